@@ -1,0 +1,85 @@
+"""The one record that serves both the live display and the result. Plain data throughout."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from cpmsbii.engine.settings import Settings
+from cpmsbii.messages import Notice
+
+Status = Literal["running", "finished", "cancelled", "failed"]
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """A product of one-mode functions, and its share (0 to 1) of a level's wavefunction."""
+
+    label: str
+    weight: float
+
+
+@dataclass(frozen=True)
+class Level:
+    """One level. `index` counts from the ground state, also in a window that starts above it.
+
+    `energy` is `variational` plus the residual correction, where the scheme has one. `uncertainty` is the
+    half-width of its error bar against the exact level in the same basis; None in the paper scheme.
+    """
+
+    index: int
+    energy: float
+    variational: float
+    uncertainty: float | None
+    label: str
+    configurations: tuple[Configuration, ...] = ()
+
+
+@dataclass(frozen=True)
+class Step:
+    """One Rayleigh–Ritz step: a rung of the adaptive ladder, or part of a block of the paper scheme.
+
+    `shifts` are those of the whole block. `energies`, `variational` and `uncertainties` (empty in the paper
+    scheme) belong to the levels numbered from `first_level`. `dropped` counts the nearly dependent
+    directions left out of a basis of `vectors` vectors.
+    """
+
+    block: int
+    rank: int
+    vectors: int
+    dropped: int
+    seconds: float
+    shifts: tuple[float, ...]
+    first_level: int
+    energies: tuple[float, ...]
+    variational: tuple[float, ...]
+    uncertainties: tuple[float, ...]
+    zero_point_energy: float
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The state of a run. `settings` and `basis` are those in use, with every default filled in.
+
+    `shifts` are the current ones, which move between steps; `start_shifts` are where they began. `window` is
+    the energy range worked on, also where a number of levels was asked for. A failed run has no levels, and
+    `stop_reason` says why.
+    """
+
+    status: Status
+    stage: str
+    progress: float
+    seconds: float
+    seconds_left: float | None
+    unit: str
+    settings: Settings
+    basis: tuple[int, ...]
+    window: tuple[float, float]
+    start_shifts: tuple[float, ...] = ()
+    shifts: tuple[float, ...] = ()
+    levels: tuple[Level, ...] = ()
+    history: tuple[Step, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    stop_reason: str = ""
+
+    @property
+    def zero_point_energy(self) -> float | None:
+        return self.history[-1].zero_point_energy if self.levels else None

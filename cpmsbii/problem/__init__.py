@@ -1,0 +1,1 @@
+"""Force fields, bases, model Hamiltonians with exact levels, and presets."""
