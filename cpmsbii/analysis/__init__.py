@@ -1,0 +1,1 @@
+"""Matching to references, and error summaries."""
