@@ -1,0 +1,3 @@
+from cpmsbii.ui.navigation import navigate
+
+navigate()

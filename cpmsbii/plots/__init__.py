@@ -1,0 +1,1 @@
+"""Snapshots and references in, Plotly figures out."""

@@ -1,0 +1,52 @@
+"""The look that all figures share, legible on light and dark backgrounds."""
+
+import html
+from typing import Any
+
+import plotly.graph_objects as go
+
+# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
+BLUE = "#1f83c4"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+VERMILION = "#d55e00"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+OLIVE = "#a89b1e"
+GREY = "#8a8f98"
+FAINT = "rgba(138, 143, 152, 0.35)"
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, OLIVE)
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "cross", "star")
+
+HEIGHT = 340
+
+_AXIS = {"automargin": True, "gridcolor": "rgba(138, 143, 152, 0.2)", "zerolinecolor": FAINT}
+_TEMPLATE = go.layout.Template(layout={"xaxis": _AXIS, "yaxis": _AXIS})
+
+
+def new_figure(
+    title: str = "", x_title: str = "", y_title: str = "", *, height: int = HEIGHT, log_y: bool = False
+) -> go.Figure:
+    """An empty figure of fixed height, so that a live update does not move the page."""
+    return go.Figure(
+        layout={
+            "template": _TEMPLATE,
+            "colorway": PALETTE,
+            "height": height,
+            "title": {"text": title, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 8, "l": 4}},
+            "margin": {"l": 10, "r": 10, "t": 62 if title else 34, "b": 10},
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}},
+            "hovermode": "closest",
+            "xaxis": {"title": {"text": x_title}, "exponentformat": "none"},
+            "yaxis": log_axis(y_title) if log_y else {"title": {"text": y_title}, "exponentformat": "none"},
+        }
+    )
+
+
+def log_axis(title: str) -> dict[str, Any]:
+    return {"title": {"text": title}, "type": "log", "exponentformat": "power", "minorloglabels": "complete"}
+
+
+def plot_text(text: str) -> str:
+    """Users' text for a label, in which Plotly would otherwise follow tags, formulas and templates."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
