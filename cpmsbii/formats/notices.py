@@ -1,0 +1,55 @@
+"""Warnings that do not belong to one format."""
+
+from collections.abc import Iterator
+
+from cpmsbii.messages import Notice
+from cpmsbii.problem.force_field import WAVENUMBERS, ForceField
+
+PLAUSIBLE_WAVENUMBERS = (30.0, 10_000.0)
+"""Where a molecule's highest frequency lies."""
+
+
+def vpt2_notices(program: str, modes: int) -> list[Notice]:
+    """What a force field that was made for perturbation theory lacks."""
+    notices = [
+        Notice(
+            "coriolis",
+            f"The Hamiltonian has no Coriolis terms, while {program}'s own VPT2 values include them. Expect "
+            "the fundamentals to differ: by up to 14 cm⁻¹ from this alone in water and formaldehyde, and by "
+            "less in heavier molecules.",
+        )
+    ]
+    if modes >= 4:
+        message = f"{program} computes no quartic constants in four different modes; they are taken as zero."
+        notices.append(Notice("semi-quartic", message))
+    return notices
+
+
+def plausibility_notices(force_field: ForceField, unit: str | None) -> Iterator[Notice]:
+    """Signs that the values do not mean what they were taken to mean. `unit` is None where assumed."""
+    highest = max(force_field.frequencies)
+    low, high = PLAUSIBLE_WAVENUMBERS
+    if force_field.unit == WAVENUMBERS and not low <= highest <= high:
+        yield Notice(
+            "unit",
+            f"Read in {unit or 'cm-1, since no unit is stated'}, the highest frequency is {highest:.6g} "
+            "cm⁻¹, which is unlike a molecule's. Check the unit: cm-1, hartree, eV or dimensionless.",
+        )
+    modes = list(enumerate(zip(force_field.mode_names, force_field.frequencies, strict=True)))
+    terms = force_field.terms
+    if sloped := [name for mode, (name, omega) in modes if abs(terms.get((mode,), 0)) > 0.01 * omega]:
+        yield Notice(
+            "gradient",
+            f"The geometry is not stationary: the potential has a slope along mode {', '.join(sloped[:10])}. "
+            "The linear terms are kept.",
+        )
+    if bent := [name for mode, (name, omega) in modes if abs(terms.get((mode, mode), 0)) > 0.2 * omega]:
+        yield Notice(
+            "quadratic",
+            f"Mode {', '.join(bent[:10])} has a large q² term on top of its harmonic ω/2 q². If that term "
+            "was meant as the frequency, the frequency now counts twice.",
+        )
+    if not terms:
+        yield Notice(
+            "harmonic", "There are only frequencies, so the levels are those of harmonic oscillators."
+        )

@@ -1,0 +1,144 @@
+"""Rows of cells from CSV, TSV, whitespace text or a workbook, as people save them."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from cpmsbii.formats.lines import NUMBER, Place, Text, quote
+from cpmsbii.messages import InputError
+from cpmsbii.problem.force_field import MAX_TERMS
+
+MAX_ROWS = MAX_TERMS + 10_000
+WHITESPACE = " "
+
+_COMMENT = re.compile(r"[#!%]|//")
+_TRAILING_COMMENT = re.compile(r"(?<=[\d\s,;])(?:#(?![A-Z/]{3})|!|//).*")
+_EXPONENT = r"(?:[eEdD][-+]?\d+)?"
+_POINT_DECIMAL = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[,' ’]\d{{3}})+(?:\.\d*)?{_EXPONENT}", re.ASCII)
+_COMMA_DECIMAL = re.compile(rf"[-+]?(?:[1-9]\d{{0,2}}(?:[.' ’]\d{{3}})+|\d*),\d+{_EXPONENT}", re.ASCII)
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+
+
+class Row(NamedTuple):
+    place: Place
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows that are not empty, their cells stripped. `delimiter` is None for a workbook's sheet."""
+
+    name: str
+    rows: list[Row]
+    comments: list[Row]
+    delimiter: str | None
+
+    def number(self, cell: str, place: Place) -> float:
+        """A number with either decimal mark, and perhaps with its thousands grouped."""
+        either = _EITHER_WAY.fullmatch(cell)
+        mark = self._decimal_mark(either[1], cell, place) if either else _evident_mark(cell)
+        if mark == ",":
+            cell = re.sub(r"[.' ’]", "", cell).replace(",", ".")
+        elif _POINT_DECIMAL.fullmatch(cell):
+            cell = re.sub(r"[,' ’]", "", cell)
+        return place.number(cell)
+
+    def _decimal_mark(self, separator: str, cell: str, place: Place) -> str:
+        """Whether 1,234 or 1.234 is about one or about a thousand: the sheet's other numbers tell."""
+        if len(self._marks) == 1:
+            return next(iter(self._marks))
+        if not self._marks and (separator == ",") == (self.delimiter == ";"):
+            return separator
+        raise place.error(
+            f"{quote(cell)} could mean {cell.replace(separator, '')} or {cell.replace(separator, '.')}0. "
+            "Write it in one of these two ways."
+        )
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        cells = (cell for row in self.rows for cell in row.cells if not cell.isdigit())
+        return {mark for cell in cells if not _EITHER_WAY.fullmatch(cell) and (mark := _evident_mark(cell))}
+
+
+def _evident_mark(cell: str) -> str | None:
+    if NUMBER.fullmatch(cell) or _POINT_DECIMAL.fullmatch(cell):
+        return "." if "." in cell or "," in cell else None
+    return "," if _COMMA_DECIMAL.fullmatch(cell) else None
+
+
+def is_number(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell) or _COMMA_DECIMAL.fullmatch(cell) or _POINT_DECIMAL.fullmatch(cell))
+
+
+def sheet_of(name: str, all_rows: Iterable[Row], delimiter: str | None) -> Sheet:
+    rows: list[Row] = []
+    comments: list[Row] = []
+    for row in all_rows:
+        if first := next(filter(None, row.cells), ""):
+            # A column of row numbers is often headed "#", and Excel's error values begin with it too.
+            heading = first == "#" and delimiter not in (WHITESPACE, None) and len(row.filled) > 1
+            commented = _COMMENT.match(first) and not heading and not re.match(r"#[A-Z/0]{3,}[!?]?$", first)
+            (comments if commented else rows).append(row)
+    return Sheet(name, rows, comments, delimiter)
+
+
+def split_text(text: Text, delimiter: str | None = None) -> Sheet:
+    if text.content.count("\n") > MAX_ROWS and next(islice(_filled_lines(text), MAX_ROWS, None), None):
+        raise InputError(f"{text.name} has more rows than the limit of {MAX_TERMS:,} terms allows.")
+    delimiter = delimiter or _delimiter(text)
+    return sheet_of(text.name, _rows(text, delimiter), delimiter)
+
+
+def _filled_lines(text: Text) -> Iterator[re.Match[str]]:
+    return re.finditer(r"\S.*", text.content)
+
+
+def _rows(text: Text, delimiter: str) -> Iterator[Row]:
+    lines = text.lines()
+    for place, line in lines:
+        # A spreadsheet quotes a cell that holds a line break.
+        if delimiter != WHITESPACE and line.count('"') % 2 and _opens_quote(line, delimiter):
+            for _, more in islice(lines, 20):
+                line += " " + more
+                if more.count('"') % 2:
+                    break
+            else:
+                raise place.error("a quotation mark opens here and is never closed.")
+        try:
+            yield Row(place, _cells(line, delimiter))
+        except csv.Error:
+            raise place.error("a cell is too long.") from None
+
+
+def _opens_quote(line: str, delimiter: str) -> bool:
+    return f'{delimiter}"' in delimiter + line and not _COMMENT.match(line.lstrip())
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if '"' not in line and not _COMMENT.match(line.lstrip()):
+        line = _TRAILING_COMMENT.sub("", line)
+    if delimiter == WHITESPACE:
+        return [word.strip('"') for word in line.split()]
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else None
+    return [cell.strip() for cell in cells or line.split(delimiter)]
+
+
+def _delimiter(text: Text) -> str:
+    """The delimiter under which most digits belong to cells that are numbers."""
+    sample = [line for _, line in islice(text.lines(), 2000) if not _COMMENT.match(line.lstrip())]
+
+    def digits_in_numbers(delimiter: str) -> int:
+        cells = (cell for line in sample if len(line) < 2000 for cell in _cells(line, delimiter))
+        return sum(sum(map(str.isdigit, cell)) for cell in cells if is_number(cell))
+
+    numeric = [line for line in sample if re.search(r"\d", line)]
+    used = [mark for mark in "\t;|," if 2 * sum(mark in line for line in numeric) >= len(numeric) > 0]
+    return max([*used, WHITESPACE], key=digits_in_numbers)

@@ -1,0 +1,113 @@
+"""A user's file, and the one place where its bytes become text."""
+
+import codecs
+import re
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+from cpmsbii.messages import InputError
+
+MAX_MEGABYTES = 100
+MAX_BYTES = MAX_MEGABYTES * 2**20
+MAX_FILES = 16
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp437", "mac_roman", "shift_jis", "gb18030", "cp949"]
+_NOT_TEXT = {
+    b"\xd0\xcf\x11\xe0": "is an old-style or password-protected Office file. Save it as .xlsx or CSV",
+    b"\x1f\x8b": "is compressed. Unpack it first",
+    b"%PDF": "is a PDF. Copy its table into a text file, or paste it",
+}
+_LOOKALIKES = (
+    (re.compile("[\u2010-\u2014\u2212\ufe63\uff0d]"), "-"),
+    (re.compile("[\u00a0\u2000-\u200a\u202f\u3000]"), " "),
+    (re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]"), ""),
+)
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """The bytes of a file, or of pasted text. `name` only ever appears in messages."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+    @classmethod
+    def from_path(cls, path: str | PathLike[str]) -> "SourceFile":
+        path = Path(path)
+        try:
+            if path.is_dir():
+                raise InputError(f"{path} is a folder. Name the file or files in it.")
+            check_size(path.name, path.stat().st_size)
+            with path.open("rb") as stream:
+                # A pipe reports no size.
+                content = stream.read(MAX_BYTES + 1)
+        except FileNotFoundError:
+            raise InputError(f"There is no file {path}.") from None
+        except OSError as error:
+            raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+        check_size(path.name, len(content))
+        return cls(path.name, content)
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.content.startswith(b"PK\x03\x04")
+
+
+def check_size(name: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{name}: the size is over the limit of {MAX_MEGABYTES} MB.")
+
+
+def decode(file: SourceFile) -> str:
+    """The file's text, with plain line ends, spaces and minus signs."""
+    for signature, advice in _NOT_TEXT.items():
+        if file.content.startswith(signature):
+            raise InputError(f"{file.name} {advice}.")
+    text = file.content.decode(_encoding(file.content), errors="replace").rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(f"{file.name} is not a text file or an .xlsx workbook.")
+    text = plain(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+    if not text or text.isspace():
+        raise InputError(f"{file.name} is empty.")
+    return text
+
+
+def plain(text: str) -> str:
+    """Undo what word processors and web pages do to minus signs and spaces."""
+    if not text.isascii():
+        for pattern, replacement in _LOOKALIKES:
+            text = pattern.sub(replacement, text)
+    return text
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:4000]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > len(head) / 4:
+            return encoding
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError as error:
+        return _code_page(content[max(error.start - 2000, 0) : error.start + 20_000])
+    return "utf-8"
+
+
+def _code_page(sample: bytes) -> str:
+    """A wrong guess garbles only words: digits are the same in all, and a garbled sign is refused."""
+    if re.search(rb"[\x96\x97\xa0]\d", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return guess.encoding if guess else "cp1252"
