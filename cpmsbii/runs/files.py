@@ -1,0 +1,144 @@
+"""Atomic writing, and the versioned JSON documents that runs are kept in."""
+
+import errno
+import json
+import os
+import secrets
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from cpmsbii.messages import InputError
+
+VERSION = 1
+MAX_BYTES = 100 * 2**20
+
+Record = TypeVar("Record")
+
+
+class StorageError(InputError):
+    """The disk refused something. Whatever was stored before is intact."""
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    while error is not None:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            return True
+        error = error.__cause__
+    return False
+
+
+def storage_error(path: Path, error: OSError) -> StorageError:
+    if is_disk_full(error):
+        return StorageError(f"The disk that holds {path} is full. What was saved before is intact.")
+    return StorageError(f"Cannot write {path}: {error.strerror}.")
+
+
+def write_atomically(path: Path, text: str, *, durable: bool = True) -> None:
+    """Readers see the old file or the new one, never a part. `durable` also waits for the disk."""
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
+    try:
+        with draft.open("wb") as file:
+            file.write(text.encode("utf-8", errors="replace"))
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+        _replace(draft, path)
+    except OSError as error:
+        raise storage_error(path, error) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _replace(draft: Path, path: Path) -> None:
+    # Windows refuses while a reader has the file open.
+    for _ in range(20):
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(0.01)
+    draft.replace(path)
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise storage_error(path, error) from error
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        check_size(path.stat().st_size, path.name)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def check_size(size: int, source: str) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{source} holds {size / 2**20:,.0f} MB; the limit is {MAX_BYTES // 2**20} MB.")
+
+
+def decode(content: bytes) -> str:
+    """Text as editors save it. Only names and comments can differ between legacy code pages."""
+    try:
+        text = content.decode(json.detect_encoding(content))
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def check_header(document: object, kind: str, source: str) -> None:
+    if not isinstance(document, dict) or document.get("format") != f"cpmsbii-{kind}":
+        raise InputError(f'{source} is not a cpmsbii {kind} file: its format is not "cpmsbii-{kind}".')
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"{source} needs a format version, such as {VERSION}.")
+    if version > VERSION:
+        raise InputError(
+            f"{source} has format version {version}, and this cpmsbii reads up to {VERSION}. Update cpmsbii."
+        )
+
+
+def header(kind: str) -> dict[str, Any]:
+    return {"format": f"cpmsbii-{kind}", "version": VERSION}
+
+
+def to_document(kind: str, record: object) -> str:
+    """A dataclass of plain data as JSON."""
+    return json.dumps(header(kind) | vars(record), default=_plain, separators=(",", ":"))
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else vars(value)
+
+
+def from_document(kind: str, record_type: type[Record], content: bytes, source: str) -> Record:
+    """The record in a JSON document, with the type of every field checked."""
+    from pydantic import ValidationError  # slow to import, and only readers need it
+
+    try:
+        document = json.loads(decode(content))
+    except (ValueError, RecursionError) as error:
+        cause = error if isinstance(error, json.JSONDecodeError) else "a value is too large to read"
+        raise InputError(f"{source} is damaged, or is not a cpmsbii {kind} file: {cause}.") from error
+    check_header(document, kind, source)
+    try:
+        return _validator(record_type)(document)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"])) or "the top"
+        cause = first["msg"].removeprefix("Value error, ").rstrip(".")
+        raise InputError(f"{source} is damaged at {place}: {cause}.") from error
+
+
+@cache
+def _validator(record_type: type) -> Callable[[object], Any]:
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(record_type).validate_python

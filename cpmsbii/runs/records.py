@@ -1,0 +1,79 @@
+"""What is stored about a run, besides its job."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.messages import InputError, Notice
+from cpmsbii.problem.definition import Reference
+from cpmsbii.version import __version__
+
+RunStatus = Literal["queued", "running", "finished", "cancelled", "failed", "interrupted", "damaged"]
+Origin = Literal["app", "command line", "import"]
+
+
+@dataclass(frozen=True)
+class Context:
+    """What is known of a problem but never given to the solver.
+
+    `references` are levels to measure errors against, the most trusted first. `published` are the paper's
+    own results. `warnings` are those from reading the force field.
+    """
+
+    references: tuple[Reference, ...] = ()
+    published: tuple[Reference, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+
+    def __post_init__(self) -> None:
+        for reference in (*self.references, *self.published):
+            if len(reference.labels) not in (0, len(reference.energies)):
+                raise InputError(f"The reference {reference.name} needs one label for each level, or none.")
+
+
+@dataclass(frozen=True)
+class State:
+    """`status` overrules the snapshot's own: an interrupted run keeps its last running snapshot."""
+
+    status: RunStatus
+    snapshot: Snapshot | None = None
+    reason: str = ""
+    program_version: str = __version__
+
+    def __post_init__(self) -> None:
+        if self.snapshot is None:
+            if self.status == "finished":
+                raise InputError("A finished run needs its results.")
+            return
+        if self.snapshot.levels and not self.snapshot.history:
+            raise InputError("The run has levels but no history.")
+        for step in self.snapshot.history:
+            if len(step.variational) != len(step.energies) or len(step.uncertainties) not in (
+                0,
+                len(step.energies),
+            ):
+                raise InputError("The lists of one step of the history differ in length.")
+
+    @property
+    def active(self) -> bool:
+        return self.status in ("queued", "running")
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """A run's place in a sweep. A run without `values` is the sweep's yardstick."""
+
+    sweep: str
+    parameters: tuple[str, ...]
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A run as its owner knows it. In a classroom, several entries can share one `folder`."""
+
+    name: str
+    created: float
+    folder: str
+    owner: str = ""
+    origin: Origin = "app"
+    point: SweepPoint | None = None
