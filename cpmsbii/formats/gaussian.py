@@ -98,7 +98,7 @@ def _table(text: Text, start: int, order: int) -> Iterator[_Row]:
     offset = text.content.find(_TITLES[order], start)
     if offset < 0:
         raise text.last_place().error(f"the log is cut off: it has no table of {name} force constants.")
-    count = 0
+    count, last = 0, text.last_place()
     for place, line in text.lines(offset):
         words = line.split()
         if closing := _CLOSING.match(line):
@@ -107,7 +107,7 @@ def _table(text: Text, start: int, order: int) -> Iterator[_Row]:
             return
         if count == 0 and (line.lstrip().startswith(":") or words[0] == "I"):
             continue
-        if len(words) <= order + 1 and place == text.last_place():
+        if place == last:
             break
         count += 1
         yield _row(words, order, place)

@@ -1,10 +1,10 @@
 """What a table says about itself: column headings, and `key: value` lines above them."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from cpmsbii.formats.choices import as_unit, known_unit
+from cpmsbii.formats.choices import Choices, as_unit, known_convention, known_unit
 from cpmsbii.formats.lines import Place
 from cpmsbii.formats.sheet import WHITESPACE, Row, Sheet
 
@@ -21,10 +21,18 @@ class Heading(NamedTuple):
     name: str
     remark: str
 
+    @property
+    def has_unit(self) -> bool:
+        text = self.remark or self.name
+        return bool(_OTHER_UNITS.search(text) or _unit_among(text))
+
     def unit(self, place: Place) -> str | None:
-        if _OTHER_UNITS.search(text := self.remark or self.name):
-            return known_unit(text, place)
-        return next(filter(None, map(as_unit, (text, *re.split(r"[,; ]+", text)))), None)
+        text = self.remark or self.name
+        return known_unit(text, place) if _OTHER_UNITS.search(text) else _unit_among(text)
+
+
+def _unit_among(words: str) -> str | None:
+    return next(filter(None, map(as_unit, (words, *re.split(r"[,; ()\[\]]+", words)))), None)
 
 
 def headings(row: Row, sheet: Sheet) -> list[Heading]:
@@ -47,8 +55,24 @@ def _heading(cell: str) -> Heading:
     return Heading(" ".join(name.lower().replace("_", " ").strip(" /,.:").split()), remark.strip())
 
 
-def statements(rows: Iterable[Row]) -> Iterator[tuple[Place, str, str]]:
-    """The place, key and value of each `unit: eV` or `convention: monomial`."""
+def is_unit_row(row: Row) -> bool:
+    """A second header row, as in `, , , , eV`."""
+    last = row.filled[-1].strip("()[]")
+    fillers = (cell == row.filled[-1] or re.fullmatch(r"units?:?|\W+", cell.lower()) for cell in row.filled)
+    return bool(as_unit(last) or _OTHER_UNITS.match(last)) and all(fillers)
+
+
+def stated_in(rows: Iterable[Row], choices: Choices) -> Choices:
+    """The choices, with each `unit: eV`, `convention: monomial` or row of units among these rows."""
     for row in rows:
-        for match in _STATEMENT.finditer(" ".join(row.filled)[:500]):
-            yield row.place, match[1].lower(), match[2].strip()
+        statements = _STATEMENT.findall(" ".join(row.filled)[:500])
+        if is_unit_row(row):
+            statements = [("unit", row.filled[-1].strip("()[]"))]
+        for key, value in statements:
+            if key.lower() == "unit":
+                unit = Heading("", value).unit(row.place) or known_unit(value, row.place)
+                choices = choices.stated(row.place, unit=unit)
+            else:
+                first_word = re.split(r"[ .(]", value.strip())[0]
+                choices = choices.stated(row.place, convention=known_convention(first_word, row.place))
+    return choices

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import PureWindowsPath
 
 from cpmsbii.formats import cfour, gaussian, midas, mlcp, orca, sindo, table, vhci
 from cpmsbii.formats.choices import Choices, known_convention, known_unit
@@ -145,12 +144,12 @@ def _one_order_each(tables: Sequence[Table]) -> bool:
 
 
 def _title(format_name: str, files: Sequence[SourceFile]) -> str:
-    stem = min(PureWindowsPath(file.name).stem for file in files)
+    stem = min(file.title for file in files)
     if format_name == "mlcp":
         stem = re.sub(r"^f\d[-_]?", "", stem)
     elif format_name == "cfour":
         stem = "CFOUR force field"
-    return "".join(filter(str.isprintable, stem))[:60].strip() or "molecule"
+    return stem or "molecule"
 
 
 def _for_active_modes(reference: Reference, problem: Problem) -> Reference | None:

@@ -15,8 +15,8 @@ from cpmsbii.problem.force_field import MAX_TERMS
 MAX_ROWS = MAX_TERMS + 10_000
 WHITESPACE = " "
 
-_COMMENT = re.compile(r"[#!%]|//")
-_TRAILING_COMMENT = re.compile(r"(?<=[\d\s,;])(?:#(?![A-Z/]{3})|!|//).*")
+_COMMENT = re.compile(r"[#!%]|//|```")
+_TRAILING_COMMENT = re.compile(r"(?:(?<=[\d\s,;])(?:#(?![A-Z/]{3})|//)|(?<=[\s,;])!|(?<!/0)(?<=\d)!).*")
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 _POINT_DECIMAL = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[,' ’]\d{{3}})+(?:\.\d*)?{_EXPONENT}", re.ASCII)
 _COMMA_DECIMAL = re.compile(rf"[-+]?(?:[1-9]\d{{0,2}}(?:[.' ’]\d{{3}})+|\d*),\d+{_EXPONENT}", re.ASCII)
@@ -90,9 +90,9 @@ def sheet_of(name: str, all_rows: Iterable[Row], delimiter: str | None) -> Sheet
     return Sheet(name, rows, comments, delimiter)
 
 
-def split_text(text: Text, delimiter: str | None = None) -> Sheet:
-    if text.content.count("\n") > MAX_ROWS and next(islice(_filled_lines(text), MAX_ROWS, None), None):
-        raise InputError(f"{text.name} has more rows than the limit of {MAX_TERMS:,} terms allows.")
+def split_text(text: Text, delimiter: str | None = None, max_rows: int = MAX_ROWS) -> Sheet:
+    if text.content.count("\n") > max_rows and next(islice(_filled_lines(text), max_rows, None), None):
+        raise InputError(f"{text.name} has more rows than the limit of {max_rows:,}.")
     delimiter = delimiter or _delimiter(text)
     return sheet_of(text.name, _rows(text, delimiter), delimiter)
 
@@ -139,6 +139,6 @@ def _delimiter(text: Text) -> str:
         cells = (cell for line in sample if len(line) < 2000 for cell in _cells(line, delimiter))
         return sum(sum(map(str.isdigit, cell)) for cell in cells if is_number(cell))
 
-    numeric = [line for line in sample if re.search(r"\d", line)]
+    numeric = [line for line in sample if re.search(r"\d", line)] or sample
     used = [mark for mark in "\t;|," if 2 * sum(mark in line for line in numeric) >= len(numeric) > 0]
     return max([*used, WHITESPACE], key=digits_in_numbers)

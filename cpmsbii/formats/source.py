@@ -2,9 +2,10 @@
 
 import codecs
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from cpmsbii.messages import InputError
 
@@ -30,11 +31,12 @@ _LOOKALIKES = (
     (re.compile("[\u00a0\u2000-\u200a\u202f\u3000]"), " "),
     (re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]"), ""),
 )
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
 
 
 @dataclass(frozen=True)
 class SourceFile:
-    """The bytes of a file, or of pasted text. `name` only ever appears in messages."""
+    """The bytes of a file, or of pasted text. `name` is for display, and never used as a path."""
 
     name: str
     content: bytes = field(repr=False)
@@ -57,13 +59,18 @@ class SourceFile:
         return cls(path.name, content)
 
     @property
+    def title(self) -> str:
+        """The name without folder and extension, short and printable."""
+        return "".join(filter(str.isprintable, PureWindowsPath(self.name).stem))[:60].strip()
+
+    @property
     def is_workbook(self) -> bool:
         return self.content.startswith(b"PK\x03\x04")
 
 
-def check_size(name: str, size: int) -> None:
-    if size > MAX_BYTES:
-        raise InputError(f"{name}: the size is over the limit of {MAX_MEGABYTES} MB.")
+def check_size(name: str, size: int, megabytes: int = MAX_MEGABYTES) -> None:
+    if size > megabytes * 2**20:
+        raise InputError(f"{name}: the size is over the limit of {megabytes} MB.")
 
 
 def decode(file: SourceFile) -> str:
@@ -81,10 +88,11 @@ def decode(file: SourceFile) -> str:
 
 
 def plain(text: str) -> str:
-    """Undo what word processors and web pages do to minus signs and spaces."""
+    """Undo what word processors and web pages do to minus signs, spaces and digits."""
     if not text.isascii():
         for pattern, replacement in _LOOKALIKES:
             text = pattern.sub(replacement, text)
+        text = _FULL_WIDTH.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
     return text
 
 
@@ -107,6 +115,8 @@ def _code_page(sample: bytes) -> str:
     """A wrong guess garbles only words: digits are the same in all, and a garbled sign is refused."""
     if re.search(rb"[\x96\x97\xa0]\d", sample):
         return "cp1252"
+    if re.search(rb"\xed\d", sample):  # ν3: too little text for a statistical guess
+        return "cp1253"
     from charset_normalizer import from_bytes
 
     guess = from_bytes(sample, cp_isolation=_CODE_PAGES).best()

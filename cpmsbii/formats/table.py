@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from cpmsbii.formats.choices import Choices, known_convention, known_unit
+from cpmsbii.formats.choices import Choices, known_unit
 from cpmsbii.formats.constants import Constants, Mode
-from cpmsbii.formats.headings import statements
+from cpmsbii.formats.headings import is_unit_row, stated_in
 from cpmsbii.formats.table_layout import Entry, Table
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import MAX_BASIS, MIN_BASIS
@@ -21,8 +21,9 @@ def read(tables: Sequence[Table], choices: Choices) -> Constants:
     for _, entry in entries:
         if "unit" in entry.extras:
             choices = choices.stated(entry.place, unit=known_unit(entry.extras["unit"], entry.place))
-    if all(len(entry.keys) > 2 for _, entry in entries):
-        entries = [(table, _without_padding(entry)) for table, entry in entries]
+    if _is_zero_padded([entry for _, entry in entries]):
+        for _, entry in entries:
+            entry.keys[:] = [key for key in entry.keys if key != "0"]
 
     constants = Constants(choices)
     on_diagonal = not any(len(entry.keys) == 1 for _, entry in entries)
@@ -60,9 +61,12 @@ def _split(key: str) -> tuple[int, str]:
     return int(number), key[len(number) :]
 
 
-def _without_padding(entry: Entry) -> Entry:
-    """Where no row is short enough to be a frequency, zeros can only be filling the unused columns."""
-    return entry._replace(keys=[key for key in entry.keys if key != "0"] or entry.keys)
+def _is_zero_padded(entries: Sequence[Entry]) -> bool:
+    """Whether zeros fill the unused columns, which they can only where no row is short enough otherwise."""
+    width = len(entries[0].keys)
+    return width > 2 and all(
+        len(keys) == width and keys[0] != "0" and keys == sorted(keys, key="0".__eq__) for keys, *_ in entries
+    )
 
 
 def _stated(table: Table, choices: Choices) -> Choices:
@@ -71,11 +75,7 @@ def _stated(table: Table, choices: Choices) -> Choices:
         version = re.search(rf"{SIGNATURE} (\d{{1,6}})", " ".join(row.filled), re.IGNORECASE)
         if version and int(version[1]) > VERSION:
             raise row.place.error(f"this table has version {version[1]}, which needs a newer cpmsbii.")
-    for place, key, value in statements(remarks):
-        if key == "unit":
-            choices = choices.stated(place, unit=known_unit(value, place))
-        else:
-            choices = choices.stated(place, convention=known_convention(value, place))
+    choices = stated_in(remarks, choices)
     if header := table.header:
         choices = choices.stated(header.place, unit=header.value_heading.unit(header.place))
     return choices
@@ -110,14 +110,17 @@ def _assumptions(tables: Sequence[Table], choices: Choices, on_diagonal: bool) -
     words = [" ".join(row.filled) for table in tables for row in table.titles + table.sheet.comments]
     words += [" ".join(table.header.value_heading) for table in tables if table.header]
     hinted = any(re.search("monomial|coef|divided", text, re.IGNORECASE) for text in words)
-    if choices.convention is None and (hinted or (on_diagonal and not tables[0].header)):
+    if choices.convention is None and (hinted or (on_diagonal and (len(tables) > 1 or not tables[0].header))):
         yield Notice(
             "convention",
             "The table does not state its convention, and its values were read as derivatives. If they are "
             "already divided by the factorials, choose the monomial convention.",
         )
-    if notes := [row for table in tables for row in table.notes]:
+    if notes := [row for table in tables for row in table.notes if not is_unit_row(row)]:
         yield Notice("skipped", f"Rows of text were passed over: {len(notes)}, first at {notes[0].place}.")
+    for table in tables:
+        if row := table.row_that_may_lack_its_value():
+            yield Notice("incomplete", f"{row.place} may lack its value: its last number was taken for it.")
 
 
 def _gaps(frequencies: Sequence[Entry]) -> Iterator[Notice]:

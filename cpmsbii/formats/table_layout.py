@@ -38,6 +38,10 @@ class Header:
     value_heading: Heading
     extras: dict[str, int]
 
+    @property
+    def columns(self) -> list[int]:
+        return [*self.indices, self.value]
+
 
 @dataclass
 class Table:
@@ -59,6 +63,13 @@ class Table:
             value = max(map(_last, self.rows))
             header = Header(self.rows[0].place, value + 1, list(range(value)), value, Heading("", ""), {})
         return [self._aligned(row, header) for row in self.rows]
+
+    def row_that_may_lack_its_value(self) -> Row | None:
+        """Between spaces, only its look tells a value from a mode: the one whole number among decimals."""
+        whole = [row for row in self.rows if row.filled[-1].lstrip("-").isdigit()]
+        if self.sheet.delimiter != WHITESPACE or len(whole) != 1 or len(self.rows) < 4:
+            return None
+        return whole[0] if any(row.filled[0] == whole[0].filled[-1] for row in self.rows) else None
 
     def _fills(self, header: Header) -> bool:
         """Blank cells vanish in whitespace text, so its columns can be told only where none is blank."""
@@ -119,10 +130,10 @@ def find_table(sheet: Sheet) -> Table:
             table = Table(sheet, header, top[:number])
             break
     else:
-        number = next((number for number, row in enumerate(top) if _is_data(row, None)), len(top)) - 1
+        number = next((number for number, row in enumerate(top) if _is_data(row, sheet, None)), len(top)) - 1
         table = Table(sheet, _commented_header(sheet), top[: number + 1])
     for row in sheet.rows[number + 1 :]:
-        (table.rows if _is_data(row, table.header) else table.notes).append(row)
+        (table.rows if _is_data(row, sheet, table.header) else table.notes).append(row)
     return table
 
 
@@ -138,14 +149,16 @@ def _is_all_numbers(row: Row) -> bool:
     return len(row.filled) > 1 and all(map(is_number, row.filled))
 
 
-def _is_data(row: Row, header: Header | None) -> bool:
+def _is_data(row: Row, sheet: Sheet, header: Header | None) -> bool:
     """Only a row of words is passed over. Whatever may be a damaged constant is kept, to be refused."""
     cells = row.filled
     if is_number(cells[0]) or _COMPONENT.fullmatch(cells[0]):
         return True
     words = sum(bool(re.search(r"[^\W\d_]{2}", cell)) for cell in cells)
-    if header and len(row.cells) > header.value and is_number(row.cells[header.value]):
-        return words < 2 or len(cells) <= header.width
+    if header and sheet.delimiter != WHITESPACE:
+        return any(
+            map(is_number, (row.cells[column] for column in header.columns if column < len(row.cells)))
+        )
     return words < 2 and is_number(cells[-1]) and (len(cells) > 2 or not words)
 
 

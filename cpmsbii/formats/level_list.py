@@ -1,0 +1,220 @@
+"""Energies and labels from a list or a table of levels, as people type them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from cpmsbii.formats.choices import WAVENUMBERS_IN, Choices
+from cpmsbii.formats.headings import Heading, headings, is_unit_row, stated_in
+from cpmsbii.formats.labels import GROUND, standard_label
+from cpmsbii.formats.lines import Place, Text, as_whole, quote
+from cpmsbii.formats.sheet import WHITESPACE, Row, Sheet, is_number, split_text
+from cpmsbii.messages import InputError
+
+MAX_LEVELS = 10_000
+
+_RELATIVE = re.compile(
+    r"relative|transition|excitation|above|wave ?number|freq|fundamental|δe|e ?- ?(e0|zpe)"
+)
+_ABSOLUTE = re.compile(r"absolute|total")
+_ENERGY = re.compile(r"energ|^e$|^values?$|^exp|^obs|^ref|^cm")
+_NOT_AN_ENERGY = re.compile(r"error|uncert|diff|variational|intens|sigma|±")
+_LABEL = re.compile(r"label|assign|^state|^modes?$")
+_SUMMARY = re.compile(r"(total|sum|mean|average|rmsd?|mae):?", re.IGNORECASE)
+_NOT_OBSERVED = ("", "-")
+
+
+class Listed(NamedTuple):
+    energy: float
+    label: str
+    place: Place
+
+
+Levels = tuple[list[Listed], bool | None]
+"""The levels, and whether the header calls them relative."""
+
+
+@dataclass(frozen=True)
+class _Header:
+    row: int
+    columns: list[Heading]
+    energy: int
+    label: int | None
+    relative: bool | None
+
+
+def check_count(count: int, name: str) -> None:
+    if not count:
+        raise InputError(f"{name} holds no energies. Give one level a line, with or without a label.")
+    if count > MAX_LEVELS:
+        raise InputError(f"{name} lists more levels than the limit of {MAX_LEVELS:,}.")
+
+
+def from_workbook(sheets: Sequence[Sheet], relative: bool | None) -> Levels:
+    """`relative` picks the column where a table has both scales."""
+    numeric = [sheet for sheet in sheets if any(map(_has_number, sheet.rows))] or [sheets[0]]
+    chosen = [sheet for sheet in numeric if len(numeric) == 1 or _header(sheet, relative)]
+    if len(chosen) != 1:
+        names = "; ".join(sheet.name for sheet in numeric[:3])
+        raise InputError(f"Several sheets hold numbers ({names}). Save the levels as a file of their own.")
+    return _from_sheet(chosen[0], relative)
+
+
+def from_text(text: Text, relative: bool | None) -> Levels:
+    sheet = split_text(text, max_rows=MAX_LEVELS + 100)
+    if sheet.delimiter == "," and not re.search(r"\d, ", text.content) and _is_one_column(sheet):
+        sheet = split_text(text, "\t")
+    return _from_sheet(sheet, relative)
+
+
+def _is_one_column(sheet: Sheet) -> bool:
+    """Whether the commas that seemed to separate cells lie inside numbers, as in 1595,5 or 1,595.5."""
+    rows = [row for row in sheet.rows if _has_number(row)]
+    titles = [row.filled for row in sheet.rows if not _has_number(row)]
+    if not rows or not all(is_number(",".join(row.cells)) for row in rows) or (titles and titles[-1][1:]):
+        return False
+    if not titles and (len(rows) == 1 or _counts_up([row.cells[0] for row in rows])):
+        raise rows[0].place.error(
+            f"{quote(','.join(rows[0].cells))} could be one number or several. Write decimal points only, "
+            "and put a space after each comma between numbers."
+        )
+    return True
+
+
+def _from_sheet(sheet: Sheet, relative: bool | None) -> Levels:
+    header = _header(sheet, relative)
+    if header:
+        start = header.row + 1
+    else:
+        start = next((number for number, row in enumerate(sheet.rows) if _is_level(row)), len(sheet.rows))
+    while start < len(sheet.rows) and is_unit_row(sheet.rows[start]):
+        start += 1
+    rows = [_labels_joined(row, sheet) for row in sheet.rows[start:]]
+    if header and all(sheet.delimiter != WHITESPACE or len(row.cells) == len(header.columns) for row in rows):
+        levels = [level for row in rows if (level := _under_header(row, sheet, header))]
+    else:
+        levels = _without_header(rows, sheet)
+    levels = [level for level in levels if not _SUMMARY.fullmatch(level.label)]
+    check_count(len(levels), sheet.name)
+
+    unit = header.columns[header.energy].unit(sheet.rows[header.row].place) if header else None
+    factor = WAVENUMBERS_IN[stated_in(sheet.rows[:start] + sheet.comments, Choices(unit)).unit or "cm-1"]
+    converted = [level._replace(energy=factor * level.energy) for level in levels]
+    return converted, header.relative if header else None
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(is_number, row.cells))
+
+
+def _counts_up(cells: list[str]) -> bool:
+    numbers = [as_whole(cell) for cell in cells]
+    return len(numbers) > 1 and any(numbers == list(range(start, start + len(cells))) for start in (0, 1))
+
+
+def _header(sheet: Sheet, relative: bool | None) -> _Header | None:
+    """The last row of words above the levels that names one column as the energy."""
+    found = None
+    for number, row in enumerate(sheet.rows[:100]):
+        if _has_number(row) and found:
+            break
+        if not _has_number(row) and not is_unit_row(row):
+            found = _as_header(sheet, number, relative) or found
+    return found
+
+
+def _as_header(sheet: Sheet, number: int, relative: bool | None) -> _Header | None:
+    columns = headings(sheet.rows[number], sheet)
+    below = [_labels_joined(row, sheet).cells for row in sheet.rows[number + 1 : number + 50]]
+    numeric = {column for cells in below for column, cell in enumerate(cells) if is_number(cell)}
+    if sheet.delimiter == WHITESPACE and any(len(cells) != len(columns) for cells in below[1:] or below):
+        # Spaces have split a heading too, so the line can only speak for the list as a whole.
+        whole = Heading(" ".join(sheet.rows[number].filled).lower()[:200], "")
+        return _Header(number, [whole], 0, None, _scale(whole)) if _names_an_energy(whole) else None
+    label = next((column for column, heading in enumerate(columns) if _LABEL.search(heading.name)), None)
+    scales = {
+        column: _scale(heading)
+        for column, heading in enumerate(columns)
+        if column in numeric and _names_an_energy(heading)
+    }
+    if any(columns[column].name == "energy" for column in scales):
+        # A run's own table of levels also lists the reference that it was compared with.
+        scales = {column: scale for column, scale in scales.items() if columns[column].name[:3] != "ref"}
+    if len(scales) == 2 and set(scales.values()) in ({True, None}, {True, False}):
+        # Beside a column of transitions, a plain “energy” is absolute.
+        scales = {column: bool(scale) for column, scale in scales.items() if bool(scale) == bool(relative)}
+    if len(scales) != 1:
+        return None
+    ((energy, scale),) = scales.items()
+    if label in (None, energy):
+        label = next((column for column in range(len(columns)) if column not in numeric), None)
+    return _Header(number, columns, energy, label, scale)
+
+
+def _scale(heading: Heading) -> bool | None:
+    words = " ".join(heading).lower()
+    relative, absolute = bool(_RELATIVE.search(words)), bool(_ABSOLUTE.search(words))
+    return None if relative == absolute else relative
+
+
+def _names_an_energy(heading: Heading) -> bool:
+    named = _ENERGY.search(heading.name) or _scale(heading) is not None or heading.has_unit
+    return bool(named) and not _NOT_AN_ENERGY.search(heading.name)
+
+
+def _labels_joined(row: Row, sheet: Sheet) -> Row:
+    """Whitespace splits `ν4 + 2ν11` into three cells."""
+    if sheet.delimiter != WHITESPACE:
+        return row
+    groups = groupby(row.cells, is_number)
+    return Row(
+        row.place, [cell for number, cells in groups for cell in (cells if number else [" ".join(cells)])]
+    )
+
+
+def _is_level(row: Row) -> bool:
+    """Tells the first level from a title, which may hold a year or a table's number."""
+    numbers = [cell for cell in row.filled if is_number(cell)]
+    words = " ".join(cell for cell in row.filled if not is_number(cell))
+    if not numbers:
+        return bool(re.fullmatch(r"nan|inf|\*+", words.lower()))
+    if not words or _is_assignment(standard_label(words)):
+        return True
+    return not re.match(r"(table|fig|ref)", words.lower()) and not re.fullmatch(r"(19|20)\d\d", numbers[-1])
+
+
+def _is_assignment(label: str) -> bool:
+    return label == GROUND or "ν" in label
+
+
+def _under_header(row: Row, sheet: Sheet, header: _Header) -> Listed | None:
+    if any(row.cells[len(header.columns) :]):
+        raise row.place.error("the row has more cells than the header.")
+    cells = row.cells + [""] * len(header.columns)
+    if cells[header.energy] in _NOT_OBSERVED:
+        return None
+    label = "" if header.label is None else cells[header.label]
+    if header.label is not None and header.columns[header.label].name.startswith("mode") and as_whole(label):
+        label = f"ν{as_whole(label)}"
+    return Listed(sheet.number(cells[header.energy], row.place), standard_label(label), row.place)
+
+
+def _without_header(rows: list[Row], sheet: Sheet) -> list[Listed]:
+    if len(rows) == 1 and all(map(is_number, rows[0].filled)):
+        return [Listed(sheet.number(cell, rows[0].place), "", rows[0].place) for cell in rows[0].filled]
+    numbered = all(len(row.filled) > 1 for row in rows) and _counts_up([row.filled[0] for row in rows])
+    levels = []
+    for row in rows:
+        cells = row.filled[numbered:]
+        numbers = [cell for cell in cells if is_number(cell)]
+        if len(numbers) > 1:
+            raise row.place.error(
+                "the row has several numbers. Keep one energy a row, or add a header that names one column "
+                "“energy”."
+            )
+        labels = [standard_label(cell) for cell in cells if not is_number(cell)]
+        label = max(labels, key=_is_assignment, default="")
+        levels.append(Listed(sheet.number((numbers or cells)[-1], row.place), label, row.place))
+    return levels
