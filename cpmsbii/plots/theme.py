@@ -1,6 +1,8 @@
 """The look that all figures share, legible on light and dark backgrounds."""
 
 import html
+import math
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -50,3 +52,21 @@ def log_axis(title: str) -> dict[str, Any]:
 def plot_text(text: str) -> str:
     """Users' text for a label, in which Plotly would otherwise follow tags, formulas and templates."""
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
+
+
+def add_note(figure: go.Figure, note: str) -> go.Figure:
+    """Say in the middle of an empty figure why it is empty."""
+    figure.add_annotation(text=note, x=0.5, y=0.5, xref="paper", yref="paper", showarrow=False)
+    return figure.update_layout(xaxis_visible=False, yaxis_visible=False)
+
+
+def joined(lines: Iterable[Sequence[tuple[float, float]]]) -> dict[str, Any]:
+    """Many lines as one trace's data, which a browser draws far faster than a trace for each."""
+    points = [point for line in lines for point in (*line, (None, None))]
+    return {"x": [x for x, _ in points], "y": [y for _, y in points], "mode": "lines", "hoverinfo": "skip"}
+
+
+def log_floor(sizes: Iterable[float]) -> float:
+    """Where a log axis stops, so that one lucky zero does not flatten the rest."""
+    positive = sorted(size for size in sizes if 0 < size < math.inf)
+    return max(positive[0], positive[len(positive) // 2] * 1e-3) / 2 if positive else 1e-16

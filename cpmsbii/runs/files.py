@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from cpmsbii.messages import InputError
 
@@ -129,7 +129,7 @@ def from_document(kind: str, record_type: type[Record], content: bytes, source: 
         raise InputError(f"{source} is damaged, or is not a cpmsbii {kind} file: {cause}.") from error
     check_header(document, kind, source)
     try:
-        return _validator(record_type)(document)
+        return _validator(cast(type, record_type))(document)
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"])) or "the top"

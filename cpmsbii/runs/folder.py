@@ -71,10 +71,6 @@ class RunFolder:
         except InputError as error:
             return State("damaged", reason=str(error))
 
-    def revision(self) -> _Stamp:
-        """Changes whenever the state or the context does."""
-        return _stamp(self.path / "state.json") + _stamp(self.path / "context.json")
-
     def write_context(self, context: Context) -> None:
         write_atomically(self.path / "context.json", to_document("context", context))
 

@@ -1,5 +1,6 @@
 """job.toml: a problem and its settings, enough to reproduce a run."""
 
+import math
 import tomllib
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
@@ -122,7 +123,7 @@ def _job(document: dict[str, Any]) -> Job:
 def _given_settings(table: dict[str, Any]) -> dict[str, Any]:
     _check_keys(table, tuple(entry.name for entry in fields(Settings)), "[settings]")
     lists = {"window": _several(table, "window", _NUMBER), "shifts": _several(table, "shifts", int)}
-    given = table | {name: value for name, value in lists.items() if value is not None}
+    given: dict[str, Any] = table | {name: value for name, value in lists.items() if value is not None}
     Settings(**given)  # names a bad value before a preset's suggestions are mixed in
     return given
 
@@ -149,8 +150,8 @@ def _terms(text: str, modes: int) -> dict[Monomial, float]:
         try:
             monomial, coefficient = tuple(sorted(int(index) - 1 for index in indices)), float(value)
         except ValueError:
-            monomial = ()
-        if not monomial or monomial[0] < 0 or monomial[-1] >= modes:
+            monomial, coefficient = (), math.nan
+        if not (monomial and math.isfinite(coefficient)) or monomial[0] < 0 or monomial[-1] >= modes:
             raise InputError(
                 f"Row {number} of terms, {row[:60]!r}, needs modes from 1 to {modes} and a number."
             )

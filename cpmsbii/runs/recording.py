@@ -48,7 +48,7 @@ class Recording:
         return self.folder.cancel_requested()
 
     def write(self, snapshot: Snapshot) -> None:
-        """Never raises: a passing disk fault must not end a long run, and the last state is written on exit."""
+        """Never raises: a passing disk fault must not end a long run. Leaving writes the last state."""
         self._state = State(snapshot.status, snapshot, snapshot.stop_reason)
         news = len(snapshot.history) != self._written_steps
         if self._state.active and (news or time.monotonic() - self._written_at > _WRITE_INTERVAL):

@@ -1,5 +1,6 @@
 """What is stored about a run, besides its job."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,6 +27,8 @@ class Context:
 
     def __post_init__(self) -> None:
         for reference in (*self.references, *self.published):
+            if not all(map(math.isfinite, reference.energies)):
+                raise InputError(f"A level of the reference {reference.name} is not a finite number.")
             if len(reference.labels) not in (0, len(reference.energies)):
                 raise InputError(f"The reference {reference.name} needs one label for each level, or none.")
 
@@ -46,6 +49,8 @@ class State:
             return
         if self.snapshot.levels and not self.snapshot.history:
             raise InputError("The run has levels but no history.")
+        if not all(math.isfinite(level.energy) for level in self.snapshot.levels):
+            raise InputError("A level's energy is not a finite number.")
         for step in self.snapshot.history:
             if len(step.variational) != len(step.energies) or len(step.uncertainties) not in (
                 0,
@@ -77,3 +82,7 @@ class Entry:
     owner: str = ""
     origin: Origin = "app"
     point: SweepPoint | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.created < 1e11:
+            raise InputError("Its time of creation is no date.")

@@ -1,0 +1,46 @@
+"""A run's levels as a table."""
+
+import re
+
+import pandas as pd
+
+from cpmsbii.analysis.errors import match_run
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.problem.definition import Reference
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+def level_table(snapshot: Snapshot, reference: Reference | None = None) -> pd.DataFrame:
+    """One row a level, in the run's unit. `transition` is measured from the ground state.
+
+    With a reference there are three more columns: its level (`reference_transition` where it is relative,
+    else `reference_energy`), `error` (computed minus that), and `reference_label` where it has labels.
+    """
+    levels, ground = snapshot.levels, snapshot.zero_point_energy or 0.0
+    columns = {
+        "level": [level.index for level in levels],
+        "label": [level.label for level in levels],
+        "energy": [level.energy for level in levels],
+        "transition": [level.energy - ground for level in levels],
+        "uncertainty": pd.Series([level.uncertainty for level in levels], dtype=float),
+        "variational": [level.variational for level in levels],
+    }
+    if reference and (matching := match_run(snapshot, reference)):
+        partners = {pair.level.index: pair for pair in matching.pairs}
+        pairs = [partners.get(level.index) for level in levels]
+        scale = "reference_transition" if reference.relative else "reference_energy"
+        columns[scale] = pd.Series([pair and pair.expected for pair in pairs], dtype=float)
+        columns["error"] = pd.Series([pair and pair.error for pair in pairs], dtype=float)
+        if any(reference.labels):
+            columns["reference_label"] = [pair.label if pair else "" for pair in pairs]
+    return pd.DataFrame(columns)
+
+
+def table_csv(table: pd.DataFrame) -> str:
+    """CSV in which a spreadsheet takes no text for a formula."""
+    return table.map(_as_text).rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
+
+
+def _as_text(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell

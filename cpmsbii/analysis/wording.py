@@ -1,0 +1,66 @@
+"""Numbers and settings as people read them."""
+
+import math
+
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.problem.force_field import DIMENSIONLESS
+
+SETTING_NAMES = {
+    "scheme": "Scheme",
+    "quality": "Quality",
+    "rank": "Rank R",
+    "inverses": "Solves P",
+    "blocks": "Blocks B",
+    "shifts": "Shifts S",
+    "levels": "Levels",
+    "window": "Window",
+    "sweeps": "ALS sweeps",
+    "seed": "Seed",
+}
+
+
+def with_unit(name: str, unit: str) -> str:
+    return name if unit == DIMENSIONLESS else f"{name} ({unit})"
+
+
+def amount(value: float, unit: str = DIMENSIONLESS) -> str:
+    """An error, to two digits or to the nearest whole number."""
+    if value == 0 or not math.isfinite(value) or abs(value) >= 10:
+        number = f"{value:.0f}"
+    else:
+        number = f"{value:.1e}".replace("e-0", "e-") if abs(value) < 1e-3 else f"{value:#.2g}".rstrip(".")
+    return number if unit == DIMENSIONLESS else f"{number} {unit}"
+
+
+def decimals(unit: str) -> int:
+    return 3 if unit.startswith("cm") else 6
+
+
+def duration(seconds: float) -> str:
+    for limit, size, name in ((100, 1, "s"), (6000, 60, "min"), (48 * 3600, 3600, "h")):
+        if seconds < limit:
+            return (
+                f"{seconds / size:.{1 if seconds < 10 * size else 0}f} {name}" if seconds >= 0.1 else "0.1 s"
+            )
+    return f"{seconds / 86400:,.0f} days"
+
+
+def memory(size: float) -> str:
+    return f"{size / 2**20:.0f} MB" if size < 2**30 else f"{size / 2**30:,.1f} GB"
+
+
+def basis_text(basis: tuple[int, ...]) -> str:
+    return str(basis[0]) if len(set(basis)) == 1 else ", ".join(map(str, basis))
+
+
+def settings_in_use(snapshot: Snapshot) -> dict[str, str]:
+    words = {}
+    for name, title in SETTING_NAMES.items():
+        value = getattr(snapshot.settings, name)
+        if value is None or (name == "quality" and snapshot.settings.scheme == "paper"):
+            words[title] = "—"
+        elif name == "window":
+            words[title] = f"{value[0]:.7g} to {value[1]:.7g}"
+        else:
+            words[title] = ", ".join(map(str, value)) if name == "shifts" else str(value)
+    return words | {"Basis": basis_text(snapshot.basis)}

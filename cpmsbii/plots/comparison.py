@@ -1,0 +1,112 @@
+"""Several runs in one figure."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from cpmsbii.analysis.comparison import Series
+from cpmsbii.analysis.errors import (
+    absolute_energies,
+    error_bars,
+    level_errors,
+    mean_by_step,
+    published_errors,
+)
+from cpmsbii.analysis.wording import with_unit
+from cpmsbii.plots.errors import error_points
+from cpmsbii.plots.levels import columns_figure, reference_column, run_column
+from cpmsbii.plots.shifts import Row, rows_figure
+from cpmsbii.plots.theme import GREY, PALETTE, SYMBOLS, add_note, log_axis, log_floor, new_figure, plot_text
+from cpmsbii.problem.definition import Reference
+
+_HEIGHT = 400
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+
+
+def compared_levels(runs: Sequence[Series], references: Sequence[Reference], relative: bool) -> go.Figure:
+    columns = [run_column(run.snapshot, run.name, _colour(run), relative) for run in runs]
+    columns += [reference_column(reference, runs[-1].snapshot, relative) for reference in references]
+    return columns_figure(columns, runs[0].snapshot.unit, relative, height=480)
+
+
+def compared_errors(
+    runs: Sequence[Series], tables: Sequence[Reference], reference: Reference | None
+) -> go.Figure:
+    """`tables` are other complete lists, measured against the same reference."""
+    figure = _error_axes("Error by level", "Level", "|error|", runs)
+    errors = [
+        level_errors(run.snapshot, run.reference) if run.reference else error_bars(run.snapshot)
+        for run in runs
+    ]
+    shown = {index for found in errors for index in found}
+    floor = min(log_floor(map(abs, found.values())) for found in errors if found) if shown else None
+    for table, symbol in zip(tables, SYMBOLS, strict=False):
+        if reference and table.complete and table != reference:
+            found = {
+                index: error for index, error in published_errors(table, reference).items() if index in shown
+            }
+            marker = {"color": GREY, "symbol": f"{symbol}-open", "size": 5}
+            figure.add_scatter(**error_points(found, floor), name=plot_text(table.name), marker=marker)
+    for run, found in zip(runs, errors, strict=True):
+        figure.add_scatter(**error_points(found, floor), **_look(run))
+    return figure if shown else add_note(figure, "No reference, and no error estimates")
+
+
+def compared_convergence(runs: Sequence[Series], *, against_time: bool) -> go.Figure:
+    title, x_title = ("Error against time", "Time (s)") if against_time else ("Convergence", "Block or rung")
+    figure = _error_axes(title, x_title, "Mean |error|", runs)
+    for run in runs:
+        steps = list(zip(run.snapshot.history, mean_by_step(run.snapshot, run.reference), strict=True))
+        if against_time:
+            points = [(step.seconds, mean) for step, mean in steps if mean]
+        else:
+            by_block = {step.block: mean for step, mean in steps}
+            points = [(number, mean) for number, mean in enumerate(by_block.values(), start=1) if mean]
+        if points:
+            x, y = zip(*points, strict=True)
+            figure.add_scatter(x=x, y=y, mode="lines+markers", **_look(run))
+    if not figure.data:
+        return add_note(figure, "No reference, and no error estimates")
+    return figure.update_xaxes(log_axis(x_title) if against_time else {"dtick": 1})
+
+
+def compared_shifts(runs: Sequence[Series], reference: Reference | None) -> go.Figure:
+    """All shifts of a paper-scheme run, and the last of an adaptive one."""
+    rows = []
+    for number, run in enumerate(runs):
+        blocks = list({step.block: step.shifts for step in run.snapshot.history}.values())
+        used = blocks if run.snapshot.settings.scheme == "paper" else blocks[-1:]
+        shifts = [shift for block in used for shift in block]
+        rows.append(
+            Row(f"run {number + 1}", shifts, _colour(run), run.name[:45], _DASHES[run.style % len(_DASHES)])
+        )
+    span = [energy for run in runs for energy in run.snapshot.window]
+    span += [energy for row in rows for energy in row.energies]
+    if reference:
+        rows.append(Row("reference", absolute_energies(reference, runs[0].snapshot.zero_point_energy), GREY))
+    return _legend_below(rows_figure(rows, runs[0].snapshot.unit, (min(span), max(span)), _HEIGHT))
+
+
+def _error_axes(title: str, x_title: str, quantity: str, runs: Sequence[Series]) -> go.Figure:
+    axis = plot_text(with_unit(quantity, runs[0].snapshot.unit))
+    return _legend_below(new_figure(title, x_title, axis, height=_HEIGHT, log_y=True))
+
+
+def _legend_below(figure: go.Figure) -> go.Figure:
+    """Runs' names are too long for the line under the title."""
+    return figure.update_layout(showlegend=True, margin_t=36, legend={"yref": "container", "y": 0})
+
+
+def _colour(run: Series) -> str:
+    return PALETTE[run.style % len(PALETTE)]
+
+
+def _look(run: Series) -> dict[str, Any]:
+    """Estimates are told from measured errors by their name and by open symbols."""
+    symbol = SYMBOLS[run.style % len(SYMBOLS)] + ("" if run.reference else "-open")
+    return {
+        "name": plot_text(run.name[:45]) + ("" if run.reference else " (estimate)"),
+        "marker": {"color": _colour(run), "symbol": symbol, "size": 7},
+        "line": {"color": _colour(run)},
+    }

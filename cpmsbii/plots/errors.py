@@ -1,0 +1,93 @@
+"""The error of each level."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from cpmsbii.analysis.errors import ByLevel, error_bars, level_errors, published_errors, step_changes
+from cpmsbii.analysis.wording import amount, with_unit
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.plots.theme import BLUE, GREEN, ORANGE, PURPLE, add_note, log_floor, new_figure, plot_text
+from cpmsbii.problem.definition import Reference
+
+_PUBLISHED_STYLES = ((ORANGE, "square-open"), (GREEN, "diamond-open"), (PURPLE, "triangle-up-open"))
+
+
+def error_figure(
+    snapshot: Snapshot,
+    reference: Reference | None = None,
+    published: Sequence[Reference] = (),
+    *,
+    signed: bool = False,
+) -> go.Figure:
+    """Errors against the reference, with error bars; without a reference, the estimated errors.
+
+    Sizes go on a log axis, where a bar that reaches the bottom covers the reference. `signed` is linear.
+    """
+    if reference is None:
+        return _estimate_figure(snapshot)
+    quantity = "transition error" if reference.relative else "error"
+    axis = with_unit(quantity.capitalize() if signed else f"|{quantity}|", snapshot.unit)
+    figure = new_figure(
+        f"Error against {plot_text(reference.name)}", "Level", plot_text(axis), log_y=not signed
+    )
+    errors = level_errors(snapshot, reference)
+    if not errors:
+        return add_note(figure, "No level matches the reference" if snapshot.levels else "No levels yet")
+    tables = [
+        {index: error for index, error in published_errors(table, reference).items() if index in errors}
+        for table in published
+    ]
+    floor = None if signed else log_floor(map(abs, errors.values()))
+    for table, found, (colour, symbol) in zip(published, tables, _PUBLISHED_STYLES, strict=False):
+        marker = {"color": colour, "symbol": symbol, "size": 5}
+        figure.add_scatter(**error_points(found, floor), name=plot_text(table.name), marker=marker)
+    figure.add_scatter(
+        **error_points(errors, floor),
+        name="this run",
+        marker={"color": BLUE, "size": 6},
+        error_y=_whiskers(errors, error_bars(snapshot, reference), floor),
+    )
+    return figure.update_layout(showlegend=True)
+
+
+def error_points(errors: ByLevel, floor: float | None) -> dict[str, Any]:
+    """With a floor, the points are magnitudes for a log axis. Hovering always gives the true value."""
+    return {
+        "x": list(errors),
+        "y": [error if floor is None else max(abs(error), floor) for error in errors.values()],
+        "customdata": [[index] for index in errors],
+        "hovertext": [f"Level {index}: {amount(error)}" for index, error in errors.items()],
+        "hoverinfo": "text+name",
+        "mode": "markers",
+    }
+
+
+def _whiskers(errors: ByLevel, bars: ByLevel, floor: float | None) -> dict[str, Any] | None:
+    if not bars:
+        return None
+    above = [bars.get(index, 0.0) for index in errors]
+    below = above
+    if floor is not None:
+        room = (max(abs(error), floor) - floor for error in errors.values())
+        below = [min(bar, space) for bar, space in zip(above, room, strict=True)]
+    return {
+        "array": above,
+        "arrayminus": below,
+        "thickness": 1,
+        "width": 2,
+        "color": "rgba(31, 131, 196, 0.45)",
+    }
+
+
+def _estimate_figure(snapshot: Snapshot) -> go.Figure:
+    """The paper scheme has no estimate, so it shows how far the levels still move."""
+    estimated = snapshot.settings.scheme == "adaptive"
+    title, axis = ("Estimated error", "Error bar") if estimated else ("Change in the last step", "|change|")
+    figure = new_figure(title, "Level", plot_text(with_unit(axis, snapshot.unit)), log_y=True)
+    sizes = error_bars(snapshot) if estimated or not snapshot.levels else step_changes(snapshot)[-1]
+    if not sizes:
+        return add_note(figure, "Nothing to show yet")
+    points = error_points(sizes, log_floor(map(abs, sizes.values())))
+    return figure.add_scatter(**points, name="this run", marker={"color": BLUE, "size": 6})
