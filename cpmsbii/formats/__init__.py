@@ -1,7 +1,7 @@
 """Readers for force fields and reference levels, detected by content, and a writer for our own table."""
 
 from cpmsbii.formats.choices import CONVENTIONS, UNITS
-from cpmsbii.formats.questions import ConventionNeeded, ImaginaryModes, ScaleNeeded
+from cpmsbii.formats.questions import CompanionsNeeded, ConventionNeeded, ImaginaryModes, ScaleNeeded
 from cpmsbii.formats.reading import Reading, read_force_field
 from cpmsbii.formats.reference import read_reference
 from cpmsbii.formats.source import SourceFile
@@ -11,6 +11,7 @@ __all__ = [
     "CONVENTIONS",
     "TEMPLATE",
     "UNITS",
+    "CompanionsNeeded",
     "ConventionNeeded",
     "ImaginaryModes",
     "Reading",

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from cpmsbii.formats.questions import CompanionsNeeded
 from cpmsbii.formats.table_layout import Entry, Table
 from cpmsbii.messages import InputError
 
@@ -24,7 +25,7 @@ def entries_by_order(
                 "files of one molecule at a time."
             )
     if missing := [name for order, name in needed.items() if order not in by_order]:
-        raise InputError(
+        raise CompanionsNeeded(
             f"{', '.join(table.sheet.name for table in tables)}: this is part of {program}'s force field. "
             f"Give {' and '.join(missing)} together with it. If there is no such file, put the "
             "frequencies and constants into one table."

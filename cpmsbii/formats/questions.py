@@ -13,6 +13,10 @@ class ConventionNeeded(InputError):
         self.meanings = meanings
 
 
+class CompanionsNeeded(InputError):
+    """These are only some of a force field's files."""
+
+
 class ImaginaryModes(InputError):
     """The modes in `names` have imaginary or zero frequencies, and can be frozen."""
 

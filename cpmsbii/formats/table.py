@@ -85,8 +85,8 @@ def _add_extras(constants: Constants, mode: Mode, entry: Entry, table: Table) ->
     if "mode name" in entry.extras:
         # The apostrophe keeps a spreadsheet from taking a name for a formula.
         mode.name = entry.extras["mode name"].removeprefix("'")
-        if not (0 < len(mode.name) <= 40 and mode.name.isprintable()):
-            raise entry.place.error("a mode's name has 1 to 40 printable characters.")
+        if not (re.fullmatch(r"\S{1,40}", mode.name) and mode.name.isprintable()):
+            raise entry.place.error("a mode's name has 1 to 40 printable characters, and no space.")
     if "basis" in entry.extras:
         mode.basis = entry.place.whole(entry.extras["basis"], "a basis size")
         if not MIN_BASIS <= mode.basis <= MAX_BASIS:

@@ -1,0 +1,83 @@
+import streamlit as st
+
+from cpmsbii.messages import InputError
+from cpmsbii.ui.molecule_editor import constants_editor
+from cpmsbii.ui.molecule_source import (
+    current_upload,
+    file_input,
+    load,
+    paste_input,
+    read_upload,
+    reading_options,
+    show_question,
+)
+from cpmsbii.ui.molecule_views import show_modes, show_potential, show_summary
+from cpmsbii.ui.molecule_workspace import (
+    FORMATS,
+    basis_input,
+    molecule_actions,
+    prepared_molecule,
+    reference_choice,
+    template_buttons,
+)
+from cpmsbii.ui.navigation import ensure_navigation
+from cpmsbii.ui.refusals import show_refusal
+from cpmsbii.ui.status import show_notices
+from cpmsbii.ui.text import plain
+
+ensure_navigation()
+
+upload = current_upload()
+if not upload.files:
+    st.header("Bring your own molecule", anchor=False)
+    inputs, guide = st.columns([3, 2], gap="large")
+    with inputs:
+        st.markdown("Drop an anharmonic force field. You will see what was understood before anything runs.")
+        file_input(upload, "Force field files")
+        paste_input()
+    with guide:
+        st.markdown(FORMATS)
+        with st.container(horizontal=True):
+            template_buttons()
+    st.stop()
+
+heading = st.container(horizontal=True, vertical_alignment="center")
+body = st.container()
+reading = read_upload(upload)
+with st.sidebar:
+    st.text("\n".join(file.name for file in upload.files[:16]))
+    file_input(upload, "Other files")
+    reading_options(upload)
+    basis = "" if isinstance(reading, InputError) else basis_input(upload, reading)
+    st.button("Start over", icon=":material/restart_alt:", on_click=load)
+
+if isinstance(reading, InputError):
+    heading.header("Bring your own molecule", anchor=False)
+    with body:
+        show_question(upload, reading)
+    st.stop()
+
+heading.header(plain(reading.problem.name), anchor=False)
+modes_tab, potential_tab, constants_tab, levels_tab = st.tabs(
+    ["Modes and couplings", "Potential", "Constants", "Reference levels"]
+)
+with levels_tab:
+    references = reference_choice(upload, reading)
+force_field, molecule = reading.problem.force_field, None
+try:
+    with constants_tab:
+        force_field = constants_editor(upload, force_field)
+    molecule = prepared_molecule(upload, reading, force_field, basis, references)
+except InputError as error:
+    with body:
+        show_refusal(str(error))
+
+with heading:
+    molecule_actions(molecule)
+with body:
+    show_summary(reading.format, force_field)
+    show_notices(molecule.warnings if molecule else reading.warnings)
+with modes_tab:
+    show_modes(force_field)
+with potential_tab:
+    show_potential(force_field)
