@@ -1,0 +1,1 @@
+"""The adaptive scheme: deflated solves up a ladder of ranks, with a residual correction."""

@@ -1,0 +1,111 @@
+"""Everything that an adaptive run carries from one task to the next, and so all that a checkpoint holds."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.tensor import CPVector
+
+_MODAL_STEP = 8  # the local solver takes this many functions for the price of one
+_SPARE_MODALS = 3
+
+
+def _empty() -> Floats:
+    return np.zeros(0)
+
+
+@dataclass
+class State:
+    """Arrays run over the start states `quanta` unless said otherwise. Energies are absolute.
+
+    `ranks[0]` is a rung that is not shown: it lets the first one shown calibrate its correction.
+    """
+
+    basis: Integers  # harmonic functions for each mode
+    active: Integers  # how many of each mode's modals the vectors use
+    quanta: Integers
+    vectors: list[CPVector]
+    shifts: Floats
+    importance: Floats  # each vector's share in the levels to report
+    solved: np.ndarray  # in the pass under way
+    strained: np.ndarray  # needed a lower shift than it was given
+    ground: float
+    cap: float
+    ranks: Integers
+    rung: int = 0
+    passes: int = 0
+    repeats: int = 0
+    scale: float = math.nan  # true error ÷ correction, as measured between rungs
+    last_variational: Floats = field(default_factory=_empty)  # by level, from the last pass
+    last_correction: Floats = field(default_factory=_empty)
+    last_energies: Floats = field(default_factory=_empty)
+    coefficients: Floats = field(default_factory=_empty)  # of the levels, on the start states and vectors
+
+    @property
+    def offsets(self) -> Integers:
+        return np.cumsum([0, *self.basis])
+
+    def start_vectors(self) -> list[CPVector]:
+        offsets = self.offsets
+        return [CPVector.product(row, offsets) for row in self.quanta]
+
+    def vector_ranks(self, rung: int) -> list[int]:
+        """Vectors that hardly enter a reported level stay at a fraction of the rung's rank."""
+        rank = min(int(self.ranks[rung]), math.prod(sorted(self.active.tolist())[:-1]))
+        shares = np.clip((2 * self.importance) ** 0.3, 0.25, 1.0)
+        return [
+            max(vector.rank, min(rank, max(int(self.ranks[1]) // 2, math.ceil(rank * share - 1e-6))))
+            for vector, share in zip(self.vectors, shares, strict=True)
+        ]
+
+    def add_start_states(self, quanta: Integers, shifts: Floats) -> None:
+        count, offsets = len(quanta), self.offsets
+        self.quanta = np.vstack([self.quanta, quanta])
+        self.vectors = self.vectors + [CPVector.product(row, offsets) for row in quanta]
+        self.shifts = np.append(self.shifts, shifts)
+        self.importance = np.append(self.importance, np.ones(count))
+        self.solved = np.append(self.solved, np.zeros(count, dtype=bool))
+        self.strained = np.append(self.strained, np.zeros(count, dtype=bool))
+        self.active = np.maximum(self.active, active_modals(self.quanta, self.basis))
+
+    def widen(self, modes: np.ndarray) -> None:
+        self.active = np.minimum(self.active + _MODAL_STEP * modes, self.basis)
+
+    def change_basis(self, old: MeanField, new: MeanField) -> None:
+        """Rewrite the vectors in the modals of a larger basis."""
+        self.basis = np.array(new.basis)
+        self.active = np.minimum(_in_steps(self.active), self.basis)
+        joined = CPVector.joined(self.vectors)
+        pieces = np.split(joined.factors, np.cumsum(old.basis)[:-1])
+        factors = []
+        for piece, before, after, active in zip(pieces, old.modals, new.modals, self.active, strict=True):
+            factors.append(after[: len(before)].T @ before @ piece)
+            factors[-1][active:] = 0.0
+        columns = np.split(
+            np.vstack(factors), np.cumsum([vector.rank for vector in self.vectors])[:-1], axis=1
+        )
+        self.vectors = [
+            CPVector(vector.weights, np.ascontiguousarray(own))
+            for vector, own in zip(self.vectors, columns, strict=True)
+        ]
+
+    def arrays(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.name != "vectors"}
+
+    @classmethod
+    def restored(cls, vectors: list[CPVector], arrays: dict[str, Any]) -> "State":
+        return cls(
+            vectors=vectors, **{name: array if array.ndim else array.item() for name, array in arrays.items()}
+        )
+
+
+def active_modals(quanta: Integers, basis: Integers) -> Integers:
+    return np.minimum(_in_steps(quanta.max(axis=0).astype(np.int64) + 1 + _SPARE_MODALS), basis)
+
+
+def _in_steps(sizes: Integers) -> Integers:
+    return -(-sizes // _MODAL_STEP) * _MODAL_STEP

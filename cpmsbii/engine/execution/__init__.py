@@ -1,0 +1,1 @@
+"""Running a scheme's tasks: on which workers, with what progress, and saved where."""

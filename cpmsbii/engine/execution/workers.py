@@ -1,0 +1,69 @@
+"""Independent tasks, and the threads that run them on this machine."""
+
+import os
+import threading
+from collections.abc import Callable, Generator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Protocol, TypeVar
+
+from cpmsbii.engine.operator.hamiltonian import Hamiltonian
+
+_Result = TypeVar("_Result")
+Steps = Generator[None, None, _Result]
+"""A task's function yields between short kernel calls, where it may be stopped, and returns its result."""
+
+STEP_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Task:
+    """`function(hamiltonian, *arguments)`. Its result depends on nothing else; `seconds` is its expected cost."""
+
+    function: Callable[..., Steps[Any]]
+    arguments: tuple[Any, ...]
+    seconds: float
+
+    def run(self, hamiltonian: Hamiltonian, stopped: Callable[[], bool] = bool) -> Any:
+        use_one_blas_thread()
+        steps = self.function(hamiltonian, *self.arguments)
+        try:
+            while not stopped():
+                next(steps)
+        except StopIteration as end:
+            return end.value
+        raise CancelledError
+
+
+class Workers(Protocol):
+    def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]: ...
+
+    def close(self) -> None:
+        """Drop whatever is unfinished, without waiting for it."""
+
+
+class LocalWorkers:
+    def __init__(self, count: int | None = None) -> None:
+        self._executor = ThreadPoolExecutor(count or available_cores(), thread_name_prefix="cpmsbii")
+        self._stopped = threading.Event()
+
+    def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]:
+        return self._executor.submit(task.run, hamiltonian, self._stopped.is_set)
+
+    def close(self) -> None:
+        self._stopped.set()
+        self._executor.shutdown(wait=False, cancel_futures=True)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def use_one_blas_thread() -> None:
+    """Tasks fill the cores, and NumPy's and SciPy's BLAS threads would fight them and each other."""
+    import scipy.linalg  # noqa: F401 (its BLAS must be loaded before it can be limited)
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1, user_api="blas")

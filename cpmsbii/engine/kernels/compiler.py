@@ -1,0 +1,58 @@
+"""How kernels are compiled, and where the machine code is kept."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder for exactly this source, or None if there is none.
+
+    numba notices a change only in a kernel's own file, not in those that it calls.
+    """
+    engine = Path(__file__).resolve().parent.parent
+    digest = hashlib.sha256(f"{engine} {sys.version} {version('numba')}".encode())
+    for source in sorted([*engine.glob("kernels/*.py"), engine / "operator" / "hamiltonian.py"]):
+        digest.update(source.read_bytes())
+    base = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("cpmsbii"))
+    folder = base / f"kernels-{digest.hexdigest()[:16]}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    import numba
+
+    fast = {"contract", "reassoc", "arcp"}
+    return numba.njit(nogil=True, fastmath=fast, error_model="numpy", _nrt=False, **options)(function)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that Python calls. It is cached together with the routines that it uses."""
+    from numba.core import config
+
+    folder = cache_folder()
+    # numba reads the folder as it decorates, so other packages' caches stay where they are.
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    try:
+        return _compile(function, cache=folder is not None, no_cfunc_wrapper=True)
+    finally:
+        config.CACHE_DIR = previous
+
+
+def routine(function: Callable[..., Any]) -> Any:
+    """A kernel that only other kernels call."""
+    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)

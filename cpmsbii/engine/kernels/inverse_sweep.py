@@ -1,0 +1,184 @@
+"""The paper's CPII: ALS sweeps for (H − σ) x = g, where g is any CP vector."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.kernels.blas import dgbsv, multiply
+from cpmsbii.engine.kernels.compiler import kernel, routine
+from cpmsbii.engine.kernels.environments import (
+    Environments,
+    begin_sweep,
+    couple_mode,
+    end_sweep,
+    leave_mode,
+    update_matrices,
+)
+from cpmsbii.engine.kernels.lanes import aligned_zeros
+from cpmsbii.engine.kernels.local_solve import Limits, LocalSystem, accept, pose, row_width, solve_iteratively
+from cpmsbii.engine.kernels.transfer import fill
+from cpmsbii.engine.operator.hamiltonian import LADDER, Hamiltonian
+
+
+class Source(NamedTuple):
+    """The right-hand side g, and its terms' overlaps with x's: (g's term, x's term) for each side."""
+
+    weights: Floats
+    factors: Floats
+    before: Floats
+    after: Floats
+    overlap: Floats
+    transposed: Floats
+
+
+class Band(NamedTuple):
+    """Work space of the direct solver. Mode j's operators reach `reach[j]` places off the diagonal.
+
+    A mode with a negative reach is solved iteratively instead.
+    """
+
+    reach: Integers
+    matrix: Floats
+    vector: Floats
+    pivots: Integers
+    status: Integers
+
+
+def new_source(hamiltonian: Hamiltonian, rank: int) -> Source:
+    modes, _, size, _ = hamiltonian.operators.shape
+    return Source(
+        aligned_zeros(rank),
+        aligned_zeros(int(hamiltonian.offsets[-1]) * rank),
+        before=aligned_zeros(rank * rank),
+        after=aligned_zeros(modes * rank * rank),
+        overlap=aligned_zeros(rank * rank),
+        transposed=aligned_zeros(size * rank),
+    )
+
+
+def new_band(hamiltonian: Hamiltonian, rank: int, reach: Integers) -> Band:
+    unknowns = np.where(reach < 0, 0, hamiltonian.sizes * rank)
+    return Band(
+        reach,
+        aligned_zeros(int((3 * (reach + 1) * rank * unknowns).max())),
+        aligned_zeros(int(unknowns.max())),
+        np.zeros(unknowns.max(), dtype=np.int32),
+        np.zeros(1, dtype=np.int32),
+    )
+
+
+@routine
+def _overlap(hamiltonian: Hamiltonian, space: Environments, source: Source, mode: int) -> None:
+    rank, size = len(space.weights), space.sizes[mode]
+    start = hamiltonian.offsets[mode] * rank
+    for row in range(size):
+        for term in range(rank):
+            source.transposed[term * size + row] = source.factors[start + row * rank + term]
+    multiply(source.transposed, space.factors[start:], source.overlap, (rank, size, rank), 0.0)
+
+
+@routine
+def _set_right_side(
+    hamiltonian: Hamiltonian, space: Environments, system: LocalSystem, source: Source, mode: int
+) -> None:
+    rank, size = len(space.weights), space.sizes[mode]
+    width, after = row_width(size), source.after[mode * rank * rank :]
+    for index in range(rank * rank):
+        source.overlap[index] = source.before[index] * after[index]
+    factor = source.factors[hamiltonian.offsets[mode] * rank :]
+    multiply(factor, source.overlap, source.transposed, (size, rank, rank), 0.0)
+    for row in range(size):
+        for term in range(rank):
+            system.residual[term * width + row] = source.transposed[row * rank + term]
+
+
+@routine
+def _solve_directly(
+    hamiltonian: Hamiltonian, space: Environments, system: LocalSystem, band: Band, mode: int, ridge: float
+) -> bool:
+    """Banded LU, with the unknowns ordered by basis function first."""
+    rank, size, slots = len(space.weights), space.sizes[mode], hamiltonian.slot_counts[mode]
+    width, reach, square = row_width(size), band.reach[mode], rank * rank
+    half = (reach + 1) * rank - 1
+    height = 3 * half + 1
+    for slot in range(slots):
+        pair = slot * space.stride
+        for row in range(rank):
+            for column in range(row + 1):
+                system.unpacked[slot * square + row * rank + column] = space.couplings[pair]
+                system.unpacked[slot * square + column * rank + row] = space.couplings[pair]
+                pair += 1
+    fill(band.matrix, height * size * rank, 0.0)
+    for ket in range(size):
+        for bra in range(max(0, ket - reach), min(size, ket + reach + 1)):
+            for slot in range(slots):
+                element = hamiltonian.operators[mode, slot, bra, ket]
+                if slot == LADDER and bra == ket:
+                    element = system.diagonals[LADDER * width + ket]
+                if element != 0.0:
+                    for term in range(rank):
+                        column = ket * rank + term
+                        target = band.matrix[column * height + 2 * half + bra * rank - column :]
+                        coupling = system.unpacked[slot * square + term * rank :]
+                        for other in range(rank):
+                            target[other] += element * coupling[other]
+        for term in range(rank):
+            band.matrix[(ket * rank + term) * height + 2 * half] += ridge
+            band.vector[ket * rank + term] = system.residual[term * width + ket]
+    unknowns = size * rank
+    dgbsv((unknowns, half, half, 1, band.matrix, height, band.pivots, band.vector, unknowns, band.status))
+    for row in range(size):
+        for term in range(rank):
+            system.solution[term * width + row] = band.vector[row * rank + term]
+    return band.status[0] == 0
+
+
+@kernel
+def inverse_solve(
+    hamiltonian: Hamiltonian,
+    space: Environments,
+    system: LocalSystem,
+    source: Source,
+    band: Band,
+    limits: Limits,
+    shift: float,
+    sweeps: int,
+) -> None:
+    """Replace the vector g in `space` with (H − σ)⁻¹ g, normalised."""
+    rank, modes = len(space.weights), len(space.sizes)
+    square = rank * rank
+    for term in range(rank):
+        source.weights[term] = space.weights[term]
+    for index in range(hamiltonian.offsets[modes] * rank):
+        source.factors[index] = space.factors[index]
+    for mode in range(modes):
+        update_matrices(hamiltonian, space, mode)
+    for _ in range(sweeps):
+        begin_sweep(hamiltonian, space)
+        for term in range(rank):
+            fill(source.before[term * rank :], rank, source.weights[term])
+        fill(source.after[(modes - 1) * square :], square, 1.0)
+        for mode in range(modes - 1, 0, -1):
+            _overlap(hamiltonian, space, source, mode)
+            for index in range(square):
+                at = mode * square + index
+                source.after[at - square] = source.after[at] * source.overlap[index]
+        for mode in range(modes):
+            couple_mode(hamiltonian, space, mode)
+            pose(hamiltonian, space, system, mode, shift)
+            _set_right_side(hamiltonian, space, system, source, mode)
+            if band.reach[mode] < 0:
+                slots = hamiltonian.slot_counts[mode]
+                solved = solve_iteratively(space, system, space.sizes[mode], slots, np.int64(0), limits)
+            else:
+                solved = _solve_directly(hamiltonian, space, system, band, mode, limits.ridge)
+            if solved:
+                accept(hamiltonian, space, system.solution, mode, 1.0)
+            leave_mode(hamiltonian, space, mode)
+            _overlap(hamiltonian, space, source, mode)
+            for index in range(square):
+                source.before[index] *= source.overlap[index]
+    norm, _ = end_sweep(hamiltonian, space)
+    for term in range(rank):
+        space.weights[term] /= np.sqrt(norm)

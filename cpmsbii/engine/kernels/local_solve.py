@@ -1,0 +1,300 @@
+"""One mode's linear system, by conjugate gradients preconditioned with its diagonal blocks.
+
+The unknowns are x[term, function], each row padded to whole lanes. There is one rank × rank block for each
+basis function, and NARROW of them are factorised at once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpmsbii.arrays import Floats
+from cpmsbii.engine.kernels.blas import multiply
+from cpmsbii.engine.kernels.compiler import routine
+from cpmsbii.engine.kernels.environments import Environments
+from cpmsbii.engine.kernels.lanes import NARROW, aligned_zeros, load, padded, smallest, store, zeros
+from cpmsbii.engine.kernels.transfer import fill
+from cpmsbii.engine.operator.hamiltonian import FIRST_POWER, IDENTITY, LADDER, Hamiltonian
+
+
+class LocalSystem(NamedTuple):
+    """Work space. The caller fills `residual` with the right-hand side; the answer is left in `solution`."""
+
+    solution: Floats
+    residual: Floats
+    direction: Floats
+    image: Floats
+    preconditioned: Floats
+    block_image: Floats
+    diagonals: Floats
+    blocks: Floats
+    pivots: Floats
+    scaled_row: Floats
+    off_diagonal: Floats
+    unpacked: Floats
+    applied: Floats
+
+
+class Limits(NamedTuple):
+    """Stop after `steps`, or once the residual has shrunk by `tolerance`. `ridge` is added to the diagonal.
+
+    A `definite` system is given up at the first sign that it is not.
+    """
+
+    steps: int
+    tolerance: float
+    ridge: float
+    definite: bool
+
+
+def new_local_system(hamiltonian: Hamiltonian, rank: int, size: int) -> LocalSystem:
+    slots, width = hamiltonian.operators.shape[1], padded(size, NARROW)
+    solution, residual, direction, image, preconditioned, block_image = (
+        aligned_zeros(rank * width) for _ in range(6)
+    )
+    return LocalSystem(
+        solution,
+        residual,
+        direction,
+        image,
+        preconditioned,
+        block_image,
+        diagonals=aligned_zeros((slots + size) * width),
+        blocks=aligned_zeros(rank * (rank + 1) // 2 * width),
+        pivots=aligned_zeros(rank * width),
+        scaled_row=aligned_zeros(rank * NARROW),
+        off_diagonal=aligned_zeros(width * slots * width),
+        unpacked=aligned_zeros(rank * rank * slots),
+        applied=aligned_zeros(rank * slots * width),
+    )
+
+
+@routine
+def row_width(size: int) -> int:
+    return (size + NARROW - 1) // NARROW * NARROW
+
+
+@routine
+def pose(hamiltonian: Hamiltonian, space: Environments, system: LocalSystem, mode: int, shift: float) -> None:
+    """Split the mode's operators into diagonal and off-diagonal parts, and start from the current factor."""
+    rank, size = len(space.weights), space.sizes[mode]
+    width, slots = row_width(size), hamiltonian.slot_counts[mode]
+    powers = slots - FIRST_POWER
+    fill(system.diagonals, slots * width, 0.0)
+    fill(system.off_diagonal, width * powers * width, 0.0)
+    fill(system.solution, rank * width, 0.0)
+    fill(system.residual, rank * width, 0.0)
+    for row in range(size):
+        for slot in range(slots):
+            system.diagonals[slot * width + row] = hamiltonian.operators[mode, slot, row, row]
+        system.diagonals[LADDER * width + row] -= shift
+        for power in range(powers):
+            start = (row * powers + power) * width
+            for column in range(size):
+                system.off_diagonal[start + column] = hamiltonian.operators[
+                    mode, FIRST_POWER + power, row, column
+                ]
+            system.off_diagonal[start + row] = 0.0
+        start = (hamiltonian.offsets[mode] + row) * rank
+        for term in range(rank):
+            system.solution[term * width + row] = space.factors[start + term] * space.weights[term]
+    # Padding gets the overlap as its block, which keeps it invertible and its unknowns zero.
+    for row in range(size, width):
+        system.diagonals[LADDER * width + row] = hamiltonian.operators[mode, LADDER, size - 1, size - 1]
+        system.diagonals[IDENTITY * width + row] = 0.0
+
+
+@routine
+def _assemble_blocks(space: Environments, system: LocalSystem, width: int, slots: int, ridge: float) -> None:
+    """Sum the diagonal blocks, and take their product with the solution off the residual."""
+    rank, place = len(space.weights), 0
+    for lane in range(0, width, NARROW):
+        pair = 0
+        for row in range(rank):
+            own, total = load(system.solution, row * width + lane, NARROW), zeros(NARROW)
+            for column in range(row + 1):
+                block = zeros(NARROW)
+                for slot in range(slots):
+                    diagonal = load(system.diagonals, slot * width + lane, NARROW)
+                    block += space.couplings[slot * space.stride + pair] * diagonal
+                at = column * width + lane
+                if column == row:
+                    block = ridge + block
+                else:
+                    total += block * load(system.solution, at, NARROW)
+                store(system.residual, at, load(system.residual, at, NARROW) - block * own)
+                store(system.blocks, place, block)
+                pair += 1
+                place += NARROW
+            store(
+                system.residual, row * width + lane, load(system.residual, row * width + lane, NARROW) - total
+            )
+
+
+@routine
+def _factorise(blocks: Floats, pivots: Floats, scaled: Floats, rank: int) -> float:
+    """L D Lᵀ in place, for NARROW packed blocks; `pivots` gets 1 / D. Returns the smallest element of D."""
+    lowest = np.inf
+    for column in range(rank):
+        start = column * (column + 1) // 2 * NARROW
+        pivot = load(blocks, start + column * NARROW, NARROW)
+        for at in range(0, column * NARROW, NARROW):
+            unscaled = load(blocks, start + at, NARROW)
+            element = unscaled * load(pivots, at, NARROW)
+            store(blocks, start + at, element)
+            store(scaled, at, element)
+            pivot -= element * unscaled
+        lowest = min(lowest, smallest(pivot))
+        store(pivots, column * NARROW, 1.0 / pivot)
+        # Four rows at a time share each load; at the end the last row is simply done again.
+        for row in range(column + 1, rank, 4):
+            a = row * (row + 1) // 2 * NARROW
+            b = a + (row + 1) * NARROW if row + 1 < rank else a
+            c = b + (row + 2) * NARROW if row + 2 < rank else b
+            d = c + (row + 3) * NARROW if row + 3 < rank else c
+            end = column * NARROW
+            sum_a, sum_b = load(blocks, a + end, NARROW), load(blocks, b + end, NARROW)
+            sum_c, sum_d = load(blocks, c + end, NARROW), load(blocks, d + end, NARROW)
+            for at in range(0, end, NARROW):
+                element = load(scaled, at, NARROW)
+                sum_a -= element * load(blocks, a + at, NARROW)
+                sum_b -= element * load(blocks, b + at, NARROW)
+                sum_c -= element * load(blocks, c + at, NARROW)
+                sum_d -= element * load(blocks, d + at, NARROW)
+            store(blocks, a + end, sum_a)
+            store(blocks, b + end, sum_b)
+            store(blocks, c + end, sum_c)
+            store(blocks, d + end, sum_d)
+    return lowest
+
+
+@routine
+def _precondition(system: LocalSystem, rank: int, width: int) -> None:
+    """preconditioned = blocks⁻¹ residual."""
+    blocks, work = system.blocks, system.scaled_row
+    for lane in range(0, width, NARROW):
+        start = rank * (rank + 1) // 2 * lane
+        for row in range(rank):
+            even, odd = load(system.residual, row * width + lane, NARROW), zeros(NARROW)
+            for at in range(0, (row - 1) * NARROW, 2 * NARROW):
+                even -= load(blocks, start + at, NARROW) * load(work, at, NARROW)
+                odd -= load(blocks, start + at + NARROW, NARROW) * load(work, at + NARROW, NARROW)
+            if row % 2:
+                odd -= load(blocks, start + (row - 1) * NARROW, NARROW) * load(
+                    work, (row - 1) * NARROW, NARROW
+                )
+            store(work, row * NARROW, even + odd)
+            start += (row + 1) * NARROW
+        for at in range(0, rank * NARROW, NARROW):
+            store(work, at, load(work, at, NARROW) * load(system.pivots, rank * lane + at, NARROW))
+        for row in range(rank - 1, -1, -1):
+            start -= (row + 1) * NARROW
+            known = load(work, row * NARROW, NARROW)
+            store(system.preconditioned, row * width + lane, known)
+            for at in range(0, row * NARROW, NARROW):
+                store(work, at, load(work, at, NARROW) - load(blocks, start + at, NARROW) * known)
+
+
+@routine
+def _unpack_powers(space: Environments, unpacked: Floats, powers: int) -> None:
+    rank = len(space.weights)
+    for power in range(powers):
+        packed = space.couplings[(FIRST_POWER + power) * space.stride :]
+        for row in range(rank):
+            start = row * (row + 1) // 2
+            for column in range(row + 1):
+                value = packed[np.uint64(start + column)]
+                unpacked[np.uint64((row * rank + column) * powers + power)] = value
+                unpacked[np.uint64((column * rank + row) * powers + power)] = value
+
+
+@routine
+def _apply_off_diagonal(system: LocalSystem, vector: Floats, rank: int, width: int, powers: int) -> None:
+    """image = (the local matrix less its diagonal blocks) × vector."""
+    if powers == 0:
+        fill(system.image, rank * width, 0.0)
+        return
+    multiply(vector, system.off_diagonal, system.applied, (rank, width, powers * width), 0.0)
+    multiply(system.unpacked, system.applied, system.image, (rank, rank * powers, width), 0.0)
+
+
+@routine
+def _dot(left: Floats, right: Floats, count: int) -> float:
+    total = 0.0
+    for index in range(count):
+        total += left[index] * right[index]
+    return total
+
+
+@routine
+def solve_iteratively(
+    space: Environments, system: LocalSystem, size: int, slots: int, extra: int, limits: Limits
+) -> bool:
+    """Improve `solution`; False if a system that should be positive definite is not.
+
+    The `extra` couplings after the mode's own slots belong to further diagonal operators.
+    """
+    rank, width, powers = len(space.weights), row_width(size), slots - FIRST_POWER
+    count = rank * width
+    _assemble_blocks(space, system, width, slots + extra, limits.ridge)
+    for lane in range(0, width, NARROW):
+        blocks = system.blocks[rank * (rank + 1) // 2 * lane :]
+        lowest = _factorise(blocks, system.pivots[rank * lane :], system.scaled_row, rank)
+        if limits.definite and not lowest > 0:
+            return False
+    _unpack_powers(space, system.unpacked, powers)
+    _apply_off_diagonal(system, system.solution, rank, width, powers)
+    for index in range(count):
+        system.residual[index] -= system.image[index]
+        system.direction[index] = system.block_image[index] = 0.0
+    previous = goal = 0.0
+    for step in range(limits.steps):
+        _precondition(system, rank, width)
+        progress = _dot(system.residual, system.preconditioned, count)
+        if not abs(progress) > goal:
+            break
+        if step == 0:
+            previous, goal = progress, abs(progress) * limits.tolerance**2
+        # blocks × preconditioned is the residual, so blocks × direction needs no product of its own.
+        memory = progress / previous
+        for index in range(count):
+            system.direction[index] = system.preconditioned[index] + memory * system.direction[index]
+            system.block_image[index] = system.residual[index] + memory * system.block_image[index]
+        _apply_off_diagonal(system, system.direction, rank, width, powers)
+        curvature = _dot(system.direction, system.image, count)
+        curvature += _dot(system.direction, system.block_image, count)
+        if limits.definite and not curvature > 0:
+            return False
+        length = progress / curvature
+        for index in range(count):
+            system.solution[index] += length * system.direction[index]
+            system.residual[index] -= length * (system.image[index] + system.block_image[index])
+        previous = progress
+    return True
+
+
+@routine
+def accept(
+    hamiltonian: Hamiltonian, space: Environments, solution: Floats, mode: int, relaxation: float
+) -> None:
+    """Move the mode's factor `relaxation` times the way to the solution, and keep its columns at length 1."""
+    rank, size = len(space.weights), space.sizes[mode]
+    width, factor = row_width(size), space.factors[hamiltonian.offsets[mode] * rank :]
+    for term in range(rank):
+        old, largest = (1.0 - relaxation) * space.weights[term], 0.0
+        column = solution[term * width :]
+        for row in range(size):
+            column[row] = relaxation * column[row] + old * factor[row * rank + term]
+            largest = max(largest, abs(column[row]))
+        # With hundreds of modes a term can vanish outright; it then keeps its direction.
+        space.weights[term] = 0.0
+        if largest > 1e-290:
+            scale, square = 1.0 / largest, 0.0
+            for row in range(size):
+                column[row] *= scale
+            for row in range(size):
+                square += column[row] ** 2
+            length = np.sqrt(square)
+            space.weights[term] = largest * length
+            for row in range(size):
+                factor[row * rank + term] = column[row] / length

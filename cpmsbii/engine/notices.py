@@ -1,0 +1,129 @@
+"""What the solver tells a user when the levels cannot simply be trusted."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.basis import NOTABLE_ERROR
+from cpmsbii.engine.operator.holes import Hole
+from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.messages import Notice
+from cpmsbii.problem.force_field import DIMENSIONLESS, ForceField
+
+_MODES_NAMED = 6
+
+
+class Collapse(Exception):
+    """The run has no sound levels to give."""
+
+    def __init__(self, notice: Notice) -> None:
+        super().__init__(notice.message)
+        self.notice = notice
+
+
+def energy_text(value: float, force_field: ForceField, digits: int = 6) -> str:
+    return f"{value:.{digits}g}" + ("" if force_field.unit == DIMENSIONLESS else f" {force_field.unit}")
+
+
+def modes_text(modes: Sequence[int], mean_field: MeanField) -> str:
+    names = mean_field.model.force_field.mode_names
+    listed = ", ".join(
+        f"ν{names[mode]} ({mean_field.basis[mode]} functions)" for mode in modes[:_MODES_NAMED]
+    )
+    return listed + (f" and {len(modes) - _MODES_NAMED} more" if len(modes) > _MODES_NAMED else "")
+
+
+def collapse(mean_field: MeanField, modes: Sequence[int]) -> Collapse:
+    along = f" along {modes_text(modes, mean_field)}" if modes else ""
+    return Collapse(
+        Notice(
+            "hole",
+            f"The calculation collapsed into a hole: within this basis the potential falls away{along}, so "
+            "it has no trustworthy levels. Try fewer functions for those modes or fewer levels, freeze the "
+            "softest of them, or check their force constants for noise.",
+        )
+    )
+
+
+def hole_notices(mean_field: MeanField, hole: Hole | None, chosen_by_solver: bool) -> tuple[Notice, ...]:
+    if hole is None:
+        return ()
+    found = (
+        f"the potential is unbounded within this basis: far out along {modes_text(hole.modes, mean_field)} lies a "
+        f"false state at {energy_text(hole.energy, mean_field.model.force_field)} or lower. The levels given, and "
+        "their bounds, are those of the central well."
+    )
+    if chosen_by_solver:
+        return (Notice("distant-hole", f"As with most polynomial force fields of this size, {found}"),)
+    return (Notice("hole", f"There is a hole: {found} Fewer functions for those modes would close it."),)
+
+
+def basis_notices(mean_field: MeanField, errors: Floats, uncertainties: Floats | float) -> tuple[Notice, ...]:
+    """`errors` (levels, modes) are estimates of what each mode's cut-off costs each level."""
+    notable = np.maximum(uncertainties, NOTABLE_ERROR * mean_field.model.mean_frequency)
+    affected = errors[errors.sum(axis=1) > notable]
+    if not len(affected):
+        return ()
+    worst = affected.max(axis=0)
+    modes = [int(mode) for mode in np.argsort(-worst) if worst[mode] > 0.1 * worst.max()]
+    size = energy_text(affected.sum(axis=1).max(), mean_field.model.force_field, digits=1)
+    return (
+        Notice(
+            "basis",
+            f"The basis is too small for {modes_text(modes, mean_field)}: {len(affected)} of the levels may be "
+            f"too high, by up to roughly {size}, which the error bars leave out. Add a few functions there.",
+        ),
+    )
+
+
+def unreachable_notices(mean_field: MeanField, excitation: float) -> tuple[Notice, ...]:
+    """Warn if the range holds overtones beyond a mode's last basis function."""
+    spacings = np.array([ladder[1] - ladder[0] for ladder in mean_field.ladders])
+    short: Integers = np.flatnonzero(spacings * mean_field.basis < excitation)
+    if not len(short):
+        return ()
+    return (
+        Notice(
+            "missing-levels",
+            f"This energy range holds overtones that the basis cannot give, of "
+            f"{modes_text(short.tolist(), mean_field)}. The list is incomplete; add functions there.",
+        ),
+    )
+
+
+def crowded_notice(states: int) -> Notice:
+    return Notice(
+        "missing-levels",
+        f"More states crowd or mix into the top of the range than its {states} start vectors can follow, so "
+        "levels there may be missing. Raise S, or ask for fewer levels.",
+    )
+
+
+def window_notices(
+    window: tuple[float, float], energies: Floats, uncertainties: Floats
+) -> tuple[Notice, ...]:
+    low, high = window
+    outside = (energies < low) | (energies > high)
+    found = []
+    if outside.all():
+        nearest = energies[np.abs(energies - (low + high) / 2).argmin()]
+        found.append(Notice("empty-window", f"No level lies in the window; the nearest is at {nearest:.7g}."))
+    doubtful = np.flatnonzero(
+        outside & (energies + uncertainties >= low) & (energies - uncertainties <= high)
+    )
+    if len(doubtful):
+        numbers = ", ".join(map(str, doubtful))
+        found.append(
+            Notice("window-edge", f"Not listed, but within their error bars of the window: levels {numbers}.")
+        )
+    return tuple(found)
+
+
+def lost_levels_notice(count: int) -> Notice:
+    return Notice(
+        "missing-levels",
+        f"The filtered vectors cannot give about {count} of the levels that this range should hold, so the list "
+        "has gaps and the levels above a gap are numbered too low. Raise S1 or the top of the window, or use the "
+        "adaptive scheme.",
+    )

@@ -1,0 +1,38 @@
+"""Product states as rows of quantum numbers, and their names."""
+
+from collections.abc import Sequence
+from itertools import islice, takewhile
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.problem.oscillator import ascending_products
+
+GROUND_LABEL = "ground"
+
+
+def lowest_configurations(ladders: Sequence[Floats], count: int) -> Integers:
+    """The `count` products with the lowest sums of one-mode energies (or all there are): (states, modes)."""
+    states = list(islice(ascending_products(ladders), count))
+    quanta = np.zeros((len(states), len(ladders)), dtype=np.uint8)
+    for row, (_, excited) in zip(quanta, states, strict=True):
+        for mode, quantum in excited:
+            row[mode] = quantum
+    return quanta
+
+
+def count_below(ladders: Sequence[Floats], excitation: float, most: int) -> int:
+    states = takewhile(lambda state: state[0] <= excitation, ascending_products(ladders))
+    return sum(1 for _ in islice(states, most))
+
+
+def without_known(quanta: Integers, known: Integers) -> Integers:
+    """The distinct rows of `quanta` that are not in `known`, in their order."""
+    seen = {row.tobytes() for row in known}
+    firsts = {row.tobytes(): row for row in quanta if row.tobytes() not in seen}
+    return np.array(list(firsts.values()), dtype=np.uint8).reshape(-1, known.shape[1])
+
+
+def configuration_label(quanta: Integers, mode_names: Sequence[str]) -> str:
+    parts = [f"{quanta[mode] if quanta[mode] > 1 else ''}ν{mode_names[mode]}" for mode in quanta.nonzero()[0]]
+    return " + ".join(parts) or GROUND_LABEL

@@ -1,0 +1,97 @@
+"""Look for holes: regions, within reach of the basis, where the polynomial falls below the true well."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.operator.mean_field import MeanField, Model
+from cpmsbii.problem.oscillator import position_powers
+
+_STARTS = 96
+_SWEEPS = 5
+# A mode may take the ground state of its oscillator pushed by these multiples of the basis's reach.
+_OUTWARD = np.array([0.06, 0.13, 0.25, 0.4, 0.55, 0.7, 0.85, 1.1, 1.6, 3.0])
+_PUSHES = np.concatenate([-_OUTWARD[::-1], [0.0], _OUTWARD])
+_FAR_OUT = 0.6
+
+
+@dataclass(frozen=True)
+class Hole:
+    """The energy of a product state that stands near the edge of the basis along `modes`, furthest first."""
+
+    energy: float
+    modes: list[int]
+
+
+def find_hole(model: Model, basis: tuple[int, ...], below: float) -> Hole | None:
+    """Minimise ⟨H⟩ over product states from many starts far out, and return the deepest that stays there.
+
+    The energy is an upper bound, so a find proves that the basis holds a false level. No find proves nothing.
+    """
+    order = model.force_field.order
+    moments, own, position = [], [], []
+    for mode, size in enumerate(basis):
+        states, table, reach = _pushed_states(size, order)
+        moments.append(table)
+        own.append((model.one_mode_operator(mode, size) @ states * states).sum(axis=0))
+        position.append(table[1] / reach)
+    choices = _starts(len(basis))
+
+    def respond(mode: int, field: Floats) -> Floats:
+        choices[mode] = (own[mode][:, None] + moments[mode].T @ field).argmin(axis=0)
+        return moments[mode][:, choices[mode]]
+
+    chosen = np.take_along_axis(np.array(moments), choices[:, None, :], axis=2)
+    for _ in range(_SWEEPS):
+        coupling = model.products.sweep(chosen, respond)
+    energies = coupling + np.take_along_axis(np.array(own), choices, axis=1).sum(axis=0)
+    distances = np.abs(np.take_along_axis(np.array(position), choices, axis=1))
+    # With two or three functions the edge of the basis still lies inside the well.
+    distances[np.array(basis) < 4] = 0.0
+    energies[distances.max(axis=0) < _FAR_OUT] = np.inf
+    deepest = energies.argmin()
+    if energies[deepest] >= below:
+        return None
+    modes = np.argsort(-distances[:, deepest].round(6), kind="stable")
+    return Hole(float(energies[deepest]), modes[distances[modes, deepest] >= _FAR_OUT].tolist())
+
+
+def fallen_modes(mean_field: MeanField, highest_quanta: Integers) -> list[int]:
+    """The modes in which a needed modal lies beyond a barrier, on a slope that runs out of the basis."""
+    fallen = []
+    for mode, (size, highest) in enumerate(zip(mean_field.basis, highest_quanta, strict=True)):
+        points, transform = _grid(size)
+        polynomial = mean_field.model.chain.one_mode[mode] + mean_field.fields[mode]
+        polynomial[2] += mean_field.model.force_field.frequencies[mode] / 2
+        rises = np.diff(np.polynomial.polynomial.polyval(points, polynomial)) > 0
+        # The points that lead downhill, without a break, to either end of the grid.
+        sliding = np.append(np.logical_and.accumulate(rises), False)
+        sliding[1:] |= np.logical_and.accumulate(~rises[::-1])[::-1]
+        if size >= 4 and sliding.any():
+            weights = (transform.T[sliding] @ mean_field.modals[mode][:, : highest + 1]) ** 2
+            if weights.sum(axis=0).max() > 0.5:
+                fallen.append(mode)
+    return fallen
+
+
+@lru_cache(maxsize=128)
+def _grid(size: int) -> tuple[Floats, Floats]:
+    return np.linalg.eigh(position_powers(size, 1)[1])
+
+
+@lru_cache(maxsize=128)
+def _pushed_states(size: int, order: int) -> tuple[Floats, Floats, float]:
+    """The trial states as columns, their moments ⟨q^k⟩, and the largest q that the basis reaches."""
+    powers, reach = position_powers(size, order), _grid(size)[0][-1]
+    pushed = np.diag(np.arange(size)) - _PUSHES[:, None, None] * reach * powers[1]
+    states = np.linalg.eigh(pushed)[1][:, :, 0].T
+    return states, (powers @ states * states).sum(axis=1), reach
+
+
+def _starts(modes: int) -> Integers:
+    """Starts that range from a few modes pushed to the edge to all of them."""
+    random = np.random.default_rng(0)
+    pushed = random.random((modes, _STARTS)) < np.geomspace(min(0.5, 2 / modes), 1, _STARTS)
+    return np.where(pushed, random.choice([0, len(_PUSHES) - 1], pushed.shape), len(_OUTWARD))

@@ -1,0 +1,117 @@
+"""The vibrational self-consistent field (VSCF) of the ground state."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.operator.chain import Chain, TermTable, compile_chain
+from cpmsbii.engine.operator.product_states import ProductStates
+from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.oscillator import harmonic_energies, position_powers
+
+_MAX_SWEEPS = 30
+# Any orthonormal modals give the same H, so a rough field costs no accuracy.
+_TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True)
+class Model:
+    """A force field in the forms that the engine works with, whatever the basis."""
+
+    force_field: ForceField
+    terms: TermTable
+    chain: Chain
+    products: ProductStates
+
+    @classmethod
+    def of(cls, force_field: ForceField) -> "Model":
+        terms = TermTable.of(force_field)
+        chain = compile_chain(terms, force_field.modes)
+        return cls(force_field, terms, chain, ProductStates(chain))
+
+    @property
+    def mean_frequency(self) -> float:
+        return float(np.mean(self.force_field.frequencies))
+
+    def one_mode_operator(self, mode: int, size: int, field: Floats | float = 0.0) -> Floats:
+        """The terms of this mode alone, plus Σ field[k] q^k, in the harmonic basis."""
+        polynomial = self.chain.one_mode[mode] + field
+        operator = position_powers(size, len(polynomial) - 1).T @ polynomial
+        return operator + np.diag(harmonic_energies(self.force_field.frequencies[mode], size))
+
+
+@dataclass(frozen=True)
+class MeanField:
+    """Each mode's modals (columns, in the harmonic basis) and their energies, lowest first.
+
+    `fields[j, k]` is the coefficient of q_j^k that the couplings add to mode j's own terms, and
+    `moments[j][k, i]` is ⟨q_j^k⟩ in modal i.
+    """
+
+    model: Model
+    basis: tuple[int, ...]
+    modals: list[Floats]
+    ladders: list[Floats]
+    fields: Floats
+    moments: list[Floats]
+
+    def diagonal(self, quanta: Integers) -> Floats:
+        """⟨H⟩ in the products of modals given by the rows of `quanta`."""
+        moments = np.array([table[:, column] for table, column in zip(self.moments, quanta.T, strict=True)])
+        own = sum(ladder[column] for ladder, column in zip(self.ladders, quanta.T, strict=True))
+        return (
+            own - np.einsum("jk,jks->s", self.fields, moments) + self.model.products.coupling_energy(moments)
+        )
+
+    def excitation(self, quanta: Integers) -> Floats:
+        """The sums of the modals' excitation energies."""
+        columns = zip(self.ladders, quanta.T, strict=True)
+        return np.sum([ladder[column] - ladder[0] for ladder, column in columns], axis=0)
+
+    def correlation_estimate(self) -> float:
+        """The ground state's second-order energy, roughly: each coupling term acts alone."""
+        indices, coefficients = self.model.terms
+        order = indices.shape[1]
+        variance, gap = np.ones((2, len(self.basis), order + 1))
+        for mode, (modals, ladder) in enumerate(zip(self.modals, self.ladders, strict=True)):
+            strengths = ((position_powers(len(ladder), order) @ modals[:, 0]) @ modals[:, 1:]) ** 2
+            variance[mode] = strengths.sum(axis=1)
+            gap[mode] = strengths @ (ladder[1:] - ladder[0]) / np.maximum(variance[mode], 1e-300)
+        powers = (indices[:, :, None] == indices[:, None, :]).sum(axis=2)
+        first = (indices >= 0) & (np.diff(indices, axis=1, prepend=-1) != 0)
+        strength = coefficients**2 * np.where(first, variance[indices, powers], 1.0).prod(axis=1)
+        energy = np.where(first, gap[indices, powers], 0.0).sum(axis=1)
+        coupling = (first.sum(axis=1) > 1) & (energy > 0)
+        return -float(np.sum(strength[coupling] / energy[coupling]))
+
+
+def solve_mean_field(model: Model, basis: tuple[int, ...]) -> MeanField:
+    order = model.force_field.order
+    powers = [position_powers(size, order) for size in basis]
+    moments = np.array([matrices[:, :1, 0] for matrices in powers])
+    fields = np.zeros((len(basis), order + 1))
+    solutions: dict[int, tuple[Floats, Floats]] = {}
+
+    def respond(mode: int, field: Floats) -> Floats:
+        fields[mode, 1:] = field[1:, 0]
+        solutions[mode] = np.linalg.eigh(model.one_mode_operator(mode, basis[mode], fields[mode]))
+        ground = solutions[mode][1][:, 0]
+        return (powers[mode] @ ground @ ground)[:, None]
+
+    for _ in range(_MAX_SWEEPS):
+        previous = moments.copy()
+        model.products.sweep(moments, respond)
+        if np.abs(moments[:, 1:3] - previous[:, 1:3]).max() < _TOLERANCE:
+            break
+    ladders = [ladder for ladder, _ in solutions.values()]
+    modals = [_with_fixed_signs(vectors) for _, vectors in solutions.values()]
+    tables = [
+        (matrices @ vectors * vectors).sum(axis=1) for matrices, vectors in zip(powers, modals, strict=True)
+    ]
+    return MeanField(model, basis, modals, ladders, fields, tables)
+
+
+def _with_fixed_signs(vectors: Floats) -> Floats:
+    """Stored vectors are written in these modals, so their signs must not depend on the LAPACK build."""
+    return vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(vectors.shape[1])])

@@ -1,0 +1,167 @@
+"""The scheme of Kallullathil and Carrington: Algorithm 1 of their paper."""
+
+import math
+
+import numpy as np
+
+from cpmsbii.arrays import Floats
+from cpmsbii.engine import notices
+from cpmsbii.engine.assignment import assign
+from cpmsbii.engine.basis import edge_functions, truncation_errors
+from cpmsbii.engine.composition import amplitudes
+from cpmsbii.engine.cost import paper_seconds
+from cpmsbii.engine.execution.checkpoint import Checkpoint
+from cpmsbii.engine.execution.monitor import Live, Monitor
+from cpmsbii.engine.execution.workers import Task
+from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis
+from cpmsbii.engine.paper.completeness import completeness_notices
+from cpmsbii.engine.paper.filters import Filter, filtered_vector
+from cpmsbii.engine.paper.shifts import Block, first_block, later_block
+from cpmsbii.engine.plan import FIRST_INVERSES, Plan
+from cpmsbii.engine.projection import EMPTY, Extension, Projection
+from cpmsbii.engine.snapshot import Level, Step
+from cpmsbii.engine.tensor import CPVector, Wavefunction
+from cpmsbii.engine.work import Work
+from cpmsbii.messages import Notice
+
+_STEPS_WANTED = 10
+_LEAST_PART = 12
+_LEAST_START_WEIGHT = 0.1
+
+
+class PaperScheme:
+    def __init__(self, plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> None:
+        self._plan, self._monitor, self._checkpoint = plan, monitor, checkpoint
+        self._hamiltonian = in_harmonic_basis(plan.model, plan.basis)
+        self._work = Work.of(plan.model.chain, plan.basis)
+        self._first = first_block(plan)
+        self._later = Block(np.zeros(0), np.zeros(0, dtype=np.int64))
+        self._vectors: list[CPVector] = []
+        self._projection = EMPTY
+        self._amplitudes = np.zeros((len(plan.candidates), 0))
+        shifts = tuple(self._first.shifts.tolist())
+        monitor.update(start_shifts=shifts, shifts=shifts)
+        if saved := checkpoint.load():
+            monitor.continue_from(saved.snapshot)
+            self._vectors, self._amplitudes = saved.vectors, saved.arrays["amplitudes"]
+            self._projection = Projection(saved.arrays["overlap"], saved.arrays["hamiltonian"])
+            self._later = Block(saved.arrays["shifts"], saved.arrays["starts"])
+
+    def run(self) -> Live[None]:
+        _, inverses, blocks, (_, later_count) = self._plan.parameters
+        self._monitor.expect(paper_seconds(self._plan) * (1 - self._monitor.snapshot.progress))
+        yield from self._add_block(1, self._first, FIRST_INVERSES, 0)
+        if not len(self._later.shifts):
+            values, overlaps = self._ritz_pairs()
+            self._later = later_block(self._plan, values, overlaps, later_count)
+        for number in range(2, blocks + 1):
+            earlier = len(self._first.shifts) + (number - 2) * len(self._later.shifts)
+            yield from self._add_block(number, self._later, inverses, earlier)
+
+    def save(self) -> None:
+        arrays = {
+            "overlap": self._projection.overlap,
+            "hamiltonian": self._projection.hamiltonian,
+            "amplitudes": self._amplitudes,
+            "shifts": self._later.shifts,
+            "starts": self._later.starts,
+        }
+        self._checkpoint.save(self._monitor.update(), self._vectors[: len(self._projection.overlap)], arrays)
+
+    def wavefunction(self, index: int) -> Wavefunction:
+        vectors = self._vectors[: len(self._projection.overlap)]
+        coefficients = self._projection.ritz(vectors).coefficients[:, index]
+        return Wavefunction.combined(vectors, coefficients, [np.eye(size) for size in self._plan.basis])
+
+    def _add_block(self, number: int, block: Block, inverses: int, earlier: int) -> Live[None]:
+        """Filter and project a block in a few parts, from the lowest shift up, showing levels after each."""
+        plan, monitor, count = self._plan, self._monitor, len(block.shifts)
+        rank, _, blocks, _ = plan.parameters
+        parts = max(1, min(math.ceil(_STEPS_WANTED / blocks), count // _LEAST_PART))
+        seconds = inverses * plan.settings.sweeps * self._work.inverse_sweep(rank)
+        recipe = Filter(
+            rank, inverses, plan.settings.sweeps, plan.model.mean_frequency, self._work.direct_reach(rank)
+        )
+        stage = f"Block {number} of {blocks}"
+        for part in np.array_split(np.arange(count), parts):
+            if len(self._vectors) > earlier + part[-1]:
+                continue
+            monitor.update(shifts=tuple(block.shifts.tolist()))
+            tasks = [
+                Task(
+                    filtered_vector,
+                    (
+                        recipe,
+                        plan.candidates[block.starts[at]],
+                        float(block.shifts[at]),
+                        (plan.settings.seed, number, at),
+                    ),
+                    seconds,
+                )
+                for at in part.tolist()
+            ]
+            new = yield from monitor.run(f"{stage}: filtering", self._hamiltonian, tasks)
+            extension = Extension(self._projection, self._vectors + new, self._hamiltonian.sizes, self._work)
+            tiles = yield from monitor.run(f"{stage}: projecting", self._hamiltonian, extension.tasks)
+            self._vectors, self._projection = self._vectors + new, extension.assemble(tiles)
+            overlaps = amplitudes(self._hamiltonian.offsets, plan.candidates, new)
+            self._amplitudes = np.hstack([self._amplitudes, overlaps])
+            whole = number > 1 or part[-1] == count - 1
+            self._report(number, None if whole else len(set(block.starts[: part[-1] + 1].tolist())))
+            yield monitor.snapshot
+            if part[-1] == count - 1 or self._checkpoint.due:
+                self.save()
+
+    def _ritz_pairs(self) -> tuple[Floats, Floats]:
+        """The Ritz values, and their vectors' overlaps with the harmonic states."""
+        ritz = self._projection.ritz(self._vectors)
+        return ritz.values + self._hamiltonian.constant, self._amplitudes @ ritz.coefficients
+
+    def _report(self, number: int, most: int | None) -> None:
+        """Show the levels; no more than `most` while the first block has not reached the top of the window."""
+        plan, ritz = self._plan, self._projection.ritz(self._vectors)
+        values, overlaps = ritz.values + self._hamiltonian.constant, self._amplitudes @ ritz.coefficients
+        low, high = np.searchsorted(values, plan.window).tolist()
+        first, stop = (0, plan.settings.levels) if plan.settings.levels else (low, high)
+        stop = min(stop, len(values), most or len(values))
+        wanted = slice(min(first, stop), stop)
+        if plan.hole and ((overlaps[:, :stop] ** 2).sum(axis=0) < _LEAST_START_WEIGHT).any():
+            raise notices.collapse(plan.mean_field, plan.hole.modes)
+        energies = tuple(values[wanted].tolist())
+        assigned = assign(plan.candidates, overlaps[:, wanted] ** 2, plan.model.force_field.mode_names)
+        step = Step(
+            block=number,
+            rank=plan.parameters[0],
+            vectors=len(self._vectors),
+            dropped=ritz.dropped,
+            seconds=self._monitor.seconds,
+            shifts=self._monitor.snapshot.shifts,
+            first_level=wanted.start,
+            energies=energies,
+            variational=energies,
+            uncertainties=(),
+            zero_point_energy=float(values[0]),
+        )
+        warnings = plan.warnings
+        if most is None:
+            warnings += self._basis_notices(ritz.coefficients[:, wanted])
+            warnings += completeness_notices(plan, values, overlaps, stop)
+        self._monitor.update(
+            levels=tuple(
+                Level(index, energy, energy, None, *assignment)
+                for index, energy, assignment in zip(
+                    range(wanted.start, stop), energies, assigned, strict=True
+                )
+            ),
+            history=(*self._monitor.snapshot.history, step),
+            warnings=warnings,
+        )
+
+    def _basis_notices(self, coefficients: Floats) -> tuple[Notice, ...]:
+        """Judge each level by the filtered vector that is most like it."""
+        plan = self._plan
+        likest = np.abs(self._projection.overlap @ coefficients).argmax(axis=0)
+        edges = edge_functions([np.eye(size) for size in plan.basis], plan.basis)
+        populations = [self._vectors[at].populations(self._hamiltonian.offsets, edges) for at in likest]
+        errors = truncation_errors(plan.model, plan.basis, np.reshape(populations, (-1, *edges.shape[:2])))
+        return notices.basis_notices(plan.mean_field, errors, 0.0)

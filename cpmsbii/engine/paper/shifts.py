@@ -1,0 +1,53 @@
+"""Where each block's shifts go, and which harmonic state each one starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.plan import Plan
+
+
+@dataclass(frozen=True)
+class Block:
+    """Ascending shifts, and for each the number of its start state among the plan's candidates."""
+
+    shifts: Floats
+    starts: Integers
+
+
+def first_block(plan: Plan) -> Block:
+    """Evenly spaced shifts. Every start state is used at least once, lest its level be lost."""
+    count, estimates = plan.parameters[3][0], plan.estimates
+    low, high = plan.window
+    shifts = np.linspace(low, high, count)
+    # States below the window get one extra shift each, so that the levels in it keep their numbers.
+    below = plan.first_level
+    stop = below + plan.levels
+    stop = min(stop + max(2, stop // 12), below + count, len(estimates))
+    distances = (shifts[:, None] - estimates[below:stop]) ** 2
+    starts = distances.argmin(axis=1)
+    rows, columns = linear_sum_assignment(distances - distances.min(axis=1, keepdims=True))
+    starts[rows] = columns
+    return Block(
+        np.concatenate([estimates[:below], shifts]), np.concatenate([np.arange(below), below + starts])
+    )
+
+
+def later_block(plan: Plan, values: Floats, overlaps: Floats, count: int) -> Block:
+    """Shifts on the Ritz `values` of the first block, and the rest midway between the closest of them.
+
+    Ritz values are upper bounds, so those of the wanted levels count even where they lie above the window.
+    """
+    first = min(plan.first_level, len(values) - 1)
+    stop = max(first + plan.levels, int(np.searchsorted(values, plan.window[1])))
+    stop = min(stop, first + count, len(values), len(overlaps))
+    levels, states = linear_sum_assignment(overlaps[:, :stop].T ** 2, maximize=True)
+    shifts, starts = values[levels[first:]], states[first:]
+    closest = np.resize(np.argsort(np.diff(shifts), kind="stable"), count - len(shifts))
+    neighbour = np.minimum(closest + 1, len(shifts) - 1)
+    shifts = np.concatenate([shifts, (shifts[closest] + shifts[neighbour]) / 2])
+    starts = np.concatenate([starts, starts[neighbour]])
+    order = np.argsort(shifts, kind="stable")
+    return Block(shifts[order], starts[order])

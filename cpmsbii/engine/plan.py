@@ -1,0 +1,201 @@
+"""From a problem and settings to a plan: every default chosen, every impossible request explained."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.basis import first_basis
+from cpmsbii.engine.execution.workers import use_one_blas_thread
+from cpmsbii.engine.notices import energy_text, hole_notices, unreachable_notices
+from cpmsbii.engine.operator.configurations import count_below, lowest_configurations
+from cpmsbii.engine.operator.holes import Hole, find_hole
+from cpmsbii.engine.operator.mean_field import MeanField, Model, solve_mean_field
+from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS, Settings
+from cpmsbii.messages import InputError, Notice
+from cpmsbii.problem.definition import MAX_BASIS, Problem
+from cpmsbii.problem.oscillator import harmonic_energies
+
+DEFAULT_LEVELS = 20
+FIRST_INVERSES = 2  # P in the paper scheme's first block
+MAX_LEVELS = LIMITS["levels"]
+
+# R and P for each quality. They are pure numbers, so they suit any unit.
+_ADAPTIVE = {"quick": (12, 8), "standard": (24, 8), "precise": (56, 10)}
+_PAPER_RANKS = {"quick": 10, "standard": 20, "precise": 40}
+_PAPER_INVERSES, _PAPER_BLOCKS = 4, 3
+_LOWEST_RUNG = 5
+# Functions above the highest quantum needed. Only the adaptive scheme can add more as it goes.
+_MARGINS = {"adaptive": range(6, 4, -1), "paper": range(10, 4, -1)}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`candidates` are low product states, ordered by their `estimates` of the levels' energies.
+
+    By those estimates, the run reports `levels` levels from number `first_level` on.
+    """
+
+    problem: Problem
+    settings: Settings
+    mean_field: MeanField
+    candidates: Integers
+    estimates: Floats
+    window: tuple[float, float]
+    first_level: int
+    levels: int
+    hole: Hole | None
+    warnings: tuple[Notice, ...]
+
+    @property
+    def basis(self) -> tuple[int, ...]:
+        return self.mean_field.basis
+
+    @property
+    def model(self) -> Model:
+        return self.mean_field.model
+
+    @property
+    def parameters(self) -> tuple[int, int, int, tuple[int, ...]]:
+        """R, P, B and S."""
+        settings = self.settings
+        assert settings.rank and settings.inverses and settings.blocks and settings.shifts
+        return settings.rank, settings.inverses, settings.blocks, settings.shifts
+
+
+def make_plan(problem: Problem, settings: Settings) -> Plan:
+    """Quick, and compiles nothing. Raises InputError for settings that cannot work."""
+    from cpmsbii.engine.cost import check_memory
+
+    use_one_blas_thread()
+    model = Model.of(problem.force_field)
+    available = math.prod(problem.basis or (MAX_BASIS,) * problem.force_field.modes)
+    if settings.levels is None and settings.window is None:
+        settings = replace(settings, levels=min(DEFAULT_LEVELS, available))
+    if settings.levels and settings.levels > available:
+        raise InputError(f"The basis holds only {available} levels, and {settings.levels} are asked for.")
+    mean_field = solve_mean_field(model, problem.basis) if problem.basis else _choose_basis(model, settings)
+    ground = _estimate_ground(mean_field, settings)
+    count = _count_levels(mean_field.ladders, settings, ground)
+    candidates = lowest_configurations(mean_field.ladders, 2 * max(count, *settings.shifts or [0]) + 40)
+    diagonal = mean_field.diagonal(candidates)
+    order = np.argsort(diagonal, kind="stable")
+    estimates = ground + diagonal[order] - diagonal[0]
+
+    window, first, stop = _range(settings, estimates, model)
+    choose = _paper_settings if settings.scheme == "paper" else _adaptive_settings
+    hole = find_hole(model, mean_field.basis, below=window[1])
+    plan = Plan(
+        problem,
+        choose(settings, first, stop, available),
+        mean_field,
+        candidates[order],
+        estimates,
+        window,
+        first,
+        stop - first,
+        hole,
+        hole_notices(mean_field, hole, problem.basis is None)
+        + unreachable_notices(mean_field, window[1] - ground),
+    )
+    check_memory(plan)
+    return plan
+
+
+def rank_ladder(rank: int, blocks: int) -> list[int]:
+    """Ranks that double up to `rank`, or rise more gently where that many doublings do not fit."""
+    lowest = max(rank / 2 ** (blocks - 1), min(rank, 2))
+    return [round(step) for step in np.geomspace(rank, lowest, blocks)[::-1]]
+
+
+def start_count(levels: int) -> int:
+    """Start vectors above the wanted levels keep the rest of the spectrum at a distance."""
+    return levels + max(6, levels // 3)
+
+
+def _choose_basis(model: Model, settings: Settings) -> MeanField:
+    frequencies = model.force_field.frequencies
+    ladders = [harmonic_energies(frequency, MAX_BASIS) for frequency in frequencies]
+    # Anharmonicity moves the levels against the window, so count from a first, small field.
+    small = (5,) * len(frequencies)
+    ground = (
+        _estimate_ground(solve_mean_field(model, small), settings)
+        if settings.window
+        else sum(frequencies) / 2
+    )
+    quanta = lowest_configurations(ladders, start_count(_count_levels(ladders, settings, ground)))
+    top = ground + float((quanta @ frequencies).max())
+    return first_basis(model, quanta.max(axis=0), _MARGINS[settings.scheme], below=top)
+
+
+def _estimate_ground(mean_field: MeanField, settings: Settings) -> float:
+    """The paper has its users start the window just below the ground state; a plausible one is believed."""
+    upper_bound = float(mean_field.diagonal(np.zeros((1, len(mean_field.basis)), dtype=np.uint8))[0])
+    # The second-order estimate can be almost twice too large, and is seldom too small.
+    estimate = upper_bound + 0.8 * mean_field.correlation_estimate()
+    if settings.window and estimate < settings.window[0] < upper_bound:
+        return settings.window[0]
+    return estimate
+
+
+def _count_levels(ladders: list[Floats], settings: Settings, ground: float) -> int:
+    if settings.window is None:
+        return settings.levels or 0
+    count = count_below(ladders, settings.window[1] - ground, MAX_LEVELS + 1)
+    if count > MAX_LEVELS:
+        raise InputError(
+            f"More than {MAX_LEVELS} levels lie below the top of the window, {settings.window[1]:g}, and that is "
+            f"the limit. The window is in absolute energy; the ground state lies near {ground:.6g}."
+        )
+    return max(count, settings.levels or 0)
+
+
+def _range(settings: Settings, estimates: Floats, model: Model) -> tuple[tuple[float, float], int, int]:
+    """The window, and the numbers of the first level to report and of the first one beyond them."""
+    margin = 0.01 * min(model.force_field.frequencies)
+    if settings.window is None:
+        stop = settings.levels or 0
+        return (float(estimates[0] - margin), float(estimates[stop - 1] + margin)), 0, stop
+    low, high = settings.window
+    if high < estimates[0] - 50 * margin:
+        raise InputError(
+            f"The window is empty: it ends at {high:g}, and the ground state lies near "
+            f"{energy_text(estimates[0], model.force_field)}. The window is in absolute energy."
+        )
+    if settings.levels:
+        return (low, high), 0, settings.levels
+    stop = max(1, int(np.searchsorted(estimates, high, side="right")))
+    return (low, high), min(int(np.searchsorted(estimates, low)), stop - 1), stop
+
+
+def _adaptive_settings(settings: Settings, first: int, stop: int, available: int) -> Settings:
+    rank, inverses = _ADAPTIVE[settings.quality]
+    rank = settings.rank or rank
+    shifts = settings.shifts or (min(start_count(stop), available, MAX_SHIFTS),)
+    if settings.levels and shifts[0] < settings.levels:
+        raise InputError(
+            f"S = {shifts[0]} is too small: each of the {stop} levels needs a shift of its own. "
+            f"About {start_count(stop)} works well."
+        )
+    blocks = settings.blocks or 1 + max(0, int(math.log2(rank / _LOWEST_RUNG)))
+    return replace(
+        settings, rank=rank, inverses=settings.inverses or inverses, blocks=blocks, shifts=shifts[:1]
+    )
+
+
+def _paper_settings(settings: Settings, first: int, stop: int, available: int) -> Settings:
+    levels = stop - first
+    shifts = settings.shifts or (min(2 * levels + 6, MAX_SHIFTS), levels + levels // 2)
+    if shifts[0] <= levels:
+        raise InputError(
+            f"S1 = {shifts[0]} is too small: about {levels} levels are wanted, and the first block needs more "
+            f"shifts than levels. Raise S1 to about {2 * levels}, or ask for fewer levels."
+        )
+    return replace(
+        settings,
+        rank=settings.rank or _PAPER_RANKS[settings.quality],
+        inverses=settings.inverses or _PAPER_INVERSES,
+        blocks=settings.blocks or _PAPER_BLOCKS,
+        shifts=(shifts[0], shifts[-1]),
+    )

@@ -1,0 +1,141 @@
+"""The engine's entry point."""
+
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, suppress
+from functools import cache
+from pathlib import Path
+
+from cpmsbii.engine import notices
+from cpmsbii.engine.adaptive.scheme import AdaptiveScheme
+from cpmsbii.engine.execution.checkpoint import Checkpoint
+from cpmsbii.engine.execution.cluster import ClusterWorkers
+from cpmsbii.engine.execution.monitor import Cancelled, Monitor
+from cpmsbii.engine.execution.workers import LocalWorkers, Workers
+from cpmsbii.engine.kernels.compiler import cache_folder
+from cpmsbii.engine.operator.holes import fallen_modes
+from cpmsbii.engine.paper.scheme import PaperScheme
+from cpmsbii.engine.plan import Plan, make_plan
+from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.engine.tensor import Wavefunction
+from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import Problem
+from cpmsbii.problem.force_field import ForceField
+
+_COMPILED_MARK = "complete"
+
+
+class Calculation(Iterator[Snapshot]):
+    """The snapshots of one run; the last has a final status. Work goes on only as they are taken."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        seconds: float,
+        workers: Workers,
+        cancelled: Callable[[], bool],
+        checkpoint: Path | None,
+    ) -> None:
+        self._plan, self._workers = plan, workers
+        first = Snapshot(
+            status="running",
+            stage="Starting",
+            progress=0.0,
+            seconds=seconds,
+            seconds_left=None,
+            unit=plan.model.force_field.unit,
+            settings=plan.settings,
+            basis=plan.basis,
+            window=plan.window,
+            warnings=plan.warnings,
+        )
+        self._monitor = Monitor(first, workers, cancelled)
+        scheme = PaperScheme if plan.settings.scheme == "paper" else AdaptiveScheme
+        self._scheme = scheme(plan, self._monitor, Checkpoint(checkpoint, plan))
+        self._snapshots = self._run()
+
+    def __next__(self) -> Snapshot:
+        return next(self._snapshots)
+
+    def close(self) -> None:
+        """Give the run up, and stop its workers."""
+        self._snapshots.close()
+        self._workers.close()
+
+    def wavefunction(self, index: int) -> Wavefunction:
+        """The wavefunction of the level with this index, once the run has finished."""
+        snapshot = self._monitor.snapshot
+        if snapshot.status != "finished":
+            raise InputError(f"Wavefunctions come from a finished run, and this one is {snapshot.status}.")
+        if index not in [level.index for level in snapshot.levels]:
+            raise InputError(f"Level {index} is not among this run's levels.")
+        return self._scheme.wavefunction(index)
+
+    def _run(self) -> Generator[Snapshot, None, None]:
+        monitor, plan = self._monitor, self._plan
+        with closing(self._workers):
+            yield monitor.snapshot
+            try:
+                if fallen := fallen_modes(
+                    plan.mean_field, plan.candidates[: plan.first_level + plan.levels].max(axis=0)
+                ):
+                    raise notices.collapse(plan.mean_field, fallen)
+                yield from self._scheme.run()
+                end = monitor.update(status="finished", progress=1.0, stop_reason="All blocks are done.")
+            except Cancelled:
+                self._workers.close()
+                self._scheme.save()
+                end = monitor.update(
+                    status="cancelled", stop_reason="Cancelled before the last block was done."
+                )
+            except notices.Collapse as collapse:
+                end = monitor.update(
+                    status="failed",
+                    levels=(),
+                    history=(),
+                    warnings=(collapse.notice,),
+                    stop_reason=str(collapse),
+                )
+        yield monitor.update(stage=end.status.capitalize(), progress=end.progress, seconds_left=None)
+
+
+def solve(
+    problem: Problem,
+    settings: Settings | None = None,
+    *,
+    workers: int | str | None = None,
+    cancelled: Callable[[], bool] | None = None,
+    checkpoint: Path | str | None = None,
+) -> Calculation:
+    """Start a run, and return the iterator of its snapshots. Impossible settings raise InputError at once.
+
+    workers     how many threads (default: one for each core), or the address of a Dask scheduler
+    cancelled   asked several times a second; once it says True, the run ends as cancelled
+    checkpoint  a file that the run saves its vectors to, and goes on from if it exists
+    """
+    if isinstance(workers, int) and workers < 1:
+        raise InputError(f"At least one worker is needed, not {workers}.")
+    began = time.perf_counter()
+    plan = make_plan(problem, settings or Settings())
+    seconds = time.perf_counter() - began
+    warm_up()
+    pool: Workers = ClusterWorkers(workers) if isinstance(workers, str) else LocalWorkers(workers)
+    return Calculation(plan, seconds, pool, cancelled or bool, Path(checkpoint) if checkpoint else None)
+
+
+def needs_compiling() -> bool:
+    folder = cache_folder()
+    return not warm_up.cache_info().currsize and (folder is None or not (folder / _COMPILED_MARK).exists())
+
+
+@cache
+def warm_up() -> None:
+    """Compile the kernels, or load them from the cache, by solving a tiny problem with each scheme."""
+    problem = Problem(ForceField((1.0, 1.5), {(0, 0, 1): 0.01}), (3, 3))
+    for settings in (Settings(levels=1, rank=2, inverses=1), Settings("paper", levels=1, rank=2, blocks=1)):
+        for _ in Calculation(make_plan(problem, settings), 0.0, LocalWorkers(1), bool, None):
+            pass
+    if folder := cache_folder():
+        with suppress(OSError):
+            (folder / _COMPILED_MARK).touch()

@@ -1,0 +1,100 @@
+"""Vectors in CP format."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.messages import InputError
+from cpmsbii.problem.oscillator import basis_functions
+
+_CHUNK_NUMBERS = 2**22
+
+
+@dataclass(frozen=True)
+class CPVector:
+    """Σ_r weights[r] ⊗_j f_jr. `factors` stacks the modes' (size, rank) factors; columns have length 1."""
+
+    weights: Floats
+    factors: Floats
+
+    @property
+    def rank(self) -> int:
+        return len(self.weights)
+
+    @classmethod
+    def product(cls, quanta: Integers, offsets: Integers) -> "CPVector":
+        factors = np.zeros((offsets[-1], 1))
+        factors[offsets[:-1] + quanta] = 1.0
+        return cls(np.ones(1), factors)
+
+    @classmethod
+    def joined(cls, vectors: Sequence["CPVector"]) -> "CPVector":
+        """The sum, with all its terms kept."""
+        return cls(
+            np.concatenate([each.weights for each in vectors]), np.hstack([each.factors for each in vectors])
+        )
+
+    def scaled(self, factor: float) -> "CPVector":
+        return CPVector(self.weights * factor, self.factors)
+
+    def by_mode(self, offsets: Integers) -> Floats:
+        """The factors as one array (modes, largest size, rank), padded with zeros."""
+        sizes = np.diff(offsets)
+        padded = np.zeros((len(sizes), sizes.max(), self.rank))
+        padded[np.arange(sizes.max()) < sizes[:, None]] = self.factors
+        return padded
+
+    def populations(self, offsets: Integers, functions: Floats) -> Floats:
+        """The vector's share in each of the one-mode `functions` (modes, count, largest size)."""
+        factors = self.by_mode(offsets)
+        grams = factors.transpose(0, 2, 1) @ factors
+        others = np.empty_like(grams)
+        others[0] = np.outer(self.weights, self.weights)
+        others[1:] = grams[:-1]
+        np.cumprod(others, axis=0, out=others)
+        norm = (others[-1] * grams[-1]).sum()
+        others[:-1] *= np.cumprod(grams[:0:-1], axis=0)[::-1]
+        overlaps = functions @ factors
+        return np.maximum((overlaps @ others * overlaps).sum(axis=2), 0.0) / norm
+
+
+def unit_columns(factors: Floats, offsets: Integers) -> tuple[Floats, Floats]:
+    """Factors whose columns have length 1 in every mode, and the former lengths (modes, rank)."""
+    lengths = np.sqrt(np.add.reduceat(factors**2, offsets[:-1]))
+    return factors / np.repeat(lengths, np.diff(offsets), axis=0), lengths
+
+
+@dataclass(frozen=True)
+class Wavefunction:
+    """A normalised level in CP format; factor j is (basis size, rank), in harmonic-oscillator functions."""
+
+    weights: Floats
+    factors: list[Floats]
+
+    @classmethod
+    def combined(
+        cls, vectors: Sequence[CPVector], coefficients: Floats, bases: Sequence[Floats]
+    ) -> "Wavefunction":
+        """Σ coefficient × vector, for vectors written in the one-mode `bases` (columns)."""
+        terms = CPVector.joined(
+            [each.scaled(factor) for each, factor in zip(vectors, coefficients, strict=True)]
+        )
+        pieces = np.split(terms.factors, np.cumsum([len(basis) for basis in bases])[:-1])
+        return cls(terms.weights, [basis @ piece for basis, piece in zip(bases, pieces, strict=True)])
+
+    def __call__(self, points: ArrayLike) -> Floats:
+        """ψ at points of shape (N, modes), in dimensionless normal coordinates."""
+        coordinates = np.atleast_2d(np.asarray(points, dtype=np.float64))
+        if coordinates.ndim != 2 or coordinates.shape[1] != len(self.factors):
+            raise InputError(f"Points must have shape (N, {len(self.factors)}), not {coordinates.shape}.")
+        chunks = np.array_split(coordinates, 1 + len(coordinates) * len(self.weights) // _CHUNK_NUMBERS)
+        return np.concatenate([self._values(chunk) for chunk in chunks])
+
+    def _values(self, coordinates: Floats) -> Floats:
+        products = np.ones((len(coordinates), len(self.weights)))
+        for positions, factor in zip(coordinates.T, self.factors, strict=True):
+            products *= basis_functions(len(factor), positions) @ factor
+        return products @ self.weights

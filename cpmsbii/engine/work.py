@@ -1,0 +1,90 @@
+"""What each kind of task costs, in seconds on one core of the machine that the benchmarks describe."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.operator.chain import Chain
+
+TILE_TERMS = 1024
+"""A projection tile spans at most this many terms each way (or one vector), which caps its memory."""
+
+INVERSE_STEPS = 40
+_NANO = 1e-9
+
+
+@dataclass(frozen=True)
+class Work:
+    """The shape of a Hamiltonian, mode by mode: functions in use, operators, chain entries, bond widths."""
+
+    sizes: Floats
+    slots: Floats
+    entries: Floats
+    widths: Floats
+    reach: Integers
+
+    @classmethod
+    def of(cls, chain: Chain, sizes: Integers | tuple[int, ...]) -> "Work":
+        powers = [
+            np.union1d(each.power, np.flatnonzero(own))
+            for each, own in zip(chain.entries, chain.one_mode, strict=True)
+        ]
+        return cls(
+            np.array(sizes, dtype=np.float64),
+            np.array([len(each) + 1.0 for each in powers]),
+            np.array([len(each.power) + 2.0 for each in chain.entries]),
+            np.array(chain.widths[1:], dtype=np.float64),
+            np.minimum([each.max() for each in powers], np.array(sizes) - 1),
+        )
+
+    def projection(self, pairs: float) -> float:
+        return (
+            pairs
+            * _NANO
+            * float(0.05 * self.slots @ self.sizes + 0.13 * self.entries.sum() + 0.5 * len(self.sizes))
+        )
+
+    def correction(self, rank: int, exponentials: int = 4) -> float:
+        per_pair = 0.2 * self.entries @ self.widths + 0.1 * self.slots**2 @ self.sizes + 6.0 * len(self.sizes)
+        return 2e-4 + (rank * (rank + 1) / 2 + 4) * exponentials * _NANO * float(per_pair)
+
+    def deflated_sweep(self, rank: int, states: int) -> float:
+        projector = len(self.sizes) * states * rank * (1.0 + 0.03 * rank) * _NANO
+        return self._environments(rank) + projector + float(self.iterative_solves(rank, 2).sum())
+
+    def inverse_sweep(self, rank: int) -> float:
+        cheaper = np.minimum(self.direct_solves(rank), self.iterative_solves(rank, INVERSE_STEPS))
+        return self._environments(rank) + float(cheaper.sum())
+
+    def rung(self, ranks: Sequence[int], sweeps: int) -> float:
+        """One pass of the adaptive scheme over vectors of these ranks."""
+        vectors = sum(
+            count * (sweeps * self.deflated_sweep(rank, len(ranks)) + self.correction(rank))
+            for rank, count in Counter(ranks).items()
+        )
+        return vectors + self.projection((sum(ranks) + len(ranks)) ** 2 / 2)
+
+    def direct_reach(self, rank: int) -> Integers:
+        """Each mode's bandwidth, or -1 where an iterative local solve is cheaper than a direct one."""
+        return np.where(
+            self.direct_solves(rank) <= self.iterative_solves(rank, INVERSE_STEPS), self.reach, -1
+        )
+
+    def iterative_solves(self, rank: int, steps: int) -> Floats:
+        per_lane = (
+            0.1 * rank**3
+            + rank**2 * ((steps + 1) * (0.45 * self.slots + 0.3) + self.slots)
+            + 60 * rank * steps
+        )
+        return _NANO * (np.ceil(self.sizes / 8) * per_lane + 500)
+
+    def direct_solves(self, rank: int) -> Floats:
+        band = (self.reach + 1.0) * rank
+        return _NANO * self.sizes * rank * (0.12 * band**2 + 6 * band + 60)
+
+    def _environments(self, rank: int) -> float:
+        per_pair = 0.4 * self.entries.sum() + 0.1 * self.slots @ self.sizes
+        return (rank * (rank + 1) / 2 + 16) * _NANO * float(per_pair)
