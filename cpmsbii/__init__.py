@@ -1,0 +1,29 @@
+"""Vibrational energy levels by multiple-shift block inverse iteration on CP tensors.
+
+The names in `__all__` are the public interface. Every module below this one is internal.
+"""
+
+from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.snapshot import Level, Snapshot
+from cpmsbii.interface import Result, RunFailed, load, load_reference, run, solve
+from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import Problem, Reference
+from cpmsbii.problem.force_field import ForceField
+from cpmsbii.version import __version__
+
+__all__ = [
+    "ForceField",
+    "InputError",
+    "Level",
+    "Problem",
+    "Reference",
+    "Result",
+    "RunFailed",
+    "Settings",
+    "Snapshot",
+    "__version__",
+    "load",
+    "load_reference",
+    "run",
+    "solve",
+]

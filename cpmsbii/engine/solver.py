@@ -24,6 +24,7 @@ from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField
 
 _COMPILED_MARK = "complete"
+_MOST_THREADS = 1024
 
 
 class Calculation(Iterator[Snapshot]):
@@ -114,14 +115,26 @@ def solve(
     cancelled   asked several times a second; once it says True, the run ends as cancelled
     checkpoint  a file that the run saves its vectors to, and goes on from if it exists
     """
-    if isinstance(workers, int) and workers < 1:
-        raise InputError(f"At least one worker is needed, not {workers}.")
     began = time.perf_counter()
     plan = make_plan(problem, settings or Settings())
     seconds = time.perf_counter() - began
     warm_up()
-    pool: Workers = ClusterWorkers(workers) if isinstance(workers, str) else LocalWorkers(workers)
+    pool = _start_workers(workers)
     return Calculation(plan, seconds, pool, cancelled or bool, Path(checkpoint) if checkpoint else None)
+
+
+def check_start(problem: Problem, settings: Settings, workers: int | str | None, checkpoint: Path | None) -> None:
+    """Raise whatever InputError `solve` would, for callers that must know before they touch any file."""
+    Checkpoint(checkpoint, make_plan(problem, settings)).load()
+    _start_workers(workers).close()
+
+
+def _start_workers(workers: int | str | None) -> Workers:
+    if isinstance(workers, str):
+        return ClusterWorkers(workers)
+    if workers is not None and not 1 <= workers <= _MOST_THREADS:
+        raise InputError(f"The number of workers must be from 1 to {_MOST_THREADS}, not {workers}.")
+    return LocalWorkers(workers)
 
 
 def needs_compiling() -> bool:

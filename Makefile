@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+RUNTIME := .venv/runtime-installed
+DEVELOPMENT := .venv/development-installed
+
+.PHONY: run test lint bench
+
+run: $(RUNTIME)
+	$(BIN)/python -m cpmsbii app $(ARGS)
+
+test: $(DEVELOPMENT)
+	$(BIN)/python -c "from cpmsbii.engine.solver import warm_up; warm_up()"
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+lint: $(DEVELOPMENT)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(RUNTIME)
+	$(BIN)/python -m benchmarks.engine $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+$(RUNTIME): requirements.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	touch $@
+
+$(DEVELOPMENT): requirements.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@

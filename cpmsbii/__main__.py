@@ -1,0 +1,3 @@
+from cpmsbii.cli import main
+
+main()

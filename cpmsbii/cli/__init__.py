@@ -1,0 +1,28 @@
+"""The `cpmsbii` command."""
+
+import io
+import os
+import sys
+
+from cpmsbii.cli.commands import application
+from cpmsbii.cli.printing import complain
+from cpmsbii.messages import InputError
+from cpmsbii.runs.files import StorageError
+
+FAILED, BAD_INPUT = 1, 2
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        application(prog_name="cpmsbii")
+    except InputError as error:
+        complain(str(error))
+        sys.exit(FAILED if isinstance(error, StorageError) else BAD_INPUT)
+    except Exception as error:
+        if os.environ.get("CPMSBII_TRACEBACK"):
+            raise
+        complain(f"{type(error).__name__}: {error}. Set CPMSBII_TRACEBACK=1 to see where this arose.")
+        sys.exit(FAILED)

@@ -1,0 +1,124 @@
+"""The commands: what each takes, and what it calls."""
+
+from typing import Annotated
+
+import typer
+
+from cpmsbii.cli import options, printing
+from cpmsbii.cli.running import Request, carry_out
+from cpmsbii.messages import InputError
+from cpmsbii.sources import open_source
+from cpmsbii.version import __version__
+
+application = typer.Typer(
+    help="Vibrational energy levels by multiple-shift block inverse iteration on CP tensors.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"cpmsbii {__version__}")
+        raise typer.Exit
+
+
+@application.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@application.command()
+def app(
+    port: Annotated[int, typer.Option(help="The port to listen on.")] = 8501,
+    classroom: Annotated[
+        bool, typer.Option("--classroom", help="Open the app to the network, with limits for each visitor.")
+    ] = False,
+    address: Annotated[
+        str | None, typer.Option(help="The address to listen on in a classroom. The default is all.")
+    ] = None,
+) -> None:
+    """Open the app in a browser."""
+    from cpmsbii.runs.server import serve
+
+    raise typer.Exit(serve(port, classroom, address))
+
+
+@application.command()
+def inspect(
+    sources: options.Sources = None,
+    json: options.Json = False,
+    unit: options.Unit = None,
+    convention: options.Convention = None,
+    freeze: options.Freeze = None,
+    basis: options.Basis = None,
+    parameters: options.Parameters = None,
+) -> None:
+    """Show what is understood of a force field, without running it."""
+    source = open_source(sources or [], options.reading_options(unit, convention, freeze, basis, parameters))
+    printing.print_source(source, json)
+
+
+@application.command()
+def run(
+    sources: options.Sources = None,
+    json: options.Json = False,
+    scheme: options.Scheme = None,
+    quality: options.Quality = None,
+    levels: options.Levels = None,
+    window: options.Window = None,
+    rank: options.Rank = None,
+    inverses: options.Inverses = None,
+    blocks: options.Blocks = None,
+    shifts: options.Shifts = None,
+    sweeps: options.Sweeps = None,
+    seed: options.Seed = None,
+    unit: options.Unit = None,
+    convention: options.Convention = None,
+    freeze: options.Freeze = None,
+    basis: options.Basis = None,
+    parameters: options.Parameters = None,
+    reference: options.ReferenceFile = None,
+    reference_scale: options.ReferenceScale = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    output: options.Output = None,
+    resume: options.Resume = False,
+) -> None:
+    """Compute levels. An option that is given overrides the quality and a job file."""
+    if levels is not None and window is not None and scheme != options.SchemeName.paper:
+        raise InputError("Give --levels or --window, not both.")
+    if workers is not None and scheduler:
+        raise InputError("Give --workers or --scheduler, not both: a scheduler has its own workers.")
+    if resume and output is None:
+        raise InputError("--resume needs --output FOLDER, the folder of the run to go on with.")
+    given = {
+        "scheme": scheme and scheme.value,
+        "quality": quality and quality.value,
+        "levels": levels,
+        "window": window,
+        "rank": rank,
+        "inverses": inverses,
+        "blocks": blocks,
+        "shifts": options.whole_numbers(shifts, "--shifts"),
+        "sweeps": sweeps,
+        "seed": seed,
+    }
+    request = Request(
+        sources=sources or [],
+        reading=options.reading_options(unit, convention, freeze, basis, parameters),
+        settings={name: value for name, value in given.items() if value is not None},
+        reference=reference,
+        relative=None if reference_scale is None else reference_scale == options.ScaleName.relative,
+        workers=scheduler or workers,
+        output=output,
+        resume=resume,
+        json=json,
+    )
+    raise typer.Exit(carry_out(request))

@@ -1,0 +1,113 @@
+"""The commands' options, each with its line of help, and the parsing of those that hold lists."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cpmsbii.messages import InputError
+from cpmsbii.sources import ReadingOptions
+
+
+class SchemeName(StrEnum):
+    adaptive = "adaptive"
+    paper = "paper"
+
+
+class QualityName(StrEnum):
+    quick = "quick"
+    standard = "standard"
+    precise = "precise"
+
+
+class ScaleName(StrEnum):
+    absolute = "absolute"
+    relative = "relative"
+
+
+def _option(panel: str, help: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel, show_default=False)
+
+
+_READING, _METHOD, _RUNNING = "Force field", "Method", "Running"
+
+Sources = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="SOURCE...",
+        show_default=False,
+        help="A preset (acetonitrile, oscillators-64, henon-heiles, fermi-resonance), a job.toml, or the "
+        "file or files of one force field.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a table.")]
+
+Unit = Annotated[str | None, _option(_READING, "The file's unit: cm-1, hartree, eV or dimensionless.")]
+Convention = Annotated[
+    str | None, _option(_READING, "What the file's constants are: derivative or monomial.")
+]
+Freeze = Annotated[
+    list[str] | None, _option(_READING, "Hold these modes at q = 0.", metavar="MODE[,MODE...]")
+]
+Basis = Annotated[str | None, _option(_READING, "Functions for all modes, or for each.", metavar="N[,N...]")]
+Parameters = Annotated[
+    list[str] | None, _option(_READING, "Change a preset's parameter.", "--set", metavar="NAME=VALUE")
+]
+ReferenceFile = Annotated[Path | None, _option(_READING, "Levels to compare with.", metavar="FILE")]
+ReferenceScale = Annotated[
+    ScaleName | None, _option(_READING, "Whether those count from the ground state, if the file cannot tell.")
+]
+
+Scheme = Annotated[SchemeName | None, _option(_METHOD, "The default is adaptive.")]
+Quality = Annotated[QualityName | None, _option(_METHOD, "Chooses R, P and B. The default is standard.")]
+Levels = Annotated[int | None, _option(_METHOD, "Report the lowest N levels.", metavar="N")]
+Window = Annotated[
+    tuple[float, float] | None,
+    _option(_METHOD, "Report the levels between two absolute energies.", metavar="LOW HIGH"),
+]
+Rank = Annotated[int | None, _option(_METHOD, "The (final) CP rank.", metavar="R")]
+Inverses = Annotated[int | None, _option(_METHOD, "Solves for each vector in a block.", metavar="P")]
+Blocks = Annotated[int | None, _option(_METHOD, "Blocks, or rungs of the rank ladder.", metavar="B")]
+Shifts = Annotated[str | None, _option(_METHOD, "Shifts in the first and later blocks.", metavar="S1[,S2]")]
+Sweeps = Annotated[int | None, _option(_METHOD, "ALS sweeps in each solve.", metavar="N_ALS")]
+Seed = Annotated[int | None, _option(_METHOD, "A run replays exactly from its seed.", metavar="N")]
+
+Workers = Annotated[int | None, _option(_RUNNING, "Threads. The default is one a core.", metavar="N")]
+Scheduler = Annotated[
+    str | None, _option(_RUNNING, "Run the tasks on this Dask scheduler.", metavar="ADDRESS")
+]
+Output = Annotated[
+    Path | None,
+    _option(_RUNNING, "Store the run and its checkpoint here; the app lists it.", metavar="FOLDER"),
+]
+Resume = Annotated[
+    bool, _option(_RUNNING, "Go on with the run in --output; with a higher --rank, refine it.", "--resume")
+]
+
+
+def whole_numbers(text: str | None, option: str) -> tuple[int, ...] | None:
+    if text is None:
+        return None
+    try:
+        return tuple(int(part) for part in text.split(","))
+    except ValueError:
+        raise InputError(f"{option} takes whole numbers separated by commas, not {text!r}.") from None
+
+
+def reading_options(
+    unit: str | None,
+    convention: str | None,
+    freeze: list[str] | None,
+    basis: str | None,
+    changes: list[str] | None,
+) -> ReadingOptions:
+    parameters = {}
+    for change in changes or []:
+        name, _, value = change.partition("=")
+        try:
+            parameters[name.strip()] = float(value)
+        except ValueError:
+            raise InputError(f"--set takes NAME=NUMBER, not {change!r}.") from None
+    frozen = [name for names in freeze or [] for name in names.split(",") if name.strip()]
+    return ReadingOptions(unit, convention, frozen, whole_numbers(basis, "--basis"), parameters)

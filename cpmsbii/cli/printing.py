@@ -1,0 +1,156 @@
+"""Results on standard output, as tables or as JSON, and messages on standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from cpmsbii.analysis.matching import Matching, match_levels
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.messages import Notice
+from cpmsbii.problem.definition import Reference
+from cpmsbii.sources import Source
+from cpmsbii.version import __version__
+
+JSON_VERSION = 1
+
+
+def inform(message: str) -> None:
+    print(_printable(message), file=sys.stderr, flush=True)
+
+
+def complain(message: str) -> None:
+    inform(f"Error: {message}")
+
+
+def print_source(source: Source, as_json: bool) -> None:
+    problem, force_field = source.problem, source.problem.force_field
+    if as_json:
+        _print_json(
+            name=problem.name,
+            format=source.format,
+            unit=force_field.unit,
+            frequencies=force_field.frequencies,
+            mode_names=force_field.mode_names,
+            basis=problem.basis,
+            terms=force_field.terms_by_order(),
+            warnings=list(map(asdict, source.warnings)),
+        )
+        return
+    terms = ", ".join(f"{count} of order {order}" for order, count in force_field.terms_by_order().items())
+    _print(f"{problem.name}: {source.format}, {force_field.modes} modes, {force_field.unit}")
+    _print(f"Terms beyond the harmonic ones: {terms or 'none'}\n")
+    sizes = problem.basis or ("automatic",) * force_field.modes
+    modes = zip(force_field.mode_names, force_field.frequencies, sizes, strict=True)
+    _print_table(
+        ("Frequency", "Functions", "Mode"),
+        [(f"{value:.4f}", str(size), f"ν{name}") for name, value, size in modes],
+    )
+    _print_warnings(source.warnings)
+
+
+def print_run(
+    snapshot: Snapshot, name: str, reference: Reference | None, warnings: tuple[Notice, ...], as_json: bool
+) -> None:
+    ground, warnings = snapshot.zero_point_energy, warnings + snapshot.warnings
+    matching = match_levels(snapshot.levels, ground, reference) if reference and ground is not None else None
+    if as_json:
+        _print_json(
+            name=name,
+            **asdict(snapshot) | {"warnings": list(map(asdict, warnings))},
+            zero_point_energy=ground,
+            reference=reference and matching and _comparison(reference, matching),
+        )
+    elif snapshot.status != "failed":
+        _print_levels(snapshot, name, reference, matching)
+        _print_warnings(warnings)
+    if snapshot.status == "failed":
+        complain(snapshot.stop_reason)
+
+
+def _comparison(reference: Reference, matching: Matching) -> dict[str, Any]:
+    return {
+        "name": reference.name,
+        "relative": reference.relative,
+        "pairs": [
+            {"index": pair.level.index, "expected": pair.expected, "error": pair.error}
+            for pair in matching.pairs
+        ],
+        "mean_error": matching.mean_error,
+        "largest_error": matching.largest_error,
+        "unmatched_levels": [level.index for level in matching.unmatched_levels],
+        "unmatched_references": [reference.energies[position] for position in matching.unmatched_references],
+    }
+
+
+def _print_levels(
+    snapshot: Snapshot, name: str, reference: Reference | None, matching: Matching | None
+) -> None:
+    settings, ground = snapshot.settings, snapshot.zero_point_energy or 0.0
+    shifts = ",".join(map(str, settings.shifts or ()))
+    _print(
+        f"{name}: {settings.scheme} scheme, R = {settings.rank}, P = {settings.inverses}, B = {settings.blocks}, "
+        f"S = {shifts}; {snapshot.status} after {snapshot.seconds:.2f} s; energies: {snapshot.unit}\n"
+    )
+    if not snapshot.levels:
+        return
+    # Seven digits of the excitation energies, whatever their unit.
+    decimals = max(
+        0, 6 - math.floor(math.log10(max(snapshot.levels[-1].energy - ground, abs(ground) / 100, 1e-12)))
+    )
+    columns = {
+        "Level": [str(level.index) for level in snapshot.levels],
+        "Energy": [f"{level.energy:.{decimals}f}" for level in snapshot.levels],
+        "Above ground": [f"{level.energy - ground:.{decimals}f}" for level in snapshot.levels],
+    }
+    if settings.scheme == "adaptive":
+        columns["±"] = [f"{level.uncertainty:.2g}" for level in snapshot.levels]
+    if matching:
+        pairs = {pair.level.index: pair for pair in matching.pairs}
+        partners = [pairs.get(level.index) for level in snapshot.levels]
+        columns["Reference"] = [f"{pair.expected:.{decimals}f}" if pair else "" for pair in partners]
+        columns["Error"] = [f"{pair.error:+.2g}" if pair else "" for pair in partners]
+    columns["Label"] = [level.label for level in snapshot.levels]
+    _print_table(list(columns), list(zip(*columns.values(), strict=True)))
+    if reference and matching:
+        _print_summary(reference, matching)
+
+
+def _print_summary(reference: Reference, matching: Matching) -> None:
+    if matching.pairs:
+        _print(
+            f"\nAgainst {reference.name}, over {len(matching.pairs)} levels: mean error "
+            f"{matching.mean_error:.2g}, largest {matching.largest_error:.2g}"
+        )
+    if matching.unmatched_references and not reference.complete:
+        energies = ", ".join(
+            f"{reference.energies[position]:g}" for position in matching.unmatched_references
+        )
+        _print(f"Reference levels left unmatched: {energies}")
+
+
+def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Numbers align right. The last column is free text, so a narrow terminal never cuts a digit."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for *numbers, text in (header, *rows):
+        _print("  ".join([*map(str.rjust, numbers, widths), text]))
+
+
+def _print_warnings(warnings: Iterable[Notice]) -> None:
+    for notice in warnings:
+        _print(f"\nWarning ({notice.code}): {notice.message}")
+
+
+def _print_json(**content: Any) -> None:
+    print(json.dumps({"version": JSON_VERSION, "program_version": __version__, **content}))
+
+
+def _print(text: str) -> None:
+    print(_printable(text))
+
+
+def _printable(text: str) -> str:
+    """Names come from users' files, and must not steer the terminal."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)

@@ -1,0 +1,162 @@
+"""`cpmsbii run`: from the request to the printed result and the exit status."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from cpmsbii.cli import printing
+from cpmsbii.cli.progress import progress_display
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.formats import ScaleNeeded
+from cpmsbii.formats.labels import numbering_notice
+from cpmsbii.interface import load_reference
+from cpmsbii.messages import InputError, Notice
+from cpmsbii.problem.definition import Reference
+from cpmsbii.runs.files import StorageError
+from cpmsbii.runs.job import Job
+from cpmsbii.runs.recording import Recording, open_folder, resume_recording, start_recording
+from cpmsbii.runs.records import Context
+from cpmsbii.sources import ReadingOptions, Source, job_source, open_source
+
+_EXIT_STATUS = {"finished": 0, "failed": 1, "cancelled": 130}
+
+
+@dataclass(frozen=True)
+class Request:
+    sources: list[str]
+    reading: ReadingOptions
+    settings: dict[str, Any]
+    reference: Path | None
+    relative: bool | None
+    workers: int | str | None
+    output: Path | None
+    resume: bool
+    json: bool
+
+
+def carry_out(request: Request) -> int:
+    source, resuming = _source(request)
+    job = source.job(**request.settings)
+    own_reference = _own_reference(request)
+    warnings = source.warnings
+    if own_reference and (notice := numbering_notice(own_reference, job.problem.force_field)):
+        warnings += (notice,)
+    run = _Run(job, request)
+    try:
+        if request.output is None:
+            run.compute()
+        else:
+            run.record(request.output, None if resuming else _context(source, own_reference, warnings))
+    except StorageError as error:
+        if run.last is None:
+            raise
+        run.fail(str(error))
+    assert run.last is not None
+    # A log's VPT2 values are another approximation, so they are compared with only on request.
+    reference = own_reference or (source.reference if source.preset and not request.json else None)
+    printing.print_run(run.last, job.problem.name, reference, warnings, request.json)
+    if run.last.status == "cancelled" and request.output:
+        printing.inform(f"To go on: cpmsbii run --resume --output {request.output}")
+    return _EXIT_STATUS[run.last.status]
+
+
+class _Run:
+    def __init__(self, job: Job, request: Request) -> None:
+        self._job, self._request = job, request
+        self.last: Snapshot | None = None
+
+    def record(self, folder: Path, context: Context | None) -> None:
+        """Compute into a new run folder or, without a context, go on with the run there."""
+        from cpmsbii.engine.solver import check_start
+
+        checkpoint = None if context else open_folder(folder).checkpoint
+        check_start(self._job.problem, self._job.settings, self._request.workers, checkpoint)
+        if context:
+            recording = start_recording(folder, self._job, context)
+        else:
+            recording = resume_recording(folder, self._job.settings)
+        with recording:
+            self.compute(recording)
+
+    def compute(self, recording: Recording | None = None) -> None:
+        from cpmsbii.engine.solver import needs_compiling, solve
+
+        if needs_compiling():
+            printing.inform(
+                "Compiling the kernels for this machine. This happens once, and takes about 20 s."
+            )
+        stopping = threading.Event()
+        calculation = solve(
+            self._job.problem,
+            self._job.settings,
+            workers=self._request.workers,
+            cancelled=lambda: stopping.is_set() or bool(recording and recording.cancelled()),
+            checkpoint=recording.checkpoint if recording else None,
+        )
+        with closing(calculation), _on_interrupt(stopping.set), progress_display() as show:
+            for self.last in calculation:
+                show(self.last)
+                if recording:
+                    recording.write(self.last)
+
+    def fail(self, reason: str) -> None:
+        """The disk failed. Levels that were finished by then are still shown."""
+        assert self.last is not None
+        if self.last.status == "finished":
+            self.last = replace(self.last, warnings=(*self.last.warnings, Notice("storage", reason)))
+        else:
+            self.last = replace(self.last, status="failed", levels=(), stop_reason=reason)
+
+
+def _source(request: Request) -> tuple[Source, bool]:
+    """What to run, and whether it goes on in an existing folder.
+
+    With sources, --resume starts a run that is not there yet, so that one command serves a requeued job.
+    """
+    if not (request.resume and request.output):
+        return open_source(request.sources, request.reading), False
+    try:
+        folder = open_folder(request.output)
+    except InputError:
+        if not request.sources:
+            raise
+        return open_source(request.sources, request.reading), False
+    stored = replace(job_source(folder.job()), warnings=folder.context().warnings)
+    if not request.sources:
+        if request.reading != ReadingOptions(freeze=[]):
+            raise InputError("A resumed run keeps its force field and basis; leave those options out.")
+        return stored, True
+    named = open_source(request.sources, request.reading)
+    if replace(named.problem, name=stored.problem.name) != stored.problem:
+        raise InputError(f"The run in {request.output} is of another force field or basis.")
+    return named, True
+
+
+def _own_reference(request: Request) -> Reference | None:
+    if request.reference is None:
+        return None
+    try:
+        return load_reference(request.reference, relative=request.relative)
+    except ScaleNeeded as question:
+        raise InputError(f"{question} Give --reference-scale absolute or relative.") from None
+
+
+def _context(source: Source, own_reference: Reference | None, warnings: tuple[Notice, ...]) -> Context:
+    known = source.reference if source.preset else None
+    published = tuple(source.preset.published.values()) if source.preset else ()
+    return Context(tuple(each for each in (own_reference, known) if each), published, warnings)
+
+
+@contextmanager
+def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
+    """Ctrl-C and a batch system's SIGTERM end the run in good order, with its checkpoint saved."""
+    earlier = {number: signal.signal(number, lambda *_: stop()) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

@@ -1,0 +1,133 @@
+"""The functions behind the public names. Heavy libraries load on first use, so that importing is quick."""
+
+import warnings
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.snapshot import Level, Snapshot
+from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import Problem, Reference
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import plotly.graph_objects as go
+
+    from cpmsbii.engine.solver import Calculation
+    from cpmsbii.engine.tensor import Wavefunction
+    from cpmsbii.sources import Source
+
+
+class RunFailed(RuntimeError):
+    """The run gave no sound levels. `snapshot` holds its last state."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        super().__init__(snapshot.stop_reason)
+        self.snapshot = snapshot
+
+
+@dataclass(frozen=True)
+class Result:
+    """A finished run. Tables and figures compare with `reference` where there is one."""
+
+    snapshot: Snapshot = field(repr=False)
+    reference: Reference | None = field(repr=False)
+    _calculation: "Calculation" = field(repr=False)
+
+    @property
+    def levels(self) -> tuple[Level, ...]:
+        return self.snapshot.levels
+
+    def table(self) -> "pd.DataFrame":
+        from cpmsbii.analysis.table import level_table
+
+        return level_table(self.snapshot, self.reference)
+
+    def figure(self, kind: Literal["levels", "errors", "convergence", "shifts"] = "levels") -> "go.Figure":
+        """One of the Explore page's figures."""
+        from cpmsbii.plots import convergence, errors, levels, shifts
+
+        figures: dict[str, Callable[[Snapshot, Reference | None], go.Figure]] = {
+            "levels": levels.level_diagram,
+            "errors": errors.error_figure,
+            "convergence": convergence.convergence_figure,
+            "shifts": shifts.shift_figure,
+        }
+        if kind not in figures:
+            raise InputError(f"There is no figure {kind!r}; choose from {', '.join(figures)}.")
+        return figures[kind](self.snapshot, self.reference)
+
+    def wavefunction(self, index: int) -> "Wavefunction":
+        """Level `index` as a function of points of shape (N, modes)."""
+        return self._calculation.wavefunction(index)
+
+
+def load(
+    *sources: str | Path,
+    basis: int | Sequence[int] | None = None,
+    freeze: Sequence[str | int] = (),
+    unit: str | None = None,
+    convention: str | None = None,
+    **parameters: float,
+) -> "Source":
+    """A preset, a job file or the files of one force field; it has `problem`, `reference` and `warnings`."""
+    from cpmsbii.sources import ReadingOptions, open_source
+
+    sizes = None if basis is None else (basis,) if isinstance(basis, int) else tuple(basis)
+    names = [freeze] if isinstance(freeze, str | int) else freeze
+    return open_source(sources, ReadingOptions(unit, convention, tuple(map(str, names)), sizes, parameters))
+
+
+def load_reference(path: str | Path, *, relative: bool | None = None) -> Reference:
+    """Levels to compare with. `relative` says whether they count from the ground state, if the file cannot."""
+    from cpmsbii.formats import SourceFile, read_reference
+
+    return read_reference(SourceFile.from_path(Path(path)), relative=relative)
+
+
+def solve(
+    problem: Problem,
+    settings: Settings | None = None,
+    *,
+    workers: int | str | None = None,
+    cancelled: Callable[[], bool] | None = None,
+    checkpoint: Path | str | None = None,
+) -> "Calculation":
+    """An iterator of snapshots, several a second; the last has a final status. See `run` for the options."""
+    from cpmsbii.engine import solver
+
+    return solver.solve(problem, settings, workers=workers, cancelled=cancelled, checkpoint=checkpoint)
+
+
+def run(
+    source: "Source | Problem | str | Path",
+    *,
+    reference: Reference | None = None,
+    workers: int | str | None = None,
+    checkpoint: Path | str | None = None,
+    **settings: Any,
+) -> Result:
+    """Solve to the end with these `Settings` fields. Warnings go through the `warnings` module.
+
+    `workers` is a number of threads or a Dask scheduler's address. With `checkpoint`, the run saves its
+    vectors to that file, and goes on from it if it exists.
+    """
+    from cpmsbii.sources import Source
+
+    if unknown := settings.keys() - (known := [each.name for each in fields(Settings)]):
+        raise InputError(f"There is no setting {min(unknown)!r}; the settings are {', '.join(known)}.")
+    if isinstance(source, str | Path):
+        source = load(source)
+    elif isinstance(source, Problem):
+        source = Source(source, "python")
+    job = source.job(**settings)
+    calculation = solve(job.problem, job.settings, workers=workers, checkpoint=checkpoint)
+    snapshot = deque(calculation, maxlen=1)[0]
+    if snapshot.status != "finished":
+        raise RunFailed(snapshot)
+    for notice in source.warnings + snapshot.warnings:
+        warnings.warn(f"{notice.code}: {notice.message}", stacklevel=2)
+    return Result(snapshot, reference or source.reference, calculation)
