@@ -11,7 +11,7 @@ from cpmsbii.ui.molecule_source import (
     reading_options,
     show_question,
 )
-from cpmsbii.ui.molecule_views import show_modes, show_potential, show_summary
+from cpmsbii.ui.molecule_views import show_modes, show_potential, show_summary, show_warnings
 from cpmsbii.ui.molecule_workspace import (
     FORMATS,
     basis_input,
@@ -22,7 +22,6 @@ from cpmsbii.ui.molecule_workspace import (
 )
 from cpmsbii.ui.navigation import ensure_navigation
 from cpmsbii.ui.refusals import show_refusal
-from cpmsbii.ui.status import show_notices
 from cpmsbii.ui.text import plain
 
 ensure_navigation()
@@ -76,7 +75,7 @@ with heading:
     molecule_actions(molecule)
 with body:
     show_summary(reading.format, force_field)
-    show_notices(molecule.warnings if molecule else reading.warnings)
+    show_warnings(molecule.warnings if molecule else reading.warnings)
 with modes_tab:
     show_modes(force_field)
 with potential_tab:

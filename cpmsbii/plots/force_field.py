@@ -12,7 +12,7 @@ from cpmsbii.problem.force_field import ForceField
 
 _HEIGHT = 420
 _DECADES = 3
-_MOST_LABELLED_BARS = 24
+_MOST_LABELLED_BARS = 12
 _HOLE_COLOUR = "rgba(213, 94, 0, 0.55)"
 
 
@@ -82,6 +82,9 @@ def pair_cut_figure(
     grid = np.linspace(-reach, reach, 97)
     values = cut(force_field, modes, *np.meshgrid(grid, grid))
     ceiling = max(force_field.frequencies[mode] for mode in modes) * reach**2 / 2
+    if hole:
+        # The contours should show the pass that leads into the hole.
+        ceiling = min(ceiling, max(4 * hole.barrier, ceiling / 20))
     figure.add_contour(
         x=grid,
         y=grid,
@@ -97,7 +100,8 @@ def pair_cut_figure(
             x=grid,
             y=grid,
             z=values,
-            contours={"type": "constraint", "operation": "<", "value": 0},
+            # Plotly shades the side that breaks the constraint.
+            contours={"type": "constraint", "operation": ">", "value": 0},
             fillcolor="rgba(213, 94, 0, 0.9)",
             line={"color": "white", "width": 1},
             name="hole",
@@ -113,7 +117,7 @@ def _names(force_field: ForceField) -> list[str]:
 
 
 def _colour_bar(quantity: str, force_field: ForceField) -> dict[str, Any]:
-    title = with_unit(quantity, force_field.unit)
+    title = with_unit(quantity, force_field.unit).strip()
     return {"title": {"text": plot_text(title)}, "thickness": 12, "exponentformat": "none"}
 
 

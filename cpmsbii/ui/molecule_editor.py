@@ -39,8 +39,8 @@ def constants_editor(upload: Upload, original: ForceField) -> ForceField:
     )
     side.caption(
         "A row with one mode is its harmonic frequency. A row with more is that derivative of the potential, "
-        "whatever convention the file had: `1 1 2` is φ₁₁₂. Double-click a cell to change it, add a row "
-        "at the bottom, or select rows to delete them. Changes apply at once; your file is never touched."
+        "whatever convention the file had: “1\u00a01\u00a02” is φ₁₁₂. Double-click a cell to change it, "
+        "add a row at the bottom, or select rows to delete them. Your file is never touched."
     )
     sheet = st.session_state.get(_SHEET)
     if (

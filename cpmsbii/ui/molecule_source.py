@@ -75,7 +75,7 @@ def _stands_alone(files: list[SourceFile]) -> bool:
 
 def paste_input() -> None:
     example = "i,j,k,l,value\n1,,,,1200\n2,,,,2450\n1,1,2,,-90"
-    st.text_area("Force field as text", placeholder=example, height=160, key=_PASTED, persist_state="session")
+    st.text_area("Or paste it as text", placeholder=example, height=160, key=_PASTED, persist_state="session")
     st.button(
         "Read the text",
         on_click=lambda: load(SourceFile("Pasted table", st.session_state[_PASTED].encode(errors="replace"))),

@@ -1,9 +1,12 @@
 """What was understood of an uploaded force field, in figures."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from cpmsbii.analysis.landscape import MAX_MODES_FOR_PAIR_SEARCH, Hole, find_hole, lowest_hole
 from cpmsbii.analysis.wording import amount, decimals, with_unit
+from cpmsbii.messages import Notice
 from cpmsbii.plots.force_field import coupling_map, frequency_figure, mode_cut_figure, pair_cut_figure
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.ui.charts import show_figure
@@ -37,6 +40,13 @@ def show_summary(format_name: str, force_field: ForceField) -> None:
             st.metric(f"{name} terms", f"{count:,}", width="content")
         label = with_unit("Harmonic ZPE", force_field.unit)
         st.metric(label, f"{harmonic:.{decimals(force_field.unit)}f}", width="content")
+
+
+def show_warnings(notices: Sequence[Notice]) -> None:
+    """In one box, since a log often brings three or four and the figures should stay in sight."""
+    if notices:
+        bullet = "- " if len(notices) > 1 else ""
+        st.warning("\n".join(bullet + plain(notice.message) for notice in notices), icon=":material/warning:")
 
 
 def show_modes(force_field: ForceField) -> None:

@@ -1,6 +1,5 @@
 """The parts of the Molecule page that turn a reading into the molecule for Explore."""
 
-import re
 from dataclasses import replace
 
 import streamlit as st
@@ -8,10 +7,11 @@ import streamlit as st
 from cpmsbii.analysis.wording import basis_text
 from cpmsbii.formats import TEMPLATE, Reading, SourceFile, write_table
 from cpmsbii.formats.labels import numbering_notice
-from cpmsbii.messages import InputError, Notice
+from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
-from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.force_field import MAX_MODES, ForceField
 from cpmsbii.ui.downloads import download, file_stem
+from cpmsbii.ui.job_form import whole_numbers
 from cpmsbii.ui.molecule_choice import Molecule, carry_to_explore
 from cpmsbii.ui.molecule_references import levels_were_given, reference_input, show_reference
 from cpmsbii.ui.molecule_source import Upload, load
@@ -73,7 +73,8 @@ def reference_choice(upload: Upload, reading: Reading) -> tuple[Reference, ...]:
 def prepared_molecule(
     upload: Upload, reading: Reading, force_field: ForceField, basis: str, references: tuple[Reference, ...]
 ) -> Molecule:
-    problem = replace(reading.problem, force_field=force_field, basis=_sizes(basis) or reading.problem.basis)
+    sizes = whole_numbers("The basis", basis, most=MAX_MODES) if basis.strip() else reading.problem.basis
+    problem = replace(reading.problem, force_field=force_field, basis=sizes)
     warnings = list(reading.warnings)
     if force_field != reading.problem.force_field:
         warnings.append(Notice("edited", "The constants were edited, so they are no longer the file's."))
@@ -84,13 +85,6 @@ def prepared_molecule(
             Notice("reference", "Your reference levels are not in use: see their tab on Molecule.")
         )
     return Molecule(problem, references, tuple(warnings))
-
-
-def _sizes(text: str) -> tuple[int, ...]:
-    words = re.findall(r"[^\s,;]+", text)
-    if not all(re.fullmatch(r"[0-9]{1,6}", word) for word in words):
-        raise InputError("The basis takes whole numbers, such as 10 or 10, 12, 8.")
-    return tuple(map(int, words))
 
 
 def molecule_actions(molecule: Molecule | None) -> None:

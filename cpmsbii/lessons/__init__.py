@@ -1,0 +1,1 @@
+"""The small calculations behind the Learn page, each quick enough to follow a slider."""

@@ -1,0 +1,59 @@
+"""One block of shifts, evenly spaced or following the density of levels, and the levels that it finds."""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from cpmsbii.arrays import Floats
+from cpmsbii.engine.paper.filters import start_vector
+from cpmsbii.lessons.bench import Bench
+from cpmsbii.problem.definition import Problem
+from cpmsbii.problem.force_field import ForceField
+
+LEVELS = 16
+FOUND_WITHIN = 1.0
+"""cm⁻¹ between a level and a Ritz value of its own."""
+
+_RANK, _INVERSES = 6, 4
+_FORCE_FIELD = ForceField(
+    (800.0, 1070.0, 1250.0),
+    {(0, 0, 1): -8.0, (0, 2, 2): 6.0, (0, 0, 1, 1): 2.0, (1, 1, 2, 2): 2.0, (0,) * 4: 1.0},
+)
+
+
+@dataclass(frozen=True)
+class Search:
+    """`found` says of each of the `exact` levels whether a Ritz value has it."""
+
+    shifts: Floats
+    ritz_values: Floats
+    exact: Floats
+    found: tuple[bool, ...]
+
+
+@cache
+def _bench() -> Bench:
+    return Bench(Problem(_FORCE_FIELD, (9, 7, 6)), LEVELS)
+
+
+@lru_cache(maxsize=128)
+def search(count: int, follow_levels: bool) -> Search:
+    """Only the mean-field estimates guide the shifts. Each starts from the product state nearest to it."""
+    bench = _bench()
+    estimates, exact = bench.plan.estimates[:LEVELS], bench.energies[:LEVELS]
+    if follow_levels:
+        shifts = np.interp(np.linspace(0, LEVELS - 1, count), np.arange(LEVELS), estimates)
+    else:
+        shifts = np.linspace(estimates[0], estimates[-1], count)
+    random, vectors = np.random.default_rng(0), []
+    for shift in shifts:
+        quanta = bench.plan.candidates[np.abs(estimates - shift).argmin()]
+        start = start_vector(bench.hamiltonian.offsets, quanta, _RANK, random)
+        vectors.append(bench.filtered(start, float(shift), _INVERSES))
+    values = bench.ritz_values(vectors)
+    near = np.abs(exact[:, None] - values) < FOUND_WITHIN
+    levels, partners = linear_sum_assignment(near, maximize=True)
+    found = set(levels[near[levels, partners]].tolist())
+    return Search(shifts, values, exact, tuple(level in found for level in range(LEVELS)))

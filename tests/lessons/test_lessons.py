@@ -1,0 +1,92 @@
+"""Each lesson's numbers, and what its folded answer claims of them."""
+
+import numpy as np
+import pytest
+
+from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.snapshot import Snapshot, Step
+from cpmsbii.lessons import filtering, placement, rank, resonance
+from cpmsbii.lessons.paper_table import at_step, mean_error, side_by_side
+from cpmsbii.problem.exact import exact_reference
+from cpmsbii.problem.presets import load_preset
+
+
+@pytest.mark.parametrize(("level", "needed"), [(0, 2), (10, 4)])
+def test_the_rank_that_a_level_needs(level, needed):
+    expansion = rank.expansion(level)
+    assert expansion.exact_energy == pytest.approx(
+        load_preset("henon-heiles").reference.energies[level], abs=1e-7
+    )
+    assert expansion.energy_errors[needed - 1] < 1e-4 < expansion.energy_errors[needed - 2]
+    area = (rank.GRID[1] - rank.GRID[0]) ** 2
+    assert (expansion.rebuilt(2) ** 2).sum() * area == pytest.approx(expansion.shares[1], abs=2e-3)
+
+
+def test_a_full_vector_outgrows_a_laptop_at_ten_modes():
+    assert rank.storage(9, 10, 4)[0] < 16e9 < rank.storage(10, 10, 4)[0]
+    assert rank.storage(10, 10, 4)[1] == 3200
+
+
+@pytest.mark.parametrize(("shift", "inverses"), [(1000, 1), (1900, 2), (2565, 10), (4000, 3)])
+def test_the_engine_s_solves_follow_the_filter_s_formula(shift, inverses):
+    result = filtering.filtered(shift, inverses)
+    assert result.after == pytest.approx(result.predicted, abs=2e-3)
+
+
+def test_two_solves_isolate_a_level_but_ten_do_not_split_a_close_pair():
+    assert filtering.filtered(1900, 1).after.max() < 0.99 < filtering.filtered(1900, 2).after.max()
+    pair = filtering.filtered(2565, 10).after[2:4]
+    assert pair.min() > 0.2
+    assert pair.sum() == pytest.approx(1)
+
+
+def test_following_shifts_need_one_for_each_level_and_even_ones_half_as_many_again():
+    assert all(placement.search(16, True).found)
+    assert not all(placement.search(15, True).found)
+    for count in range(16, 25):
+        found = placement.search(count, False).found
+        assert all(found[:4])
+        assert not all(found)
+    assert all(placement.search(25, False).found)
+    assert not all(all(placement.search(count, False).found) for count in range(26, 33))
+
+
+def test_a_lost_level_puts_those_above_it_in_the_wrong_place():
+    even = placement.search(16, False)
+    lost = even.found.index(False)
+    assert even.ritz_values[:lost] == pytest.approx(even.exact[:lost], abs=1)
+    assert even.ritz_values[lost] - even.exact[lost] > 50
+
+
+@pytest.mark.parametrize(("stretch", "coupling"), [(1190, 160), (1340, 100), (1490, 160), (1340, 0)])
+def test_the_dyad_agrees_with_dense_diagonalisation(stretch, coupling):
+    exact = exact_reference(resonance.model(stretch, coupling), 4).energies
+    assert resonance.dyad(stretch, coupling).energies == pytest.approx(
+        np.subtract(exact[2:], exact[0]), abs=0.05
+    )
+
+
+def test_the_levels_avoid_each_other_by_half_the_cubic_constant_and_swap_character():
+    scan = resonance.scan(100)
+    closest = min(scan, key=lambda dyad: np.ptp(dyad.energies))
+    assert (closest.stretch, np.ptp(closest.energies)) == (
+        pytest.approx(1340, abs=10),
+        pytest.approx(50, abs=2),
+    )
+    assert closest.stretch_shares == pytest.approx((0.5, 0.5), abs=0.1)
+    assert scan[0].stretch_shares[0] > 0.95 > 0.05 > scan[-1].stretch_shares[0]
+
+
+def test_the_table_gives_the_paper_s_mean_errors_and_none_for_half_a_run():
+    for name, relative, mean in (("acetonitrile", False, 0.93), ("oscillators-64", True, 5.9e-4)):
+        preset = load_preset(name)
+        table = side_by_side(None, preset.reference, preset.published[preset.paper["rank"]])
+        assert mean_error(table, "Paper", relative=relative) == pytest.approx(mean, rel=0.01)
+
+    whole = tuple(energy * 1.001 for energy in preset.reference.energies[:52])
+    steps = tuple(
+        Step(1, 10, 99, 0, 1.0, (), 0, levels, levels, (), whole[0]) for levels in (whole[:20], whole)
+    )
+    run = Snapshot("finished", "", 1.0, 1.0, None, "dimensionless", Settings(), (10,), (0, 1), history=steps)
+    tables = (side_by_side(at_step(run, step), preset.reference, preset.published[10]) for step in (1, 2))
+    assert [mean_error(table, "This run", relative=True) for table in tables] == [None, pytest.approx(1e-3)]
