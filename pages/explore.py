@@ -1,6 +1,36 @@
 import streamlit as st
 
+from cpmsbii.messages import InputError
+from cpmsbii.ui.job_form import job_form
 from cpmsbii.ui.navigation import ensure_navigation
+from cpmsbii.ui.opened_run import close_run, is_in_form, opened_run
+from cpmsbii.ui.preview import show_preview
+from cpmsbii.ui.refusals import show_pending_refusal, show_refusal
+from cpmsbii.ui.run_actions import run_actions, run_button
+from cpmsbii.ui.run_view import show_run
+from cpmsbii.ui.status import show_notices
+from cpmsbii.ui.text import plain
 
 ensure_navigation()
-st.title("Explore")
+
+run = opened_run()
+choice, draft = job_form(on_new_problem=close_run)
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.header(plain(choice.title), anchor=False)
+    if run_button(draft, choice.context):
+        run = opened_run()
+    if run:
+        run_actions(run)
+
+with st.container():
+    show_pending_refusal()
+    if isinstance(draft, InputError):
+        show_refusal(str(draft))
+    elif run is None or not is_in_form(run, draft):
+        show_notices(draft.plan.warnings)
+
+if run:
+    show_run(run)
+else:
+    show_preview(choice)

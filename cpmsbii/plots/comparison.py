@@ -1,6 +1,7 @@
 """Several runs in one figure."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import plotly.graph_objects as go
@@ -40,16 +41,22 @@ def compared_errors(
         for run in runs
     ]
     shown = {index for found in errors for index in found}
-    floor = min(log_floor(map(abs, found.values())) for found in errors if found) if shown else None
-    for table, symbol in zip(tables, SYMBOLS, strict=False):
-        if reference and table.complete and table != reference:
-            found = {
-                index: error for index, error in published_errors(table, reference).items() if index in shown
-            }
-            marker = {"color": GREY, "symbol": f"{symbol}-open", "size": 5}
-            figure.add_scatter(**error_points(found, floor), name=plot_text(table.name), marker=marker)
+    others = {
+        table.name: {
+            index: error for index, error in published_errors(table, reference).items() if index in shown
+        }
+        for table in tables
+        if reference and table.complete and table != reference
+    }
+    floor = log_floor(*(found.values() for found in (*errors, *others.values())))
+    for (name, found), symbol in zip(others.items(), cycle(SYMBOLS)):
+        marker = {"color": GREY, "size": 5}
+        figure.add_scatter(
+            **error_points(found, floor, f"{symbol}-open"), name=plot_text(name), marker=marker
+        )
     for run, found in zip(runs, errors, strict=True):
-        figure.add_scatter(**error_points(found, floor), **_look(run))
+        look = _look(run)
+        figure.add_scatter(**error_points(found, floor, look["marker"].pop("symbol")), **look)
     return figure if shown else add_note(figure, "No reference, and no error estimates")
 
 

@@ -1,5 +1,7 @@
 """How the levels settle as the basis or the rank grows."""
 
+import math
+
 import plotly.graph_objects as go
 
 from cpmsbii.analysis.errors import step_changes, step_errors, step_estimates, step_means
@@ -21,20 +23,16 @@ def convergence_figure(snapshot: Snapshot, reference: Reference | None = None) -
         return add_note(figure, "Nothing to show yet")
 
     places = list(range(len(history))) if adaptive else [step.vectors for step in history]
-    floor = log_floor(abs(size) for size in steps[-1].values())
+    floor = log_floor(*(step.values() for step in steps), filter(None, estimates))
     lines = (
-        [
-            (place, max(abs(step[index]), floor))
-            for place, step in zip(places, steps, strict=True)
-            if index in step
-        ]
+        [(place, abs(step[index])) for place, step in zip(places, steps, strict=True) if index in step]
         for index in steps[-1]
     )
     each = joined(lines) | ({"mode": "markers"} if sum(map(bool, steps)) == 1 else {})
     figure.add_scatter(
         **each, name="each level", line={"color": FAINT, "width": 1}, marker={"color": FAINT, "size": 4}
     )
-    means = [None if mean is None else max(mean, floor) for mean in step_means(steps)]
+    means = step_means(steps)
     figure.add_scatter(
         x=places, y=means, name=f"mean {quantity}", mode="lines+markers", line={"color": BLUE, "width": 3}
     )
@@ -49,4 +47,5 @@ def convergence_figure(snapshot: Snapshot, reference: Reference | None = None) -
         )
     if adaptive:
         figure.update_xaxes(tickvals=places, ticktext=[str(step.rank) for step in history], zeroline=False)
-    return figure
+    top = max([*(abs(size) for step in steps for size in step.values()), *filter(None, estimates), floor])
+    return figure.update_yaxes(range=[math.log10(floor), math.log10(2 * top)])

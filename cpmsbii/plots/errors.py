@@ -39,21 +39,22 @@ def error_figure(
         {index: error for index, error in published_errors(table, reference).items() if index in errors}
         for table in published
     ]
-    floor = None if signed else log_floor(map(abs, errors.values()))
+    floor = None if signed else log_floor(errors.values(), *(found.values() for found in tables))
     for table, found, (colour, symbol) in zip(published, tables, _PUBLISHED_STYLES, strict=False):
-        marker = {"color": colour, "symbol": symbol, "size": 5}
-        figure.add_scatter(**error_points(found, floor), name=plot_text(table.name), marker=marker)
+        marker = {"color": colour, "size": 5}
+        figure.add_scatter(**error_points(found, floor, symbol), name=plot_text(table.name), marker=marker)
     figure.add_scatter(
         **error_points(errors, floor),
         name="this run",
+        legendrank=1,
         marker={"color": BLUE, "size": 6},
         error_y=_whiskers(errors, error_bars(snapshot, reference), floor),
     )
-    return figure.update_layout(showlegend=True)
+    return figure.update_layout(showlegend=True, legend_font_size=10)
 
 
-def error_points(errors: ByLevel, floor: float | None) -> dict[str, Any]:
-    """With a floor, the points are magnitudes for a log axis. Hovering always gives the true value."""
+def error_points(errors: ByLevel, floor: float | None, symbol: str = "circle") -> dict[str, Any]:
+    """With a floor, the points are magnitudes for a log axis, and an arrow stands for one that lies below."""
     return {
         "x": list(errors),
         "y": [error if floor is None else max(abs(error), floor) for error in errors.values()],
@@ -61,6 +62,9 @@ def error_points(errors: ByLevel, floor: float | None) -> dict[str, Any]:
         "hovertext": [f"Level {index}: {amount(error)}" for index, error in errors.items()],
         "hoverinfo": "text+name",
         "mode": "markers",
+        "marker_symbol": [
+            "arrow-down" if floor and abs(error) < floor else symbol for error in errors.values()
+        ],
     }
 
 
@@ -89,5 +93,5 @@ def _estimate_figure(snapshot: Snapshot) -> go.Figure:
     sizes = error_bars(snapshot) if estimated or not snapshot.levels else step_changes(snapshot)[-1]
     if not sizes:
         return add_note(figure, "Nothing to show yet")
-    points = error_points(sizes, log_floor(map(abs, sizes.values())))
+    points = error_points(sizes, log_floor(sizes.values()))
     return figure.add_scatter(**points, name="this run", marker={"color": BLUE, "size": 6})

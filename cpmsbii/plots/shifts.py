@@ -31,7 +31,7 @@ def shift_figure(snapshot: Snapshot, reference: Reference | None = None) -> go.F
     """Each block's shifts, above the Ritz values and the reference levels."""
     blocks = _shifts_by_block(snapshot)
     rows = [
-        Row(name, shifts, ORANGE, "latest shifts" if place == len(blocks) else "")
+        Row(name, shifts, ORANGE, "shifts" if place == len(blocks) else "")
         for place, (name, shifts) in enumerate(blocks, start=1)
     ]
     if snapshot.levels:

@@ -37,7 +37,14 @@ def new_figure(
             "height": height,
             "title": {"text": title, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 8, "l": 4}},
             "margin": {"l": 10, "r": 10, "t": 62 if title else 34, "b": 10},
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}},
+            "legend": {
+                "orientation": "h",
+                "xref": "container",
+                "x": 0,
+                "y": 1,
+                "yanchor": "bottom",
+                "font": {"size": 11},
+            },
             "hovermode": "closest",
             "xaxis": {"title": {"text": x_title}, "exponentformat": "none"},
             "yaxis": log_axis(y_title) if log_y else {"title": {"text": y_title}, "exponentformat": "none"},
@@ -46,7 +53,7 @@ def new_figure(
 
 
 def log_axis(title: str) -> dict[str, Any]:
-    return {"title": {"text": title}, "type": "log", "exponentformat": "power", "minorloglabels": "complete"}
+    return {"title": {"text": title}, "type": "log", "tickformat": "~g", "minorloglabels": "complete"}
 
 
 def plot_text(text: str) -> str:
@@ -66,7 +73,9 @@ def joined(lines: Iterable[Sequence[tuple[float, float]]]) -> dict[str, Any]:
     return {"x": [x for x, _ in points], "y": [y for _, y in points], "mode": "lines", "hoverinfo": "skip"}
 
 
-def log_floor(sizes: Iterable[float]) -> float:
-    """Where a log axis stops, so that one lucky zero does not flatten the rest."""
-    positive = sorted(size for size in sizes if 0 < size < math.inf)
-    return max(positive[0], positive[len(positive) // 2] * 1e-3) / 2 if positive else 1e-16
+def log_floor(*series: Iterable[float]) -> float:
+    """Where a log axis stops, so that one lucky zero does not flatten the rest of any series."""
+    ordered = (sorted(abs(size) for size in sizes if 0 < abs(size) < math.inf) for sizes in series)
+    return min(
+        (max(sizes[0], sizes[len(sizes) // 2] / 1000) / 2 for sizes in ordered if sizes), default=1e-16
+    )

@@ -84,12 +84,13 @@ def check_size(size: int, source: str) -> None:
         raise InputError(f"{source} holds {size / 2**20:,.0f} MB; the limit is {MAX_BYTES // 2**20} MB.")
 
 
-def decode(content: bytes) -> str:
-    """Text as editors save it. Only names and comments can differ between legacy code pages."""
+def decode(content: bytes, source: str) -> str:
+    """Text in any Unicode encoding. We write ASCII, which every legacy code page leaves as it is."""
     try:
         text = content.decode(json.detect_encoding(content))
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{source}, line {line}, is not Unicode text. Save the file as UTF-8.") from error
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -122,8 +123,9 @@ def from_document(kind: str, record_type: type[Record], content: bytes, source: 
     """The record in a JSON document, with the type of every field checked."""
     from pydantic import ValidationError  # slow to import, and only readers need it
 
+    text = decode(content, source)
     try:
-        document = json.loads(decode(content))
+        document = json.loads(text)
     except (ValueError, RecursionError) as error:
         cause = error if isinstance(error, json.JSONDecodeError) else "a value is too large to read"
         raise InputError(f"{source} is damaged, or is not a cpmsbii {kind} file: {cause}.") from error

@@ -48,7 +48,7 @@ def write_job(path: Path, job: Job, *, self_contained: bool = False) -> None:
 
 
 def read_job(path: Path) -> Job:
-    return parse_job(decode(read_bytes(path)), path.name)
+    return parse_job(decode(read_bytes(path), path.name), path.name)
 
 
 def job_text(job: Job, *, self_contained: bool = False) -> str:
@@ -62,10 +62,17 @@ def job_text(job: Job, *, self_contained: bool = False) -> str:
     if job.parameters:
         document["parameters"] = job.parameters
     document["settings"] = {name: value for name, value in vars(job.settings).items() if value is not None}
-    text = tomli_w.dumps(document)
+    text = _ascii_toml(document)
     if job.preset and not self_contained and parse_job(text, "job.toml") == job:
         return text
     return f"{text}\n{_force_field_text(job.problem.force_field)}"
+
+
+def _ascii_toml(document: dict[str, Any]) -> str:
+    """So that the file survives an editor that saves in a legacy code page."""
+    # A file name that is not valid Unicode arrives with lone surrogates, which TOML forbids.
+    text = tomli_w.dumps(document).encode(errors="replace").decode()
+    return "".join(letter if letter.isascii() else f"\\U{ord(letter):08x}" for letter in text)
 
 
 def _force_field_text(force_field: ForceField) -> str:
@@ -80,12 +87,12 @@ def _force_field_text(force_field: ForceField) -> str:
         for monomial, coefficient in force_field.terms.items()
     )
     note = "# Modes from 1, then the coefficient of their product (not the derivative)."
-    return f"{tomli_w.dumps({'force_field': table})}{note}\nterms = '''\n{rows}'''\n"
+    return f"{_ascii_toml({'force_field': table})}{note}\nterms = '''\n{rows}'''\n"
 
 
 def parse_job(text: str, source: str) -> Job:
     try:
-        document = tomllib.loads(text)
+        document = tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not valid TOML: {error}.") from error
     check_header(document, "job", source)

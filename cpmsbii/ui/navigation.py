@@ -5,8 +5,8 @@ from pathlib import Path
 import streamlit as st
 
 from cpmsbii.locations import APP_FOLDER
-from cpmsbii.messages import InputError
-from cpmsbii.ui.text import plain
+from cpmsbii.ui.refusals import explained
+from cpmsbii.ui.visitor import remember_visitor
 
 _PAGES = {
     "explore": ("play_circle", "Compute levels and watch them converge."),
@@ -40,10 +40,9 @@ def navigate() -> None:
     ]
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · cpmsbii")
-    try:
+    with explained():
+        remember_visitor()
         page.run()
-    except InputError as error:
-        st.error(plain(str(error)), icon=":material/error:")
 
 
 def ensure_navigation() -> None:

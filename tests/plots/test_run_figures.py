@@ -101,3 +101,12 @@ def test_users_text_stays_text_in_figures_and_the_report():
     assert not re.search(
         r"<script[^>]* src=|<link ", re.sub(r"<script>.*?</script>", "", report, flags=re.DOTALL)
     )
+
+
+def test_small_errors_are_never_drawn_larger_than_they_are():
+    paper = replace(ABSOLUTE, name="paper", energies=(1250.0, 2250.00001, 2750.00002))
+    runs = [Series("a", snapshot(), ABSOLUTE)]
+    for figure in (error_figure(snapshot(), ABSOLUTE, (paper,)), compared_errors(runs, (paper,), ABSOLUTE)):
+        points = trace(figure, "paper")
+        assert points.y[1:] == pytest.approx((1e-5, 2e-5))
+        assert [symbol == "arrow-down" for symbol in points.marker.symbol] == [True, False, False]

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -9,6 +10,7 @@ from cpmsbii.engine.settings import Settings
 from cpmsbii.messages import InputError
 from cpmsbii.problem.presets import load_preset
 from cpmsbii.runs.job import Job, job_text, parse_job, read_job, write_job
+from tests.conftest import ROOT
 from tests.stored_runs import JOB
 
 HEADER = 'format = "cpmsbii-job"\nversion = 1\n'
@@ -53,10 +55,16 @@ def test_an_edited_force_field_is_no_longer_the_presets():
     assert parse_job(text.replace("670.0", "671.0"), "job.toml").preset is None
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1251"])
 def test_a_job_saved_on_windows_reads_the_same(tmp_path, encoding):
     (tmp_path / "job.toml").write_bytes(job_text(JOB).replace("\n", "\r\n").encode(encoding))
     assert read_job(tmp_path / "job.toml") == JOB
+
+
+def test_a_code_page_is_never_guessed(tmp_path):
+    (tmp_path / "job.toml").write_bytes(f'{HEADER}name = "вода"\npreset = "acetonitrile"'.encode("cp1251"))
+    with pytest.raises(InputError, match=r"line 3.*UTF-8"):
+        read_job(tmp_path / "job.toml")
 
 
 @pytest.mark.parametrize(
@@ -93,3 +101,12 @@ def test_a_mangled_job_raises_only_input_errors(data):
         assert "job.toml" in str(error)
     else:
         assert parse_job(job_text(job), "job.toml") == job
+
+
+def test_the_manuals_job_files_read_as_it_says():
+    examples = re.findall(
+        r"```toml\n(.*?)```", (ROOT / "docs" / "runs.md").read_text(encoding="utf-8"), re.DOTALL
+    )
+    named, own = (parse_job(example, "job.toml") for example in examples)
+    assert (named.problem.basis, named.settings.rank) == ((8,) * 16, 40)
+    assert own.problem.force_field.terms == {(0, 1, 1): -50.0, (1, 1, 1, 1): 1.5}

@@ -1,0 +1,101 @@
+"""From the runs of a sweep to the rank, time and memory that a wanted accuracy needs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cpmsbii.analysis.errors import mean_by_step
+from cpmsbii.analysis.sweep import Outcome
+from cpmsbii.engine.cost import estimate_cost
+from cpmsbii.engine.plan import make_plan
+from cpmsbii.engine.settings import LIMITS, Settings
+from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import Problem, Reference
+
+TRUSTED_REACH = 4
+"""Predictions are checked up to this multiple of the largest rank tried."""
+_FITTED_POINTS = 4
+_FLATTEST_SLOPE = 0.15
+
+
+@dataclass(frozen=True)
+class Trend:
+    """error ∝ rank^−slope through the last of `errors`. `anchor` is the run made with `settings`."""
+
+    errors: dict[int, float]
+    slope: float
+    settings: Settings
+    anchor: Outcome
+
+    @property
+    def top_rank(self) -> int:
+        return max(self.errors)
+
+    def error_at(self, rank: int) -> float:
+        return self.errors.get(rank) or self.errors[self.top_rank] * (rank / self.top_rank) ** -self.slope
+
+    def rank_for(self, error: float) -> int:
+        """The lowest rank tried from which on the error is met, else the extrapolated one."""
+        if self.errors[self.top_rank] <= error:
+            too_rough = max((rank for rank, found in self.errors.items() if found > error), default=0)
+            return min(rank for rank in self.errors if rank > too_rough)
+        if self.slope < _FLATTEST_SLOPE:
+            raise InputError(
+                "The error no longer falls with the rank, so a higher rank cannot be trusted to reach this. "
+                "The limit may be the reference's own accuracy, the basis, or P, B or S."
+            )
+        rank = (
+            self.top_rank * (self.errors[self.top_rank] / error) ** (1 / self.slope)
+            if error > 1e-40
+            else math.inf
+        )
+        if rank > LIMITS["rank"]:
+            raise InputError(f"At this trend the accuracy needs a rank above the limit of {LIMITS['rank']}.")
+        return math.ceil(rank)
+
+
+@dataclass(frozen=True)
+class Prediction:
+    settings: Settings
+    error: float
+    seconds: float
+    bytes: float
+
+
+def fit_trend(results: Sequence[tuple[Settings, Outcome]], reference: Reference | None) -> Trend:
+    """Follow the most accurate sound run and those that differ from it only in rank.
+
+    Each outcome comes with the settings that were asked for. A lone adaptive run offers its own ladder.
+    """
+    sound = [(settings, outcome) for settings, outcome in results if outcome.sound]
+    if not sound:
+        raise InputError("No run of this sweep has all its levels, so there is nothing to extrapolate from.")
+    best = replace(min(sound, key=lambda result: result[1].error)[0], rank=None)
+    family = {
+        outcome.snapshot.settings.rank or 1: (settings, outcome)
+        for settings, outcome in sound
+        if replace(settings, rank=None) == best
+    }
+    errors = {rank: outcome.error for rank, (_, outcome) in family.items()}
+    settings, anchor = family[max(family)]
+    if len(errors) == 1 and settings.scheme == "adaptive":
+        rungs = zip(anchor.snapshot.history, mean_by_step(anchor.snapshot, reference), strict=True)
+        errors = {step.rank: error for step, error in rungs if error} | errors
+    errors = {rank: max(errors[rank], np.finfo(float).tiny) for rank in sorted(errors)}
+    if len(errors) < 2:
+        raise InputError("Extrapolation needs finished runs at two ranks or more. Sweep the rank.")
+    ranks = list(errors)[-_FITTED_POINTS:]
+    slope = -np.polyfit(np.log(ranks), np.log([errors[rank] for rank in ranks]), 1)[0]
+    return Trend(errors, float(slope), settings, anchor)
+
+
+def predict(problem: Problem, trend: Trend, rank: int, cores: int | None = None) -> Prediction:
+    """The engine's model of the work, rescaled by the time that the anchor run really took."""
+    settings = replace(trend.settings, rank=rank)
+    cost = estimate_cost(make_plan(problem, settings), cores)
+    modelled = estimate_cost(make_plan(problem, trend.settings), cores).seconds
+    return Prediction(
+        settings, trend.error_at(rank), cost.seconds * trend.anchor.seconds / modelled, cost.bytes
+    )

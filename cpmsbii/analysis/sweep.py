@@ -1,0 +1,120 @@
+"""The settings of a sweep, and which of its results are the best trade-offs."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+from cpmsbii.analysis.errors import accuracy
+from cpmsbii.analysis.wording import SETTING_NAMES
+from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import Reference
+
+PARAMETERS = {name: SETTING_NAMES[name] for name in ("rank", "inverses", "blocks", "shifts")} | {
+    "window": "Window top"
+}
+MAX_POINTS = 64
+
+Values = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished run of a sweep. One that is not `sound` has lost levels."""
+
+    values: Values
+    snapshot: Snapshot
+    error: float
+    sound: bool
+
+    @property
+    def seconds(self) -> float:
+        return self.snapshot.seconds
+
+
+def parse_values(parameter: str, text: str) -> Values:
+    title = PARAMETERS[parameter]
+    words = re.findall(r"[^\s,;]+", text.replace("−", "-"))
+    if not 1 <= len(words) <= MAX_POINTS:
+        raise InputError(f"{title}: give 1 to {MAX_POINTS} values, separated by commas.")
+    values = set()
+    for word in words:
+        try:
+            value = float(word)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value) or (parameter != "window" and not value.is_integer()):
+            raise InputError(
+                f"{title}: {word!r} is not {'a' if parameter == 'window' else 'a whole'} number."
+            )
+        values.add(value)
+    return tuple(sorted(values))
+
+
+def suggested_values(parameter: str, planned: Settings, window: tuple[float, float]) -> Values:
+    """A spread around the value that the settings in use have."""
+    if parameter == "window":
+        low, high = window
+        return tuple(float(f"{low + (high - low) * share:.6g}") for share in (0.8, 1.0, 1.2))
+    if parameter == "shifts":
+        return tuple(sorted({math.ceil((planned.shifts or (1,))[0] * share) for share in (1, 1.25, 1.5)}))
+    shares = (1 / 4, 1 / 2, 3 / 4, 1) if parameter == "rank" else (1 / 2, 1, 3 / 2)
+    return tuple(sorted({math.ceil((getattr(planned, parameter) or 1) * share) for share in shares}))
+
+
+def sweep_settings(
+    base: Settings, window: tuple[float, float], grid: Mapping[str, Values]
+) -> dict[Values, Settings]:
+    """Settings for every combination. A swept window keeps the low end of `window`."""
+    count = math.prod(map(len, grid.values()))
+    if count > MAX_POINTS:
+        raise InputError(f"These values make {count} runs; a sweep holds at most {MAX_POINTS}.")
+    points = {}
+    for values in product(*grid.values()):
+        changes: dict[str, Any] = {}
+        for parameter, value in zip(grid, values, strict=True):
+            if parameter == "window":
+                changes["window"] = (window[0], value)
+                changes["levels"] = base.levels if base.scheme == "paper" and base.window else None
+            elif parameter == "shifts":
+                changes["shifts"] = (int(value), *(base.shifts or ())[1:])
+            else:
+                changes[parameter] = int(value)
+        points[values] = replace(base, **changes)
+    return points
+
+
+def point_name(parameters: Sequence[str], values: Values) -> str:
+    symbols = ("top" if name == "window" else PARAMETERS[name][-1] for name in parameters)
+    return ", ".join(f"{symbol} = {value:.7g}" for symbol, value in zip(symbols, values, strict=True))
+
+
+def outcomes(finished: Mapping[Values, Snapshot], reference: Reference | None) -> list[Outcome]:
+    """Errors are averaged over the levels that all sound runs have, so that they can be compared."""
+    sound = {values: _is_sound(snapshot) for values, snapshot in finished.items()}
+    held = [
+        {level.index for level in snapshot.levels} for values, snapshot in finished.items() if sound[values]
+    ]
+    common = set.intersection(*held) if held else None
+    return [
+        Outcome(values, snapshot, found.mean, sound[values])
+        for values, snapshot in finished.items()
+        if (found := accuracy(snapshot, reference, common))
+    ]
+
+
+def _is_sound(snapshot: Snapshot) -> bool:
+    return bool(snapshot.levels) and all(notice.code != "missing-levels" for notice in snapshot.warnings)
+
+
+def best_trade_offs(results: Sequence[Outcome]) -> list[Outcome]:
+    """The sound runs that no other beats in both time and error, fastest first."""
+    front: list[Outcome] = []
+    for outcome in sorted(results, key=lambda outcome: (outcome.seconds, outcome.error)):
+        if outcome.sound and (not front or outcome.error < front[-1].error):
+            front.append(outcome)
+    return front

@@ -1,0 +1,84 @@
+"""The Export menu of a run. Files are made when clicked, in a thread that sees no session."""
+
+import re
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+
+from cpmsbii.analysis.table import level_table, table_csv
+from cpmsbii.analysis.wording import duration, settings_in_use
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.plots.convergence import convergence_figure
+from cpmsbii.plots.errors import error_figure
+from cpmsbii.plots.levels import level_diagram
+from cpmsbii.plots.report import html_report
+from cpmsbii.plots.shifts import shift_figure
+from cpmsbii.problem.definition import Reference
+from cpmsbii.runs.archive import SUFFIX, export_run
+from cpmsbii.runs.job import job_text
+from cpmsbii.runs.records import State
+from cpmsbii.runs.store import Run
+from cpmsbii.ui.charts import picture_format_choice
+from cpmsbii.ui.run_view import chosen_reference
+
+
+def file_stem(name: str) -> str:
+    return re.sub(r"[\W_]+", "-", name).strip("-")[:80] or "run"
+
+
+def download(label: str, make: Callable[[], str | bytes], file_name: str, purpose: str | None = None) -> None:
+    st.download_button(label, make, file_name, icon=":material/download:", on_click="ignore", help=purpose)
+
+
+def export_menu(run: Run, state: State) -> None:
+    reference = chosen_reference(run.folder.context())
+    stem = file_stem(run.entry.name) + ("" if state.status == "finished" else "-partial")
+    with st.popover(
+        "Export",
+        icon=":material/download:",
+        disabled=state.active,
+        help="When the run has ended." if state.active else None,
+    ):
+        if (snapshot := state.snapshot) and snapshot.levels:
+            # The byte-order mark makes Excel read ν as ν.
+            download(
+                "Levels (CSV)",
+                lambda: table_csv(level_table(snapshot, reference)).encode("utf-8-sig"),
+                f"{stem}.csv",
+            )
+            purpose = "All figures and tables in one page that needs no network."
+            download(
+                "Report (HTML)", lambda: _report(run, state, snapshot, reference), f"{stem}.html", purpose
+            )
+        download(
+            "Whole run",
+            lambda: export_run(run),
+            stem + SUFFIX,
+            "Another installation can import it on its Runs page.",
+        )
+        download(
+            "Settings (job.toml)",
+            lambda: job_text(run.folder.job()),
+            "job.toml",
+            "For `cpmsbii run job.toml`.",
+        )
+        picture_format_choice()
+
+
+def _report(run: Run, state: State, snapshot: Snapshot, reference: Reference | None) -> str:
+    context = run.folder.context()
+    notes = [
+        f"{state.status.capitalize()} after {duration(snapshot.seconds)}. Unit of energy: {snapshot.unit}."
+    ]
+    if state.status != "finished":
+        notes.append(f"These levels are partial results, not converged. {state.reason}")
+    notes += [f"Warning: {notice.message}" for notice in (*snapshot.warnings, *context.warnings)]
+    figures = [
+        level_diagram(snapshot, reference),
+        error_figure(snapshot, reference, context.published),
+        shift_figure(snapshot, reference),
+        convergence_figure(snapshot, reference),
+    ]
+    tables = [pd.DataFrame([settings_in_use(snapshot)]), level_table(snapshot, reference)]
+    return html_report(run.entry.name, notes, figures, tables)

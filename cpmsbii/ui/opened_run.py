@@ -1,0 +1,79 @@
+"""Which run Explore shows, and starting a new one."""
+
+import time
+
+import streamlit as st
+
+from cpmsbii.messages import InputError
+from cpmsbii.runs.store import Run
+from cpmsbii.runs.workbench import Request
+from cpmsbii.ui.address import addressed, set_address
+from cpmsbii.ui.job_form import Draft, load_into_form, reset_form
+from cpmsbii.ui.molecule_choice import just_carried
+from cpmsbii.ui.navigation import page_path
+from cpmsbii.ui.problem_choice import choose_own_molecule
+from cpmsbii.ui.refusals import explained_later
+from cpmsbii.ui.shared import plan_and_cost, workbench
+from cpmsbii.ui.visitor import visitor
+
+_IN_FORM = "run_in_form"
+_FIRST_LEVELS_SECONDS = 0.5
+
+
+def opened_run() -> Run | None:
+    """The run that the URL names. When it is first opened, its settings fill the form."""
+    if just_carried():
+        choose_own_molecule()
+        reset_form()
+        close_run()
+    run_id = addressed("run")
+    run = workbench().store.get(run_id)
+    with explained_later():
+        if run_id and run is None:
+            close_run()
+            raise InputError("There is no such run here. It may have been deleted, or its link cut short.")
+        if run and not run.damage and st.session_state.get(_IN_FORM) != run.id:
+            st.session_state[_IN_FORM] = run.id
+            load_into_form(run.folder.job(), run.folder.context())
+    return run
+
+
+def is_in_form(run: Run, draft: Draft) -> bool:
+    """Whether the form still describes this run."""
+    if run.state().status == "damaged":
+        return False
+    job = run.folder.job()
+    return (job.settings, job.problem.basis) == (draft.job.settings, draft.job.problem.basis)
+
+
+def close_run() -> None:
+    set_address("run", "")
+    st.session_state.pop(_IN_FORM, None)
+
+
+def start_run(request: Request, *, from_form: bool = False) -> Run:
+    plan_and_cost(request.job)
+    (run,) = workbench().start(visitor(), [request])
+    set_address("run", run.id)
+    if from_form:
+        st.session_state[_IN_FORM] = run.id
+    _await_first_levels(run)
+    return run
+
+
+def open_in_explore(run: Run) -> None:
+    st.session_state.pop(_IN_FORM, None)
+    st.switch_page(page_path("explore"), query_params={"run": run.id})
+
+
+def _await_first_levels(run: Run) -> None:
+    """Drawing empty figures first would take the processor from the run, and delay its levels."""
+    queue = workbench().queue
+    if workbench().limits or queue.readiness() != "ready" or len(queue.folders()) > 1:
+        return
+    deadline = time.monotonic() + _FIRST_LEVELS_SECONDS
+    while time.monotonic() < deadline:
+        state = run.state()
+        if not state.active or (state.snapshot and state.snapshot.levels):
+            return
+        time.sleep(0.02)

@@ -1,0 +1,69 @@
+"""A run's status and warnings, in words."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+import streamlit as st
+
+from cpmsbii.analysis.wording import duration
+from cpmsbii.messages import Notice
+from cpmsbii.runs.records import RunStatus, State
+from cpmsbii.runs.store import Run
+from cpmsbii.ui.shared import workbench
+from cpmsbii.ui.text import plain
+
+_BADGES: dict[RunStatus, tuple[Literal["gray", "blue", "green", "orange", "red"], str]] = {
+    "queued": ("gray", "schedule"),
+    "running": ("blue", "autorenew"),
+    "finished": ("green", "check"),
+    "cancelled": ("orange", "block"),
+    "interrupted": ("orange", "power_off"),
+    "failed": ("red", "error"),
+    "damaged": ("red", "broken_image"),
+}
+COMPILING = "Compiling the engine. This happens once, at the first start, and takes about half a minute."
+
+
+def status_badge(state: State) -> None:
+    colour, icon = _BADGES[state.status]
+    st.badge(state.status.capitalize(), color=colour, icon=f":material/{icon}:")
+
+
+def activity(run: Run, state: State) -> str:
+    """What an active run is doing, or waiting for."""
+    queue = workbench().queue
+    if position := queue.position(run.folder):
+        waits = {"compiling": COMPILING, "starting": "Starting a worker.", "ready": ""}[queue.readiness()]
+        return f"Position {position} in the queue. {waits}".strip()
+    snapshot = state.snapshot
+    if snapshot is None or state.status == "queued":
+        return "Starting"
+    left = "" if snapshot.seconds_left is None else f" · about {duration(snapshot.seconds_left)} left"
+    return snapshot.stage[:1].upper() + snapshot.stage[1:] + left
+
+
+def progress_of(state: State) -> float:
+    if not state.active:
+        return 1.0
+    progress = state.snapshot.progress if state.snapshot else 0.0
+    return min(progress, 1.0) if progress > 0 else 0.0
+
+
+def show_ending(state: State) -> None:
+    """Why a run did not finish, and what its levels are worth."""
+    if state.status in ("failed", "damaged"):
+        title = "The run failed" if state.status == "failed" else "This run's files are damaged"
+        st.error(plain(state.reason), title=title, icon=":material/error:")
+    elif state.status in ("cancelled", "interrupted"):
+        partial = state.snapshot and state.snapshot.levels
+        title = (
+            "These levels are partial results, not converged" if partial else "It stopped before any levels"
+        )
+        st.warning(plain(state.reason), title=title, icon=":material/warning:")
+
+
+def show_notices(notices: Iterable[Notice], subject: str = "") -> None:
+    for notice in dict.fromkeys(notices):
+        st.warning(
+            plain(f"{subject}: {notice.message}" if subject else notice.message), icon=":material/warning:"
+        )

@@ -1,0 +1,42 @@
+import streamlit as st
+
+from cpmsbii.messages import InputError
+from cpmsbii.ui.address import set_address
+from cpmsbii.ui.job_form import job_form
+from cpmsbii.ui.navigation import ensure_navigation
+from cpmsbii.ui.opened_run import close_run
+from cpmsbii.ui.refusals import show_pending_refusal, show_refusal
+from cpmsbii.ui.sweep_form import sweep_form
+from cpmsbii.ui.sweep_view import opened_sweep, show_sweep
+from cpmsbii.ui.text import plain
+
+ensure_navigation()
+
+
+def close_both() -> None:
+    close_run()
+    set_address("sweep", "")
+
+
+choice, draft = job_form(on_new_problem=close_both)
+heading = st.container(horizontal=True, vertical_alignment="center")
+heading.header(plain(f"Tune: {choice.title}"), anchor=False)
+
+with st.container():
+    show_pending_refusal()
+    if isinstance(draft, InputError):
+        show_refusal(str(draft))
+    else:
+        sweep_form(draft, choice.context)
+
+with heading:
+    sweep = opened_sweep()
+if sweep:
+    show_sweep(sweep)
+else:
+    st.info(
+        "A sweep runs the problem once for each value and shows what each step in accuracy costs. "
+        "It then extrapolates to the accuracy that you need, and writes the job file for a production run.",
+        title="No sweep yet",
+        icon=":material/tune:",
+    )

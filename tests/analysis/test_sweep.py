@@ -1,0 +1,75 @@
+from dataclasses import replace
+
+import pytest
+
+from cpmsbii.analysis.prediction import fit_trend
+from cpmsbii.analysis.sweep import Outcome, best_trade_offs, outcomes, parse_values, sweep_settings
+from cpmsbii.engine.settings import Settings
+from cpmsbii.messages import InputError, Notice
+from tests.stored_runs import ABSOLUTE, snapshot
+
+
+def result(rank, error, seconds=1.0, sound=True, **others):
+    settings = Settings(rank=rank, **others)
+    return settings, Outcome((rank,), snapshot(settings=settings, seconds=seconds), error, sound)
+
+
+def test_values_are_read_as_people_type_them():
+    assert parse_values("rank", "20;5,  10 5.0") == (5, 10, 20)
+    for text in ("2.5", "nan", "ten", ""):
+        with pytest.raises(InputError, match="Rank R"):
+            parse_values("rank", text)
+
+
+def test_a_sweep_changes_only_what_is_swept():
+    base = Settings("paper", levels=5, window=(1, 9), shifts=(20, 10), seed=3)
+    points = sweep_settings(base, (1, 9), {"shifts": (30, 40), "window": (8.5,)})
+    assert points == {(count, 8.5): replace(base, shifts=(count, 10), window=(1, 8.5)) for count in (30, 40)}
+    assert sweep_settings(Settings(levels=5), (1, 9), {"window": (7,)}) == {(7,): Settings(window=(1, 7))}
+    with pytest.raises(InputError, match="81 runs"):
+        sweep_settings(base, (1, 9), dict.fromkeys(("rank", "blocks"), tuple(range(1, 10))))
+
+
+def test_errors_are_averaged_over_shared_levels_and_a_lost_level_is_flagged():
+    lost = snapshot(levels=snapshot().levels[:1], warnings=(Notice("missing-levels", "…"),))
+    whole, narrow, broken = outcomes(
+        {(1,): snapshot(), (2,): snapshot(levels=snapshot().levels[:2]), (3,): lost}, ABSOLUTE
+    )
+    assert (whole.error, narrow.error, broken.sound) == (pytest.approx(0.25), pytest.approx(0.25), False)
+
+
+def test_best_trade_offs_are_those_that_nothing_beats():
+    results = [
+        result(1, 5, 1),
+        result(2, 6, 2),
+        result(3, 2, 3),
+        result(4, 0.1, 0.5, sound=False),
+        result(5, 2, 4),
+    ]
+    assert [outcome.values for outcome in best_trade_offs([outcome for _, outcome in results])] == [
+        (1,),
+        (3,),
+    ]
+
+
+def test_a_planted_power_law_is_recovered_among_other_runs():
+    planted = [result(rank, 100 / rank**2, inverses=8) for rank in (5, 10, 20)]
+    trend = fit_trend([result(40, 3.0, inverses=2), *planted], None)
+    assert (trend.slope, trend.settings.inverses) == (pytest.approx(2), 8)
+    assert (trend.rank_for(100 / 79.5**2), trend.rank_for(1.5), trend.error_at(50)) == (
+        80,
+        10,
+        pytest.approx(0.04),
+    )
+    for unreachable in (1e-9, 0.0):
+        with pytest.raises(InputError, match="above the limit"):
+            trend.rank_for(unreachable)
+
+
+def test_a_plateau_is_not_extrapolated():
+    with pytest.raises(InputError, match="no longer falls"):
+        fit_trend([result(rank, 1 + 0.1 / rank) for rank in (5, 10, 20)], None).rank_for(0.5)
+
+
+def test_a_lone_adaptive_run_offers_its_ladder():
+    assert fit_trend([result(4, 0.5)], None).errors == {2: 5.0, 4: 0.5}

@@ -1,0 +1,51 @@
+"""Steps that a user takes on the app's pages."""
+
+import re
+
+from playwright.sync_api import expect
+
+
+def button(place, name):
+    """Streamlit puts the name of a button's icon before its own."""
+    return place.get_by_role("button", name=re.compile(rf"^([a-z_]+ )?(icon )?{re.escape(name)}$"))
+
+
+def settle(page):
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).first.click()
+
+
+def type_into(page, label, value):
+    field = page.locator(f'input[aria-label="{label}"]')
+    field.fill(str(value))
+    field.press("Enter")
+
+
+def go_to(page, name):
+    page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
+    expect(page).to_have_title(f"{name} · cpmsbii")
+
+
+def status(page, word):
+    return page.locator(".stMarkdownBadge").filter(has_text=word)
+
+
+def metric(page, label):
+    labelled = page.get_by_test_id("stMetric").filter(has=page.get_by_text(label, exact=True))
+    return labelled.get_by_test_id("stMetricValue")
+
+
+def traces(page, key):
+    """The data that the browser has drawn in a figure."""
+    plot = f"document.querySelector('.st-key-{key} .js-plotly-plot')"
+    return page.wait_for_function(f"{plot}?.data?.map(({{name, x, y}}) => ({{name, x, y}}))").json_value()
+
+
+def saved(page, name):
+    with page.expect_download() as download:
+        button(page, name).click()
+    return download.value
