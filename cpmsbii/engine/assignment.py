@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.configurations import configuration_label
@@ -18,12 +17,15 @@ def assign(
 ) -> list[tuple[str, tuple[Configuration, ...]]]:
     """Each level's label and leading configurations, from `weights` (configurations, levels).
 
-    Levels that share their leading configurations get one each, so that no label is used twice.
+    Levels that share their leading configurations get one each, the purest level choosing first.
     """
     labels = [configuration_label(row, mode_names) for row in quanta]
     own = weights.argmax(axis=0)
-    configurations, levels = linear_sum_assignment(weights, maximize=True)
-    own[levels] = configurations
+    free = weights.copy()
+    for level in np.argsort(-weights.max(axis=0), kind="stable"):
+        if free[:, level].max() > _SMALLEST_LISTED:
+            own[level] = free[:, level].argmax()
+            free[own[level]] = 0.0
     leading = np.argsort(-weights, axis=0, kind="stable")[:_LISTED].T
     return [
         (

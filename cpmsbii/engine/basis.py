@@ -53,3 +53,9 @@ def truncation_errors(model: Model, sizes: Integers | tuple[int, ...], populatio
     beyond = top * top / np.maximum(np.maximum(top, below), 1e-300)
     coupled = model.chain.one_mode.any(axis=1) | [entries.power.any() for entries in model.chain.entries]
     return coupled * beyond * np.array(sizes) * model.force_field.frequencies
+
+
+def lacking_modes(errors: Floats, tolerances: Floats | float) -> np.ndarray:
+    """The modes most to blame where a level's `errors` (levels, modes) add up to more than its tolerance."""
+    over = errors[errors.sum(axis=1) > tolerances]
+    return (over > 0.25 * over.max(axis=1, keepdims=True)).any(axis=0)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.basis import NOTABLE_ERROR
+from cpmsbii.engine.basis import NOTABLE_ERROR, lacking_modes
 from cpmsbii.engine.operator.holes import Hole
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.messages import Notice
@@ -22,8 +22,8 @@ class Collapse(Exception):
         self.notice = notice
 
 
-def energy_text(value: float, force_field: ForceField, digits: int = 6) -> str:
-    return f"{value:.{digits}g}" + ("" if force_field.unit == DIMENSIONLESS else f" {force_field.unit}")
+def energy_text(value: float, force_field: ForceField) -> str:
+    return f"{value:.6g}" + ("" if force_field.unit == DIMENSIONLESS else f" {force_field.unit}")
 
 
 def modes_text(modes: Sequence[int], mean_field: MeanField) -> str:
@@ -62,17 +62,18 @@ def hole_notices(mean_field: MeanField, hole: Hole | None, chosen_by_solver: boo
 def basis_notices(mean_field: MeanField, errors: Floats, uncertainties: Floats | float) -> tuple[Notice, ...]:
     """`errors` (levels, modes) are estimates of what each mode's cut-off costs each level."""
     notable = np.maximum(uncertainties, NOTABLE_ERROR * mean_field.model.mean_frequency)
-    affected = errors[errors.sum(axis=1) > notable]
-    if not len(affected):
+    to_blame = lacking_modes(errors, notable)
+    if not to_blame.any():
         return ()
-    worst = affected.max(axis=0)
-    modes = [int(mode) for mode in np.argsort(-worst) if worst[mode] > 0.1 * worst.max()]
-    size = energy_text(affected.sum(axis=1).max(), mean_field.model.force_field, digits=1)
+    errors = errors[errors.sum(axis=1) > notable]
+    modes = [int(mode) for mode in np.argsort(-errors.max(axis=0)) if to_blame[mode]]
+    size = energy_text(float(f"{errors.sum(axis=1).max():.1g}"), mean_field.model.force_field)
     return (
         Notice(
             "basis",
-            f"The basis is too small for {modes_text(modes, mean_field)}: {len(affected)} of the levels may be "
-            f"too high, by up to roughly {size}, which the error bars leave out. Add a few functions there.",
+            f"The basis is too small for {modes_text(modes, mean_field)}: {len(errors)} of the levels may be "
+            f"too high, by up to roughly {size}, which the error bars leave out. Add functions there, or ask "
+            "for fewer levels.",
         ),
     )
 

@@ -17,7 +17,6 @@ from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import MAX_BASIS, Problem
 from cpmsbii.problem.oscillator import harmonic_energies
 
-DEFAULT_LEVELS = 20
 FIRST_INVERSES = 2  # P in the paper scheme's first block
 MAX_LEVELS = LIMITS["levels"]
 
@@ -72,7 +71,7 @@ def make_plan(problem: Problem, settings: Settings) -> Plan:
     model = Model.of(problem.force_field)
     available = math.prod(problem.basis or (MAX_BASIS,) * problem.force_field.modes)
     if settings.levels is None and settings.window is None:
-        settings = replace(settings, levels=min(DEFAULT_LEVELS, available))
+        settings = replace(settings, levels=min(max(3 * problem.force_field.modes + 1, 6), 20, available))
     if settings.levels and settings.levels > available:
         raise InputError(f"The basis holds only {available} levels, and {settings.levels} are asked for.")
     mean_field = solve_mean_field(model, problem.basis) if problem.basis else _choose_basis(model, settings)

@@ -1,10 +1,12 @@
 """The engine's entry point."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
+from typing import get_args
 
 from cpmsbii.engine import notices
 from cpmsbii.engine.adaptive.scheme import AdaptiveScheme
@@ -16,7 +18,7 @@ from cpmsbii.engine.kernels.compiler import cache_folder
 from cpmsbii.engine.operator.holes import fallen_modes
 from cpmsbii.engine.paper.scheme import PaperScheme
 from cpmsbii.engine.plan import Plan, make_plan
-from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.settings import Scheme, Settings
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.tensor import Wavefunction
 from cpmsbii.messages import InputError
@@ -118,12 +120,16 @@ def solve(
     began = time.perf_counter()
     plan = make_plan(problem, settings or Settings())
     seconds = time.perf_counter() - began
-    warm_up()
+    if needs_compiling():
+        warm_up()
+    _load_kernels(plan.settings.scheme)
     pool = _start_workers(workers)
     return Calculation(plan, seconds, pool, cancelled or bool, Path(checkpoint) if checkpoint else None)
 
 
-def check_start(problem: Problem, settings: Settings, workers: int | str | None, checkpoint: Path | None) -> None:
+def check_start(
+    problem: Problem, settings: Settings, workers: int | str | None, checkpoint: Path | None
+) -> None:
     """Raise whatever InputError `solve` would, for callers that must know before they touch any file."""
     Checkpoint(checkpoint, make_plan(problem, settings)).load()
     _start_workers(workers).close()
@@ -139,16 +145,23 @@ def _start_workers(workers: int | str | None) -> Workers:
 
 def needs_compiling() -> bool:
     folder = cache_folder()
-    return not warm_up.cache_info().currsize and (folder is None or not (folder / _COMPILED_MARK).exists())
+    return not _load_kernels.cache_info().currsize and (
+        folder is None or not (folder / _COMPILED_MARK).exists()
+    )
 
 
-@cache
 def warm_up() -> None:
-    """Compile the kernels, or load them from the cache, by solving a tiny problem with each scheme."""
-    problem = Problem(ForceField((1.0, 1.5), {(0, 0, 1): 0.01}), (3, 3))
-    for settings in (Settings(levels=1, rank=2, inverses=1), Settings("paper", levels=1, rank=2, blocks=1)):
-        for _ in Calculation(make_plan(problem, settings), 0.0, LocalWorkers(1), bool, None):
-            pass
+    """Compile every kernel, or load it from the cache."""
+    for scheme in get_args(Scheme):
+        _load_kernels(scheme)
     if folder := cache_folder():
         with suppress(OSError):
             (folder / _COMPILED_MARK).touch()
+
+
+@cache
+def _load_kernels(scheme: Scheme) -> None:
+    """Solving a tiny problem calls each of the scheme's kernels with the types of a real run."""
+    problem = Problem(ForceField((1.0, 1.5), {(0, 0, 1): 0.01}), (2, 2))
+    plan = make_plan(problem, Settings(scheme, levels=1, rank=1, inverses=1, blocks=1))
+    deque(Calculation(plan, 0.0, LocalWorkers(1), bool, None), maxlen=0)

@@ -13,6 +13,7 @@ TILE_TERMS = 1024
 """A projection tile spans at most this many terms each way (or one vector), which caps its memory."""
 
 INVERSE_STEPS = 40
+_EXPONENTIALS = 3.5
 _NANO = 1e-9
 
 
@@ -47,9 +48,12 @@ class Work:
             * float(0.05 * self.slots @ self.sizes + 0.13 * self.entries.sum() + 0.5 * len(self.sizes))
         )
 
-    def correction(self, rank: int, exponentials: int = 4) -> float:
+    def double_layer(self, pairs: float) -> float:
         per_pair = 0.2 * self.entries @ self.widths + 0.1 * self.slots**2 @ self.sizes + 6.0 * len(self.sizes)
-        return 2e-4 + (rank * (rank + 1) / 2 + 4) * exponentials * _NANO * float(per_pair)
+        return 2e-4 + (pairs + 8) * _NANO * float(per_pair)
+
+    def correction(self, rank: int) -> float:
+        return self.double_layer(_EXPONENTIALS * rank * (rank + 1) / 2)
 
     def deflated_sweep(self, rank: int, states: int) -> float:
         projector = len(self.sizes) * states * rank * (1.0 + 0.03 * rank) * _NANO

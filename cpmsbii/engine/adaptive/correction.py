@@ -13,10 +13,7 @@ from cpmsbii.engine.kernels.lanes import NARROW, padded
 from cpmsbii.engine.kernels.projection import apply_operators
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mean_field import MeanField
-from cpmsbii.engine.projection import Projection
 from cpmsbii.engine.tensor import CPVector
-
-_MOST_PAIRS = 2**16
 
 
 @dataclass(frozen=True)
@@ -40,21 +37,16 @@ class Resolvent:
         excitations = np.concatenate([ladder - ladder[0] for ladder in mean_field.ladders])
         return np.exp(-np.outer(self.rates, excitations))
 
-    def corrections(
-        self, moments: Floats, projection: Projection, shifts: Floats, excitations: Floats, highest: float
-    ) -> Floats:
-        """δ for each vector, from its `moments` and the projection on start states and vectors.
+    def second_order(self, moments: Floats, inside: Floats, excitations: Floats, own: Floats) -> Floats:
+        """δ for each residual, from its `moments` less the part `inside` Π: (Π's states, residuals).
 
-        `excitations` are the start states' E⁰ above the ground state's; like σ, E⁰ is capped, at `highest`.
+        `excitations` are the E⁰ of Π's states and `own` those of the residuals, above the ground state's.
         """
-        starts, vectors = slice(len(shifts)), slice(len(shifts), None)
-        inside = projection.hamiltonian[starts, vectors] - shifts * projection.overlap[starts, vectors]
         outside = moments - (inside**2).T @ np.exp(-np.outer(excitations, self.rates))
-        growth = np.exp(np.outer(np.minimum(excitations, highest), self.rates))
-        return -(np.maximum(outside, 0.0) * growth) @ self.weights
+        return -(np.maximum(outside, 0.0) * np.exp(np.outer(own, self.rates))) @ self.weights
 
 
-def exponential_count(ratio: float) -> int:
+def _exponential_count(ratio: float) -> int:
     """Enough for a fit within about 4 %, which is less than H₀ itself is off."""
     return max(2, math.ceil(math.log(ratio) / 1.35))
 
@@ -62,7 +54,7 @@ def exponential_count(ratio: float) -> int:
 @lru_cache(maxsize=64)
 def _fit_reciprocal(ratio: int) -> tuple[Floats, Floats]:
     """Least relative error on [1, ratio], by damped Gauss–Newton steps on the parameters' logarithms."""
-    count = exponential_count(ratio)
+    count = _exponential_count(ratio)
     points = np.geomspace(1, ratio, 60)[:, None]
     rates = np.geomspace(0.5 / ratio, 1.6, count)
     weights = rates * np.log(rates[1] / rates[0])
@@ -78,17 +70,29 @@ def _fit_reciprocal(ratio: int) -> tuple[Floats, Floats]:
 def residual_moments(
     hamiltonian: Hamiltonian, sizes: Integers, vector: CPVector, decays: Floats, shift: float, seconds: float
 ) -> Steps[Floats]:
-    """⟨r|G|r⟩ for each exponential G, in tiles of term pairs. `shift` is relative to the constant."""
-    applied = apply_operators(hamiltonian, sizes, vector.factors)
-    scratch = new_scratch(hamiltonian, applied)
-    pairs = np.column_stack(np.tril_indices(vector.rank))
-    tile = padded(int(np.clip(len(pairs) * STEP_SECONDS / seconds, 1, _MOST_PAIRS)), NARROW)
-    moments = np.zeros(len(decays))
+    """⟨r|G|r⟩ for each exponential G. `shift` is relative to the Hamiltonian's constant."""
+    bras, kets = np.tril_indices(vector.rank)
+    pairs = np.column_stack([bras, kets])
+    elements = yield from pair_elements(hamiltonian, sizes, vector.factors, pairs, decays, shift, seconds)
+    return (vector.weights[bras] * vector.weights[kets] * (1 + (bras != kets))) @ elements
+
+
+def pair_elements(
+    hamiltonian: Hamiltonian,
+    sizes: Integers,
+    factors: Floats,
+    pairs: Integers,
+    decays: Floats,
+    shift: float,
+    seconds: float,
+) -> Steps[Floats]:
+    """⟨a|(H − σ) G (H − σ)|b⟩ for `pairs` of terms and each G, a tile of pairs at a time."""
+    applied = apply_operators(hamiltonian, sizes, factors)
+    scratch, pairs = new_scratch(hamiltonian, applied), np.ascontiguousarray(pairs)
+    tile = padded(max(1, int(len(pairs) * STEP_SECONDS / seconds)), NARROW)
+    elements = np.empty((len(pairs), len(decays)))
     for low in range(0, len(pairs), tile):
-        chosen = pairs[low : low + tile]
-        elements = np.empty((len(chosen), len(decays)))
-        pair_residuals(hamiltonian, sizes, applied, chosen, decays, shift, scratch, elements)
-        bras, kets = chosen.T
-        moments += (vector.weights[bras] * vector.weights[kets] * (1 + (bras != kets))) @ elements
+        chosen = slice(low, low + tile)
+        pair_residuals(hamiltonian, sizes, applied, pairs[chosen], decays, shift, scratch, elements[chosen])
         yield
-    return moments
+    return elements

@@ -1,21 +1,62 @@
-"""Enlarging the basis and the set of modals in use, as far as the accuracy in sight calls for."""
+"""Adding start states, modals and basis functions, as far as the accuracy in sight calls for."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.basis import NEGLIGIBLE_ERROR, NOTABLE_ERROR
+from cpmsbii.engine.adaptive.findings import Findings, Space
+from cpmsbii.engine.adaptive.start_states import with_degenerate_partners
+from cpmsbii.engine.adaptive.state import State
+from cpmsbii.engine.basis import NEGLIGIBLE_ERROR, NOTABLE_ERROR, lacking_modes
+from cpmsbii.engine.operator.configurations import without_known
 from cpmsbii.engine.operator.holes import fallen_modes, find_hole
 from cpmsbii.engine.operator.mean_field import MeanField, solve_mean_field
+from cpmsbii.engine.plan import Plan
 from cpmsbii.problem.definition import MAX_BASIS
 
 
-def lacking_modes(errors: Floats, tolerances: Floats) -> np.ndarray:
-    """The modes most to blame where a level's `errors` (levels, modes) add up to more than its tolerance."""
-    over = errors[errors.sum(axis=1) > tolerances]
-    return (over > 0.25 * over.max(axis=1, keepdims=True)).any(axis=0)
+def supply(plan: Plan, state: State, space: Space, findings: Findings) -> Space | None:
+    """Give the state what the findings call for, and return the space to go on in; None if nothing lacks."""
+    # Aim at the accuracy of the last rung, and be lenient there, since any change means repeating it.
+    leniency = 2.0 if state.on_last_rung else 1.0
+    fall = (state.ranks[state.rung] / state.ranks[-1]) ** 1.5
+    final = leniency * fall * findings.spectrum.rank_errors[findings.wanted]
+    negligible = leniency * NEGLIGIBLE_ERROR * plan.model.mean_frequency
+
+    narrow = lacking_modes(findings.modal_errors, np.maximum(final, negligible / 10))
+    state.widen(narrow)
+    new_states = _new_states(state, space, findings, negligible * (5 if state.on_last_rung else 1))
+    if len(new_states):
+        state.add_start_states(new_states, np.full(len(new_states), state.cap))
+        space = replace(space, survey=None)
+    if state.basis_may_grow:
+        highest = state.quanta.max(axis=0)
+        if larger := _larger_basis(space.mean_field, findings.basis_errors, final, highest, findings.top):
+            if space.hole is None:
+                state.safe_basis = state.basis
+            state.change_basis(space.mean_field, larger)
+            return Space.of(larger, find_hole(plan.model, larger.basis, plan.window[1]))
+    return space if narrow.any() or len(new_states) else None
 
 
-def larger_basis(
+def _new_states(state: State, space: Space, findings: Findings, tolerance: float) -> Integers:
+    """The missing states; and, where no rank would remove the error, the next few, which widen Π's gap."""
+    assert space.survey
+    room, chosen = state.most_states - len(state.quanta), findings.missing
+    errors, others = (
+        findings.spectrum.shift_errors[findings.wanted],
+        findings.spectrum.rank_errors[findings.wanted],
+    )
+    detuned = (errors > np.maximum(tolerance, 10 * others)).any()
+    if detuned and len(state.quanta) < state.most_states // 2 and state.repeats < 2:
+        chosen = without_known(
+            np.vstack([chosen, space.survey.neighbours[: 4 + len(state.quanta) // 4]]), state.quanta
+        )
+    return with_degenerate_partners(space.mean_field, chosen, space.survey.neighbours, room)[:room]
+
+
+def _larger_basis(
     mean_field: MeanField, errors: Floats, final_uncertainties: Floats, highest_quanta: Integers, top: float
 ) -> MeanField | None:
     """A basis that cuts the truncation `errors`, if one is needed and safe.

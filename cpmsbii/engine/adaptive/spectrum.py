@@ -8,7 +8,7 @@ import numpy as np
 
 from cpmsbii.arrays import Floats
 from cpmsbii.engine.adaptive.state import State
-from cpmsbii.engine.projection import Projection
+from cpmsbii.engine.projection import Projection, Ritz
 from cpmsbii.engine.tensor import CPVector
 
 
@@ -18,48 +18,54 @@ class Spectrum:
 
     variational: Floats
     correction: Floats  # before scaling
-    energies: Floats
-    uncertainties: Floats
-    drift: Floats
     scale: float
+    energies: Floats
+    rank_errors: Floats
+    shift_errors: Floats
     coefficients: Floats  # on the start states, then the vectors
     amplitudes: Floats  # overlaps with the start states
     shares: Floats  # how much of each vector a level holds
     dropped: int
+
+    @property
+    def uncertainties(self) -> Floats:
+        return self.rank_errors + self.shift_errors + 1e-12 * np.abs(self.energies)
 
 
 def extract_spectrum(
     projection: Projection,
     basis: Sequence[CPVector],
     corrections: Floats,
+    leakage: Floats,
     state: State,
     constant: float,
     wanted: slice,
 ) -> Spectrum:
+    """`projection` is on `basis`: the start states, then their vectors."""
     count = len(corrections)
-    starts, vectors = slice(count), slice(count, None)
-    ritz = projection.ritz(basis)
-    variational, coefficients = ritz.values[:count] + constant, ritz.coefficients[:, :count]
-    amplitudes = projection.overlap[starts] @ coefficients
-    mixing = np.linalg.lstsq(projection.overlap[starts, vectors], amplitudes)[0]
+    whole = projection.ritz(basis)
+    ritz = Ritz(whole.values[:count], whole.coefficients[:, :count], whole.dropped)
+    variational = ritz.values + constant
+    amplitudes = projection.overlap[:count] @ ritz.coefficients
+    mixing = np.linalg.lstsq(projection.overlap[:count, count:], amplitudes)[0]
     # Resonant vectors lie too high by different amounts, so correct first and diagonalise afterwards.
     lowering = mixing.T @ (corrections[:, None] * mixing)
-    correction = np.linalg.eigvalsh(np.diag(ritz.values[:count]) + lowering) - ritz.values[:count]
+    correction = np.linalg.eigvalsh(np.diag(ritz.values) + lowering) - ritz.values
     scale = _measure_scale(state, variational, correction, wanted)
-    values, rotation = np.linalg.eigh(np.diag(ritz.values[:count]) + _trusted(scale) * lowering)
-    energies, shares = np.minimum(values + constant, variational), (mixing @ rotation) ** 2
-
-    alone = projection.within(vectors).ritz(basis[vectors]).values + constant
-    drift = np.abs(np.pad(alone, (0, count - len(alone)), mode="edge") - variational)
-    sizes = _trusted(scale) * -corrections @ shares
+    values, rotation = np.linalg.eigh(np.diag(ritz.values) + _trusted(scale) * lowering)
+    shares = (mixing @ rotation) ** 2
+    # At low rank the first estimate is too high; the error is seldom more than the start states have gained.
+    alone = projection.within(slice(count, None)).ritz(basis[count:]).values
+    gained = np.abs(np.pad(alone, (0, count - len(alone)), constant_values=np.inf) - ritz.values)
+    shift_errors = np.minimum(_shift_errors(projection, ritz, leakage, state.shifts - constant), gained)
     return Spectrum(
         variational,
         correction,
-        energies,
-        _uncertainties(sizes, scale, drift, energies, state),
-        drift,
         scale,
-        coefficients @ rotation,
+        np.minimum(values + constant, variational),
+        _doubt(scale) * (-corrections @ shares),
+        shift_errors @ rotation**2,
+        ritz.coefficients @ rotation,
         amplitudes @ rotation,
         shares,
         ritz.dropped,
@@ -70,9 +76,9 @@ def _measure_scale(state: State, variational: Floats, correction: Floats, wanted
     """What the levels gained since the last pass, over what their corrections had promised."""
     levels = slice(wanted.start, min(wanted.stop, len(state.last_variational)))
     promised = (correction[levels] - state.last_correction[levels]).sum()
-    if promised <= -0.1 * state.last_correction[levels].sum():
+    if promised <= 0.1 * abs(state.last_correction[levels].sum()):
         return state.scale
-    return float(np.clip((state.last_variational[levels] - variational[levels]).sum() / promised, 0.4, 1.4))
+    return float(np.clip((state.last_variational[levels] - variational[levels]).sum() / promised, 0.2, 1.4))
 
 
 def _trusted(scale: float) -> float:
@@ -80,6 +86,29 @@ def _trusted(scale: float) -> float:
     return 1.0 if math.isnan(scale) else 1 + 0.8 * (scale - 1)
 
 
-def _uncertainties(sizes: Floats, scale: float, drift: Floats, energies: Floats, state: State) -> Floats:
-    doubt = 0.5 if math.isnan(scale) else 0.1 + 0.4 * abs(scale - 1)
-    return doubt * sizes + drift + 1e-12 * np.abs(energies)
+def _doubt(scale: float) -> float:
+    """The share of a correction by which it may be off."""
+    return 0.7 if math.isnan(scale) else 0.1 + 0.4 * abs(scale - 1)
+
+
+def _shift_errors(projection: Projection, ritz: Ritz, leakage: Floats, shifts: Floats) -> Floats:
+    """The error that no rank removes: a level mixes vectors that were solved at energies other than its own.
+
+    With exact vectors, the residual of Σ d s + Σ c x is Q H Σ d s + Σ c (σ − E) Q x. Its squared norm, over
+    the distance from E to the energy of its second part, estimates that error.
+    """
+    count = len(shifts)
+    inside, coupling = projection.overlap[:count, count:], projection.hamiltonian[:count, count:]
+    start_to_outside = coupling - projection.hamiltonian[:count, :count] @ inside
+    overlap = projection.overlap[count:, count:] - inside.T @ inside
+    energy = projection.hamiltonian[count:, count:] - coupling.T @ inside - inside.T @ start_to_outside
+    direct = ritz.coefficients[:count]
+    detuned = ritz.coefficients[count:] * (shifts[:, None] - ritz.values)
+
+    def form(left: Floats, matrix: Floats, right: Floats) -> Floats:
+        return (left * (matrix @ right)).sum(axis=0)
+
+    size = form(detuned, overlap, detuned)
+    square = form(direct, leakage, direct) + 2 * form(direct, start_to_outside, detuned) + size
+    distance = form(detuned, energy, detuned) / np.maximum(size, 1e-300) - ritz.values
+    return np.maximum(square, 0.0) / np.maximum(np.abs(distance), 1e-3 * np.ptp(ritz.values) + 1e-300)

@@ -12,10 +12,15 @@ from cpmsbii.engine.tensor import CPVector
 
 _MODAL_STEP = 8  # the local solver takes this many functions for the price of one
 _SPARE_MODALS = 3
+_MOST_REPEATS = 6
 
 
 def _empty() -> Floats:
     return np.zeros(0)
+
+
+def _no_flags() -> np.ndarray:
+    return np.zeros(0, dtype=bool)
 
 
 @dataclass
@@ -26,16 +31,19 @@ class State:
     """
 
     basis: Integers  # harmonic functions for each mode
+    basis_may_grow: bool
+    safe_basis: Integers  # the one to fall back on, if growth leads to a collapse
     active: Integers  # how many of each mode's modals the vectors use
     quanta: Integers
-    vectors: list[CPVector]
-    shifts: Floats
-    importance: Floats  # each vector's share in the levels to report
-    solved: np.ndarray  # in the pass under way
-    strained: np.ndarray  # needed a lower shift than it was given
+    most_states: int
     ground: float
     cap: float
     ranks: Integers
+    vectors: list[CPVector] = field(default_factory=list)
+    shifts: Floats = field(default_factory=_empty)
+    importance: Floats = field(default_factory=_empty)  # each vector's share in the levels to report
+    solved: np.ndarray = field(default_factory=_no_flags)  # in the pass under way
+    strained: np.ndarray = field(default_factory=_no_flags)  # needed a lower shift than it was given
     rung: int = 0
     passes: int = 0
     repeats: int = 0
@@ -48,6 +56,18 @@ class State:
     @property
     def offsets(self) -> Integers:
         return np.cumsum([0, *self.basis])
+
+    @property
+    def on_last_rung(self) -> bool:
+        return self.rung == len(self.ranks) - 1
+
+    @property
+    def may_go_on(self) -> bool:
+        return not self.on_last_rung or self.repeats < _MOST_REPEATS
+
+    @property
+    def may_add_states(self) -> bool:
+        return self.may_go_on and len(self.quanta) < self.most_states
 
     def start_vectors(self) -> list[CPVector]:
         offsets = self.offsets

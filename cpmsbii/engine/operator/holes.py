@@ -52,7 +52,8 @@ def find_hole(model: Model, basis: tuple[int, ...], below: float) -> Hole | None
     distances[np.array(basis) < 4] = 0.0
     energies[distances.max(axis=0) < _FAR_OUT] = np.inf
     deepest = energies.argmin()
-    if energies[deepest] >= below:
+    # One product state overrates a false level's energy, by about a quantum.
+    if energies[deepest] >= below + model.mean_frequency:
         return None
     modes = np.argsort(-distances[:, deepest].round(6), kind="stable")
     return Hole(float(energies[deepest]), modes[distances[modes, deepest] >= _FAR_OUT].tolist())

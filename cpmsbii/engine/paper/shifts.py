@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.plan import Plan
@@ -28,7 +27,7 @@ def first_block(plan: Plan) -> Block:
     stop = min(stop + max(2, stop // 12), below + count, len(estimates))
     distances = (shifts[:, None] - estimates[below:stop]) ** 2
     starts = distances.argmin(axis=1)
-    rows, columns = linear_sum_assignment(distances - distances.min(axis=1, keepdims=True))
+    rows, columns = _cheapest_pairing(distances - distances.min(axis=1, keepdims=True))
     starts[rows] = columns
     return Block(
         np.concatenate([estimates[:below], shifts]), np.concatenate([np.arange(below), below + starts])
@@ -43,7 +42,7 @@ def later_block(plan: Plan, values: Floats, overlaps: Floats, count: int) -> Blo
     first = min(plan.first_level, len(values) - 1)
     stop = max(first + plan.levels, int(np.searchsorted(values, plan.window[1])))
     stop = min(stop, first + count, len(values), len(overlaps))
-    levels, states = linear_sum_assignment(overlaps[:, :stop].T ** 2, maximize=True)
+    levels, states = _cheapest_pairing(-(overlaps[:, :stop].T ** 2))
     shifts, starts = values[levels[first:]], states[first:]
     closest = np.resize(np.argsort(np.diff(shifts), kind="stable"), count - len(shifts))
     neighbour = np.minimum(closest + 1, len(shifts) - 1)
@@ -51,3 +50,9 @@ def later_block(plan: Plan, values: Floats, overlaps: Floats, count: int) -> Blo
     starts = np.concatenate([starts, starts[neighbour]])
     order = np.argsort(shifts, kind="stable")
     return Block(shifts[order], starts[order])
+
+
+def _cheapest_pairing(costs: Floats) -> tuple[Integers, Integers]:
+    from scipy.optimize import linear_sum_assignment  # slow to import, and only this scheme needs it
+
+    return linear_sum_assignment(costs)

@@ -1,0 +1,136 @@
+"""What a pass over the vectors shows: the levels, and whatever they still lack."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.adaptive.correction import Resolvent, residual_moments
+from cpmsbii.engine.adaptive.spectrum import Spectrum, extract_spectrum
+from cpmsbii.engine.adaptive.start_states import Survey
+from cpmsbii.engine.adaptive.state import State
+from cpmsbii.engine.basis import EDGE, edge_functions, truncation_errors
+from cpmsbii.engine.composition import amplitudes, inspect_vectors
+from cpmsbii.engine.execution.monitor import Live, Monitor
+from cpmsbii.engine.execution.workers import Task
+from cpmsbii.engine.operator.configurations import without_known
+from cpmsbii.engine.operator.hamiltonian import Hamiltonian, in_modal_basis
+from cpmsbii.engine.operator.holes import Hole
+from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.plan import Plan, start_count
+from cpmsbii.engine.projection import EMPTY, Extension
+from cpmsbii.engine.work import Work
+
+_RESIDUAL_MODALS = 4  # the correction sees this many modals beyond those in use
+_INSPECTED_TOGETHER = 8
+_PARTNER_WEIGHT = 0.02
+
+
+@dataclass
+class Space:
+    """A basis with what is known of it. The survey is of the current start states, or not yet made."""
+
+    mean_field: MeanField
+    hamiltonian: Hamiltonian
+    hole: Hole | None
+    survey: Survey | None = None
+
+    @classmethod
+    def of(cls, mean_field: MeanField, hole: Hole | None) -> "Space":
+        return cls(mean_field, in_modal_basis(mean_field), hole)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`weights` is (configurations, wanted levels), and the truncation errors are (wanted levels, modes).
+
+    `missing` are states that should have a vector: they might fall into the range, or mix into its levels.
+    """
+
+    spectrum: Spectrum
+    wanted: slice
+    top: float
+    configurations: Integers
+    weights: Floats
+    basis_errors: Floats
+    modal_errors: Floats
+    missing: Integers
+
+
+def examine(monitor: Monitor, stage: str, plan: Plan, state: State, space: Space) -> Live[Findings]:
+    """Project, correct and inspect the vectors, all side by side."""
+    assert space.survey
+    mean_field, hamiltonian, count = space.mean_field, space.hamiltonian, len(state.vectors)
+    work, basis = Work.of(plan.model.chain, state.active), state.start_vectors() + state.vectors
+    span, shifts = state.cap - state.ground, state.shifts - hamiltonian.constant
+    resolvent = Resolvent.fitted(mean_field, span)
+    extension = Extension(EMPTY, basis, state.active, work)
+    tasks = _residual_tasks(state, resolvent.decays(mean_field), shifts, work) + _inspections(
+        state, mean_field
+    )
+    results = yield from monitor.run(stage, hamiltonian, tasks + extension.tasks)
+
+    projection = extension.assemble(results[len(tasks) :])
+    inside = projection.hamiltonian[:count, count:] - shifts * projection.overlap[:count, count:]
+    excitations = mean_field.excitation(state.quanta)
+    # Like σ, the unperturbed energy of a vector above the wanted levels is capped.
+    corrections = resolvent.second_order(
+        np.array(results[:count]), inside, excitations, np.minimum(excitations, span)
+    )
+    known = _wanted(plan, state.last_energies)
+    spectrum = extract_spectrum(
+        projection, basis, corrections, space.survey.leakage, state, hamiltonian.constant, known
+    )
+
+    wanted = _wanted(plan, spectrum.energies)
+    top = float(spectrum.energies[wanted.stop - 1]) if plan.settings.levels else plan.window[1]
+    populations, leading = map(np.concatenate, zip(*results[count : len(tasks)], strict=True))
+    others = without_known(leading, state.quanta)
+    weights = (amplitudes(state.offsets, others, state.vectors) @ spectrum.coefficients[count:, wanted]) ** 2
+    mixing = weights.max(axis=1, initial=0.0) > _PARTNER_WEIGHT
+    partners = others[mixing & (mean_field.excitation(others) < 1.5 * (top - state.ground))]
+    shortfall = 0 if plan.settings.levels else max(start_count(wanted.stop) - count, 0)
+    spare = space.survey.neighbours[: max(shortfall, count // 8 + 1 if state.strained.any() else 0)]
+    shares = spectrum.shares[:, wanted].T
+    return Findings(
+        spectrum,
+        wanted,
+        top,
+        np.vstack([state.quanta, others]),
+        np.vstack([spectrum.amplitudes[:, wanted] ** 2, weights]),
+        shares @ truncation_errors(plan.model, state.basis, populations[..., :EDGE]),
+        shares
+        @ truncation_errors(plan.model, state.active, populations[..., EDGE:])
+        * (state.active < state.basis),
+        without_known(
+            np.vstack([space.survey.intruders(spectrum.energies, top), partners, spare]), state.quanta
+        ),
+    )
+
+
+def _wanted(plan: Plan, energies: Floats) -> slice:
+    if plan.settings.levels:
+        return slice(0, plan.settings.levels)
+    low, high = plan.window
+    return slice(int(np.searchsorted(energies, low)), int(np.searchsorted(energies, high, side="right")))
+
+
+def _residual_tasks(state: State, decays: Floats, shifts: Floats, work: Work) -> list[Task]:
+    sizes = np.minimum(state.active + _RESIDUAL_MODALS, state.basis)
+    costs = {rank: work.correction(rank) for rank in {vector.rank for vector in state.vectors}}
+    return [
+        Task(residual_moments, (sizes, vector, decays, shift, costs[vector.rank]), costs[vector.rank])
+        for vector, shift in zip(state.vectors, shifts.tolist(), strict=True)
+    ]
+
+
+def _inspections(state: State, mean_field: MeanField) -> list[Task]:
+    """They watch each mode's highest harmonic functions, and then its highest modals in use."""
+    identities = [np.eye(size) for size in mean_field.basis]
+    edges = np.hstack(
+        [edge_functions(mean_field.modals, state.basis), edge_functions(identities, state.active)]
+    )
+    return [
+        Task(inspect_vectors, (state.vectors[low : low + _INSPECTED_TOGETHER], edges), 1e-3)
+        for low in range(0, len(state.vectors), _INSPECTED_TOGETHER)
+    ]
