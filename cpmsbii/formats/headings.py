@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cpmsbii.formats.choices import Choices, as_unit, known_convention, known_unit
 from cpmsbii.formats.lines import Place
-from cpmsbii.formats.sheet import WHITESPACE, Row, Sheet
+from cpmsbii.formats.sheet import MAX_COLUMNS, WHITESPACE, Row, Sheet
 
 _BRACKETED = re.compile(r"(.*?)[(\[](?:in )?(.*)[)\]]")
 _OTHER_UNITS = re.compile(r"(?<![a-z])(k?cal|kj|aj|mev|[tgm]hz|nm|kelvin|rydberg|mh)(?![a-z])", re.IGNORECASE)
@@ -38,8 +38,8 @@ def _unit_among(words: str) -> str | None:
 def headings(row: Row, sheet: Sheet) -> list[Heading]:
     cells = row.cells
     if sheet.delimiter == WHITESPACE:
-        cells = re.findall(r"[^\s(\[]+(?: ?[(\[][^)\]]*[)\]]| (?:in|/) \S+)?", " ".join(cells))
-    return [_heading(cell[:200]) for cell in cells]
+        cells = re.findall(r"[^\s(\[]+(?: ?[(\[][^)\]]*[)\]]| (?:in|/) \S+)?", " ".join(cells)[:1000])
+    return [_heading(cell[:200]) for cell in cells[:MAX_COLUMNS]]
 
 
 def _heading(cell: str) -> Heading:

@@ -54,7 +54,7 @@ def numbering_notice(reference: Reference, force_field: ForceField) -> Notice | 
         if abs(energy - harmonic) > 0.25 * harmonic:
             return Notice(
                 "numbering",
-                f"{reference.name} puts {label} at {energy:g}, but in this force field its harmonic energy "
+                f"{reference.name}: {label} is at {energy:g}, but in this force field its harmonic energy "
                 f"is {harmonic:g}. If the two number their modes differently, match without the labels.",
             )
     return None

@@ -88,7 +88,10 @@ def _from_sheet(sheet: Sheet, relative: bool | None) -> Levels:
     if header:
         start = header.row + 1
     else:
-        start = next((number for number, row in enumerate(sheet.rows) if _is_level(row)), len(sheet.rows))
+        first_levels = (
+            at for at, row in enumerate(sheet.rows) if _is_level(row, sheet.rows[at + 1 : at + 2])
+        )
+        start = next(first_levels, len(sheet.rows))
     while start < len(sheet.rows) and is_unit_row(sheet.rows[start]):
         start += 1
     rows = [_labels_joined(row, sheet) for row in sheet.rows[start:]]
@@ -127,7 +130,9 @@ def _header(sheet: Sheet, relative: bool | None) -> _Header | None:
 
 def _as_header(sheet: Sheet, number: int, relative: bool | None) -> _Header | None:
     columns = headings(sheet.rows[number], sheet)
-    below = [_labels_joined(row, sheet).cells for row in sheet.rows[number + 1 : number + 50]]
+    if not any(map(_names_an_energy, columns)):
+        return None
+    below = [_labels_joined(row, sheet).cells for row in sheet.rows[number + 1 : number + 20]]
     numeric = {column for cells in below for column, cell in enumerate(cells) if is_number(cell)}
     if sheet.delimiter == WHITESPACE and any(len(cells) != len(columns) for cells in below[1:] or below):
         # Spaces have split a heading too, so the line can only speak for the list as a whole.
@@ -174,15 +179,20 @@ def _labels_joined(row: Row, sheet: Sheet) -> Row:
     )
 
 
-def _is_level(row: Row) -> bool:
-    """Tells the first level from a title, which may hold a year or a table's number."""
-    numbers = [cell for cell in row.filled if is_number(cell)]
+def _is_level(row: Row, following: Sequence[Row]) -> bool:
+    """Tells the first level, even a damaged one, from a title, which may hold a number too."""
     words = " ".join(cell for cell in row.filled if not is_number(cell))
-    if not numbers:
-        return bool(re.fullmatch(r"nan|inf|\*+", words.lower()))
-    if not words or _is_assignment(standard_label(words)):
+    if not words or _is_assignment(standard_label(words)) or _is_assignment(standard_label(row.filled[0])):
         return True
-    return not re.match(r"(table|fig|ref)", words.lower()) and not re.fullmatch(r"(19|20)\d\d", numbers[-1])
+    if not _has_number(row):
+        return bool(re.fullmatch(r"nan|inf|\*+|\W?\d\S*", words.lower()))
+    # A description, such as “CH stretch”, beside a whole number is a level only if the next row is like it.
+    has_decimals = any(is_number(cell) and not cell.isdigit() for cell in row.filled)
+    return has_decimals or all(_layout(other) == _layout(row) for other in following)
+
+
+def _layout(row: Row) -> list[bool]:
+    return [numeric for numeric, _ in groupby(row.filled, is_number)]
 
 
 def _is_assignment(label: str) -> bool:

@@ -18,6 +18,7 @@ from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Problem, Reference
 
 _PROGRAMS = {"gaussian": gaussian, "orca": orca, "midascpp": midas, "sindo": sindo, "vhci": vhci}
+_TASTE = 500_000
 _NEAR_MISSES = {
     r"\* O +R +C +A \*|\$orca_hessian_file": "comes from ORCA, but holds no anharmonic force constants. "
     "Give the .vpt2 file that a VPT2 job writes beside it",
@@ -81,7 +82,7 @@ def _read(files: Sequence[SourceFile], choices: Choices) -> tuple[str, Constants
                     )
                 return format_name, reader.read(text, choices)
 
-    tables = [_table(split_text(text)) for text in texts]
+    tables = list(map(_text_table, texts))
     passed_over: list[str] = []
     for file in files:
         if file.is_workbook:
@@ -99,6 +100,13 @@ def _read(files: Sequence[SourceFile], choices: Choices) -> tuple[str, Constants
 
 def _near_miss(text: Text) -> str | None:
     return next((advice for sign, advice in _NEAR_MISSES.items() if re.search(sign, text.head)), None)
+
+
+def _text_table(text: Text) -> Table:
+    if len(text.content) > _TASTE:
+        # A long file of some other kind is refused by its beginning.
+        _table(split_text(Text(text.name, text.content[:_TASTE].rpartition("\n")[0] or text.content)))
+    return _table(split_text(text))
 
 
 def _table(sheet: Sheet) -> Table:

@@ -38,7 +38,8 @@ def _on_scale(name: str, levels: list[Listed], relative: bool | None, complete: 
         if lowest.energy != 0 and not (ground and lowest.energy < ground.energy):
             raise ScaleNeeded(
                 f"{lowest.place.file} does not say whether its energies, from {lowest.energy:g} up, are "
-                "absolute or relative to the zero-point energy. Choose one, or head the column with it."
+                "absolute or relative to the zero-point energy. Say which, or put "
+                "“absolute” or “relative” on a line above them."
             )
         relative = True
     if relative and lowest.energy < 0:

@@ -13,6 +13,8 @@ from cpmsbii.messages import InputError
 from cpmsbii.problem.force_field import MAX_TERMS
 
 MAX_ROWS = MAX_TERMS + 10_000
+MAX_CELLS = 2000
+MAX_COLUMNS = 64
 WHITESPACE = " "
 
 _COMMENT = re.compile(r"[#!%]|//|```")
@@ -20,6 +22,10 @@ _TRAILING_COMMENT = re.compile(r"(?:(?<=[\d\s,;])(?:#(?![A-Z/]{3})|//)|(?<=[\s,;
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 _POINT_DECIMAL = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[,' ’]\d{{3}})+(?:\.\d*)?{_EXPONENT}", re.ASCII)
 _COMMA_DECIMAL = re.compile(rf"[-+]?(?:[1-9]\d{{0,2}}(?:[.' ’]\d{{3}})+|\d*),\d+{_EXPONENT}", re.ASCII)
+_ANY_NUMBER = re.compile(
+    "|".join(form.pattern for form in (NUMBER, _COMMA_DECIMAL, _POINT_DECIMAL)), re.ASCII
+)
+_LONGEST_NUMBER = 100
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
 
@@ -75,7 +81,7 @@ def _evident_mark(cell: str) -> str | None:
 
 
 def is_number(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell) or _COMMA_DECIMAL.fullmatch(cell) or _POINT_DECIMAL.fullmatch(cell))
+    return len(cell) <= _LONGEST_NUMBER and _ANY_NUMBER.fullmatch(cell) is not None
 
 
 def sheet_of(name: str, all_rows: Iterable[Row], delimiter: str | None) -> Sheet:
@@ -83,6 +89,8 @@ def sheet_of(name: str, all_rows: Iterable[Row], delimiter: str | None) -> Sheet
     comments: list[Row] = []
     for row in all_rows:
         if first := next(filter(None, row.cells), ""):
+            if any(row.cells[MAX_CELLS:]):
+                raise row.place.error(f"the row has more cells than the limit of {MAX_CELLS:,}.")
             # A column of row numbers is often headed "#", and Excel's error values begin with it too.
             heading = first == "#" and delimiter not in (WHITESPACE, None) and len(row.filled) > 1
             commented = _COMMENT.match(first) and not heading and not re.match(r"#[A-Z/0]{3,}[!?]?$", first)
@@ -123,7 +131,7 @@ def _opens_quote(line: str, delimiter: str) -> bool:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    if '"' not in line and not _COMMENT.match(line.lstrip()):
+    if ("#" in line or "!" in line or "//" in line) and '"' not in line and not _COMMENT.match(line.lstrip()):
         line = _TRAILING_COMMENT.sub("", line)
     if delimiter == WHITESPACE:
         return [word.strip('"') for word in line.split()]
@@ -133,10 +141,10 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _delimiter(text: Text) -> str:
     """The delimiter under which most digits belong to cells that are numbers."""
-    sample = [line for _, line in islice(text.lines(), 2000) if not _COMMENT.match(line.lstrip())]
+    sample = list(islice((line for _, line in text.lines() if not _COMMENT.match(line.lstrip())), 300))
 
     def digits_in_numbers(delimiter: str) -> int:
-        cells = (cell for line in sample if len(line) < 2000 for cell in _cells(line, delimiter))
+        cells = (cell for line in sample for cell in _cells(line[:1000], delimiter))
         return sum(sum(map(str.isdigit, cell)) for cell in cells if is_number(cell))
 
     numeric = [line for line in sample if re.search(r"\d", line)] or sample

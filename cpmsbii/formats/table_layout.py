@@ -17,6 +17,7 @@ _VALUE_HEADING = re.compile(
 )
 _COMPONENT = re.compile(r"\d{1,4}[a-e]", re.IGNORECASE | re.ASCII)
 _NO_INDEX = {"-", "na", "n/a", "nan", "none", "null"}
+_PLAIN_KEYS = frozenset(map(str, range(MAX_MODES + 1)))
 _TITLE_ROWS = 100
 
 
@@ -108,13 +109,15 @@ class Table:
     def _entry(self, indices: list[str], value: str, place: Place, extras: dict[str, str]) -> Entry:
         while indices and indices[-1].lower() in _NO_INDEX:
             indices = indices[:-1]
-        keys = [mode_key(cell, place) for cell in indices if cell]
+        keys = [_mode_key(cell, place) for cell in indices if cell]
         if not keys:
             raise place.error("expected one or more modes, then a value.")
         return Entry(keys, self.sheet.number(value, place), place, extras)
 
 
-def mode_key(cell: str, place: Place) -> str:
+def _mode_key(cell: str, place: Place) -> str:
+    if cell in _PLAIN_KEYS:
+        return cell
     if (number := as_whole(cell)) is not None:
         return str(number)
     if _COMPONENT.fullmatch(cell):

@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from cpmsbii.formats.lines import Place
-from cpmsbii.formats.sheet import MAX_ROWS, Row, Sheet, sheet_of
+from cpmsbii.formats.sheet import MAX_COLUMNS, MAX_ROWS, Row, Sheet, sheet_of
 from cpmsbii.formats.source import SourceFile, check_size, plain
 from cpmsbii.messages import InputError
 
-MAX_COLUMNS = 64
 MAX_SHEETS = 64
 
 

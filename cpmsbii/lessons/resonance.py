@@ -9,7 +9,7 @@ from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField
 
 BEND = 670.0
-STRETCHES = tuple(2 * BEND + offset for offset in (-150, -100, -65, -40, -20, -8, 0, 8, 20, 40, 65, 100, 150))
+STRETCHES = tuple(2 * BEND + offset for offset in (-150, -100, -65, -40, -18, 0, 18, 40, 65, 100, 150))
 
 _SETTINGS = Settings(levels=4, rank=4, blocks=1, inverses=4)
 

@@ -85,11 +85,12 @@ def pair_cut_figure(
     if hole:
         # The contours should show the pass that leads into the hole.
         ceiling = min(ceiling, max(4 * hole.barrier, ceiling / 20))
+    step = float(f"{ceiling / 20:.0e}")
     figure.add_contour(
         x=grid,
         y=grid,
         z=values,
-        contours={"start": ceiling / 20, "end": ceiling, "size": ceiling / 20},
+        contours={"start": step, "end": ceiling, "size": step},
         colorscale="Viridis",
         line={"width": 0.3},
         colorbar=_colour_bar("V", force_field),

@@ -16,10 +16,9 @@ from cpmsbii.ui.charts import show_figure
 from cpmsbii.ui.lesson import Lesson, readouts
 from cpmsbii.ui.refusals import explained
 from cpmsbii.ui.run_actions import cancel_runs, cost_text
-from cpmsbii.ui.shared import plan_and_cost, preset, tick_seconds, workbench
+from cpmsbii.ui.shared import draft_of, preset, start, tick_seconds, workbench
 from cpmsbii.ui.status import activity, progress_of, show_ending, show_notices
 from cpmsbii.ui.text import plain
-from cpmsbii.ui.visitor import visitor
 
 _PRESETS = ("oscillators-64", "acetonitrile")
 
@@ -70,10 +69,10 @@ def _show(controls: DeltaGenerator, figure: DeltaGenerator) -> None:
 
 def _start_button(chosen: Preset, job: Job, key: str) -> None:
     with explained():
-        cost = cost_text(plan_and_cost(job)[1])
+        cost = cost_text(draft_of(job).cost)
         if st.button("Run the paper's calculation", type="primary", icon=":material/play_arrow:"):
             context = Context(tuple(filter(None, [chosen.reference])), tuple(chosen.published.values()))
-            (run,) = workbench().start(visitor(), [Request(job, context)])
+            (run,) = start([Request(job, context)])
             st.session_state[key] = run.id
             st.rerun()
         st.caption(f"It takes {cost}, and is kept on the Runs page.")

@@ -52,7 +52,7 @@ def constants_editor(upload: Upload, original: ForceField) -> ForceField:
         sheet = st.session_state[_SHEET] = _new_sheet(original, modes, upload.changes)
     typed = table_place.data_editor(
         pd.DataFrame(
-            {"modes": pd.Series(map(" ".join, sheet.rows), dtype=str), "value": sheet.rows.values()}
+            {"modes": pd.Series(map("  ".join, sheet.rows), dtype=str), "value": sheet.rows.values()}
         ),
         column_config={
             "modes": st.column_config.TextColumn("Modes"),

@@ -33,7 +33,7 @@ def show_summary(format_name: str, force_field: ForceField) -> None:
         name = _ORDER_NAMES.get(order, "Higher")
         counts[name] = counts.get(name, 0) + count
     harmonic = sum(force_field.frequencies) / 2
-    with st.container(horizontal=True, gap="large"):
+    with st.container(horizontal=True, gap="medium"):
         st.metric("Format", _FORMAT_NAMES[format_name], width="content")
         st.metric("Modes", force_field.modes, width="content")
         for name, count in counts.items():
@@ -83,7 +83,7 @@ def show_potential(force_field: ForceField) -> None:
         if hole:
             st.warning(plain(_hole_text(hole, unit)), title="A hole in this cut", icon=":material/warning:")
         else:
-            st.markdown("There is no hole in this cut, within this range.")
+            st.markdown("No hole shows in this range. If the potential bends down at an edge, widen it.")
         searched = "modes and pairs" if force_field.modes <= MAX_MODES_FOR_PAIR_SEARCH else "single modes"
         found = f"has no hole within ±{_USUAL_REACH}"
         if weakest:

@@ -46,8 +46,9 @@ def test_a_workbook_is_limited_by_its_unpacked_size():
         (VHCI.replace("constants: 5", "constants: 1000001"), "line 5: .* limit of 1,000,000"),
         ("SCALING FREQUENCIES N_FRQS=5000\n", "line 1: .* limit of 1,000"),
         (TABLE + "1" * 60_000, "line 9: the line is longer"),
+        (TABLE + "1," * 2001, "line 9: .* more cells than the limit"),
     ],
-    ids=["modes", "order", "rows", "announced terms", "announced modes", "line"],
+    ids=["modes", "order", "rows", "announced terms", "announced modes", "line", "cells"],
 )
 def test_input_past_a_limit_is_refused(text, message):
     with pytest.raises(InputError, match=message):

@@ -26,6 +26,7 @@ def levels(content, relative=None):
         "1 1595.5\n2 3151.25\n3 3657",
         "0,1595.5\n1,3151.25\n2,3657",
         "Water, measured in 1998\nenergy\n1595.5\n3151.25\n3657",
+        "Water at 296 K\n1595.5\n3151.25\n3657",
         "Table 2\n1595.5\n3151.25\n3657",
         "level,energy,uncertainty\n4,1595.5,0.1\n5,,\n7,3151.25,0.1\n9,3657,0.2",
     ],
@@ -52,6 +53,11 @@ def test_a_list_of_energies(text):
 def test_a_table_with_labels(content):
     reference = levels(content, relative=True)
     assert (reference.energies, reference.labels) == (ENERGIES, LABELS)
+
+
+def test_descriptions_are_kept_as_they_are():
+    reference = levels("bend 1595\nOH stretch 3657", relative=True)
+    assert (reference.energies, reference.labels) == ((1595, 3657), ("bend", "OH stretch"))
 
 
 def test_a_column_of_mode_numbers_labels_the_fundamentals():
@@ -91,6 +97,7 @@ def test_a_vhci_result_is_complete_sorted_and_labelled_from_1():
     ("text", "message"),
     [
         ("1595.5\nNaN", "line 2: “NaN” is not a number"),
+        ("~1595\n3657", "line 1: “~1595” is not a number"),
         ("NaN\n1595.5", "line 1: “NaN” is not a number"),
         ("1595.5 0.2\n3657 0.3", "line 1: the row has several numbers"),
         ("-5\n100", "line 1: a level cannot lie below"),
@@ -118,4 +125,4 @@ def test_labels_are_brought_to_one_spelling(text, label):
 def test_labels_in_another_numbering_are_noticed():
     water = ForceField((3940, 3800, 1620))
     assert numbering_notice(levels("v3 1595\nv2 3657", relative=True), water) is None
-    assert "ν2 at 1595" in numbering_notice(levels("v2 1595\nv1 3657", relative=True), water).message
+    assert "ν2 is at 1595" in numbering_notice(levels("v2 1595\nv1 3657", relative=True), water).message
