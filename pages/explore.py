@@ -28,7 +28,11 @@ with st.container():
     if isinstance(draft, InputError):
         show_refusal(str(draft))
     elif run is None or not is_in_form(run, draft):
-        show_notices(draft.plan.warnings)
+        if run:
+            st.caption(
+                "The sidebar has changed. What follows is still the earlier run: press Run for a new one."
+            )
+        show_notices(draft.warnings)
 
 if run:
     show_run(run)

@@ -18,7 +18,18 @@ from cpmsbii.analysis.wording import with_unit
 from cpmsbii.plots.errors import error_points
 from cpmsbii.plots.levels import columns_figure, reference_column, run_column
 from cpmsbii.plots.shifts import Row, rows_figure
-from cpmsbii.plots.theme import GREY, PALETTE, SYMBOLS, add_note, log_axis, log_floor, new_figure, plot_text
+from cpmsbii.plots.theme import (
+    GREY,
+    PALETTE,
+    SYMBOLS,
+    add_note,
+    legend_below,
+    log_axis,
+    log_floor,
+    new_figure,
+    plot_text,
+    short_name,
+)
 from cpmsbii.problem.definition import Reference
 
 _HEIGHT = 400
@@ -86,23 +97,20 @@ def compared_shifts(runs: Sequence[Series], reference: Reference | None) -> go.F
         used = blocks if run.snapshot.settings.scheme == "paper" else blocks[-1:]
         shifts = [shift for block in used for shift in block]
         rows.append(
-            Row(f"run {number + 1}", shifts, _colour(run), run.name[:45], _DASHES[run.style % len(_DASHES)])
+            Row(f"run {number + 1}", shifts, _colour(run), run.name, _DASHES[run.style % len(_DASHES)])
         )
     span = [energy for run in runs for energy in run.snapshot.window]
     span += [energy for row in rows for energy in row.energies]
     if reference:
         rows.append(Row("reference", absolute_energies(reference, runs[0].snapshot.zero_point_energy), GREY))
-    return _legend_below(rows_figure(rows, runs[0].snapshot.unit, (min(span), max(span)), _HEIGHT))
+    return rows_figure(rows, runs[0].snapshot.unit, (min(span), max(span)), _HEIGHT)
 
 
 def _error_axes(title: str, x_title: str, quantity: str, runs: Sequence[Series]) -> go.Figure:
+    if all(run.reference and run.reference.relative for run in runs):
+        quantity = quantity.replace("error", "transition error")
     axis = plot_text(with_unit(quantity, runs[0].snapshot.unit))
-    return _legend_below(new_figure(title, x_title, axis, height=_HEIGHT, log_y=True))
-
-
-def _legend_below(figure: go.Figure) -> go.Figure:
-    """Runs' names are too long for the line under the title."""
-    return figure.update_layout(showlegend=True, margin_t=36, legend={"yref": "container", "y": 0})
+    return legend_below(new_figure(title, x_title, axis, height=_HEIGHT, log_y=True))
 
 
 def _colour(run: Series) -> str:
@@ -113,7 +121,7 @@ def _look(run: Series) -> dict[str, Any]:
     """Estimates are told from measured errors by their name and by open symbols."""
     symbol = SYMBOLS[run.style % len(SYMBOLS)] + ("" if run.reference else "-open")
     return {
-        "name": plot_text(run.name[:45]) + ("" if run.reference else " (estimate)"),
+        "name": short_name(run.name) + ("" if run.reference else " (estimate)"),
         "marker": {"color": _colour(run), "symbol": symbol, "size": 7},
         "line": {"color": _colour(run)},
     }

@@ -7,7 +7,17 @@ import plotly.graph_objects as go
 from cpmsbii.analysis.errors import step_changes, step_errors, step_estimates, step_means
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.plots.theme import BLUE, FAINT, ORANGE, add_note, joined, log_floor, new_figure, plot_text
+from cpmsbii.plots.theme import (
+    BLUE,
+    FAINT,
+    ORANGE,
+    add_note,
+    joined,
+    legend_below,
+    log_floor,
+    new_figure,
+    plot_text,
+)
 from cpmsbii.problem.definition import Reference
 
 
@@ -48,4 +58,4 @@ def convergence_figure(snapshot: Snapshot, reference: Reference | None = None) -
     if adaptive:
         figure.update_xaxes(tickvals=places, ticktext=[str(step.rank) for step in history], zeroline=False)
     top = max([*(abs(size) for step in steps for size in step.values()), *filter(None, estimates), floor])
-    return figure.update_yaxes(range=[math.log10(floor), math.log10(2 * top)])
+    return legend_below(figure).update_yaxes(range=[math.log10(floor), math.log10(2 * top)])

@@ -8,7 +8,17 @@ import plotly.graph_objects as go
 from cpmsbii.analysis.errors import ByLevel, error_bars, level_errors, published_errors, step_changes
 from cpmsbii.analysis.wording import amount, with_unit
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.plots.theme import BLUE, GREEN, ORANGE, PURPLE, add_note, log_floor, new_figure, plot_text
+from cpmsbii.plots.theme import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    PURPLE,
+    add_note,
+    legend_below,
+    log_floor,
+    new_figure,
+    plot_text,
+)
 from cpmsbii.problem.definition import Reference
 
 _PUBLISHED_STYLES = ((ORANGE, "square-open"), (GREEN, "diamond-open"), (PURPLE, "triangle-up-open"))
@@ -50,7 +60,7 @@ def error_figure(
         marker={"color": BLUE, "size": 6},
         error_y=_whiskers(errors, error_bars(snapshot, reference), floor),
     )
-    return figure.update_layout(showlegend=True, legend_font_size=10)
+    return legend_below(figure)
 
 
 def error_points(errors: ByLevel, floor: float | None, symbol: str = "circle") -> dict[str, Any]:

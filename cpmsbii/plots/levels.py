@@ -103,7 +103,7 @@ def columns_figure(
     figure = new_figure(title, y_title=plot_text(axis), height=height)
     energies = [energy for column in columns for energy in column.energies.values()]
     if not energies:
-        return add_note(figure, "No levels yet")
+        return add_note(figure, "No levels")
     crowded = (max(energies) - min(energies)) * _CROWDED * HEIGHT / height
     links = (
         [(place + _HALF_WIDTH, left.energies[key]), (place + 1 - _HALF_WIDTH, right.energies[key])]
@@ -131,7 +131,9 @@ def columns_figure(
 
 
 def configuration_figure(level: Level) -> go.Figure:
-    figure = new_figure("Leading configurations", "Share of the wavefunction", height=240)
+    figure = new_figure(
+        f"Leading configurations of level {level.index}", "Share of the wavefunction", height=240
+    )
     if not level.configurations:
         return add_note(figure, "None recorded")
     weights = [configuration.weight for configuration in level.configurations]

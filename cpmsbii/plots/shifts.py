@@ -9,7 +9,19 @@ import plotly.graph_objects as go
 from cpmsbii.analysis.errors import absolute_energies
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.plots.theme import BLUE, FAINT, GREY, HEIGHT, ORANGE, add_note, joined, new_figure, plot_text
+from cpmsbii.plots.theme import (
+    BLUE,
+    FAINT,
+    GREY,
+    HEIGHT,
+    ORANGE,
+    add_note,
+    joined,
+    legend_below,
+    new_figure,
+    plot_text,
+    short_name,
+)
 from cpmsbii.problem.definition import Reference
 
 _SMOOTHING = 0.025
@@ -87,14 +99,14 @@ def rows_figure(rows: Sequence[Row], unit: str, span: tuple[float, float], heigh
                 x=grid,
                 y=density / (sigma * np.sqrt(2 * np.pi)),
                 yaxis="y2",
-                name=plot_text(row.density),
+                name=short_name(row.density),
                 mode="lines",
                 line={"color": row.colour, "width": 1.5, "dash": row.dash},
                 hoverinfo="skip",
             )
     plain = {"showgrid": False, "zeroline": False, "fixedrange": True}
-    names = {"tickvals": list(range(len(rows))), "ticktext": [plot_text(row.name[:30]) for row in rows]}
-    return figure.update_layout(
+    names = {"tickvals": list(range(len(rows))), "ticktext": [plot_text(row.name) for row in rows]}
+    return legend_below(figure).update_layout(
         xaxis_range=[low, high],
         yaxis={**plain, **names, "domain": [0, 0.7], "range": [len(rows) - 0.5, -0.5]},
         yaxis2={

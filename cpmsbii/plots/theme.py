@@ -39,7 +39,6 @@ def new_figure(
             "margin": {"l": 10, "r": 10, "t": 62 if title else 34, "b": 10},
             "legend": {
                 "orientation": "h",
-                "xref": "container",
                 "x": 0,
                 "y": 1,
                 "yanchor": "bottom",
@@ -53,7 +52,13 @@ def new_figure(
 
 
 def log_axis(title: str) -> dict[str, Any]:
-    return {"title": {"text": title}, "type": "log", "tickformat": "~g", "minorloglabels": "complete"}
+    return {
+        "title": {"text": title},
+        "type": "log",
+        "tickformat": "~g",
+        "nticks": 4,
+        "minorloglabels": "complete",
+    }
 
 
 def plot_text(text: str) -> str:
@@ -79,3 +84,13 @@ def log_floor(*series: Iterable[float]) -> float:
     return min(
         (max(sizes[0], sizes[len(sizes) // 2] / 1000) / 2 for sizes in ordered if sizes), default=1e-16
     )
+
+
+def legend_below(figure: go.Figure) -> go.Figure:
+    """For a legend that may need more than the one line under the title."""
+    return figure.update_layout(showlegend=True, margin_t=36, legend={"yref": "container", "y": 0})
+
+
+def short_name(name: str, most: int = 48) -> str:
+    """Cut in the middle, since runs' names differ at their ends."""
+    return plot_text(name if len(name) <= most else f"{name[: most // 2 - 1]}…{name[-most // 2 :]}")

@@ -34,7 +34,7 @@ def trade_off_figure(results: Sequence[Outcome], parameters: Sequence[str], erro
                 x=[outcome.seconds for outcome in group],
                 y=[outcome.error for outcome in group],
                 text=[point_name(parameters, outcome.values) for outcome in group],
-                textposition="top center",
+                textposition="middle left",
                 textfont_size=11,
                 cliponaxis=False,
                 hovertemplate="%{text}<br>%{y:.2g} in %{x:.2f} s<extra></extra>",

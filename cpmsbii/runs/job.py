@@ -21,7 +21,6 @@ _NUMBER = (int, float)
 _KIND_NAMES = {str: "text", int: "a whole number", _NUMBER: "a number", dict: "a table"}
 _KEYS = ("format", "version", "name", "preset", "basis", "parameters", "settings", "force_field")
 _FORCE_FIELD_KEYS = ("unit", "frequencies", "mode_names", "terms")
-_SYMBOLS = {"rank": "R", "inverses": "P", "blocks": "B"}
 
 
 @dataclass(frozen=True)
@@ -36,11 +35,8 @@ class Job:
     @property
     def title(self) -> str:
         settings = self.settings
-        parts = [self.problem.name, "paper scheme" if settings.scheme == "paper" else settings.quality]
-        parts += [
-            f"{symbol} = {value}" for name, symbol in _SYMBOLS.items() if (value := getattr(settings, name))
-        ]
-        return ", ".join(parts)
+        scheme = "paper scheme" if settings.scheme == "paper" else f"adaptive, {settings.quality}"
+        return f"{self.problem.name}, {scheme}" + (f", R = {settings.rank}" if settings.rank else "")
 
 
 def write_job(path: Path, job: Job, *, self_contained: bool = False) -> None:

@@ -17,7 +17,7 @@ Origin = Literal["app", "command line", "import"]
 class Context:
     """What is known of a problem but never given to the solver.
 
-    `references` are levels to measure errors against, the most trusted first. `published` are the paper's
+    `references` are levels to measure errors against, the usual one first. `published` are the paper's
     own results. `warnings` are those from reading the force field.
     """
 
@@ -31,6 +31,17 @@ class Context:
                 raise InputError(f"A level of the reference {reference.name} is not a finite number.")
             if len(reference.labels) not in (0, len(reference.energies)):
                 raise InputError(f"The reference {reference.name} needs one label for each level, or none.")
+
+    @property
+    def brought(self) -> tuple[Reference, ...]:
+        """All but the exact levels, which hold in one basis only."""
+        return tuple(reference for reference in self.references if not reference.name.startswith("exact ("))
+
+    @property
+    def limit(self) -> Reference | None:
+        """What a run should converge to. A partial list is likely from experiment, and so never reached."""
+        complete = [reference for reference in self.references if reference.complete]
+        return min(complete, key=lambda reference: reference in self.brought, default=None)
 
 
 @dataclass(frozen=True)

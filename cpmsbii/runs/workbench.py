@@ -17,6 +17,7 @@ from cpmsbii.runs.files import StorageError, storage_error, to_document
 from cpmsbii.runs.folder import RunFolder
 from cpmsbii.runs.job import Job, job_text
 from cpmsbii.runs.limits import Limits
+from cpmsbii.runs.pace import Pace
 from cpmsbii.runs.recording import open_folder
 from cpmsbii.runs.records import Context, Entry, State, SweepPoint
 from cpmsbii.runs.run_queue import RunQueue
@@ -47,6 +48,7 @@ class Workbench:
         self.cores_each = 1 if limits else None
         workers = min(psutil.cpu_count() or 1, _MAX_CLASSROOM_WORKERS) if limits else 1
         self.queue = RunQueue(workers, self.cores_each, limits)
+        self.pace = Pace()
         self._lock = threading.RLock()
         self._shared: dict[str, RunFolder] = {}
         self._pending: dict[str, Run] = {}

@@ -48,7 +48,7 @@ def compute(folder: RunFolder, cores: int | None, keep_vectors: bool) -> None:
 
 
 def _add_exact_levels(recording: Recording, snapshot: Snapshot) -> None:
-    """Put the exact levels first among the references, where they can be had and are not there yet."""
+    """Add the exact levels to the references, where they can be had and are not there yet."""
     job, context = recording.job, recording.folder.context()
     problem = replace(job.problem, basis=snapshot.basis)
     count = snapshot.levels[-1].index + 1
@@ -60,8 +60,7 @@ def _add_exact_levels(recording: Recording, snapshot: Snapshot) -> None:
         recording.write(replace(snapshot, status="running", stage="Looking for exact levels", stop_reason=""))
         _last_exact[:] = [(problem, count, exact_reference(problem, count))]
     if exact := _last_exact[0][2]:
-        others = (reference for reference in context.references if reference.name != exact.name)
-        recording.folder.write_context(replace(context, references=(exact, *others)))
+        recording.folder.write_context(replace(context, references=(*context.brought, exact)))
 
 
 def _listen(orders: queue.SimpleQueue[dict[str, Any]]) -> None:

@@ -10,7 +10,7 @@ import streamlit as st
 
 from cpmsbii.engine.snapshot import Snapshot
 
-_FORMAT = "picture_format"
+_FORMAT = "form_picture_format"
 
 
 @lru_cache(maxsize=96)

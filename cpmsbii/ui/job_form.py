@@ -2,14 +2,11 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
 from cpmsbii.analysis.wording import SETTING_NAMES, basis_text
-from cpmsbii.engine.cost import Cost
-from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS, Settings
 from cpmsbii.messages import InputError
 from cpmsbii.runs.job import Job
@@ -21,7 +18,7 @@ from cpmsbii.ui.problem_choice import (
     parameter_inputs,
     problem_selector,
 )
-from cpmsbii.ui.shared import plan_and_cost
+from cpmsbii.ui.shared import Draft, draft_of
 
 _TUNED = ("rank", "inverses", "blocks", "shifts", "later_shifts")
 _BLANK: dict[str, Any] = dict.fromkeys((*_TUNED, "levels", "low", "high", "sweeps")) | {
@@ -45,23 +42,13 @@ _HELP = {
 }
 
 
-@dataclass(frozen=True)
-class Draft:
-    """A job that can start."""
-
-    job: Job
-    plan: Plan
-    cost: Cost
-
-
 def job_form(on_new_problem: Callable[[], None] = lambda: None) -> tuple[Choice, Draft | InputError]:
     for name, value in (_BLANK | {"scheme": "adaptive", "quality": "standard"}).items():
         st.session_state.setdefault(f"form_{name}", value)
     choice = current_choice()
     draft: Draft | InputError
     try:
-        job = _job(choice)
-        draft = Draft(job, *plan_and_cost(job))
+        draft = draft_of(_job(choice))
     except InputError as error:
         draft = error
 
@@ -73,7 +60,7 @@ def job_form(on_new_problem: Callable[[], None] = lambda: None) -> tuple[Choice,
         problem_selector(new_problem)
         parameter_inputs(choice, on_new_problem)
         _scheme_controls(choice)
-        _fields(draft.plan if isinstance(draft, Draft) else None)
+        _fields(draft if isinstance(draft, Draft) else None)
     return choice, draft
 
 
@@ -100,7 +87,7 @@ def _job(choice: Choice) -> Job:
     basis = whole_numbers("The basis", _get("basis"), most=1000) if _get("basis").strip() else None
     first, later = _get("shifts"), _get("later_shifts") if given["scheme"] == "paper" else None
     if later and not first:
-        first = (plan_and_cost(choice.job(basis, **given))[0].settings.shifts or (later,))[0]
+        first = (draft_of(choice.job(basis, **given)).settings.shifts or (later,))[0]
     return choice.job(basis, **given, shifts=tuple(filter(None, (first, later))) or None)
 
 
@@ -143,8 +130,10 @@ def _scheme_controls(choice: Choice) -> None:
         st.button("Reset", on_click=_recommended, help="Back to the recommended settings.", width="stretch")
 
 
-def _fields(plan: Plan | None) -> None:
-    automatic = _values(plan.settings) | dict(zip(("low", "high"), plan.window, strict=True)) if plan else {}
+def _fields(draft: Draft | None) -> None:
+    automatic = (
+        _values(draft.settings) | dict(zip(("low", "high"), draft.window, strict=True)) if draft else {}
+    )
     rows = [("rank", "inverses"), ("blocks", "levels"), ("shifts", "later_shifts"), ("low", "high")]
     for row in rows:
         for column, name in zip(st.columns(2, gap="xsmall"), row, strict=True):
@@ -156,7 +145,7 @@ def _fields(plan: Plan | None) -> None:
         st.text_input(
             "Basis",
             key="form_basis",
-            placeholder=basis_text(plan.basis) if plan else "auto",
+            placeholder=basis_text(draft.basis) if draft else "auto",
             help="Harmonic-oscillator functions: one number for all modes, or one for each.",
             persist_state="session",
         )

@@ -32,12 +32,12 @@ def describe_level(level: Level | None) -> None:
 
 
 def level_section(snapshot: Snapshot, reference: Reference | None, level: Level | None) -> None:
-    table_place, detail_place = st.columns([2, 1]) if level else (st.container(), None)
-    with table_place:
-        _table(snapshot, reference)
-    if level and detail_place:
-        with detail_place:
+    _table(snapshot, reference)
+    if level:
+        left, right = st.columns(2)
+        with left:
             show_figure(built_once(configuration_figure, level), "configurations")
+        with right:
             show_figure(built_once(close_up, snapshot, reference, level.index), "close_up", select_level)
 
 
@@ -59,7 +59,7 @@ def _table(snapshot: Snapshot, reference: Reference | None) -> None:
     st.dataframe(
         table,
         hide_index=True,
-        height=min(460, 35 * len(table) + 38),
+        height=min(353, 35 * len(table) + 38),
         column_config=columns,
         key="level_table",
         on_select=row_clicked,

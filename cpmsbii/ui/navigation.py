@@ -16,7 +16,9 @@ _PAGES = {
     "learn": ("school", "Short lessons on the method."),
     "runs": ("history", "Open, rename, duplicate, delete and import stored runs."),
 }
-_NAVIGATED = "navigated"
+# On a projector's 1024 pixels, Streamlit's own margins leave too little for two figures side by side.
+_NARROWER_MARGINS = "<style>.stMainBlockContainer { padding-inline: clamp(1rem, 7vw - 3rem, 5rem); }</style>"
+_NAVIGATED, _LAST_PAGE = "navigated", "last_page"
 
 
 def page_path(name: str) -> Path:
@@ -36,13 +38,23 @@ def navigate() -> None:
             default=name == "explore",
         )
         for name, (icon, purpose) in _PAGES.items()
-        if page_path(name).exists()
     ]
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · cpmsbii")
+    _restate_shared_form(page.title)
+    st.html(_NARROWER_MARGINS)
     with explained():
         remember_visitor()
         page.run()
+
+
+def _restate_shared_form(page: str) -> None:
+    """A widget that two pages share comes up blank in the browser unless its value is set anew."""
+    if st.session_state.get(_LAST_PAGE) != page:
+        st.session_state[_LAST_PAGE] = page
+        for key in list(st.session_state):
+            if str(key).startswith("form_"):
+                st.session_state[key] = st.session_state[key]
 
 
 def ensure_navigation() -> None:

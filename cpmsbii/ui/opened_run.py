@@ -8,13 +8,12 @@ from cpmsbii.messages import InputError
 from cpmsbii.runs.store import Run
 from cpmsbii.runs.workbench import Request
 from cpmsbii.ui.address import addressed, set_address
-from cpmsbii.ui.job_form import Draft, load_into_form, reset_form
+from cpmsbii.ui.job_form import load_into_form, reset_form
 from cpmsbii.ui.molecule_choice import just_carried
 from cpmsbii.ui.navigation import page_path
 from cpmsbii.ui.problem_choice import choose_own_molecule
 from cpmsbii.ui.refusals import explained_later
-from cpmsbii.ui.shared import plan_and_cost, workbench
-from cpmsbii.ui.visitor import visitor
+from cpmsbii.ui.shared import Draft, start, workbench
 
 _IN_FORM = "run_in_form"
 _FIRST_LEVELS_SECONDS = 0.5
@@ -41,7 +40,7 @@ def opened_run() -> Run | None:
 def is_in_form(run: Run, draft: Draft) -> bool:
     """Whether the form still describes this run."""
     if run.state().status == "damaged":
-        return False
+        return True
     job = run.folder.job()
     return (job.settings, job.problem.basis) == (draft.job.settings, draft.job.problem.basis)
 
@@ -52,8 +51,7 @@ def close_run() -> None:
 
 
 def start_run(request: Request, *, from_form: bool = False) -> Run:
-    plan_and_cost(request.job)
-    (run,) = workbench().start(visitor(), [request])
+    (run,) = start([request])
     set_address("run", run.id)
     if from_form:
         st.session_state[_IN_FORM] = run.id

@@ -109,9 +109,5 @@ def choose_problem_of(job: Job, context: Context) -> None:
         return
     molecule = own_molecule()
     if molecule is None or molecule.problem != job.problem:
-        # Exact levels hold in one basis only, and each run finds its own.
-        brought = tuple(
-            reference for reference in context.references if not reference.name.startswith("exact (")
-        )
-        keep_molecule(Molecule(job.problem, brought, context.warnings))
+        keep_molecule(Molecule(job.problem, context.brought, context.warnings))
     choose_own_molecule()

@@ -13,10 +13,9 @@ from cpmsbii.runs.records import Context, State
 from cpmsbii.runs.store import Run
 from cpmsbii.runs.workbench import Request
 from cpmsbii.ui.downloads import export_menu
-from cpmsbii.ui.job_form import Draft
 from cpmsbii.ui.opened_run import start_run
 from cpmsbii.ui.refusals import explained, explained_later
-from cpmsbii.ui.shared import plan_and_cost, workbench
+from cpmsbii.ui.shared import Draft, draft_of, workbench
 from cpmsbii.ui.visitor import visitor
 
 
@@ -72,7 +71,7 @@ def _refine_menu(run: Run, state: State) -> None:
         higher = st.number_input(
             "Higher rank", rank + 1, LIMITS["rank"], min(2 * rank, LIMITS["rank"]), key=key
         )
-        st.caption(f"From scratch it would take {cost_text(plan_and_cost(_at_rank(run, higher))[1])}.")
+        st.caption(f"From scratch it would take {cost_text(draft_of(_at_rank(run, higher)).cost)}.")
         st.button("Continue", type="primary", on_click=lambda: _start_from(run, st.session_state[key]))
 
 

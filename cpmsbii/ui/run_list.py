@@ -9,7 +9,6 @@ import streamlit as st
 
 from cpmsbii.analysis.sweep import PARAMETERS, sweep_settings
 from cpmsbii.analysis.wording import duration
-from cpmsbii.engine.plan import make_plan
 from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS
 from cpmsbii.runs.job import Job
 from cpmsbii.runs.records import State
@@ -18,7 +17,7 @@ from cpmsbii.runs.workbench import Request
 from cpmsbii.ui.opened_run import open_in_explore, start_run
 from cpmsbii.ui.refusals import explained
 from cpmsbii.ui.run_actions import cancel_runs, cost_text
-from cpmsbii.ui.shared import plan_and_cost, workbench
+from cpmsbii.ui.shared import draft_of, workbench
 from cpmsbii.ui.status import activity, status_badge
 from cpmsbii.ui.text import plain
 from cpmsbii.ui.visitor import visitor
@@ -115,20 +114,21 @@ def _delete(run: Run) -> None:
 def _duplicate(run: Run) -> None:
     st.text(run.entry.name)
     with explained():
-        job = _changed_job(run.folder.job())
-        st.caption(f"It takes {cost_text(plan_and_cost(job)[1])}.")
+        job, name = _changed_job(run.folder.job())
+        st.caption(f"It takes {cost_text(draft_of(job).cost)}.")
         if st.button("Run the copy", type="primary"):
-            open_in_explore(start_run(Request(job, run.folder.context())))
+            open_in_explore(start_run(Request(job, run.folder.context(), name)))
 
 
-def _changed_job(job: Job) -> Job:
-    plan = make_plan(job.problem, job.settings)
+def _changed_job(job: Job) -> tuple[Job, str]:
+    """The copy, and a name that tells it from the original."""
+    draft = draft_of(job)
     name = st.selectbox("Setting", _CHANGEABLE, format_func=_CHANGEABLE.__getitem__)
-    now: dict[str, Any] = vars(plan.settings) | {
-        "window": plan.window[1],
-        "shifts": (plan.settings.shifts or (1,))[0],
-        "levels": plan.levels,
-        "seed": plan.settings.seed % 10**9,
+    now: dict[str, Any] = vars(draft.settings) | {
+        "window": draft.window[1],
+        "shifts": (draft.settings.shifts or (1,))[0],
+        "levels": draft.levels,
+        "seed": draft.settings.seed % 10**9,
     }
     if name == "window":
         value = st.number_input("New value", value=float(now[name]), format="%.8g", step=1.0, key=name)
@@ -138,11 +138,12 @@ def _changed_job(job: Job) -> Job:
             "New value", lowest, highest, min(max(int(now[name]), lowest), highest), key=name
         )
     if name in PARAMETERS:
-        (settings,) = sweep_settings(job.settings, plan.window, {name: (value,)}).values()
+        (settings,) = sweep_settings(job.settings, draft.window, {name: (value,)}).values()
     else:
         changes: dict[str, Any] = {name: value} | ({"window": None} if name == "levels" else {})
         settings = replace(job.settings, **changes)
-    return replace(job, settings=settings)
+    copy = replace(job, settings=settings)
+    return copy, copy.title if name == "rank" else f"{copy.title}, {_CHANGEABLE[name]} = {value:.9g}"
 
 
 def import_menu() -> None:

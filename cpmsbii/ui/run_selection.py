@@ -12,7 +12,7 @@ from cpmsbii.ui.job_form import reset_form
 from cpmsbii.ui.opened_run import close_run
 from cpmsbii.ui.problem_choice import current_choice, problem_selector
 from cpmsbii.ui.refusals import explained_later
-from cpmsbii.ui.shared import plan_and_cost, workbench
+from cpmsbii.ui.shared import start, workbench
 from cpmsbii.ui.visitor import visitor
 
 _WIDGET, _STYLES = "compared_runs", "compared_styles"
@@ -60,9 +60,7 @@ def _start_both() -> None:
     with explained_later():
         choice = current_choice()
         jobs = [choice.job(scheme=scheme) for scheme in ("adaptive", "paper")]
-        for job in jobs:
-            plan_and_cost(job)
-        runs = workbench().start(visitor(), [Request(job, choice.context) for job in jobs])
+        runs = start([Request(job, choice.context) for job in jobs])
         set_address("runs", ",".join(run.id for run in runs))
 
 

@@ -1,6 +1,6 @@
 """One run's live figures, summary and table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 import streamlit as st
@@ -33,7 +33,8 @@ class _Frame:
 
 def show_run(run: Run) -> None:
     if st.session_state.get(_VIEWED) != run.id:
-        st.session_state.update({_VIEWED: run.id, _PAUSED: False, _REFERENCE: None})
+        st.session_state.update({_VIEWED: run.id, _PAUSED: False})
+        st.session_state.pop(_REFERENCE, None)
         select_level(None)
     live = run.state().active
     st.fragment(_panel, run_every=tick_seconds() if live else None)(run.id, live)
@@ -67,10 +68,14 @@ def _panel(run_id: str, was_live: bool) -> None:
             show_notices(
                 notice for notice in (snapshot.warnings if snapshot else ()) if notice.message != state.reason
             )
-        if snapshot and frame.state.status != "failed":
+        if snapshot and (snapshot.levels or frame.state.active):
             _results(snapshot, frame.context)
         if snapshot:
             _details(snapshot, frame)
+        elif state.active:
+            st.caption(
+                "The figures appear when the run starts. You can leave this page; the run is kept under Runs."
+            )
 
 
 def _status_line(run: Run, state: State) -> None:
@@ -104,7 +109,8 @@ def _results(snapshot: Snapshot, context: Context) -> None:
         _error_options(context, reference)
     left, right = st.columns(2)
     with left:
-        show_figure(built_once(shift_figure, snapshot, reference), "shift_distribution")
+        moving = steady if snapshot.status == "finished" else replace(steady, shifts=snapshot.shifts)
+        show_figure(built_once(shift_figure, moving, reference), "shift_distribution")
     with right:
         show_figure(built_once(convergence_figure, steady, reference), "convergence")
     if snapshot.levels:
@@ -115,7 +121,7 @@ def _results(snapshot: Snapshot, context: Context) -> None:
 def _summary(snapshot: Snapshot, reference: Reference | None) -> None:
     unit, ground = snapshot.unit, snapshot.zero_point_energy
     matching, bars = match_run(snapshot, reference), error_bars(snapshot)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="xsmall"):
         st.metric("Levels", len(snapshot.levels) or None)
         st.metric("Zero-point energy", None if ground is None else f"{ground:.{decimals(unit)}f}")
         if reference:
@@ -141,7 +147,7 @@ def _error_options(context: Context, reference: Reference | None) -> None:
     if reference is None:
         st.caption("There are no reference levels. You can add some on the Molecule page.")
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         st.toggle(
             "Signed, on a linear axis",
             key="view_signed",
@@ -154,10 +160,7 @@ def _error_options(context: Context, reference: Reference | None) -> None:
             st.selectbox(
                 "Reference",
                 names,
-                index=None,
-                placeholder=names[0],
                 key=_REFERENCE,
-                label_visibility="collapsed",
             )
 
 

@@ -1,16 +1,21 @@
 """What all visitors of one server share: the workbench, presets and plans."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import streamlit as st
 
 from cpmsbii.engine.cost import Cost, estimate_cost
-from cpmsbii.engine.plan import Plan, make_plan
+from cpmsbii.engine.plan import make_plan
+from cpmsbii.engine.settings import Settings
+from cpmsbii.messages import Notice
 from cpmsbii.problem.presets import Preset, load_preset
 from cpmsbii.runs.job import Job
 from cpmsbii.runs.limits import Limits, classroom_limits
-from cpmsbii.runs.store import data_folder
-from cpmsbii.runs.workbench import Workbench
+from cpmsbii.runs.store import Run, data_folder
+from cpmsbii.runs.workbench import Request, Workbench
+from cpmsbii.ui.visitor import visitor
 
 
 def workbench() -> Workbench:
@@ -33,18 +38,46 @@ def preset(name: str, **parameters: float) -> Preset:
     return load_preset(name, **parameters)
 
 
-def plan_and_cost(job: Job) -> tuple[Plan, Cost]:
+@dataclass(frozen=True)
+class Draft:
+    """A job that can start, with its cost and what the solver would choose for it."""
+
+    job: Job
+    cost: Cost
+    settings: Settings
+    basis: tuple[int, ...]
+    window: tuple[float, float]
+    levels: int
+    warnings: tuple[Notice, ...]
+
+
+def draft_of(job: Job) -> Draft:
     """Raises InputError for what cannot run, or cannot run here."""
-    problem = job.problem
-    _, plan, cost = _planned(
-        f"{id(problem.force_field)} {problem.basis} {job.settings}", workbench().cores_each, job
-    )
+    draft = _modelled(job)
+    cost = replace(draft.cost, seconds=draft.cost.seconds * workbench().pace.factor())
     workbench().check_cost(cost)
-    return plan, cost
+    return replace(draft, job=job, cost=cost)
 
 
-@st.cache_resource(show_spinner=False, max_entries=64)
-def _planned(key: str, cores: int | None, _job: Job) -> tuple[Job, Plan, Cost]:
+def start(requests: Sequence[Request]) -> list[Run]:
+    """Start all of these for the visitor, or none if any is impossible."""
+    for request in requests:
+        draft_of(request.job)
+    runs = workbench().start(visitor(), requests)
+    for request, run in zip(requests, runs, strict=True):
+        if request.parent is None:
+            workbench().pace.watch(run.folder, _modelled(request.job).cost.seconds)
+    return runs
+
+
+def _modelled(job: Job) -> Draft:
+    key = f"{id(job.problem.force_field)} {job.problem.basis} {job.settings}"
+    return _drafted(key, workbench().cores_each, job)
+
+
+@st.cache_resource(show_spinner=False, max_entries=256, ttl="30m")
+def _drafted(key: str, cores: int | None, _job: Job) -> Draft:
     # The job stays in the cache, so that no other force field can take the identity in its key.
     plan = make_plan(_job.problem, _job.settings)
-    return _job, plan, estimate_cost(plan, cores)
+    cost = estimate_cost(plan, cores)
+    return Draft(_job, cost, plan.settings, plan.basis, plan.window, plan.levels, plan.warnings)

@@ -21,6 +21,7 @@ _BADGES: dict[RunStatus, tuple[Literal["gray", "blue", "green", "orange", "red"]
     "failed": ("red", "error"),
     "damaged": ("red", "broken_image"),
 }
+_FOR_INFORMATION = ("distant-hole",)
 COMPILING = "Compiling the engine. This happens once, at the first start, and takes about half a minute."
 
 
@@ -62,8 +63,9 @@ def show_ending(state: State) -> None:
         st.warning(plain(state.reason), title=title, icon=":material/warning:")
 
 
-def show_notices(notices: Iterable[Notice], subject: str = "") -> None:
+def show_notices(notices: Iterable[Notice]) -> None:
     for notice in dict.fromkeys(notices):
-        st.warning(
-            plain(f"{subject}: {notice.message}" if subject else notice.message), icon=":material/warning:"
-        )
+        if notice.code in _FOR_INFORMATION:
+            st.caption(f":material/info: {plain(notice.message)}")
+        else:
+            st.warning(plain(notice.message), icon=":material/warning:")

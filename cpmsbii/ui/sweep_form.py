@@ -21,11 +21,9 @@ from cpmsbii.runs.records import Context, SweepPoint
 from cpmsbii.runs.store import new_id
 from cpmsbii.runs.workbench import Request
 from cpmsbii.ui.address import set_address
-from cpmsbii.ui.job_form import Draft
 from cpmsbii.ui.refusals import explained
 from cpmsbii.ui.run_actions import cost_text
-from cpmsbii.ui.shared import plan_and_cost, workbench
-from cpmsbii.ui.visitor import visitor
+from cpmsbii.ui.shared import Draft, draft_of, start
 
 
 def sweep_form(draft: Draft, context: Context) -> None:
@@ -40,7 +38,7 @@ def sweep_form(draft: Draft, context: Context) -> None:
             pressed = st.button("Start sweep", type="primary", icon=":material/play_arrow:")
             st.caption(f"{len(requests)} runs, {cost_text(cost)}. All other settings are the sidebar's.")
         if pressed and requests[0].point:
-            workbench().start(visitor(), requests)
+            start(requests)
             set_address("sweep", requests[0].point.sweep)
 
 
@@ -54,9 +52,7 @@ def _axis(draft: Draft, columns: Sequence[DeltaGenerator], key: str, names: list
     )
     if not name:
         return "", ""
-    suggestion = ", ".join(
-        f"{value:.7g}" for value in suggested_values(name, draft.plan.settings, draft.plan.window)
-    )
+    suggestion = ", ".join(f"{value:.7g}" for value in suggested_values(name, draft.settings, draft.window))
     text = columns[1].text_input(
         f"Values of {PARAMETERS[name][:1].lower()}{PARAMETERS[name][1:]}",
         key=f"sweep_values_{name}",
@@ -68,8 +64,8 @@ def _axis(draft: Draft, columns: Sequence[DeltaGenerator], key: str, names: list
 
 
 def _requests(draft: Draft, context: Context, grid: dict[str, Values]) -> tuple[list[Request], Cost]:
-    points = sweep_settings(draft.job.settings, draft.plan.window, grid)
-    if draft.job.settings.scheme == "paper" and not context.references:
+    points = sweep_settings(draft.job.settings, draft.window, grid)
+    if draft.job.settings.scheme == "paper" and context.limit is None:
         # The paper scheme has no error bars, so an adaptive run stands in for a reference.
         widest = list(points.values())[-1]
         window = None if widest.levels else widest.window
@@ -82,7 +78,7 @@ def _requests(draft: Draft, context: Context, grid: dict[str, Values]) -> tuple[
             point_name(parameters, values) if values else "yardstick",
         )
         try:
-            costs.append(plan_and_cost(job)[1])
+            costs.append(draft_of(job).cost)
         except InputError as error:
             raise InputError(f"{name}: {error}") from error
         requests.append(

@@ -38,7 +38,7 @@ class Sweep:
     def title(self) -> str:
         first = next(iter(self.runs.values()))
         swept = " and ".join(PARAMETERS.get(name, name) for name in self.parameters)
-        return f"{first.entry.name.split(', sweep')[0]}: {swept}, {len(self.runs)} runs"
+        return f"{swept} on {first.entry.name.split(', sweep')[0]}"
 
 
 def opened_sweep() -> Sweep | None:
@@ -91,7 +91,7 @@ def _panel(sweep: Sweep, was_live: bool) -> None:
                 )
         else:
             finished = sum(state.status == "finished" for state in states.values())
-            st.subheader(f"{finished} of {len(runs)} runs finished", anchor=False)
+            st.subheader(plain(f"{sweep.title}: {finished} of {len(runs)} runs finished"), anchor=False)
     with explained():
         _results(sweep.parameters, runs, states, settled=not active)
 
@@ -104,9 +104,7 @@ def _results(
         for values, state in states.items()
         if state.status == "finished" and state.snapshot
     }
-    known = [
-        context.references[0] for values in finished if (context := runs[values].folder.context()).references
-    ]
+    known = [limit for values in finished if (limit := runs[values].folder.context().limit)]
     reference = max(known, key=lambda reference: len(reference.energies), default=None)
     if (yardstick := finished.pop((), None)) and reference is None:
         reference = as_reference(yardstick, "a precise adaptive run")
@@ -175,7 +173,11 @@ def _notes(
     parameters: tuple[str, ...], states: dict[Values, State], reference: Reference | None
 ) -> list[str]:
     """How errors were measured, then every distinct warning or failure, with the first run that has it."""
-    basis = f"against {reference.name}" if reference else "the runs' own estimates, as there is no reference"
+    basis = (
+        f"against {reference.name}"
+        if reference
+        else "the runs' own estimates, as there is no complete reference"
+    )
     troubles: dict[str, str] = {}
     for values, state in states.items():
         name = point_name(parameters, values) if values else "The yardstick"

@@ -15,7 +15,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 90  # seconds; a first run compiles the kernels
+PATIENCE = int(os.environ.get("CPMSBII_TEST_PATIENCE", 90))  # seconds; a first run compiles the kernels
 CHROMIUM_FLAGS = [
     "--disable-gpu",
     "--disable-quic",

@@ -31,7 +31,7 @@ def go_to(page, name):
 
 
 def status(page, word):
-    return page.locator(".stMarkdownBadge").filter(has_text=word)
+    return page.locator(".stMarkdownBadge").filter(has_text=word, visible=True)
 
 
 def metric(page, label):
@@ -39,13 +39,28 @@ def metric(page, label):
     return labelled.get_by_test_id("stMetricValue")
 
 
+def plot(key):
+    return f"document.querySelector('.st-key-{key} .js-plotly-plot')"
+
+
 def traces(page, key):
     """The data that the browser has drawn in a figure."""
-    plot = f"document.querySelector('.st-key-{key} .js-plotly-plot')"
-    return page.wait_for_function(f"{plot}?.data?.map(({{name, x, y}}) => ({{name, x, y}}))").json_value()
+    return page.wait_for_function(
+        f"{plot(key)}?.data?.map(({{name, x, y}}) => ({{name, x, y}}))"
+    ).json_value()
 
 
 def saved(page, name):
     with page.expect_download() as download:
         button(page, name).click()
     return download.value
+
+
+def start_long_run(page):
+    """Acetonitrile on a ladder that has levels at once, and would climb for many minutes."""
+    expect(page.get_by_text("The harmonic levels leave")).to_be_visible()
+    type_into(page, "Rank R", 600)
+    type_into(page, "Blocks B", 30)
+    expect(page.get_by_text(re.compile(r"A run takes about [\d.]+ (min|h)"))).to_be_visible()
+    button(page, "Run").click()
+    expect(metric(page, "Levels")).to_have_text("51")

@@ -13,6 +13,7 @@ from cpmsbii.messages import InputError
 from cpmsbii.runs import claim
 from cpmsbii.runs.files import StorageError
 from cpmsbii.runs.folder import RunFolder
+from cpmsbii.runs.pace import Pace
 from cpmsbii.runs.recording import resume_recording, start_recording
 from cpmsbii.runs.records import Context
 from cpmsbii.runs.store import Store, data_folder
@@ -22,6 +23,7 @@ from tests.stored_runs import ABSOLUTE, JOB, snapshot
 RECORD_AND_WAIT = """
 import sys
 from pathlib import Path
+from cpmsbii.runs.pace import Pace
 from cpmsbii.runs.recording import start_recording
 from tests.stored_runs import JOB, snapshot
 with start_recording(Path(sys.argv[1]), JOB) as recording:
@@ -149,3 +151,13 @@ def test_a_data_folder_that_cannot_be_written_does_not_stop_the_run(tmp_path, mo
     with start_recording(tmp_path / "out", JOB) as recording:
         recording.write(snapshot())
     assert recording.folder.state().status == "finished"
+
+
+def test_estimates_follow_the_pace_of_finished_runs_only(tmp_path):
+    pace = Pace()
+    assert pace.factor() == 1
+    for status, seconds in (("finished", 28.0), ("cancelled", 0.1)):
+        with start_recording(tmp_path / status, JOB) as recording:
+            recording.write(snapshot(status, seconds=seconds))
+        pace.watch(recording.folder, 8.0)
+    assert pace.factor() == 3

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import psutil
 import pytest
-from cpmsbii.engine.cost import Cost
-from cpmsbii.engine.solver import solve
 
+from cpmsbii.engine.cost import Cost
 from cpmsbii.engine.defaults import preset_settings
+from cpmsbii.engine.solver import solve
 from cpmsbii.messages import InputError
 from cpmsbii.problem.presets import load_preset
 from cpmsbii.runs.archive import export_run
@@ -49,10 +49,17 @@ def has_levels(run):
 
 
 @pytest.fixture(scope="module")
-def bench(tmp_path_factory):
+def warm_bench(tmp_path_factory):
     workbench = Workbench(tmp_path_factory.mktemp("data"))
     yield workbench
     workbench.queue.close()
+
+
+@pytest.fixture
+def bench(warm_bench):
+    yield warm_bench
+    for folder in warm_bench.queue.folders():
+        warm_bench.queue.cancel(folder)
 
 
 @pytest.fixture
@@ -101,7 +108,7 @@ def test_positions_are_visible_and_a_sweep_takes_turns_with_single_runs(bench):
     points = [replace(request(rank=rank), point=SweepPoint("s", ("rank",), (rank,))) for rank in (2, 3, 4)]
     sweep = bench.start("", points)
     (single,) = bench.start("", [request(rank=2)])
-    assert [bench.queue.position(run.folder) for run in (busy, *sweep, single)] == [None, 1, 3, 4, 2]
+    assert [bench.queue.position(run.folder) for run in (busy, *sweep, single)] == [None, 1, 2, 4, 3]
     bench.cancel("", sweep[1])
     bench.cancel("", busy)
     assert (busy.state().status, len(busy.state().snapshot.levels)) == ("cancelled", 4)
