@@ -32,7 +32,7 @@ SERVE = (
 )
 VISIT_SECONDS = 240
 PAUSE_SECONDS = (5, 15)
-LEVEL_GROWTH = 0.1
+LEVEL_GROWTH = 0.03
 """Memory counts as level if the last quarter of the test holds at most this much more than the third."""
 
 
@@ -41,7 +41,7 @@ class Tally:
     responses: list[float] = field(default_factory=list)
     visits: list[float] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
-    megabytes: list[float] = field(default_factory=list)
+    megabytes: dict[str, list[float]] = field(default_factory=lambda: {"server": [], "workers": []})
 
 
 class Tab:
@@ -144,9 +144,9 @@ async def lesson(server: psutil.Process, port: int, options: argparse.Namespace)
     )
     while time.monotonic() < until:
         with suppress(psutil.NoSuchProcess):
-            tally.megabytes.append(
-                sum(child.memory_info().rss for child in server.children(recursive=True)) / 2**20
-            )
+            (app,) = server.children()
+            for name, processes in (("server", [app]), ("workers", app.children())):
+                tally.megabytes[name].append(sum(process.memory_info().rss for process in processes) / 2**20)
         await asyncio.sleep(1)
     await students
     return tally
@@ -173,12 +173,13 @@ def report(tally: Tally) -> bool:
     median, slow = statistics.median(tally.responses), statistics.quantiles(tally.responses, n=20)[-1]
     print(f"Page response: median {median:.2f} s, 95th percentile {slow:.2f} s, of {len(tally.responses)}")
     print(f"From opening the page to finished levels: median {statistics.median(tally.visits):.1f} s")
-    size = len(tally.megabytes)
-    quarters = [
-        statistics.fmean(tally.megabytes[size * part // 4 : size * (part + 1) // 4]) for part in range(4)
-    ]
-    print("Memory of server and workers, by quarter:", ", ".join(f"{quarter:.0f} MB" for quarter in quarters))
-    return not tally.failures and median < 1 and quarters[3] <= quarters[2] * (1 + LEVEL_GROWTH)
+    level = []
+    for name, samples in tally.megabytes.items():
+        size = len(samples)
+        quarters = [statistics.fmean(samples[size * part // 4 : size * (part + 1) // 4]) for part in range(4)]
+        print(f"Memory of the {name}, by quarter:", ", ".join(f"{quarter:.0f} MB" for quarter in quarters))
+        level.append(quarters[3] <= quarters[2] * (1 + LEVEL_GROWTH))
+    return not tally.failures and median < 1 and all(level)
 
 
 def main() -> int:

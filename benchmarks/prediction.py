@@ -8,13 +8,13 @@ from dataclasses import replace
 from multiprocessing import get_context
 
 import psutil
-from cpmsbii.engine.solver import solve, warm_up
 
 from cpmsbii.analysis.prediction import TRUSTED_REACH, fit_trend, predict
 from cpmsbii.analysis.sweep import outcomes
 from cpmsbii.engine.defaults import preset_settings
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.engine.solver import solve, warm_up
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.presets import load_preset
 
@@ -22,6 +22,7 @@ CASES = {
     "acetonitrile": ("acetonitrile", "adaptive", (4, 7, 10, 13), True),
     "acetonitrile-unreferenced": ("acetonitrile", "adaptive", (5, 10, 15, 20), False),
     "oscillators": ("oscillators-64", "adaptive", (4, 6, 8, 10), True),
+    "oscillators-unreferenced": ("oscillators-64", "adaptive", (3, 6, 9, 12), False),
     "acetonitrile-paper": ("acetonitrile", "paper", (4, 6, 8, 10), True),
 }
 """Preset, scheme, the ranks swept, and whether errors are measured or estimated."""

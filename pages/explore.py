@@ -18,9 +18,11 @@ choice, draft = job_form(on_new_problem=close_run)
 
 with st.container(horizontal=True, vertical_alignment="center"):
     st.header(plain(choice.title), anchor=False)
+    actions = st.container(horizontal=True, vertical_alignment="center", width="content")
     if run_button(draft, choice.context):
         run = opened_run()
-    if run:
+if run:
+    with actions:
         run_actions(run)
 
 with st.container():

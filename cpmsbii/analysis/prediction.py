@@ -18,6 +18,8 @@ TRUSTED_REACH = 4
 """Predictions are checked up to this multiple of the largest rank tried."""
 _FITTED_POINTS = 4
 _FLATTEST_SLOPE = 0.15
+_STEEPEST_SLOPE = 1.5
+"""Errors often fall faster than this at low rank, but on the presets they do not keep it up."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ def fit_trend(results: Sequence[tuple[Settings, Outcome]], reference: Reference 
         raise InputError("Extrapolation needs finished runs at two ranks or more. Sweep the rank.")
     ranks = list(errors)[-_FITTED_POINTS:]
     slope = -np.polyfit(np.log(ranks), np.log([errors[rank] for rank in ranks]), 1)[0]
-    return Trend(errors, float(slope), settings, anchor)
+    return Trend(errors, min(float(slope), _STEEPEST_SLOPE), settings, anchor)
 
 
 def predict(problem: Problem, trend: Trend, rank: int, cores: int | None = None) -> Prediction:

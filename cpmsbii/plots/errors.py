@@ -54,33 +54,34 @@ def error_figure(
         marker = {"color": colour, "size": 5}
         figure.add_scatter(**error_points(found, floor, symbol), name=plot_text(table.name), marker=marker)
     figure.add_scatter(
-        **error_points(errors, floor),
+        **error_points(errors, floor, bars=error_bars(snapshot, reference)),
         name="this run",
         legendrank=1,
         marker={"color": BLUE, "size": 6},
-        error_y=_whiskers(errors, error_bars(snapshot, reference), floor),
     )
     return legend_below(figure)
 
 
-def error_points(errors: ByLevel, floor: float | None, symbol: str = "circle") -> dict[str, Any]:
+def error_points(
+    errors: ByLevel, floor: float | None, symbol: str = "circle", bars: ByLevel | None = None
+) -> dict[str, Any]:
     """With a floor, the points are magnitudes for a log axis, and an arrow stands for one that lies below."""
+    below = {index: error for index, error in errors.items() if floor and abs(error) < floor}
+    # Those go last, since the legend shows the first point's symbol.
+    errors = {index: error for index, error in errors.items() if index not in below} | below
     return {
         "x": list(errors),
         "y": [error if floor is None else max(abs(error), floor) for error in errors.values()],
+        "error_y": _whiskers(errors, bars, floor) if bars else None,
         "customdata": [[index] for index in errors],
         "hovertext": [f"Level {index}: {amount(error)}" for index, error in errors.items()],
         "hoverinfo": "text+name",
         "mode": "markers",
-        "marker_symbol": [
-            "arrow-down" if floor and abs(error) < floor else symbol for error in errors.values()
-        ],
+        "marker_symbol": ["arrow-down" if index in below else symbol for index in errors],
     }
 
 
-def _whiskers(errors: ByLevel, bars: ByLevel, floor: float | None) -> dict[str, Any] | None:
-    if not bars:
-        return None
+def _whiskers(errors: ByLevel, bars: ByLevel, floor: float | None) -> dict[str, Any]:
     above = [bars.get(index, 0.0) for index in errors]
     below = above
     if floor is not None:
@@ -91,7 +92,7 @@ def _whiskers(errors: ByLevel, bars: ByLevel, floor: float | None) -> dict[str, 
         "arrayminus": below,
         "thickness": 1,
         "width": 2,
-        "color": "rgba(31, 131, 196, 0.45)",
+        "color": "rgba(31, 131, 196, 0.55)",
     }
 
 

@@ -56,7 +56,7 @@ def log_axis(title: str) -> dict[str, Any]:
         "title": {"text": title},
         "type": "log",
         "tickformat": "~g",
-        "nticks": 4,
+        "nticks": 5,
         "minorloglabels": "complete",
     }
 

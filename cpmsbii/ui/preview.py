@@ -29,13 +29,16 @@ def show_preview(choice: Choice) -> None:
             "watch them converge. The settings are in the sidebar; grey numbers are chosen for you."
         )
         waiting = workbench().queue.readiness() != "ready"
-        st.fragment(_compiling_note, run_every=1.0 if waiting else None)()
+        st.fragment(_compiling_note, run_every=1.0 if waiting else None)(waiting)
         show_notices(choice.context.warnings)
         if choice.preset:
             with st.expander("Sources"):
                 st.markdown("\n".join(f"- {plain(citation)}" for citation in choice.preset.citations))
 
 
-def _compiling_note() -> None:
-    if workbench().queue.readiness() == "compiling":
+def _compiling_note(was_waiting: bool) -> None:
+    readiness = workbench().queue.readiness()
+    if was_waiting and readiness == "ready":
+        st.rerun()  # the whole page, which drops the timer
+    if readiness == "compiling":
         st.info(f"{COMPILING} A run that you start now waits for it.", icon=":material/build:")

@@ -53,17 +53,24 @@ def test_best_trade_offs_are_those_that_nothing_beats():
 
 
 def test_a_planted_power_law_is_recovered_among_other_runs():
-    planted = [result(rank, 100 / rank**2, inverses=8) for rank in (5, 10, 20)]
+    planted = [result(rank, 10 / rank, inverses=8) for rank in (5, 10, 20)]
     trend = fit_trend([result(40, 3.0, inverses=2), *planted], None)
-    assert (trend.slope, trend.settings.inverses) == (pytest.approx(2), 8)
-    assert (trend.rank_for(100 / 79.5**2), trend.rank_for(1.5), trend.error_at(50)) == (
+    assert (trend.slope, trend.settings.inverses) == (pytest.approx(1), 8)
+    assert (trend.rank_for(10 / 79.5), trend.rank_for(1.5), trend.error_at(50)) == (
         80,
         10,
-        pytest.approx(0.04),
+        pytest.approx(0.2),
     )
     for unreachable in (1e-9, 0.0):
         with pytest.raises(InputError, match="above the limit"):
             trend.rank_for(unreachable)
+
+
+def test_a_steep_early_fall_is_not_expected_to_last():
+    # The 64 oscillators, whose real error at rank 40 was 5.3e-5.
+    measured = {4: 8.4e-3, 6: 2.4e-3, 8: 1.6e-3, 10: 3.2e-4}
+    trend = fit_trend([result(rank, error) for rank, error in measured.items()], None)
+    assert 0.5 < trend.error_at(40) / 5.3e-5 < 2
 
 
 def test_a_plateau_is_not_extrapolated():

@@ -108,5 +108,5 @@ def test_small_errors_are_never_drawn_larger_than_they_are():
     runs = [Series("a", snapshot(), ABSOLUTE)]
     for figure in (error_figure(snapshot(), ABSOLUTE, (paper,)), compared_errors(runs, (paper,), ABSOLUTE)):
         points = trace(figure, "paper")
-        assert points.y[1:] == pytest.approx((1e-5, 2e-5))
-        assert [symbol == "arrow-down" for symbol in points.marker.symbol] == [True, False, False]
+        assert (points.x, points.y[:2]) == ((1, 2, 0), pytest.approx((1e-5, 2e-5)))
+        assert [symbol == "arrow-down" for symbol in points.marker.symbol] == [False, False, True]
