@@ -82,7 +82,7 @@ def load(
 
 
 def load_reference(path: str | Path, *, relative: bool | None = None) -> Reference:
-    """Levels to compare with. `relative` says whether they count from the ground state, if the file cannot."""
+    """Levels to compare with. `relative`: whether they count from the ground state, if the file is silent."""
     from cpmsbii.formats import SourceFile, read_reference
 
     return read_reference(SourceFile.from_path(Path(path)), relative=relative)

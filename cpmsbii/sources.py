@@ -62,10 +62,11 @@ class Source:
 
 
 def overridden(settings: Settings, chosen: Mapping[str, Any]) -> Settings:
-    """`settings` with the chosen fields changed. A new range drops the old one, and the shifts made for it."""
+    """`settings` with the chosen fields changed. A new range drops the old one, and its shifts."""
     changed = {name for name, value in chosen.items() if value != getattr(settings, name)}
     dropped = ("levels", "window", "shifts") if changed & {"levels", "window"} else ()
-    return replace(settings, **dict.fromkeys(dropped) | dict(chosen))
+    fields: dict[str, Any] = dict.fromkeys(dropped)
+    return replace(settings, **fields | dict(chosen))
 
 
 def open_source(names: Sequence[str | Path], options: ReadingOptions) -> Source:

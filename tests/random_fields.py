@@ -40,6 +40,10 @@ def _with_axial_symmetry(terms):
     for monomial, value in terms.items():
         power, rest = monomial.count(0), tuple(mode for mode in monomial if mode > 1)
         if 1 not in monomial and power % 2 == 0:
-            expansion = {0: {(): 1}, 2: {(0, 0): 1, (1, 1): 1}, 4: {(0,) * 4: 1, (1,) * 4: 1, (0, 0, 1, 1): 2}}
+            expansion = {
+                0: {(): 1},
+                2: {(0, 0): 1, (1, 1): 1},
+                4: {(0,) * 4: 1, (1,) * 4: 1, (0, 0, 1, 1): 2},
+            }
             symmetric |= {head + rest: count * value for head, count in expansion[power].items()}
     return symmetric

@@ -91,8 +91,9 @@ def _print_levels(
     settings, ground = snapshot.settings, snapshot.zero_point_energy or 0.0
     shifts = ",".join(map(str, settings.shifts or ()))
     _print(
-        f"{name}: {settings.scheme} scheme, R = {settings.rank}, P = {settings.inverses}, B = {settings.blocks}, "
-        f"S = {shifts}; {snapshot.status} after {snapshot.seconds:.2f} s; energies: {snapshot.unit}\n"
+        f"{name}: {settings.scheme} scheme, R = {settings.rank}, P = {settings.inverses}, "
+        f"B = {settings.blocks}, S = {shifts}; {snapshot.status} after {snapshot.seconds:.2f} s; "
+        f"energies: {snapshot.unit}\n"
     )
     if not snapshot.levels:
         return

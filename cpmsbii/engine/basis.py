@@ -1,5 +1,7 @@
 """Choosing basis sizes, and estimating the error of cutting a basis off where it is."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
@@ -35,7 +37,7 @@ def _with_margin(highest_quanta: Integers, margin: int) -> tuple[int, ...]:
     return tuple(min(int(quanta) + margin, MAX_BASIS) for quanta in highest_quanta)
 
 
-def edge_functions(bases: list[Floats], sizes: Integers | tuple[int, ...]) -> Floats:
+def edge_functions(bases: Sequence[Floats], sizes: Integers | tuple[int, ...]) -> Floats:
     """For each mode, the EDGE rows of `bases[j]` below row `sizes[j]`, highest first: (modes, EDGE, size)."""
     functions = np.zeros((len(bases), EDGE, max(map(len, bases))))
     for rows, basis, size in zip(functions, bases, sizes, strict=True):
@@ -51,7 +53,7 @@ def truncation_errors(model: Model, sizes: Integers | tuple[int, ...], populatio
     """
     top, below = populations[..., :2].sum(axis=-1), populations[..., 2:].sum(axis=-1)
     beyond = top * top / np.maximum(np.maximum(top, below), 1e-300)
-    coupled = model.chain.one_mode.any(axis=1) | [entries.power.any() for entries in model.chain.entries]
+    coupled = model.chain.powers[:, 1:].any(axis=1)
     return coupled * beyond * np.array(sizes) * model.force_field.frequencies
 
 

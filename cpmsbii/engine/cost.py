@@ -22,7 +22,7 @@ class Cost:
 
 
 def estimate_cost(plan: Plan, workers: int | None = None) -> Cost:
-    """Wall time on a core like the benchmarks', good to a factor of about 2, and the process's peak memory."""
+    """Wall time on cores like the benchmarks', good to a factor of about 2, and peak memory."""
     workers = workers or available_cores()
     rank, _, blocks, shifts = plan.parameters
     if plan.settings.scheme == "paper":
@@ -60,8 +60,8 @@ def check_memory(plan: Plan) -> None:
     needed, total = estimate_cost(plan).bytes, psutil.virtual_memory().total
     if needed > 0.9 * total:
         raise InputError(
-            f"R = {plan.parameters[0]} with these shifts would need about {needed / 1e9:.0f} GB of memory, and "
-            f"this machine has {total / 1e9:.0f} GB. Lower R, S or B, or the number of basis functions."
+            f"R = {plan.parameters[0]} with these shifts would need about {needed / 1e9:.0f} GB of memory, "
+            f"and this machine has {total / 1e9:.0f} GB. Lower R, S or B, or the number of basis functions."
         )
 
 

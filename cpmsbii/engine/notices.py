@@ -49,13 +49,13 @@ def collapse(mean_field: MeanField, modes: Sequence[int]) -> Collapse:
 def hole_notices(mean_field: MeanField, hole: Hole | None, chosen_by_solver: bool) -> tuple[Notice, ...]:
     if hole is None:
         return ()
+    modes, energy = modes_text(hole.modes, mean_field), energy_text(hole.energy, mean_field.model.force_field)
     found = (
-        f"the potential is unbounded within this basis: far out along {modes_text(hole.modes, mean_field)} lies a "
-        f"false state at {energy_text(hole.energy, mean_field.model.force_field)} or lower. The levels given, and "
-        "their bounds, are those of the central well."
+        f"the potential is unbounded within this basis. Far out along {modes} lies a false state at {energy} "
+        "or lower. The levels given, and their bounds, are those of the central well."
     )
     if chosen_by_solver:
-        return (Notice("distant-hole", f"As with most polynomial force fields of this size, {found}"),)
+        return (Notice("distant-hole", f"As is usual for polynomial force fields, {found}"),)
     return (Notice("hole", f"There is a hole: {found} Fewer functions for those modes would close it."),)
 
 
@@ -80,7 +80,8 @@ def basis_notices(mean_field: MeanField, errors: Floats, uncertainties: Floats |
 
 def unreachable_notices(mean_field: MeanField, excitation: float) -> tuple[Notice, ...]:
     """Warn if the range holds overtones beyond a mode's last basis function."""
-    spacings = np.array([ladder[1] - ladder[0] for ladder in mean_field.ladders])
+    # The upper half of a ladder is distorted by the cut-off.
+    spacings = np.array([np.diff(ladder[: len(ladder) // 2 + 1]).mean() for ladder in mean_field.ladders])
     short: Integers = np.flatnonzero(spacings * mean_field.basis < excitation)
     if not len(short):
         return ()
@@ -124,7 +125,7 @@ def window_notices(
 def lost_levels_notice(count: int) -> Notice:
     return Notice(
         "missing-levels",
-        f"The filtered vectors cannot give about {count} of the levels that this range should hold, so the list "
-        "has gaps and the levels above a gap are numbered too low. Raise S1 or the top of the window, or use the "
-        "adaptive scheme.",
+        f"The filtered vectors cannot give about {count} of the levels that this range should hold, so "
+        "the list has gaps, and the levels above a gap are numbered too low. Raise S1 or the top of the "
+        "window, or use the adaptive scheme.",
     )

@@ -25,6 +25,7 @@ _ADAPTIVE = {"quick": (12, 8), "standard": (24, 8), "precise": (56, 10)}
 _PAPER_RANKS = {"quick": 10, "standard": 20, "precise": 40}
 _PAPER_INVERSES, _PAPER_BLOCKS = 4, 3
 _LOWEST_RUNG = 5
+_WIDE_CHAIN = 24
 # Functions above the highest quantum needed. Only the adaptive scheme can add more as it goes.
 _MARGINS = {"adaptive": range(6, 4, -1), "paper": range(10, 4, -1)}
 
@@ -83,11 +84,14 @@ def make_plan(problem: Problem, settings: Settings) -> Plan:
     estimates = ground + diagonal[order] - diagonal[0]
 
     window, first, stop = _range(settings, estimates, model)
-    choose = _paper_settings if settings.scheme == "paper" else _adaptive_settings
+    if settings.scheme == "paper":
+        settings = _paper_settings(settings, stop - first)
+    else:
+        settings = _adaptive_settings(settings, model, stop, available)
     hole = find_hole(model, mean_field.basis, below=window[1])
     plan = Plan(
         problem,
-        choose(settings, first, stop, available),
+        settings,
         mean_field,
         candidates[order],
         estimates,
@@ -130,10 +134,8 @@ def _choose_basis(model: Model, settings: Settings) -> MeanField:
 
 def _estimate_ground(mean_field: MeanField, settings: Settings) -> float:
     """The paper has its users start the window just below the ground state; a plausible one is believed."""
-    upper_bound = float(mean_field.diagonal(np.zeros((1, len(mean_field.basis)), dtype=np.uint8))[0])
-    # The second-order estimate can be almost twice too large, and is seldom too small.
-    estimate = upper_bound + 0.8 * mean_field.correlation_estimate()
-    if settings.window and estimate < settings.window[0] < upper_bound:
+    estimate = mean_field.ground_estimate(0.8)
+    if settings.window and estimate < settings.window[0] < mean_field.ground_estimate(0.0):
         return settings.window[0]
     return estimate
 
@@ -144,8 +146,8 @@ def _count_levels(ladders: list[Floats], settings: Settings, ground: float) -> i
     count = count_below(ladders, settings.window[1] - ground, MAX_LEVELS + 1)
     if count > MAX_LEVELS:
         raise InputError(
-            f"More than {MAX_LEVELS} levels lie below the top of the window, {settings.window[1]:g}, and that is "
-            f"the limit. The window is in absolute energy; the ground state lies near {ground:.6g}."
+            f"More than {MAX_LEVELS} levels lie below the top of the window, {settings.window[1]:g}, and "
+            f"that is the limit. The window is in absolute energy; the ground state lies near {ground:.6g}."
         )
     return max(count, settings.levels or 0)
 
@@ -168,28 +170,28 @@ def _range(settings: Settings, estimates: Floats, model: Model) -> tuple[tuple[f
     return (low, high), min(int(np.searchsorted(estimates, low)), stop - 1), stop
 
 
-def _adaptive_settings(settings: Settings, first: int, stop: int, available: int) -> Settings:
+def _adaptive_settings(settings: Settings, model: Model, stop: int, available: int) -> Settings:
     rank, inverses = _ADAPTIVE[settings.quality]
-    rank = settings.rank or rank
+    # A narrow chain means simple couplings, which less rank describes as well.
+    rank = settings.rank or round(rank * np.clip((max(model.chain.widths) / _WIDE_CHAIN) ** 0.25, 0.6, 1.0))
     shifts = settings.shifts or (min(start_count(stop), available, MAX_SHIFTS),)
     if settings.levels and shifts[0] < settings.levels:
         raise InputError(
             f"S = {shifts[0]} is too small: each of the {stop} levels needs a shift of its own. "
             f"About {start_count(stop)} works well."
         )
-    blocks = settings.blocks or 1 + max(0, int(math.log2(rank / _LOWEST_RUNG)))
+    blocks = settings.blocks or max(1 + int(math.log2(rank / _LOWEST_RUNG)), 2 if rank >= _LOWEST_RUNG else 1)
     return replace(
         settings, rank=rank, inverses=settings.inverses or inverses, blocks=blocks, shifts=shifts[:1]
     )
 
 
-def _paper_settings(settings: Settings, first: int, stop: int, available: int) -> Settings:
-    levels = stop - first
+def _paper_settings(settings: Settings, levels: int) -> Settings:
     shifts = settings.shifts or (min(2 * levels + 6, MAX_SHIFTS), levels + levels // 2)
     if shifts[0] <= levels:
         raise InputError(
-            f"S1 = {shifts[0]} is too small: about {levels} levels are wanted, and the first block needs more "
-            f"shifts than levels. Raise S1 to about {2 * levels}, or ask for fewer levels."
+            f"S1 = {shifts[0]} is too small: about {levels} levels are wanted, and the first block needs "
+            f"more shifts than levels. Raise S1 to about {2 * levels}, or ask for fewer levels."
         )
     return replace(
         settings,

@@ -12,7 +12,7 @@ from cpmsbii.engine import notices
 from cpmsbii.engine.adaptive.scheme import AdaptiveScheme
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.cluster import ClusterWorkers
-from cpmsbii.engine.execution.monitor import Cancelled, Monitor
+from cpmsbii.engine.execution.monitor import Cancelled, Monitor, TaskFailed
 from cpmsbii.engine.execution.workers import LocalWorkers, Workers
 from cpmsbii.engine.kernels.compiler import cache_folder
 from cpmsbii.engine.operator.holes import fallen_modes
@@ -76,14 +76,11 @@ class Calculation(Iterator[Snapshot]):
         return self._scheme.wavefunction(index)
 
     def _run(self) -> Generator[Snapshot, None, None]:
-        monitor, plan = self._monitor, self._plan
+        monitor = self._monitor
         with closing(self._workers):
             yield monitor.snapshot
             try:
-                if fallen := fallen_modes(
-                    plan.mean_field, plan.candidates[: plan.first_level + plan.levels].max(axis=0)
-                ):
-                    raise notices.collapse(plan.mean_field, fallen)
+                _check_well(self._plan)
                 yield from self._scheme.run()
                 end = monitor.update(status="finished", progress=1.0, stop_reason="All blocks are done.")
             except Cancelled:
@@ -92,6 +89,10 @@ class Calculation(Iterator[Snapshot]):
                 end = monitor.update(
                     status="cancelled", stop_reason="Cancelled before the last block was done."
                 )
+            except TaskFailed as failure:
+                self._workers.close()
+                self._scheme.save()
+                end = monitor.update(status="failed", levels=(), stop_reason=str(failure))
             except notices.Collapse as collapse:
                 end = monitor.update(
                     status="failed",
@@ -101,6 +102,15 @@ class Calculation(Iterator[Snapshot]):
                     stop_reason=str(collapse),
                 )
         yield monitor.update(stage=end.status.capitalize(), progress=end.progress, seconds_left=None)
+
+
+def _check_well(plan: Plan) -> None:
+    """Fail at once where there is no well to compute levels in."""
+    highest = plan.candidates[: plan.first_level + plan.levels].max(axis=0)
+    if fallen := fallen_modes(plan.mean_field, highest):
+        raise notices.collapse(plan.mean_field, fallen)
+    if plan.hole and plan.model.force_field.order == 2:
+        raise notices.collapse(plan.mean_field, plan.hole.modes)
 
 
 def solve(

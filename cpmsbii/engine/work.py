@@ -12,7 +12,7 @@ from cpmsbii.engine.operator.chain import Chain
 TILE_TERMS = 1024
 """A projection tile spans at most this many terms each way (or one vector), which caps its memory."""
 
-INVERSE_STEPS = 40
+_DIRECT_UNKNOWNS = 128
 _EXPONENTIALS = 3.5
 _NANO = 1e-9
 
@@ -29,16 +29,13 @@ class Work:
 
     @classmethod
     def of(cls, chain: Chain, sizes: Integers | tuple[int, ...]) -> "Work":
-        powers = [
-            np.union1d(each.power, np.flatnonzero(own))
-            for each, own in zip(chain.entries, chain.one_mode, strict=True)
-        ]
+        highest = (chain.powers * np.arange(chain.powers.shape[1])).max(axis=1)
         return cls(
             np.array(sizes, dtype=np.float64),
-            np.array([len(each) + 1.0 for each in powers]),
+            chain.powers.sum(axis=1) + 1.0,
             np.array([len(each.power) + 2.0 for each in chain.entries]),
             np.array(chain.widths[1:], dtype=np.float64),
-            np.minimum([each.max() for each in powers], np.array(sizes) - 1),
+            np.minimum(highest, np.array(sizes) - 1),
         )
 
     def projection(self, pairs: float) -> float:
@@ -57,11 +54,13 @@ class Work:
 
     def deflated_sweep(self, rank: int, states: int) -> float:
         projector = len(self.sizes) * states * rank * (1.0 + 0.03 * rank) * _NANO
-        return self._environments(rank) + projector + float(self.iterative_solves(rank, 2).sum())
+        return self._environments(rank) + projector + float(self._iterative_solves(rank, 2).sum())
 
     def inverse_sweep(self, rank: int) -> float:
-        cheaper = np.minimum(self.direct_solves(rank), self.iterative_solves(rank, INVERSE_STEPS))
-        return self._environments(rank) + float(cheaper.sum())
+        solves = np.where(
+            self.direct_reach(rank) < 0, self._iterative_solves(rank, 8), self._direct_solves(rank)
+        )
+        return self._environments(rank) + float(solves.sum())
 
     def rung(self, ranks: Sequence[int], sweeps: int) -> float:
         """One pass of the adaptive scheme over vectors of these ranks."""
@@ -72,12 +71,10 @@ class Work:
         return vectors + self.projection((sum(ranks) + len(ranks)) ** 2 / 2)
 
     def direct_reach(self, rank: int) -> Integers:
-        """Each mode's bandwidth, or -1 where an iterative local solve is cheaper than a direct one."""
-        return np.where(
-            self.direct_solves(rank) <= self.iterative_solves(rank, INVERSE_STEPS), self.reach, -1
-        )
+        """Each mode's bandwidth, or -1 where the direct local solver, at (nR)³, is too dear."""
+        return np.where(self.sizes * rank <= _DIRECT_UNKNOWNS, self.reach, -1)
 
-    def iterative_solves(self, rank: int, steps: int) -> Floats:
+    def _iterative_solves(self, rank: int, steps: int) -> Floats:
         per_lane = (
             0.1 * rank**3
             + rank**2 * ((steps + 1) * (0.45 * self.slots + 0.3) + self.slots)
@@ -85,7 +82,7 @@ class Work:
         )
         return _NANO * (np.ceil(self.sizes / 8) * per_lane + 500)
 
-    def direct_solves(self, rank: int) -> Floats:
+    def _direct_solves(self, rank: int) -> Floats:
         band = (self.reach + 1.0) * rank
         return _NANO * self.sizes * rank * (0.12 * band**2 + 6 * band + 60)
 

@@ -6,16 +6,14 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.adaptive.correction import Resolvent, residual_moments
+from cpmsbii.engine.adaptive.space import Space
 from cpmsbii.engine.adaptive.spectrum import Spectrum, extract_spectrum
-from cpmsbii.engine.adaptive.start_states import Survey
 from cpmsbii.engine.adaptive.state import State
 from cpmsbii.engine.basis import EDGE, edge_functions, truncation_errors
 from cpmsbii.engine.composition import amplitudes, inspect_vectors
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.configurations import without_known
-from cpmsbii.engine.operator.hamiltonian import Hamiltonian, in_modal_basis
-from cpmsbii.engine.operator.holes import Hole
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.plan import Plan, start_count
 from cpmsbii.engine.projection import EMPTY, Extension
@@ -24,20 +22,6 @@ from cpmsbii.engine.work import Work
 _RESIDUAL_MODALS = 4  # the correction sees this many modals beyond those in use
 _INSPECTED_TOGETHER = 8
 _PARTNER_WEIGHT = 0.02
-
-
-@dataclass
-class Space:
-    """A basis with what is known of it. The survey is of the current start states, or not yet made."""
-
-    mean_field: MeanField
-    hamiltonian: Hamiltonian
-    hole: Hole | None
-    survey: Survey | None = None
-
-    @classmethod
-    def of(cls, mean_field: MeanField, hole: Hole | None) -> "Space":
-        return cls(mean_field, in_modal_basis(mean_field), hole)
 
 
 @dataclass(frozen=True)
@@ -78,9 +62,7 @@ def examine(monitor: Monitor, stage: str, plan: Plan, state: State, space: Space
         np.array(results[:count]), inside, excitations, np.minimum(excitations, span)
     )
     known = _wanted(plan, state.last_energies)
-    spectrum = extract_spectrum(
-        projection, basis, corrections, space.survey.leakage, state, hamiltonian.constant, known
-    )
+    spectrum = extract_spectrum(projection, basis, corrections, space, state, known)
 
     wanted = _wanted(plan, spectrum.energies)
     top = float(spectrum.energies[wanted.stop - 1]) if plan.settings.levels else plan.window[1]

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.adaptive.findings import Findings, Space
+from cpmsbii.engine.adaptive.findings import Findings
+from cpmsbii.engine.adaptive.space import Space
 from cpmsbii.engine.adaptive.start_states import with_degenerate_partners
 from cpmsbii.engine.adaptive.state import State
 from cpmsbii.engine.basis import NEGLIGIBLE_ERROR, NOTABLE_ERROR, lacking_modes
@@ -48,7 +49,7 @@ def _new_states(state: State, space: Space, findings: Findings, tolerance: float
         findings.spectrum.shift_errors[findings.wanted],
         findings.spectrum.rank_errors[findings.wanted],
     )
-    detuned = (errors > np.maximum(tolerance, 10 * others)).any()
+    detuned = (errors > np.maximum(tolerance, 10 * others + findings.basis_errors.sum(axis=1))).any()
     if detuned and len(state.quanta) < state.most_states // 2 and state.repeats < 2:
         chosen = without_known(
             np.vstack([chosen, space.survey.neighbours[: 4 + len(state.quanta) // 4]]), state.quanta

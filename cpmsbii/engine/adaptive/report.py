@@ -1,7 +1,8 @@
 """A pass's findings as the levels, history and warnings of a snapshot."""
 
 from cpmsbii.engine import notices
-from cpmsbii.engine.adaptive.findings import Findings, Space
+from cpmsbii.engine.adaptive.findings import Findings
+from cpmsbii.engine.adaptive.space import Space
 from cpmsbii.engine.adaptive.state import State
 from cpmsbii.engine.assignment import assign
 from cpmsbii.engine.execution.monitor import Monitor

@@ -4,9 +4,10 @@ import numpy as np
 
 from cpmsbii.arrays import Integers
 from cpmsbii.engine import notices
-from cpmsbii.engine.adaptive.findings import Findings, Space, examine
+from cpmsbii.engine.adaptive.findings import Findings, examine
 from cpmsbii.engine.adaptive.growth import supply
 from cpmsbii.engine.adaptive.report import report
+from cpmsbii.engine.adaptive.space import Space
 from cpmsbii.engine.adaptive.start_states import survey, with_degenerate_partners
 from cpmsbii.engine.adaptive.state import State
 from cpmsbii.engine.adaptive.vectors import Rung, Solved, climb
@@ -21,6 +22,7 @@ from cpmsbii.engine.tensor import Wavefunction
 from cpmsbii.engine.work import Work
 
 _LEAST_START_WEIGHT = 0.2
+_CONVERGED = 1e-8  # a vector whose correction is below this many mean frequencies needs no more rank
 
 
 class AdaptiveScheme:
@@ -181,10 +183,12 @@ class AdaptiveScheme:
         low = -np.inf if self._plan.settings.levels else self._plan.window[0]
         relevant = (energies + slack >= low) & (energies - slack <= findings.top)
         relevant[0] = True
-        state.importance = spectrum.shares[:, relevant].sum(axis=1)
+        room_to_gain = -spectrum.vector_corrections / (_CONVERGED * self._plan.model.mean_frequency)
+        state.importance = spectrum.shares[:, relevant].sum(axis=1) * np.minimum(room_to_gain, 1.0)
         state.ground, state.cap = float(energies[0]), float(energies[max(findings.wanted.stop, 1) - 1])
         state.last_variational, state.last_correction = spectrum.variational, spectrum.correction
-        state.last_energies, state.scale, state.coefficients = energies, spectrum.scale, spectrum.coefficients
+        state.last_energies, state.coefficients = energies, spectrum.coefficients
+        state.scale, state.doubt = spectrum.scale, spectrum.doubt
         state.solved[:] = False
         state.passes += 1
         changed = supply(self._plan, state, self._space, findings) if state.may_go_on else None

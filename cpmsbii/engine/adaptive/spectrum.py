@@ -1,12 +1,12 @@
 """From the projection and the vectors' corrections to levels with error bars."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cpmsbii.arrays import Floats
+from cpmsbii.engine.adaptive.space import Space
 from cpmsbii.engine.adaptive.state import State
 from cpmsbii.engine.projection import Projection, Ritz
 from cpmsbii.engine.tensor import CPVector
@@ -17,8 +17,10 @@ class Spectrum:
     """One level for each start state, lowest first. Matrices have a column for each level."""
 
     variational: Floats
+    vector_corrections: Floats  # δ, one for each vector
     correction: Floats  # before scaling
     scale: float
+    doubt: float
     energies: Floats
     rank_errors: Floats
     shift_errors: Floats
@@ -29,20 +31,20 @@ class Spectrum:
 
     @property
     def uncertainties(self) -> Floats:
-        return self.rank_errors + self.shift_errors + 1e-12 * np.abs(self.energies)
+        return self.rank_errors + 2 * self.shift_errors + 1e-12 * np.abs(self.energies)
 
 
 def extract_spectrum(
     projection: Projection,
     basis: Sequence[CPVector],
     corrections: Floats,
-    leakage: Floats,
+    space: Space,
     state: State,
-    constant: float,
     wanted: slice,
 ) -> Spectrum:
     """`projection` is on `basis`: the start states, then their vectors."""
-    count = len(corrections)
+    assert space.survey
+    count, constant, leakage = len(corrections), space.hamiltonian.constant, space.survey.leakage
     whole = projection.ritz(basis)
     ritz = Ritz(whole.values[:count], whole.coefficients[:, :count], whole.dropped)
     variational = ritz.values + constant
@@ -51,19 +53,23 @@ def extract_spectrum(
     # Resonant vectors lie too high by different amounts, so correct first and diagonalise afterwards.
     lowering = mixing.T @ (corrections[:, None] * mixing)
     correction = np.linalg.eigvalsh(np.diag(ritz.values) + lowering) - ritz.values
-    scale = _measure_scale(state, variational, correction, wanted)
-    values, rotation = np.linalg.eigh(np.diag(ritz.values) + _trusted(scale) * lowering)
+    scale, doubt = _calibrate(state, variational, correction, wanted)
+    values, rotation = np.linalg.eigh(np.diag(ritz.values) + scale * lowering)
     shares = (mixing @ rotation) ** 2
     # At low rank the first estimate is too high; the error is seldom more than the start states have gained.
     alone = projection.within(slice(count, None)).ritz(basis[count:]).values
     gained = np.abs(np.pad(alone, (0, count - len(alone)), constant_values=np.inf) - ritz.values)
     shift_errors = np.minimum(_shift_errors(projection, ritz, leakage, state.shifts - constant), gained)
+    # A correction that nears a quantum in size leaves more to higher orders.
+    sizes = -corrections @ shares
     return Spectrum(
         variational,
+        corrections,
         correction,
         scale,
+        doubt,
         np.minimum(values + constant, variational),
-        _doubt(scale) * (-corrections @ shares),
+        sizes * (doubt + 0.5 * np.minimum(sizes / space.mean_field.model.mean_frequency, 1.0)),
         shift_errors @ rotation**2,
         ritz.coefficients @ rotation,
         amplitudes @ rotation,
@@ -72,23 +78,21 @@ def extract_spectrum(
     )
 
 
-def _measure_scale(state: State, variational: Floats, correction: Floats, wanted: slice) -> float:
-    """What the levels gained since the last pass, over what their corrections had promised."""
+def _calibrate(state: State, variational: Floats, correction: Floats, wanted: slice) -> tuple[float, float]:
+    """Compare what the levels gained since the last pass with what their corrections had promised.
+
+    Returns the factor to apply to a correction, and the share of a correction by which it may then be off.
+    """
     levels = slice(wanted.start, min(wanted.stop, len(state.last_variational)))
-    promised = (correction[levels] - state.last_correction[levels]).sum()
-    if promised <= 0.1 * abs(state.last_correction[levels].sum()):
-        return state.scale
-    return float(np.clip((state.last_variational[levels] - variational[levels]).sum() / promised, 0.2, 1.4))
-
-
-def _trusted(scale: float) -> float:
-    """What is left of a residual lies higher than what was removed, where H₀ is a better guide."""
-    return 1.0 if math.isnan(scale) else 1 + 0.8 * (scale - 1)
-
-
-def _doubt(scale: float) -> float:
-    """The share of a correction by which it may be off."""
-    return 0.7 if math.isnan(scale) else 0.1 + 0.4 * abs(scale - 1)
+    earlier = state.last_correction[levels]
+    promised, gained = correction[levels] - earlier, state.last_variational[levels] - variational[levels]
+    if promised.sum() <= 0.1 * abs(earlier.sum()):
+        return state.scale, state.doubt
+    ratio = float(np.clip(gained.sum() / promised.sum(), 0.2, 1.4))
+    scatter = float(np.linalg.norm(gained - ratio * promised) / np.linalg.norm(earlier))
+    # What is left of a residual lies higher than what was removed, where H₀ is a better guide.
+    scale = 1 + (0.8 if ratio < 1 else 0.5) * (ratio - 1)
+    return scale, min(0.085 + 0.12 * abs(ratio - 1) + 0.9 * scatter, 1.0)
 
 
 def _shift_errors(projection: Projection, ritz: Ritz, leakage: Floats, shifts: Floats) -> Floats:

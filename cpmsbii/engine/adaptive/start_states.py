@@ -35,7 +35,7 @@ class Survey:
     """A rough model of the start states and their `neighbours`, the lowest states that have no vector.
 
     It is H among them all, each lowered by its second-order coupling to the rest: `levels` are its
-    eigenvalues, and `among_neighbours` is one block of it. `leakage` is Π H Q H Π.
+    eigenvalues, and `among_neighbours` is one block of it, lowered a little further. `leakage` is Π H Q H Π.
     """
 
     neighbours: Integers
@@ -88,7 +88,11 @@ def survey(
     matrix = extension.assemble(results[len(tasks) :]).hamiltonian
     lowering = resolvent.second_order(results[0], matrix, excitations, excitations)
     model = matrix + np.diag(lowering + hamiltonian.constant)
+    # Second order falls short for a strongly coupled state, by about the square of its own lowering.
+    pessimistic = model - np.diag(4 * (lowering - lowering[0]) ** 2 / mean_field.model.mean_frequency)
     square = np.zeros((count, count))
     square[tuple(triangle.T)] = square[tuple(triangle.T[::-1])] = np.vstack(results[1 : len(tasks)])[:, 0]
     inside = matrix[:count, :count]
-    return Survey(neighbours, model[count:, count:], np.linalg.eigvalsh(model), square - inside @ inside)
+    return Survey(
+        neighbours, pessimistic[count:, count:], np.linalg.eigvalsh(model), square - inside @ inside
+    )

@@ -13,6 +13,7 @@ from cpmsbii.engine.tensor import CPVector
 _MODAL_STEP = 8  # the local solver takes this many functions for the price of one
 _SPARE_MODALS = 3
 _MOST_REPEATS = 6
+_FIRST_IMPORTANCE = 0.05
 
 
 def _empty() -> Floats:
@@ -47,7 +48,8 @@ class State:
     rung: int = 0
     passes: int = 0
     repeats: int = 0
-    scale: float = math.nan  # true error ÷ correction, as measured between rungs
+    scale: float = 1.0  # true error ÷ correction, as measured between rungs
+    doubt: float = 0.7  # the share of a correction by which it may be off
     last_variational: Floats = field(default_factory=_empty)  # by level, from the last pass
     last_correction: Floats = field(default_factory=_empty)
     last_energies: Floats = field(default_factory=_empty)
@@ -87,7 +89,7 @@ class State:
         self.quanta = np.vstack([self.quanta, quanta])
         self.vectors = self.vectors + [CPVector.product(row, offsets) for row in quanta]
         self.shifts = np.append(self.shifts, shifts)
-        self.importance = np.append(self.importance, np.ones(count))
+        self.importance = np.append(self.importance, np.full(count, _FIRST_IMPORTANCE))
         self.solved = np.append(self.solved, np.zeros(count, dtype=bool))
         self.strained = np.append(self.strained, np.zeros(count, dtype=bool))
         self.active = np.maximum(self.active, active_modals(self.quanta, self.basis))

@@ -13,7 +13,7 @@ from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.tensor import CPVector, unit_columns
 
 # The next sweep changes the local system anyway, so a rough solve, overshot, descends fastest.
-_LOCAL_STEPS, _LOCAL_TOLERANCE, _RELAXATION = 2, 0.1, 1.3
+_LOCAL_STEPS, _RELAXATION = 2, 1.3
 _RIDGE = 1e-9
 _LARGEST_NORM = 30.0
 # Each attempt: the noise on new terms, and how far from the cap to the ground state the shift retreats.
@@ -53,10 +53,10 @@ def climb(
     shift: float,
     seconds: float,
 ) -> Steps[Solved]:
-    """Raise the vector of start state `target` to `rank`, and solve for it P times, each in about `seconds`."""
+    """Raise the vector of start state `target` to `rank`, and solve P times, each in about `seconds`."""
     random = np.random.default_rng([*rung.seed, target])
     span = max(rung.cap - rung.ground, 0.2 * rung.mean_frequency)
-    limits = Limits(_LOCAL_STEPS, _LOCAL_TOLERANCE, _RIDGE * rung.mean_frequency, True)
+    limits = Limits(_LOCAL_STEPS, 0.0, _RIDGE * rung.mean_frequency, True)
     system = new_local_system(hamiltonian, rank, int(rung.active.max()))
     deflation = new_deflation(rung.quanta, target, 1.5 * span + rung.mean_frequency, rank)
     solves_per_step = max(1, int(STEP_SECONDS / seconds))

@@ -3,6 +3,7 @@
 import pickle
 from concurrent.futures import Future
 from typing import Any
+from uuid import uuid4
 
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
@@ -30,7 +31,9 @@ class ClusterWorkers:
     def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]:
         if hamiltonian is not self._hamiltonian:
             # As a task's result it can be made again if its workers die, which scattered data cannot.
-            self._remote = self._client.submit(pickle.loads, pickle.dumps(hamiltonian), pure=False)
+            self._remote = self._client.submit(
+                pickle.loads, pickle.dumps(hamiltonian), key=f"hamiltonian-{uuid4()}"
+            )
             self._hamiltonian = hamiltonian
         return self._executor.submit(_run, self._remote, pickle.dumps(task))
 

@@ -22,6 +22,10 @@ class Cancelled(Exception):
     """Unwinds a scheme when its caller asks it to stop."""
 
 
+class TaskFailed(Exception):
+    """A task ran out of memory, say, or its cluster went away."""
+
+
 class Monitor:
     def __init__(self, first: Snapshot, workers: Workers, cancelled: Callable[[], bool]) -> None:
         self.snapshot = first
@@ -55,7 +59,7 @@ class Monitor:
         share = self._done / (self._done + self._remaining) if self._done else 0.0
         progress = self._earlier_progress + (1 - self._earlier_progress) * share
         elapsed = time.perf_counter() - self._began
-        clock = {
+        clock: dict[str, Any] = {
             "seconds": self.seconds,
             "progress": min(0.99, max(progress, self.snapshot.progress)),
             "seconds_left": elapsed * (1 - share) / share if share > 0.01 else None,
@@ -92,7 +96,10 @@ class Monitor:
             except Empty:
                 continue
             position = positions.pop(future)
-            results[position] = future.result()
+            try:
+                results[position] = future.result()
+            except Exception as error:
+                raise TaskFailed(f"A worker could not finish its task: {error!r}") from error
             self._done += tasks[position].seconds
             self._remaining = max(self._remaining - tasks[position].seconds, 0.0)
             if on_result:

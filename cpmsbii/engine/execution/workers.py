@@ -19,7 +19,7 @@ STEP_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Task:
-    """`function(hamiltonian, *arguments)`. Its result depends on nothing else; `seconds` is its expected cost."""
+    """`function(hamiltonian, *arguments)`, whose result depends on nothing else, and its expected cost."""
 
     function: Callable[..., Steps[Any]]
     arguments: tuple[Any, ...]

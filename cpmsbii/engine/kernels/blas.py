@@ -6,10 +6,10 @@ import llvmlite.binding
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import get_cython_function_address, intrinsic
+from numba.extending import get_cython_function_address
 
 from cpmsbii.arrays import Floats
-from cpmsbii.engine.kernels.compiler import routine
+from cpmsbii.engine.kernels.compiler import primitive, routine
 
 _AS_IS = ord("N")
 
@@ -32,7 +32,7 @@ def _fortran(module: str, name: str) -> Any:
         builder.call(cgutils.get_or_insert_function(builder.module, function_type, symbol), pointers)
         return context.get_dummy_value()
 
-    @intrinsic
+    @primitive
     def call(_: Any, arguments: Any) -> Any:
         return types.none(arguments), generate
 

@@ -6,11 +6,13 @@ import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numba
 import platformdirs
+from numba.core import config
+from numba.extending import intrinsic
 
 
 @cache
@@ -20,7 +22,7 @@ def cache_folder() -> Path | None:
     numba notices a change only in a kernel's own file, not in those that it calls.
     """
     engine = Path(__file__).resolve().parent.parent
-    digest = hashlib.sha256(f"{engine} {sys.version} {version('numba')}".encode())
+    digest = hashlib.sha256(f"{engine} {sys.version} {numba.__version__}".encode())
     for source in sorted([*engine.glob("kernels/*.py"), engine / "operator" / "hamiltonian.py"]):
         digest.update(source.read_bytes())
     base = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("cpmsbii"))
@@ -34,25 +36,28 @@ def cache_folder() -> Path | None:
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
-    import numba
-
-    fast = {"contract", "reassoc", "arcp"}
-    return numba.njit(nogil=True, fastmath=fast, error_model="numpy", _nrt=False, **options)(function)
+    # Without numba's runtime, passing arrays around costs no reference counting.
+    options |= {"fastmath": {"contract", "reassoc", "arcp"}, "error_model": "numpy", "_nrt": False}
+    return numba.njit(nogil=True, **options)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A kernel that Python calls. It is cached together with the routines that it uses."""
-    from numba.core import config
-
     folder = cache_folder()
     # numba reads the folder as it decorates, so other packages' caches stay where they are.
-    previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    settings = vars(config)
+    previous, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
     try:
         return _compile(function, cache=folder is not None, no_cfunc_wrapper=True)
     finally:
-        config.CACHE_DIR = previous
+        settings["CACHE_DIR"] = previous
 
 
 def routine(function: Callable[..., Any]) -> Any:
     """A kernel that only other kernels call."""
     return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def primitive(function: Callable[..., Any]) -> Any:
+    """An operation that writes its own LLVM code. It is given its arguments' types, constants as literals."""
+    return intrinsic(prefer_literal=True)(function)

@@ -74,7 +74,8 @@ def _add_projector(
     after = deflation.after[mode * (len(quanta) * rank + MEDIUM) :]
     highest = 0
     for state in range(len(quanta)):
-        highest = max(highest, np.int64(quanta[state]))
+        if quanta[state] > highest:
+            highest = quanta[state]
     for function in range(highest + 1):
         found = 0
         for state in range(len(quanta)):
@@ -144,7 +145,7 @@ def deflated_solves(
     schedule: Schedule,
     shift: float,
 ) -> tuple[float, float, float]:
-    """Returns the last σ used, x's Rayleigh quotient and ⟨x|x⟩, which is infinite if the system is indefinite."""
+    """Returns the last σ used, x's Rayleigh quotient, and ⟨x|x⟩: infinite if the system is indefinite."""
     for mode in range(len(space.sizes)):
         update_matrices(hamiltonian, space, mode)
     quotient, norm = shift, 1.0

@@ -61,7 +61,7 @@ def _cross_mode_twice(
     before, after = first - hamiltonian.bonds[mode], hamiltonian.bonds[mode + 2] - first
     upper, last = 0, np.int64(links.groups[first + after])
     for low in range(np.int64(links.groups[first]), last, _BUNDLE):
-        members = min(_BUNDLE, last - low)
+        members = min(_BUNDLE, int(last - low))
         for member in range(members):
             _mix_upper(links, low + member, source, before, scratch.bundle[member * NARROW :])
             for slot in range(slots):

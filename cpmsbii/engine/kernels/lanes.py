@@ -11,9 +11,10 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from cpmsbii.arrays import Floats
+from cpmsbii.engine.kernels.compiler import primitive
 
 NARROW, MEDIUM, WIDE = 8, 16, 32
 _CACHE_LINE = 64
@@ -22,7 +23,7 @@ _CACHE_LINE = 64
 def aligned_zeros(size: int) -> Floats:
     """A flat array that starts on a cache line, with room for a last store that overruns it."""
     spare = np.zeros(size + WIDE + _CACHE_LINE // 8)
-    return spare[-spare.ctypes.data % _CACHE_LINE // 8 :]
+    return spare[-spare.__array_interface__["data"][0] % _CACHE_LINE // 8 :]
 
 
 def padded(size: int, width: int) -> int:
@@ -53,7 +54,7 @@ def _broadcast(builder: Any, scalar: Any, width: int) -> Any:
     return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(ir.IntType(32), width), None))
 
 
-@intrinsic(prefer_literal=True)
+@primitive
 def load(_: Any, array: Any, index: Any, width: Any) -> Any:
     """load(array, index, width): the `width` numbers from a flat index on."""
     lanes = Lanes(width.literal_value)
@@ -64,22 +65,22 @@ def load(_: Any, array: Any, index: Any, width: Any) -> Any:
     return lanes(array, types.unliteral(index), width), generate
 
 
-@intrinsic
+@primitive
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _pointer(context, builder, signature, arguments, lanes), align=8)
         return context.get_dummy_value()
 
-    return types.none(array, index, lanes), generate
+    return types.none(array, types.unliteral(index), lanes), generate
 
 
-@intrinsic(prefer_literal=True)
+@primitive
 def zeros(_: Any, width: Any) -> Any:
     lanes = Lanes(width.literal_value)
     return lanes(width), lambda context, *_: ir.Constant(context.get_value_type(lanes), None)
 
 
-@intrinsic
+@primitive
 def smallest(_: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = ir.FunctionType(ir.DoubleType(), [arguments[0].type])

@@ -36,9 +36,9 @@ class LocalSystem(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """Stop after `steps`, or once the residual has shrunk by `tolerance`. `ridge` is added to the diagonal.
+    """Stop after `steps`, or at a residual of `tolerance` times the right-hand side.
 
-    A `definite` system is given up at the first sign that it is not.
+    `ridge` is added to the diagonal. A `definite` system is given up at the first sign that it is not.
     """
 
     steps: int
@@ -236,6 +236,7 @@ def solve_iteratively(
     """
     rank, width, powers = len(space.weights), row_width(size), slots - FIRST_POWER
     count = rank * width
+    small = limits.tolerance**2 * _dot(system.residual, system.residual, count)
     _assemble_blocks(space, system, width, slots + extra, limits.ridge)
     for lane in range(0, width, NARROW):
         blocks = system.blocks[rank * (rank + 1) // 2 * lane :]
@@ -247,14 +248,15 @@ def solve_iteratively(
     for index in range(count):
         system.residual[index] -= system.image[index]
         system.direction[index] = system.block_image[index] = 0.0
-    previous = goal = 0.0
+    previous = np.inf
     for step in range(limits.steps):
+        # New terms can be tiny beside the right-hand side, and still need their first steps.
+        if step > 1 and _dot(system.residual, system.residual, count) < small:
+            break
         _precondition(system, rank, width)
         progress = _dot(system.residual, system.preconditioned, count)
-        if not abs(progress) > goal:
+        if not abs(progress) > 0:
             break
-        if step == 0:
-            previous, goal = progress, abs(progress) * limits.tolerance**2
         # blocks × preconditioned is the residual, so blocks × direction needs no product of its own.
         memory = progress / previous
         for index in range(count):
@@ -265,6 +267,8 @@ def solve_iteratively(
         curvature += _dot(system.direction, system.block_image, count)
         if limits.definite and not curvature > 0:
             return False
+        if not abs(curvature) > 0:
+            break
         length = progress / curvature
         for index in range(count):
             system.solution[index] += length * system.direction[index]

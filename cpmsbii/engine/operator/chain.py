@@ -5,6 +5,7 @@ DONE holds the sum of the finished terms, and each other channel holds a part th
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain as flatten
 from typing import NamedTuple
 
@@ -37,9 +38,13 @@ class Chain:
     widths: list[int]
     one_mode: Floats
 
-    @property
-    def size(self) -> int:
-        return sum(len(entries.left) for entries in self.entries)
+    @cached_property
+    def powers(self) -> np.ndarray:
+        """Whether H holds q_j^k anywhere, shape (modes, order + 1); k = 0 always counts."""
+        used = self.one_mode != 0
+        for row, entries in zip(used, self.entries, strict=True):
+            row[entries.power] = True
+        return used
 
 
 class _Pending(NamedTuple):

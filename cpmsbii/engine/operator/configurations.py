@@ -34,5 +34,6 @@ def without_known(quanta: Integers, known: Integers) -> Integers:
 
 
 def configuration_label(quanta: Integers, mode_names: Sequence[str]) -> str:
-    parts = [f"{quanta[mode] if quanta[mode] > 1 else ''}ν{mode_names[mode]}" for mode in quanta.nonzero()[0]]
+    excited = np.flatnonzero(quanta).tolist()
+    parts = [f"{quanta[mode] if quanta[mode] > 1 else ''}ν{mode_names[mode]}" for mode in excited]
     return " + ".join(parts) or GROUND_LABEL

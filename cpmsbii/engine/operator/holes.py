@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.polynomial.polynomial import polyder, polyval
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.mean_field import MeanField, Model
@@ -15,6 +16,7 @@ _SWEEPS = 5
 _OUTWARD = np.array([0.06, 0.13, 0.25, 0.4, 0.55, 0.7, 0.85, 1.1, 1.6, 3.0])
 _PUSHES = np.concatenate([-_OUTWARD[::-1], [0.0], _OUTWARD])
 _FAR_OUT = 0.6
+_RAY = np.linspace(0.4, 1.3, 4)
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ def find_hole(model: Model, basis: tuple[int, ...], below: float) -> Hole | None
     The energy is an upper bound, so a find proves that the basis holds a false level. No find proves nothing.
     """
     order = model.force_field.order
+    if order == 2 and _has_minimum(model):
+        return None
     moments, own, position = [], [], []
     for mode, size in enumerate(basis):
         states, table, reach = _pushed_states(size, order)
@@ -50,13 +54,38 @@ def find_hole(model: Model, basis: tuple[int, ...], below: float) -> Hole | None
     distances = np.abs(np.take_along_axis(np.array(position), choices, axis=1))
     # With two or three functions the edge of the basis still lies inside the well.
     distances[np.array(basis) < 4] = 0.0
-    energies[distances.max(axis=0) < _FAR_OUT] = np.inf
+    energies[(distances.max(axis=0) < _FAR_OUT) | ~_bends_down(model, chosen[:, 1])] = np.inf
     deepest = energies.argmin()
     # One product state overrates a false level's energy, by about a quantum.
     if energies[deepest] >= below + model.mean_frequency:
         return None
     modes = np.argsort(-distances[:, deepest].round(6), kind="stable")
     return Hole(float(energies[deepest]), modes[distances[modes, deepest] >= _FAR_OUT].tolist())
+
+
+def _has_minimum(model: Model) -> bool:
+    """For a quadratic potential: whether its Hessian is positive definite."""
+    indices, coefficients = model.terms
+    quadratic = indices[:, 1] >= 0
+    half = np.diag(model.force_field.frequencies) / 2
+    half[tuple(indices[quadratic].T)] += coefficients[quadratic]
+    try:
+        np.linalg.cholesky(half + half.T)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
+def _bends_down(model: Model, points: Floats) -> np.ndarray:
+    """Whether the potential is concave anywhere on the outer half of the ray to each point (modes, points).
+
+    The soft or displaced floor of a true well can lie far out too, but it is convex.
+    """
+    along_ray = (points[:, None, :] * _RAY[:, None]).reshape(len(points), -1)
+    powers = along_ray[:, None, :] ** np.arange(model.force_field.order + 1)[:, None]
+    values = model.products.coupling_energy(powers) + np.einsum("jk,jks->s", model.chain.one_mode, powers)
+    values += np.array(model.force_field.frequencies) @ along_ray**2 / 2
+    return (np.diff(values.reshape(len(_RAY), -1), 2, axis=0) < 0).any(axis=0)
 
 
 def fallen_modes(mean_field: MeanField, highest_quanta: Integers) -> list[int]:
@@ -66,11 +95,12 @@ def fallen_modes(mean_field: MeanField, highest_quanta: Integers) -> list[int]:
         points, transform = _grid(size)
         polynomial = mean_field.model.chain.one_mode[mode] + mean_field.fields[mode]
         polynomial[2] += mean_field.model.force_field.frequencies[mode] / 2
-        rises = np.diff(np.polynomial.polynomial.polyval(points, polynomial)) > 0
+        rises = np.diff(polyval(points, polynomial)) > 0
         # The points that lead downhill, without a break, to either end of the grid.
         sliding = np.append(np.logical_and.accumulate(rises), False)
         sliding[1:] |= np.logical_and.accumulate(~rises[::-1])[::-1]
-        if size >= 4 and sliding.any():
+        bends_down = polyval(points, polyder(polynomial, 2)) < 0
+        if size >= 4 and (sliding & bends_down).any():
             weights = (transform.T[sliding] @ mean_field.modals[mode][:, : highest + 1]) ** 2
             if weights.sum(axis=0).max() > 0.5:
                 fallen.append(mode)

@@ -1,6 +1,7 @@
 """The vibrational self-consistent field (VSCF) of the ground state."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -69,8 +70,17 @@ class MeanField:
         columns = zip(self.ladders, quanta.T, strict=True)
         return np.sum([ladder[column] - ladder[0] for ladder, column in columns], axis=0)
 
-    def correlation_estimate(self) -> float:
-        """The ground state's second-order energy, roughly: each coupling term acts alone."""
+    def ground_estimate(self, share: float) -> float:
+        """The VSCF energy plus a share of a rough second-order energy.
+
+        That can be almost twice too large, and is seldom much too small.
+        """
+        ground = np.zeros((1, len(self.basis)), dtype=np.uint8)
+        return float(self.diagonal(ground)[0]) + share * self._second_order
+
+    @cached_property
+    def _second_order(self) -> float:
+        """Each coupling term is taken to act alone."""
         indices, coefficients = self.model.terms
         order = indices.shape[1]
         variance, gap = np.ones((2, len(self.basis), order + 1))

@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array
 
-from cpmsbii.arrays import Floats
+from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.chain import DONE, START, Chain
+
+_DENSE_ELEMENTS = 4096
 
 
 class ProductStates:
@@ -15,8 +17,10 @@ class ProductStates:
     def __init__(self, chain: Chain) -> None:
         self._powers = chain.one_mode.shape[1]
         self._transfers = [
-            csr_array(
-                (entries.coefficient, (entries.power * right + entries.right, entries.left)),
+            _matrix(
+                entries.coefficient,
+                entries.power * right + entries.right,
+                entries.left,
                 (self._powers * right, left),
             )
             for entries, left, right in zip(chain.entries, chain.widths[:-1], chain.widths[1:], strict=True)
@@ -52,3 +56,12 @@ def _boundary(channel: int, states: int) -> Floats:
     boundary = np.zeros((2, states))
     boundary[channel] = 1.0
     return boundary
+
+
+def _matrix(values: Floats, rows: Integers, columns: Integers, shape: tuple[int, int]) -> Floats | csr_array:
+    """Dense where it is small, since a sparse matrix then costs more to build than to use."""
+    if shape[0] * shape[1] > _DENSE_ELEMENTS:
+        return csr_array((values, (rows, columns)), shape)
+    matrix = np.zeros(shape)
+    np.add.at(matrix, (rows, columns), values)
+    return matrix

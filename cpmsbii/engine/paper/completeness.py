@@ -19,9 +19,13 @@ def completeness_notices(plan: Plan, values: Floats, overlaps: Floats, stop: int
     top = values[stop - 1] if levels else plan.window[1]
     # How far the estimates are off shows in the levels that were found.
     leading = (overlaps[:, : max(stop, 1)] ** 2).argmax(axis=0)
-    estimates = plan.estimates + np.median(values[: max(stop, 1)] - plan.estimates[leading])
-    expected = estimates < top - 0.01 * (top - values[0])
-    near = values <= top + (0.02 * (top - values[0]) if levels else 0.0)
+    offsets = values[: max(stop, 1)] - plan.estimates[leading]
+    offset = float(np.median(offsets))
+    if not levels:
+        # A window also loses the levels that their errors push over its top.
+        offset = min(offset, offsets[0], plan.mean_field.ground_estimate(0.5) - plan.estimates[0])
+    expected = plan.estimates + offset < top - 0.01 * (top - values[0])
+    near = values <= top + (0.08 * (top - values[0]) if levels else 0.0)
     captured = overlaps[np.ix_(expected, near)]
     lost = int(
         (np.linalg.eigvalsh(captured @ captured.T) < _LEAST_CAPTURED * (overlaps[:, 0] ** 2).max()).sum()

@@ -11,12 +11,11 @@ from cpmsbii.engine.kernels.inverse_sweep import inverse_solve, new_band, new_so
 from cpmsbii.engine.kernels.local_solve import Limits, new_local_system
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.tensor import CPVector, unit_columns
-from cpmsbii.engine.work import INVERSE_STEPS
 
 _NOISE = 1e-2
 # A local system is singular where R exceeds the rank that the vector needs.
 RIDGE = 1e-10
-_TOLERANCE = 1e-5
+_MOST_STEPS, _TOLERANCE = 40, 1e-6
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def apply_inverse(
     space = new_environments(hamiltonian, vector.weights, vector.factors, sizes)
     system = new_local_system(hamiltonian, rank, int(sizes.max()))
     source, band = new_source(hamiltonian, rank), new_band(hamiltonian, rank, recipe.reach)
-    limits = Limits(INVERSE_STEPS, _TOLERANCE, RIDGE * recipe.mean_frequency, False)
+    limits = Limits(_MOST_STEPS, _TOLERANCE, RIDGE * recipe.mean_frequency, False)
     for _ in range(recipe.inverses):
         inverse_solve(
             hamiltonian, space, system, source, band, limits, shift - hamiltonian.constant, recipe.sweeps

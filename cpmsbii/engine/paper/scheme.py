@@ -118,7 +118,7 @@ class PaperScheme:
         return ritz.values + self._hamiltonian.constant, self._amplitudes @ ritz.coefficients
 
     def _report(self, number: int, most: int | None) -> None:
-        """Show the levels; no more than `most` while the first block has not reached the top of the window."""
+        """Show the levels; no more than `most` while the first block is only partly done."""
         plan, ritz = self._plan, self._projection.ritz(self._vectors)
         values, overlaps = ritz.values + self._hamiltonian.constant, self._amplitudes @ ritz.coefficients
         low, high = np.searchsorted(values, plan.window).tolist()

@@ -1,0 +1,122 @@
+"""Accuracy, time and memory of the engine, as Markdown tables. Run it on an idle machine.
+
+python -m benchmarks.engine [targets kernels scaling dense high-rank] [--samples FOLDER]
+"""
+
+import argparse
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from benchmarks.baseline import literal_seconds
+from benchmarks.kernels import kernel_rates, matrix_product_rate
+from benchmarks.measure import Case, measure
+from cpmsbii.engine.solver import warm_up
+
+_COLUMNS = ["Run", "R", "Error", "Target", "Seconds", "Target", "MB", "Bars cover", "Bar ÷ error"]
+# The error and the seconds aimed at.
+_TARGETS = {
+    "acetonitrile": {"quick": (0.1, 0.7), "standard": (0.04, 2), "precise": (0.008, 10), "paper": (1.8, 20)},
+    "oscillators-64": {
+        "quick": (3e-4, 1),
+        "standard": (2e-5, 4),
+        "precise": (4e-6, 12),
+        "paper": (1.5e-3, 4),
+    },
+}
+
+
+def targets(_: Path | None) -> None:
+    _header([*_COLUMNS, "× literal"])
+    for preset, aims in _TARGETS.items():
+        baseline = literal_seconds(preset)
+        for name, aim in aims.items():
+            figures = measure(Case(preset, {"scheme" if name == "paper" else "quality": name}))
+            _row([*_cells(f"{preset}, {name}", figures, aim), f"{baseline / figures['seconds']:,.0f}"])
+        _row([f"{preset}, literal NumPy", "", "", "", f"{baseline:,.0f}", "", "", "", "", "1"])
+
+
+def kernels(_: Path | None) -> None:
+    peak = matrix_product_rate()
+    print(f"\nMatrix product on one core: {peak / 1e9:.0f} GFLOP/s")
+    _header(["Problem", "R", "Sweep", "Projection", "Correction"])
+    for preset in _TARGETS:
+        for rank in (12, 56, 200):
+            _row([preset, rank, *(f"{rate / peak:.0%}" for _, rate in kernel_rates(preset, rank))])
+
+
+def scaling(_: Path | None) -> None:
+    _header(["Run", "One core, s", "Two cores, s", "Speed-up"])
+    for preset, aims in _TARGETS.items():
+        for name in aims:
+            case = Case(preset, {"scheme" if name == "paper" else "quality": name})
+            one, two = (measure(replace(case, workers=workers))["seconds"] for workers in (1, 2))
+            _row([f"{preset}, {name}", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
+    _header(_COLUMNS)
+    for modes in (64, 640):
+        case = Case("oscillators-64", {}, {"modes": modes}, repeats=1 if modes > 64 else 3)
+        _row(_cells(f"{modes} oscillators, standard", measure(case)))
+
+
+def dense(samples: Path | None) -> None:
+    if samples is None:
+        print("\nDense force fields: skipped. Give --samples, or set CPMSBII_SAMPLES.")
+        return
+    _header(_COLUMNS)
+    for name, levels, aim in (("ethylene_oxide", 50, (0.5, 20)), ("naphthalene", 20, (3, 60))):
+        for quality in ("quick", "standard", "precise"):
+            field, reference = samples / "vhci" / f"{name}.inp", samples / "levels" / f"vhci_{name}.dat"
+            case = Case(
+                str(field), {"levels": levels, "quality": quality}, reference=str(reference), repeats=1
+            )
+            _row(_cells(f"{name}, {quality}", measure(case), aim if quality == "precise" else None))
+
+
+def high_rank(_: Path | None) -> None:
+    _header(_COLUMNS)
+    case = Case("acetonitrile", {"rank": 200}, repeats=1, skipped=(38,))
+    _row(_cells("acetonitrile, adaptive", measure(case), (0.003, "")))
+    for preset, rank in (("oscillators-64", 30), ("acetonitrile", 200)):
+        _row(_cells(f"{preset}, paper", measure(Case(preset, {"scheme": "paper", "rank": rank}, repeats=1))))
+
+
+def _cells(name: str, figures: dict[str, Any], aim: tuple[Any, Any] | None = None) -> list[Any]:
+    error, seconds = aim or ("", "")
+    bars = [f"{figures['covered']:.0%}", f"{figures['width']:.1f}"] if "covered" in figures else ["", ""]
+    measured = [f"{figures['error']:.2g}", error, f"{figures['seconds']:.2f}", seconds]
+    return [name, figures["rank"], *measured, f"{figures['megabytes']:.0f}", *bars]
+
+
+def _header(columns: Sequence[str]) -> None:
+    print()
+    _row(columns)
+    _row(["---"] * len(columns))
+
+
+def _row(cells: Sequence[Any]) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def main() -> None:
+    parts: dict[str, Callable[[Path | None], None]] = {
+        "targets": targets,
+        "kernels": kernels,
+        "scaling": scaling,
+        "dense": dense,
+        "high-rank": high_rank,
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; the default is the first two")
+    parser.add_argument("--samples", type=Path, default=os.environ.get("CPMSBII_SAMPLES"))
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - parts.keys():
+        parser.error(f"there is no part named {min(unknown)}")
+    warm_up()
+    for name in arguments.parts or ("targets", "kernels"):
+        parts[name](arguments.samples)
+
+
+if __name__ == "__main__":
+    main()

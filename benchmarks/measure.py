@@ -1,0 +1,81 @@
+"""One solve, measured in a process of its own so that its peak memory is its own."""
+
+import json
+import resource
+import subprocess
+import sys
+import time
+from collections import deque
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+import cpmsbii
+from cpmsbii.analysis.matching import match_levels
+from cpmsbii.engine.cost import estimate_cost
+from cpmsbii.engine.plan import make_plan
+from cpmsbii.engine.solver import warm_up
+
+
+@dataclass(frozen=True)
+class Case:
+    """`skipped` levels are left out of the error. The time is the median of `repeats` solves."""
+
+    source: str
+    settings: dict[str, Any]
+    parameters: dict[str, Any] = field(default_factory=dict)
+    reference: str | None = None
+    workers: int = 2
+    repeats: int = 3
+    skipped: tuple[int, ...] = ()
+
+
+def measure(case: Case) -> dict[str, Any]:
+    command = [sys.executable, "-m", "benchmarks.measure", json.dumps(asdict(case))]
+    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+
+
+def _solve(case: Case) -> dict[str, Any]:
+    source = cpmsbii.load(case.source, **case.parameters)
+    job = source.job(**case.settings)
+    warm_up()
+    seconds, processor = [], []
+    for _ in range(case.repeats):
+        began = time.process_time()
+        snapshot = deque(cpmsbii.solve(job.problem, job.settings, workers=case.workers), maxlen=1)[0]
+        seconds.append(snapshot.seconds)
+        processor.append(time.process_time() - began)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    reference = cpmsbii.load_reference(case.reference) if case.reference else source.reference
+    assert reference and snapshot.zero_point_energy is not None, snapshot.stop_reason
+    return {
+        **_accuracy(snapshot, reference, case.skipped),
+        "seconds": float(np.median(seconds)),
+        "processor_seconds": float(np.median(processor)),
+        "first_levels_seconds": snapshot.history[0].seconds,
+        "megabytes": peak / 1e6,
+        "rank": snapshot.settings.rank,
+        "estimate": asdict(estimate_cost(make_plan(job.problem, job.settings), case.workers)),
+    }
+
+
+def _accuracy(
+    snapshot: cpmsbii.Snapshot, reference: cpmsbii.Reference, skipped: tuple[int, ...]
+) -> dict[str, Any]:
+    """The mean error of the transition energies or, against absolute levels, the mean relative error."""
+    levels = [level for level in snapshot.levels if level.index not in skipped]
+    matching = match_levels(levels, snapshot.zero_point_energy or 0.0, reference)
+    figures = {"error": matching.mean_error if reference.relative else matching.mean_relative_error}
+    if snapshot.settings.scheme == "adaptive":
+        errors = np.abs([pair.error + (matching.zero_point_error or 0.0) for pair in matching.pairs])
+        bars = np.array([pair.level.uncertainty for pair in matching.pairs])
+        figures |= {
+            "covered": float(np.mean(errors <= bars)),
+            "width": float(np.median(bars) / np.median(errors)),
+        }
+    return figures
+
+
+if __name__ == "__main__":
+    print(json.dumps(_solve(Case(**json.loads(sys.argv[1])))))

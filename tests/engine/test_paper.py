@@ -1,0 +1,60 @@
+"""The paper's scheme, against exact and published levels."""
+
+import numpy as np
+import pytest
+
+from cpmsbii import Problem, load, run
+from tests.engine.tools import codes, column, exact, finish
+from tests.random_fields import KINDS, random_problem
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_small_problems_agree_with_dense_diagonalisation_from_above(kind):
+    problem = random_problem(3, kind, 3, 8)
+    snapshot, expected = finish(problem, scheme="paper", levels=10, rank=10), exact(problem, 10)
+    assert (column(snapshot) >= expected * (1 - 1e-10)).all()
+    assert column(snapshot) == pytest.approx(expected, rel=1e-6)
+    assert {level.uncertainty for level in snapshot.levels} == {None}
+    assert "missing-levels" not in codes(snapshot)
+
+
+def test_the_oscillators_with_the_papers_parameters():
+    result = run("oscillators-64", scheme="paper")
+    errors = column(result) / result.reference.energies[:52] - 1
+    assert errors.min() > 0
+    assert errors.mean() < 1.5e-3
+
+
+def test_acetonitrile_with_the_papers_parameters():
+    result = run("acetonitrile", scheme="paper")
+    energies, history = column(result), result.snapshot.history
+    assert np.abs(energies - energies[0] - result.reference.energies[:51])[1:].mean() < 1.8
+    assert not result.snapshot.warnings
+    assert history[-1].vectors == 100 + 5 * 80
+    assert history[0].shifts == pytest.approx(np.linspace(9800, 11800, 100))
+
+    ritz_values = np.array([step for step in history if step.block == 1][-1].energies)
+    gaps = np.argsort(np.diff(ritz_values))[: 80 - 51]
+    midpoints = (ritz_values[gaps] + ritz_values[gaps + 1]) / 2
+    assert history[-1].shifts == pytest.approx(sorted([*ritz_values, *midpoints]))
+
+
+def test_levels_in_a_higher_window_keep_their_numbers():
+    problem = load("fermi-resonance").problem
+    snapshot = finish(problem, scheme="paper", window=(4200, 5000))
+    assert list(column(snapshot, "index")) == [5, 6, 7, 8, 9]
+    assert column(snapshot) == pytest.approx(exact(problem, 10)[5:], abs=1e-3)
+
+
+def test_a_window_that_the_filtered_vectors_cannot_fill_says_so():
+    snapshot = finish(load("oscillators-64").problem, scheme="paper", window=(121.6, 123.6), rank=2, blocks=1)
+    assert len(snapshot.levels) < 13  # the exact spectrum has 13 levels there
+    assert "missing-levels" in codes(snapshot)
+
+
+def test_hundreds_of_modes_do_not_underflow():
+    problem = Problem(load("oscillators-64", modes=400, coupling=0.02).problem.force_field, 6)
+    snapshot, expected = finish(problem, scheme="paper", levels=3, rank=4, blocks=2), exact(problem, 3)
+    harmonic_error = sum(problem.force_field.frequencies) / 2 - expected[0]
+    assert (column(snapshot) > expected).all()
+    assert snapshot.levels[0].energy - expected[0] < 0.6 * harmonic_error
