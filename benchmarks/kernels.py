@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 import cpmsbii
-from cpmsbii.engine.adaptive.correction import Resolvent, residual_moments
 from cpmsbii.engine.adaptive.state import active_modals
 from cpmsbii.engine.adaptive.vectors import Rung, climb
+from cpmsbii.engine.correction import Resolvent, residual_moments
 from cpmsbii.engine.execution.workers import Task, use_one_blas_thread
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
 from cpmsbii.engine.plan import make_plan

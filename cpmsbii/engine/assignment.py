@@ -15,17 +15,9 @@ _SMALLEST_LISTED = 1e-3
 def assign(
     quanta: Integers, weights: Floats, mode_names: Sequence[str]
 ) -> list[tuple[str, tuple[Configuration, ...]]]:
-    """Each level's label and leading configurations, from `weights` (configurations, levels).
-
-    Levels that share their leading configurations get one each, the purest level choosing first.
-    """
+    """Each level's label and leading configurations, from `weights` (configurations, levels)."""
     labels = [configuration_label(row, mode_names) for row in quanta]
-    own = weights.argmax(axis=0)
-    free = weights.copy()
-    for level in np.argsort(-weights.max(axis=0), kind="stable"):
-        if free[:, level].max() > _SMALLEST_LISTED:
-            own[level] = free[:, level].argmax()
-            free[own[level]] = 0.0
+    own = own_configurations(weights)
     leading = np.argsort(-weights, axis=0, kind="stable")[:_LISTED].T
     return [
         (
@@ -38,3 +30,14 @@ def assign(
         )
         for chosen, rows, shares in zip(own, leading, weights.T, strict=True)
     ]
+
+
+def own_configurations(weights: Floats) -> Integers:
+    """Each level's leading configuration. Levels that share theirs get one each, the purest choosing first."""
+    own = weights.argmax(axis=0)
+    free = weights.copy()
+    for level in np.argsort(-weights.max(axis=0), kind="stable"):
+        if free[:, level].max() > _SMALLEST_LISTED:
+            own[level] = free[:, level].argmax()
+            free[own[level]] = 0.0
+    return own

@@ -5,13 +5,13 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import get_args
 
 from cpmsbii.engine import notices
 from cpmsbii.engine.adaptive.scheme import AdaptiveScheme
 from cpmsbii.engine.execution.checkpoint import Checkpoint
-from cpmsbii.engine.execution.cluster import ClusterWorkers
 from cpmsbii.engine.execution.monitor import Cancelled, Monitor, TaskFailed
 from cpmsbii.engine.execution.workers import LocalWorkers, Workers
 from cpmsbii.engine.kernels.compiler import cache_folder
@@ -147,6 +147,10 @@ def check_start(
 
 def _start_workers(workers: int | str | None) -> Workers:
     if isinstance(workers, str):
+        if find_spec("distributed") is None:
+            raise InputError("A scheduler needs Dask: install cpmsbii with its [cluster] extra.")
+        from cpmsbii.engine.execution.cluster import ClusterWorkers
+
         return ClusterWorkers(workers)
     if workers is not None and not 1 <= workers <= _MOST_THREADS:
         raise InputError(f"The number of workers must be from 1 to {_MOST_THREADS}, not {workers}.")

@@ -39,20 +39,19 @@ def cluster(tmp_path_factory):
         scheduler.close()
 
 
-def test_the_paper_scheme_gives_the_same_levels_and_each_worker_one_hamiltonian(cluster):
+def test_the_paper_scheme_gives_the_same_levels_and_sends_each_hamiltonian_once(cluster):
     address, _, client = cluster
     problem = load("fermi-resonance").problem
-    remote = finish(problem, scheme="paper", workers=address, **ASKED)
-    assert column(remote) == pytest.approx(column(finish(problem, scheme="paper", **ASKED)), abs=1e-6)
 
-    def copies_received(dask_worker):
-        return sum(
-            key.startswith("hamiltonian")
-            for transfer in dask_worker.transfer_incoming_log
-            for key in transfer["keys"]
-        )
+    def hamiltonians_held():
+        held = client.run(lambda dask_worker: [name for name in dask_worker.plugins if "hamiltonian" in name])
+        return [len(names) for names in held.values()]
 
-    assert sorted(client.run(copies_received).values()) == [0, 1]  # the other worker unpacked it
+    for snapshot in solve(problem, Settings("paper", **ASKED), workers=address):
+        if snapshot.history and snapshot.status == "running":
+            assert hamiltonians_held() == [2, 2]  # one in modals for the rough model, and one harmonic
+    assert hamiltonians_held() == [0, 0]
+    assert column(snapshot) == pytest.approx(column(finish(problem, scheme="paper", **ASKED)), abs=1e-6)
 
 
 def test_the_levels_survive_the_loss_of_a_worker(cluster):

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cpmsbii import ForceField, load
-from cpmsbii.engine.adaptive.correction import Resolvent, residual_moments
 from cpmsbii.engine.adaptive.vectors import Rung, climb
+from cpmsbii.engine.correction import Resolvent, residual_moments
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis, in_modal_basis
 from cpmsbii.engine.operator.mean_field import Model, solve_mean_field

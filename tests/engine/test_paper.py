@@ -33,8 +33,11 @@ def test_acetonitrile_with_the_papers_parameters():
     assert history[-1].vectors == 100 + 5 * 80
     assert history[0].shifts == pytest.approx(np.linspace(9800, 11800, 100))
 
+
+def test_later_shifts_lie_on_the_ritz_values_and_between_the_closest():
+    history = finish(load("fermi-resonance").problem, scheme="paper", levels=8, shifts=(40, 11)).history
     ritz_values = np.array([step for step in history if step.block == 1][-1].energies)
-    gaps = np.argsort(np.diff(ritz_values))[: 80 - 51]
+    gaps = np.argsort(np.diff(ritz_values))[: 11 - 8]
     midpoints = (ritz_values[gaps] + ritz_values[gaps + 1]) / 2
     assert history[-1].shifts == pytest.approx(sorted([*ritz_values, *midpoints]))
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.adaptive.correction import Resolvent, residual_moments
 from cpmsbii.engine.adaptive.space import Space
 from cpmsbii.engine.adaptive.spectrum import Spectrum, extract_spectrum
 from cpmsbii.engine.adaptive.state import State
 from cpmsbii.engine.basis import EDGE, edge_functions, truncation_errors
 from cpmsbii.engine.composition import amplitudes, inspect_vectors
+from cpmsbii.engine.correction import Resolvent, residual_moments
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.configurations import without_known

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.adaptive.correction import Resolvent, pair_elements
+from cpmsbii.engine.correction import pair_task
 from cpmsbii.engine.execution.monitor import Live, Monitor
-from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.configurations import lowest_configurations, without_known
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mean_field import MeanField
-from cpmsbii.engine.projection import EMPTY, Extension
+from cpmsbii.engine.rough_model import rough_model
 from cpmsbii.engine.tensor import CPVector
 from cpmsbii.engine.work import Work
 
@@ -32,10 +31,10 @@ def with_degenerate_partners(
 
 @dataclass(frozen=True)
 class Survey:
-    """A rough model of the start states and their `neighbours`, the lowest states that have no vector.
+    """The rough model of the start states and their `neighbours`, the lowest states that have no vector.
 
-    It is H among them all, each lowered by its second-order coupling to the rest: `levels` are its
-    eigenvalues, and `among_neighbours` is one block of it, lowered a little further. `leakage` is Π H Q H Π.
+    `levels` are its eigenvalues, and `among_neighbours` is one block of it, lowered a little further.
+    `leakage` is Π H Q H Π.
     """
 
     neighbours: Integers
@@ -61,38 +60,24 @@ class Survey:
 def survey(
     monitor: Monitor, stage: str, mean_field: MeanField, hamiltonian: Hamiltonian, starts: Integers
 ) -> Live[Survey]:
-    count, sizes = len(starts), hamiltonian.sizes
+    count = len(starts)
     neighbours = without_known(
         lowest_configurations(mean_field.ladders, count + min(count, 300) + 40), starts
     )
-    quanta = np.vstack([starts, neighbours])
-    states = [CPVector.product(row, hamiltonian.offsets) for row in quanta]
-    factors, work = CPVector.joined(states).factors, Work.of(mean_field.model.chain, sizes)
-    excitations = mean_field.excitation(quanta)
-    resolvent = Resolvent.fitted(mean_field, float(excitations.max()))
-
-    def elements(pairs: Integers, decays: Floats) -> Task:
-        seconds = work.double_layer(len(pairs) * len(decays))
-        return Task(
-            pair_elements, (sizes, factors[:, : pairs.max() + 1], pairs, decays, 0.0, seconds), seconds
-        )
-
-    extension, triangle = Extension(EMPTY, states, sizes, work), np.column_stack(np.tril_indices(count))
-    tasks = [elements(np.arange(len(quanta)).repeat(2).reshape(-1, 2), resolvent.decays(mean_field))]
-    tasks += [
-        elements(part, np.ones((1, len(factors))))
-        for part in np.array_split(triangle, min(count, _SQUARE_TASKS))
-    ]
-    results = yield from monitor.run(stage, hamiltonian, tasks + extension.tasks)
-
-    matrix = extension.assemble(results[len(tasks) :]).hamiltonian
-    lowering = resolvent.second_order(results[0], matrix, excitations, excitations)
-    model = matrix + np.diag(lowering + hamiltonian.constant)
+    model = yield from rough_model(monitor, stage, mean_field, hamiltonian, np.vstack([starts, neighbours]))
     # Second order falls short for a strongly coupled state, by about the square of its own lowering.
-    pessimistic = model - np.diag(4 * (lowering - lowering[0]) ** 2 / mean_field.model.mean_frequency)
+    shortfall = 4 * (model.lowering - model.lowering[0]) ** 2 / mean_field.model.mean_frequency
+    pessimistic = model.matrix - np.diag(shortfall)
+
+    factors = CPVector.joined([CPVector.product(row, hamiltonian.offsets) for row in starts]).factors
+    work, triangle = Work.of(mean_field.model.chain, hamiltonian.sizes), np.tril_indices(count)
+    parts = np.array_split(np.column_stack(triangle), min(count, _SQUARE_TASKS))
+    tasks = [pair_task(factors, pairs, np.ones((1, len(factors))), work) for pairs in parts]
     square = np.zeros((count, count))
-    square[tuple(triangle.T)] = square[tuple(triangle.T[::-1])] = np.vstack(results[1 : len(tasks)])[:, 0]
-    inside = matrix[:count, :count]
+    square[triangle] = square.T[triangle] = np.vstack((yield from monitor.run(stage, hamiltonian, tasks)))[
+        :, 0
+    ]
+    inside = model.bare[:count, :count]
     return Survey(
-        neighbours, pessimistic[count:, count:], np.linalg.eigvalsh(model), square - inside @ inside
+        neighbours, pessimistic[count:, count:], np.linalg.eigvalsh(model.matrix), square - inside @ inside
     )

@@ -1,9 +1,16 @@
-"""The same tasks on a Dask cluster."""
+"""The same tasks on a Dask cluster. Importing this module needs the `cluster` extra.
+
+Arguments travel as our own pickles, because Dask's unpacking can leave arrays read-only, and every kernel
+would then compile again.
+"""
 
 import pickle
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any
 from uuid import uuid4
+
+from distributed import Client, Worker, WorkerPlugin, get_worker
 
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
@@ -12,36 +19,44 @@ from cpmsbii.messages import InputError
 _CONNECT_SECONDS = 10
 
 
-class ClusterWorkers:
-    """The workers of a running scheduler. Each fetches a Hamiltonian once and keeps it for the run."""
+class _Delivery(WorkerPlugin):
+    """Dask gives a plugin to each worker once, latecomers too, and never thins it out as it does with data."""
 
+    def __init__(self, hamiltonian: Hamiltonian) -> None:
+        self._packed = pickle.dumps(hamiltonian)
+
+    def setup(self, worker: Worker) -> None:
+        self.hamiltonian = pickle.loads(self._packed)
+
+
+class ClusterWorkers:
     def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("A scheduler needs Dask: install cpmsbii with its [cluster] extra.") from None
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from None
         self._executor = self._client.get_executor(pure=False)
         self._hamiltonian: Hamiltonian | None = None
-        self._remote: Any = None
+        self._delivered: list[str] = []
 
     def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]:
         if hamiltonian is not self._hamiltonian:
-            # As a task's result it can be made again if its workers die, which scattered data cannot.
-            self._remote = self._client.submit(
-                pickle.loads, pickle.dumps(hamiltonian), key=f"hamiltonian-{uuid4()}"
-            )
+            name = f"hamiltonian-{uuid4()}"
+            self._client.register_plugin(_Delivery(hamiltonian), name=name)
             self._hamiltonian = hamiltonian
-        return self._executor.submit(_run, self._remote, pickle.dumps(task))
+            self._delivered.append(name)
+        return self._executor.submit(_run, self._delivered[-1], pickle.dumps(task))
 
     def close(self) -> None:
-        self._executor.shutdown(wait=False)
+        # The scheduler may be gone, and then there is nothing left to tidy.
+        with suppress(Exception):
+            self._executor.shutdown(wait=False)
+            while self._delivered and self._client.status == "running":
+                self._client.unregister_worker_plugin(self._delivered.pop())
         self._client.close()
 
 
-def _run(hamiltonian: Hamiltonian, packed_task: bytes) -> Any:
-    """Dask's own unpacking can leave arrays read-only, for which every kernel would compile again."""
-    return pickle.loads(packed_task).run(hamiltonian)
+def _run(name: str, packed_task: bytes) -> Any:
+    plugins: dict[str, Any] = get_worker().plugins
+    # A run takes its Hamiltonian back when it ends, which stops the tasks that it leaves behind.
+    return pickle.loads(packed_task).run(plugins[name].hamiltonian, stopped=lambda: name not in plugins)

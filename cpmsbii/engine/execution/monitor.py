@@ -1,8 +1,9 @@
 """Hands a scheme's tasks to the workers, and turns their progress into snapshots."""
 
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future
+from contextlib import contextmanager
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
@@ -24,6 +25,14 @@ class Cancelled(Exception):
 
 class TaskFailed(Exception):
     """A task ran out of memory, say, or its cluster went away."""
+
+
+@contextmanager
+def _as_task_failure() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        raise TaskFailed(f"A worker could not finish its task: {error!r}") from error
 
 
 class Monitor:
@@ -80,7 +89,8 @@ class Monitor:
         positions = {}
         # The dearest go first, so that no worker is left with a long task at the end.
         for position in sorted(range(len(tasks)), key=lambda position: -tasks[position].seconds):
-            future = self._workers.submit(hamiltonian, tasks[position])
+            with _as_task_failure():
+                future = self._workers.submit(hamiltonian, tasks[position])
             positions[future] = position
             future.add_done_callback(finished.put)
         results: list[Any] = [None] * len(tasks)
@@ -96,10 +106,8 @@ class Monitor:
             except Empty:
                 continue
             position = positions.pop(future)
-            try:
+            with _as_task_failure():
                 results[position] = future.result()
-            except Exception as error:
-                raise TaskFailed(f"A worker could not finish its task: {error!r}") from error
             self._done += tasks[position].seconds
             self._remaining = max(self._remaining - tasks[position].seconds, 0.0)
             if on_result:

@@ -13,12 +13,13 @@ from cpmsbii.engine.cost import paper_seconds
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
-from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis
-from cpmsbii.engine.paper.completeness import completeness_notices
+from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis, in_modal_basis
+from cpmsbii.engine.paper.completeness import Census, state_energies
 from cpmsbii.engine.paper.filters import Filter, filtered_vector
 from cpmsbii.engine.paper.shifts import Block, first_block, later_block
 from cpmsbii.engine.plan import FIRST_INVERSES, Plan
-from cpmsbii.engine.projection import EMPTY, Extension, Projection
+from cpmsbii.engine.projection import EMPTY, Extension, Projection, Ritz
+from cpmsbii.engine.rough_model import rough_model
 from cpmsbii.engine.snapshot import Level, Step
 from cpmsbii.engine.tensor import CPVector, Wavefunction
 from cpmsbii.engine.work import Work
@@ -37,7 +38,7 @@ class PaperScheme:
         self._first = first_block(plan)
         self._later = Block(np.zeros(0), np.zeros(0, dtype=np.int64))
         self._vectors: list[CPVector] = []
-        self._projection = EMPTY
+        self._projection, self._energies = EMPTY, plan.estimates
         self._amplitudes = np.zeros((len(plan.candidates), 0))
         shifts = tuple(self._first.shifts.tolist())
         monitor.update(start_shifts=shifts, shifts=shifts)
@@ -50,10 +51,15 @@ class PaperScheme:
     def run(self) -> Live[None]:
         _, inverses, blocks, (_, later_count) = self._plan.parameters
         self._monitor.expect(paper_seconds(self._plan) * (1 - self._monitor.snapshot.progress))
+        mean_field, candidates = self._plan.mean_field, self._plan.candidates
+        model = yield from rough_model(
+            self._monitor, "Start vectors", mean_field, in_modal_basis(mean_field), candidates
+        )
+        self._energies = state_energies(model)
         yield from self._add_block(1, self._first, FIRST_INVERSES, 0)
         if not len(self._later.shifts):
-            values, overlaps = self._ritz_pairs()
-            self._later = later_block(self._plan, values, overlaps, later_count)
+            census = self._census(self._projection.ritz(self._vectors))
+            self._later = later_block(self._plan, census, later_count)
         for number in range(2, blocks + 1):
             earlier = len(self._first.shifts) + (number - 2) * len(self._later.shifts)
             yield from self._add_block(number, self._later, inverses, earlier)
@@ -112,15 +118,16 @@ class PaperScheme:
             if part[-1] == count - 1 or self._checkpoint.due:
                 self.save()
 
-    def _ritz_pairs(self) -> tuple[Floats, Floats]:
-        """The Ritz values, and their vectors' overlaps with the harmonic states."""
-        ritz = self._projection.ritz(self._vectors)
-        return ritz.values + self._hamiltonian.constant, self._amplitudes @ ritz.coefficients
+    def _census(self, ritz: Ritz) -> Census:
+        return Census(
+            ritz.values + self._hamiltonian.constant, self._amplitudes @ ritz.coefficients, self._energies
+        )
 
     def _report(self, number: int, most: int | None) -> None:
         """Show the levels; no more than `most` while the first block is only partly done."""
         plan, ritz = self._plan, self._projection.ritz(self._vectors)
-        values, overlaps = ritz.values + self._hamiltonian.constant, self._amplitudes @ ritz.coefficients
+        census = self._census(ritz)
+        values, overlaps = census.values, census.overlaps
         low, high = np.searchsorted(values, plan.window).tolist()
         first, stop = (0, plan.settings.levels) if plan.settings.levels else (low, high)
         stop = min(stop, len(values), most or len(values))
@@ -145,7 +152,7 @@ class PaperScheme:
         warnings = plan.warnings
         if most is None:
             warnings += self._basis_notices(ritz.coefficients[:, wanted])
-            warnings += completeness_notices(plan, values, overlaps, stop)
+            warnings += census.notices(plan, stop)
         self._monitor.update(
             levels=tuple(
                 Level(index, energy, energy, None, *assignment)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.paper.completeness import Census
 from cpmsbii.engine.plan import Plan
 
 
@@ -34,16 +35,23 @@ def first_block(plan: Plan) -> Block:
     )
 
 
-def later_block(plan: Plan, values: Floats, overlaps: Floats, count: int) -> Block:
-    """Shifts on the Ritz `values` of the first block, and the rest midway between the closest of them.
+def later_block(plan: Plan, census: Census, count: int) -> Block:
+    """Shifts on the Ritz values of the first block, and the rest midway between the closest of them.
 
     Ritz values are upper bounds, so those of the wanted levels count even where they lie above the window.
+    A state that the first block has lost gets a shift at its expected energy.
     """
+    values, overlaps = census.values, census.overlaps
     first = min(plan.first_level, len(values) - 1)
     stop = max(first + plan.levels, int(np.searchsorted(values, plan.window[1])))
     stop = min(stop, first + count, len(values), len(overlaps))
     levels, states = _cheapest_pairing(-(overlaps[:, :stop].T ** 2))
-    shifts, starts = values[levels[first:]], states[first:]
+    lost = census.lost_states(stop)
+    lost = lost[~np.isin(lost, states[:first])]
+    kept = (levels >= first) & ~np.isin(states, lost)
+    shifts = np.concatenate([values[levels[kept]], census.expected(stop)[0][lost]])
+    lowest = np.argsort(shifts, kind="stable")[:count]
+    shifts, starts = shifts[lowest], np.concatenate([states[kept], lost])[lowest]
     closest = np.resize(np.argsort(np.diff(shifts), kind="stable"), count - len(shifts))
     neighbour = np.minimum(closest + 1, len(shifts) - 1)
     shifts = np.concatenate([shifts, (shifts[closest] + shifts[neighbour]) / 2])

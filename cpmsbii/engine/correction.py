@@ -7,13 +7,14 @@ from functools import lru_cache
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.execution.workers import STEP_SECONDS, Steps
+from cpmsbii.engine.execution.workers import STEP_SECONDS, Steps, Task
 from cpmsbii.engine.kernels.double_layer import new_scratch, pair_residuals
 from cpmsbii.engine.kernels.lanes import NARROW, padded
 from cpmsbii.engine.kernels.projection import apply_operators
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.tensor import CPVector
+from cpmsbii.engine.work import Work
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,12 @@ def residual_moments(
     pairs = np.column_stack([bras, kets])
     elements = yield from pair_elements(hamiltonian, sizes, vector.factors, pairs, decays, shift, seconds)
     return (vector.weights[bras] * vector.weights[kets] * (1 + (bras != kets))) @ elements
+
+
+def pair_task(factors: Floats, pairs: Integers, decays: Floats, work: Work) -> Task:
+    """The task for ⟨a|H G H|b⟩ between pairs of product states, in the functions that `work` describes."""
+    seconds = work.double_layer(len(pairs) * len(decays))
+    return Task(pair_elements, (work.sizes.astype(np.int64), factors, pairs, decays, 0.0, seconds), seconds)
 
 
 def pair_elements(

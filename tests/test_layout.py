@@ -1,0 +1,68 @@
+"""Imports point one way, and each layer keeps to its job."""
+
+import ast
+
+import pytest
+
+import cpmsbii
+from tests.conftest import ROOT
+
+BASICS = {"arrays", "locations", "messages", "version"}
+MAY_IMPORT = {
+    "problem": set(),
+    "formats": {"problem"},
+    "engine": {"problem"},
+    "analysis": {"problem", "engine"},
+    "runs": {"problem", "engine"},
+    "lessons": {"problem", "engine", "analysis"},
+    "plots": {"problem", "engine", "analysis", "lessons"},
+    "sources": {"problem", "engine", "formats", "runs"},
+    "interface": {"problem", "engine", "formats", "analysis", "plots", "sources"},
+    "cli": {"problem", "engine", "formats", "analysis", "runs", "sources", "interface"},
+    "ui": {"problem", "engine", "formats", "analysis", "runs", "lessons", "plots"},
+}
+
+
+def files_of(layer):
+    path = ROOT / "cpmsbii" / layer
+    return sorted(path.rglob("*.py")) if path.is_dir() else [path.with_suffix(".py")]
+
+
+def nodes(files):
+    return [node for file in files for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))]
+
+
+def imports(files):
+    found = set()
+    for node in nodes(files):
+        if isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            found |= {f"{node.module}.{alias.name}" for alias in node.names}
+    return found
+
+
+def test_every_layer_is_listed():
+    layers = {path.stem for path in (ROOT / "cpmsbii").iterdir() if not path.name.startswith("_")}
+    assert layers == BASICS | MAY_IMPORT.keys()
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_point_one_way(layer):
+    names = [name.split(".") for name in imports(files_of(layer))]
+    assert {name[1] for name in names if name[0] == "cpmsbii"} <= MAY_IMPORT[layer] | BASICS | {layer}
+    assert layer == "ui" or "streamlit" not in {name[0] for name in names}
+
+
+def test_the_engine_never_prints_and_knows_no_preset_or_reference_level():
+    files = files_of("engine")
+    assert not [node for node in nodes(files) if isinstance(node, ast.Name) and node.id == "print"]
+    assert not [
+        name for name in imports(files) if any(word in name for word in ("presets", "exact", "Reference"))
+    ]
+
+
+def test_the_public_names_stay():
+    promised = "ForceField InputError Level Problem Reference Result RunFailed Settings Snapshot __version__"
+    assert set(cpmsbii.__all__) >= {*promised.split(), "load", "load_reference", "run", "solve"}
+    assert all(hasattr(cpmsbii, name) for name in cpmsbii.__all__)
