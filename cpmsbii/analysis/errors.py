@@ -13,12 +13,11 @@ ByLevel = dict[int, float]
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Magnitudes of the errors of `count` levels: against a reference if `measured`, else estimated."""
+    """Magnitudes of the errors of `count` levels, measured or estimated."""
 
     mean: float
     largest: float
     count: int
-    measured: bool
 
 
 def match_run(snapshot: Snapshot, reference: Reference | None) -> Matching | None:
@@ -43,10 +42,10 @@ def error_bars(snapshot: Snapshot, reference: Reference | None = None) -> ByLeve
 def accuracy(
     snapshot: Snapshot, reference: Reference | None, indices: Collection[int] | None = None
 ) -> Accuracy | None:
-    """Over the given levels, or all. A reference that matches nothing gives None, never an estimate."""
+    """Over the given levels, or all. Estimated only if there is no reference; None if nothing matches."""
     errors = error_bars(snapshot) if reference is None else level_errors(snapshot, reference)
     sizes = [abs(error) for index, error in errors.items() if indices is None or index in indices]
-    return Accuracy(fmean(sizes), max(sizes), len(sizes), reference is not None) if sizes else None
+    return Accuracy(fmean(sizes), max(sizes), len(sizes)) if sizes else None
 
 
 def step_errors(snapshot: Snapshot, reference: Reference) -> list[ByLevel]:

@@ -117,13 +117,13 @@ class RunQueue:
         """Keep one worker busy for as long as it lives; False if it never became ready."""
         with self._changed:
             self._workers.add(worker)
-        if self._limits:
-            worker.yield_to_pages()
         try:
             while not worker.wait(_WATCH_SECONDS) and not self._closed:
                 pass
             if worker.ended:
                 return False
+            if self._limits:
+                worker.yield_to_pages()
             with self._changed:
                 self._warm.add(worker)
             while ticket := self._next(worker):

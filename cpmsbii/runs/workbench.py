@@ -196,7 +196,7 @@ class Workbench:
         if self.limits is None:
             return
         cap = self.limits.store_megabytes * 2**20 - more_bytes
-        if self._store_bytes > cap / 2 or time.monotonic() - self._measured_at > 10:
+        if self._store_bytes > 0.9 * cap or time.monotonic() - self._measured_at > 10:
             self._store_bytes, self._measured_at = self.store.size(), time.monotonic()
         if self._store_bytes > cap:
             self._tidy(self.limits.keep_hours)

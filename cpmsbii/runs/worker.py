@@ -49,6 +49,8 @@ def compute(folder: RunFolder, cores: int | None, keep_vectors: bool) -> None:
 
 def _add_exact_levels(recording: Recording, snapshot: Snapshot) -> None:
     """Add the exact levels to the references, where they can be had and are not there yet."""
+    if any(notice.code in ("hole", "distant-hole") for notice in snapshot.warnings):
+        return  # a full diagonalisation would count the hole's false states among the levels
     job, context = recording.job, recording.folder.context()
     problem = replace(job.problem, basis=snapshot.basis)
     count = snapshot.levels[-1].index + 1

@@ -11,9 +11,11 @@ import pytest
 from cpmsbii.engine.cost import Cost
 from cpmsbii.engine.defaults import preset_settings
 from cpmsbii.engine.solver import solve
-from cpmsbii.messages import InputError
+from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.presets import load_preset
+from cpmsbii.runs import worker
 from cpmsbii.runs.archive import export_run
+from cpmsbii.runs.folder import RunFolder
 from cpmsbii.runs.job import Job
 from cpmsbii.runs.limits import Limits
 from cpmsbii.runs.recording import start_recording
@@ -88,6 +90,15 @@ def test_a_worker_gives_the_solvers_levels_and_adds_the_exact_ones(bench):
     assert exact.energies == pytest.approx(load_preset("fermi-resonance").reference.energies[: len(levels)])
 
 
+@pytest.mark.parametrize(("code", "references"), [("basis", 1), ("distant-hole", 0), ("hole", 0)])
+def test_a_holes_false_states_never_become_the_reference(tmp_path, monkeypatch, code, references):
+    monkeypatch.setattr(worker, "solve", lambda *_, **__: [snapshot(warnings=(Notice(code, "…"),))])
+    folder = RunFolder(tmp_path)
+    folder.create(JOB, Context())
+    worker.compute(folder, cores=1, keep_vectors=False)
+    assert (folder.state().status, len(folder.context().references)) == ("finished", references)
+
+
 def test_refining_keeps_the_lower_rungs(bench):
     (first,) = bench.start("", [request(rank=4)])
     before = ended(first).snapshot
@@ -123,9 +134,9 @@ def test_positions_are_visible_and_a_sweep_takes_turns_with_single_runs(bench):
 def test_a_killed_worker_interrupts_its_run_and_is_replaced(bench):
     (run,) = bench.start("", [endless()])
     has_levels(run)
-    worker = psutil.Process(json.loads(run.folder.claim_file.read_text())["process"])
-    assert worker.ppid() == os.getpid()
-    worker.kill()
+    process = psutil.Process(json.loads(run.folder.claim_file.read_text())["process"])
+    assert process.ppid() == os.getpid()
+    process.kill()
     assert (ended(run).status, len(run.state().snapshot.levels)) == ("interrupted", 4)
     assert ended(bench.start("", [request(rank=2)])[0]).status == "finished"
 
