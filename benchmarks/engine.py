@@ -17,7 +17,7 @@ from cpmsbii.engine.solver import warm_up
 
 _COLUMNS = ["Run", "R", "Error", "Target", "Seconds", "Target", "MB", "Bars cover", "Bar ÷ error"]
 # The error and the seconds aimed at.
-_TARGETS = {
+_TARGETS: dict[str, dict[str, tuple[float, float]]] = {
     "acetonitrile": {"quick": (0.1, 0.7), "standard": (0.04, 2), "precise": (0.008, 10), "paper": (1.8, 20)},
     "oscillators-64": {
         "quick": (3e-4, 1),

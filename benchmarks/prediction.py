@@ -11,12 +11,12 @@ import psutil
 
 from cpmsbii.analysis.prediction import TRUSTED_REACH, fit_trend, predict
 from cpmsbii.analysis.sweep import outcomes
-from cpmsbii.engine.defaults import preset_settings
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.solver import solve, warm_up
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.presets import load_preset
+from cpmsbii.runs.defaults import preset_settings
 
 CASES = {
     "acetonitrile": ("acetonitrile", "adaptive", (4, 7, 10, 13), True),

@@ -7,13 +7,13 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from cpmsbii.engine.defaults import preset_settings
 from cpmsbii.engine.settings import Settings
 from cpmsbii.formats import SourceFile, read_force_field
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.exact import exact_reference
 from cpmsbii.problem.presets import PRESET_NAMES, Preset, load_preset
+from cpmsbii.runs.defaults import preset_settings
 from cpmsbii.runs.job import Job, read_job
 
 

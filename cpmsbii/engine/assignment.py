@@ -33,7 +33,7 @@ def assign(
 
 
 def own_configurations(weights: Floats) -> Integers:
-    """Each level's leading configuration. Levels that share theirs get one each, the purest choosing first."""
+    """Each level's leading configuration. Levels that share it get one each, the purest first."""
     own = weights.argmax(axis=0)
     free = weights.copy()
     for level in np.argsort(-weights.max(axis=0), kind="stable"):

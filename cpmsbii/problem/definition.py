@@ -29,7 +29,9 @@ class Problem:
         if len(sizes) == 1:
             sizes *= modes
         if len(sizes) != modes:
-            raise InputError(f"The basis lists {len(sizes)} sizes; give one for all modes, or one for each ({modes}).")
+            raise InputError(
+                f"The basis lists {len(sizes)} sizes; give one for all modes, or one for each ({modes})."
+            )
         for name, size in zip(self.force_field.mode_names, sizes, strict=True):
             if not MIN_BASIS <= size <= MAX_BASIS:
                 raise InputError(

@@ -9,12 +9,12 @@ from typing import Any
 
 import tomli_w
 
-from cpmsbii.engine.defaults import preset_settings
 from cpmsbii.engine.settings import Settings
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import MAX_TERMS, WAVENUMBERS, ForceField, Monomial
 from cpmsbii.problem.presets import load_preset
+from cpmsbii.runs.defaults import preset_settings
 from cpmsbii.runs.files import check_header, decode, header, read_bytes, write_atomically
 
 _NUMBER = (int, float)

@@ -4,11 +4,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from cpmsbii.analysis.wording import amount, decimals
-from cpmsbii.engine.defaults import preset_settings
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.lessons.paper_table import at_step, mean_error, side_by_side
 from cpmsbii.plots.lessons import table_error_figure
 from cpmsbii.problem.presets import Preset
+from cpmsbii.runs.defaults import preset_settings
 from cpmsbii.runs.job import Job
 from cpmsbii.runs.records import Context
 from cpmsbii.runs.workbench import Request

@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from cpmsbii.engine.defaults import preset_settings
 from cpmsbii.engine.settings import Settings
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.presets import PRESET_NAMES, Preset
+from cpmsbii.runs.defaults import preset_settings
 from cpmsbii.runs.job import Job
 from cpmsbii.runs.records import Context
 from cpmsbii.ui.molecule_choice import Molecule, keep_molecule, own_molecule

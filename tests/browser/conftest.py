@@ -27,7 +27,8 @@ CHROMIUM_FLAGS = [
 
 
 class Server:
-    def __init__(self, data, **environment):
+    def __init__(self, data, installed=None, **environment):
+        """From the source tree, or from the data folder by an `installed` cpmsbii command."""
         self.data = Path(data)
         self.data.mkdir(parents=True, exist_ok=True)
         with socket.socket() as probe:
@@ -36,11 +37,17 @@ class Server:
         self.url = f"http://127.0.0.1:{port}"
         self.log = self.data / f"server-{port}.log"
         options = ["--server.address=127.0.0.1", f"--server.port={port}", "--server.headless=true"]
+        command = [sys.executable, "-m", "streamlit", "run", "app.py", *options]
         with self.log.open("w") as log:
             self.process = psutil.Popen(
-                [sys.executable, "-m", "streamlit", "run", "app.py", *options],
-                cwd=ROOT,
-                env={**os.environ, "CPMSBII_DATA": str(self.data), **environment},
+                [installed, "app", f"--port={port}"] if installed else command,
+                cwd=self.data if installed else ROOT,
+                env={
+                    **os.environ,
+                    "CPMSBII_DATA": str(self.data),
+                    "STREAMLIT_SERVER_HEADLESS": "true",
+                    **environment,
+                },
                 stdout=log,
                 stderr=subprocess.STDOUT,
             )

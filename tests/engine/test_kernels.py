@@ -123,7 +123,7 @@ def test_the_exponentials_fit_the_reciprocal():
 
 
 def test_deflated_solves_approach_the_dense_solution_as_the_rank_grows():
-    mean_field, hamiltonian, matrix = in_modals()
+    _, hamiltonian, matrix = in_modals()
     quanta = np.array([[0, 0, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0]], dtype=np.uint8)
     ground = np.linalg.eigvalsh(matrix)[0]
     # With the cap at the ground state the shift cannot move, and λ is 1.3 mean frequencies.

@@ -35,7 +35,9 @@ def test_acetonitrile_with_the_papers_parameters():
 
 
 def test_later_shifts_lie_on_the_ritz_values_and_between_the_closest():
-    history = finish(load("fermi-resonance").problem, scheme="paper", levels=8, shifts=(40, 11)).history
+    history = finish(
+        load("fermi-resonance").problem, scheme="paper", window=(2190, 4850), shifts=(40, 11)
+    ).history
     ritz_values = np.array([step for step in history if step.block == 1][-1].energies)
     gaps = np.argsort(np.diff(ritz_values))[: 11 - 8]
     midpoints = (ritz_values[gaps] + ritz_values[gaps + 1]) / 2

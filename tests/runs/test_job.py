@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cpmsbii.engine.defaults import preset_settings
 from cpmsbii.engine.settings import Settings
 from cpmsbii.messages import InputError
 from cpmsbii.problem.presets import load_preset
+from cpmsbii.runs.defaults import preset_settings
 from cpmsbii.runs.job import Job, job_text, parse_job, read_job, write_job
 from tests.conftest import ROOT
 from tests.stored_runs import JOB

@@ -9,12 +9,12 @@ import psutil
 import pytest
 
 from cpmsbii.engine.cost import Cost
-from cpmsbii.engine.defaults import preset_settings
 from cpmsbii.engine.solver import solve
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.presets import load_preset
 from cpmsbii.runs import worker
 from cpmsbii.runs.archive import export_run
+from cpmsbii.runs.defaults import preset_settings
 from cpmsbii.runs.folder import RunFolder
 from cpmsbii.runs.job import Job
 from cpmsbii.runs.limits import Limits

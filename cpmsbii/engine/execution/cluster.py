@@ -20,7 +20,7 @@ _CONNECT_SECONDS = 10
 
 
 class _Delivery(WorkerPlugin):
-    """Dask gives a plugin to each worker once, latecomers too, and never thins it out as it does with data."""
+    """Dask gives a plugin to each worker once, latecomers too, and never thins it out like data."""
 
     def __init__(self, hamiltonian: Hamiltonian) -> None:
         self._packed = pickle.dumps(hamiltonian)

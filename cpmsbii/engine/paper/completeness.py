@@ -25,14 +25,14 @@ def state_energies(model: RoughModel) -> Floats:
 
 @dataclass(frozen=True)
 class Census:
-    """The Ritz values, their vectors' `overlaps` with the plan's candidates, and those states' rough `energies`."""
+    """Ritz values, their vectors' `overlaps` with the plan's candidates, and the latter's `energies`."""
 
     values: Floats
     overlaps: Floats
     energies: Floats
 
     def expected(self, stop: int) -> tuple[Floats, float]:
-        """Where each state should turn up, to judge by the lowest `stop` levels, and how much higher it may."""
+        """Where each state should turn up, judging by the lowest `stop` levels, and a tolerance."""
         found = self.values[: max(stop, 1)]
         offsets = found - self.energies[(self.overlaps[:, : len(found)] ** 2).argmax(axis=0)]
         offset = np.median(offsets)
