@@ -1,12 +1,12 @@
 """One solve, measured in a process of its own so that its peak memory is its own."""
 
 import json
-import resource
 import subprocess
 import sys
 import time
 from collections import deque
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -46,7 +46,8 @@ def _solve(case: Case) -> dict[str, Any]:
         snapshot = deque(cpmsbii.solve(job.problem, job.settings, workers=case.workers), maxlen=1)[0]
         seconds.append(snapshot.seconds)
         processor.append(time.process_time() - began)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    # Linux only. Unlike getrusage, this does not start from the parent's peak.
+    peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     reference = cpmsbii.load_reference(case.reference) if case.reference else source.reference
     assert reference and snapshot.zero_point_energy is not None, snapshot.stop_reason
     return {

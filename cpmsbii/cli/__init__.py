@@ -1,5 +1,7 @@
 """The `cpmsbii` command."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -13,6 +15,9 @@ FAILED, BAD_INPUT = 1, 2
 
 
 def main() -> None:
+    # Looking for garbage among the libraries' objects, as they load and at exit, costs half a second.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

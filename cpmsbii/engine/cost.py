@@ -7,7 +7,7 @@ import psutil
 
 from cpmsbii.engine.adaptive.state import active_modals
 from cpmsbii.engine.execution.workers import available_cores
-from cpmsbii.engine.plan import FIRST_INVERSES, Plan, rank_ladder
+from cpmsbii.engine.plan import FIRST_INVERSES, Plan, rank_ladder, rung_solves
 from cpmsbii.engine.work import TILE_TERMS, Work
 from cpmsbii.messages import InputError
 
@@ -84,5 +84,10 @@ def _adaptive_seconds(plan: Plan, work: Work) -> float:
     ladder = rank_ladder(final, blocks)
     useful = int(min(np.exp(min(np.log(np.sort(work.sizes)[:-1]).sum(), 20.0)) + 0.5, final))
     ranks = [min(rank, useful) for rank in (max(1, ladder[0] // 3), *ladder)]
-    sweeps = inverses * plan.settings.sweeps
-    return sum(work.rung([rank] * full + [1 + rank // 3] * (count - full), sweeps) for rank in ranks)
+    return sum(
+        work.rung(
+            [rank] * full + [1 + rank // 3] * (count - full),
+            plan.settings.sweeps * rung_solves(inverses, rung),
+        )
+        for rung, rank in enumerate(ranks)
+    )

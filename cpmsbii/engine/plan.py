@@ -21,10 +21,11 @@ FIRST_INVERSES = 2  # P in the paper scheme's first block
 MAX_LEVELS = LIMITS["levels"]
 
 # R and P for each quality. They are pure numbers, so they suit any unit.
-_ADAPTIVE = {"quick": (12, 8), "standard": (24, 8), "precise": (56, 10)}
+_ADAPTIVE = {"quick": (14, 8), "standard": (24, 8), "precise": (56, 10)}
 _PAPER_RANKS = {"quick": 10, "standard": 20, "precise": 40}
 _PAPER_INVERSES, _PAPER_BLOCKS = 4, 3
 _LOWEST_RUNG = 5
+_HIDDEN_RUNG_SOLVES = 4
 _WIDE_CHAIN = 24
 # Functions above the highest quantum needed. Only the adaptive scheme can add more as it goes.
 _MARGINS = {"adaptive": range(6, 4, -1), "paper": range(10, 4, -1)}
@@ -110,6 +111,11 @@ def rank_ladder(rank: int, blocks: int) -> list[int]:
     """Ranks that double up to `rank`, or rise more gently where that many doublings do not fit."""
     lowest = max(rank / 2 ** (blocks - 1), min(rank, 2))
     return [round(step) for step in np.geomspace(rank, lowest, blocks)[::-1]]
+
+
+def rung_solves(inverses: int, rung: int) -> int:
+    """Rung 0 is not shown, and its few terms settle early."""
+    return inverses if rung else min(inverses, _HIDDEN_RUNG_SOLVES)
 
 
 def start_count(levels: int) -> int:

@@ -73,6 +73,9 @@ def examine(monitor: Monitor, stage: str, plan: Plan, state: State, space: Space
     partners = others[mixing & (mean_field.excitation(others) < 1.5 * (top - state.ground))]
     shortfall = 0 if plan.settings.levels else max(start_count(wanted.stop) - count, 0)
     spare = space.survey.neighbours[: max(shortfall, count // 8 + 1 if state.strained.any() else 0)]
+    intruders = others[:0]
+    if state.rung > 0:  # before that the energies are too rough to judge by
+        intruders = space.survey.intruders(spectrum.energies, top, plan.model.mean_frequency)
     shares = spectrum.shares[:, wanted].T
     return Findings(
         spectrum,
@@ -84,9 +87,7 @@ def examine(monitor: Monitor, stage: str, plan: Plan, state: State, space: Space
         shares
         @ truncation_errors(plan.model, state.active, populations[..., EDGE:])
         * (state.active < state.basis),
-        without_known(
-            np.vstack([space.survey.intruders(spectrum.energies, top), partners, spare]), state.quanta
-        ),
+        without_known(np.vstack([intruders, partners, spare]), state.quanta),
     )
 
 

@@ -16,7 +16,7 @@ from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.holes import find_hole
 from cpmsbii.engine.operator.mean_field import solve_mean_field
-from cpmsbii.engine.plan import Plan, rank_ladder, start_count
+from cpmsbii.engine.plan import Plan, rank_ladder, rung_solves, start_count
 from cpmsbii.engine.settings import MAX_SHIFTS
 from cpmsbii.engine.tensor import Wavefunction
 from cpmsbii.engine.work import Work
@@ -119,14 +119,15 @@ class AdaptiveScheme:
 
     def _remaining_seconds(self) -> float:
         state, work = self._state, Work.of(self._plan.model.chain, self._state.active)
-        sweeps = self._plan.parameters[1] * self._plan.settings.sweeps
+        inverses, sweeps = self._plan.parameters[1], self._plan.settings.sweeps
         return sum(
-            work.rung(state.vector_ranks(rung), sweeps) for rung in range(state.rung, len(state.ranks))
+            work.rung(state.vector_ranks(rung), sweeps * rung_solves(inverses, rung))
+            for rung in range(state.rung, len(state.ranks))
         )
 
     def _solve_vectors(self) -> Live[None]:
         state, settings, model = self._state, self._plan.settings, self._plan.model
-        solves, work = self._plan.parameters[1], Work.of(model.chain, state.active)
+        solves, work = rung_solves(self._plan.parameters[1], state.rung), Work.of(model.chain, state.active)
         seed = (settings.seed, state.passes)
         rung = Rung(
             state.quanta,

@@ -1,5 +1,6 @@
 """From the projection and the vectors' corrections to levels with error bars."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -92,7 +93,11 @@ def _calibrate(state: State, variational: Floats, correction: Floats, wanted: sl
     scatter = float(np.linalg.norm(gained - ratio * promised) / np.linalg.norm(earlier))
     # What is left of a residual lies higher than what was removed, where H₀ is a better guide.
     scale = 1 + (0.8 if ratio < 1 else 0.5) * (ratio - 1)
-    return scale, min(0.085 + 0.12 * abs(ratio - 1) + 0.9 * scatter, 1.0)
+    doubt = 0.085 + 0.9 * scatter
+    if state.rung == 1:
+        return scale, min(doubt + 0.12 * abs(ratio - 1), 1.0)
+    # Under strong coupling the ratio swings from rung to rung, and neither value can be trusted alone.
+    return (scale + state.scale) / 2, min(math.hypot(doubt, scale - state.scale), 1.0)
 
 
 def _shift_errors(projection: Projection, ritz: Ritz, leakage: Floats, shifts: Floats) -> Floats:

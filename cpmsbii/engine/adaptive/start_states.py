@@ -1,6 +1,7 @@
 """Which product states get a vector of their own. A level can go missing only if its state has none."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,13 +11,14 @@ from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.operator.configurations import lowest_configurations, without_known
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mean_field import MeanField
-from cpmsbii.engine.rough_model import rough_model
+from cpmsbii.engine.rough_model import RoughModel, rough_model
 from cpmsbii.engine.tensor import CPVector
 from cpmsbii.engine.work import Work
 
 _DEGENERATE = 1e-4  # in mean frequencies
 _CLEARANCE = 0.02  # as a share of the range's excitation energy
 _SQUARE_TASKS = 4
+_WEIGHTS = np.array([1.0, 0.6, 0.35, 0.15, 0.0])  # of the second-order lowering
 
 
 def with_degenerate_partners(
@@ -31,30 +33,47 @@ def with_degenerate_partners(
 
 @dataclass(frozen=True)
 class Survey:
-    """The rough model of the start states and their `neighbours`, the lowest states that have no vector.
+    """The rough `model` of the start states and then their `neighbours`, the lowest states without a vector.
 
-    `levels` are its eigenvalues, and `among_neighbours` is one block of it, lowered a little further.
     `leakage` is Π H Q H Π.
     """
 
     neighbours: Integers
-    among_neighbours: Floats
-    levels: Floats
+    model: RoughModel
     leakage: Floats
 
-    def intruders(self, energies: Floats, top: float) -> Integers:
+    def intruders(self, energies: Floats, top: float, mean_frequency: float) -> Integers:
         """Neighbours that could give a level below `top`, to judge by how far off the model is elsewhere."""
-        known = max(1, int(np.searchsorted(energies, top, side="right")))
-        offset = np.min(energies[:known] - self.levels[:known])
-        threshold = top + _CLEARANCE * (top - energies[0]) - offset
+        known = energies[: max(1, int(np.searchsorted(energies, top, side="right")))]
+        clearance = _CLEARANCE * (top - energies[0])
+        weight, offset = self._fit(known, clearance / 4)
+        count, lowering = len(self.leakage), weight * self.model.lowering
+        # Second order falls short for a strongly coupled state, by about the square of its own lowering.
+        shortfall = 4 * (lowering[count:] - lowering[0]) ** 2 / mean_frequency
+        among_neighbours = self.model.bare[count:, count:] + np.diag(lowering[count:] - shortfall)
+        threshold = top + clearance - offset
         outside = np.ones(len(self.neighbours), dtype=bool)
         while outside.any():
-            values, vectors = np.linalg.eigh(self.among_neighbours[np.ix_(outside, outside)])
+            values, vectors = np.linalg.eigh(among_neighbours[np.ix_(outside, outside)])
             weights = (vectors[:, values < threshold] ** 2).sum(axis=1)
             if not weights.any():
                 break
             outside[np.flatnonzero(outside)[weights >= 0.5 * weights.max()]] = False
         return self.neighbours[~outside]
+
+    def _fit(self, known: Floats, noise: float) -> tuple[float, float]:
+        """The weight of second order that best gives the `known` levels, and the least that they lie above.
+
+        Many weak couplings screen each other, and second order then overshoots several times. The weight
+        stays near 1 unless second order moves the levels by more than `noise`.
+        """
+        gaps = known - self._levels_by_weight[:, : len(known)]
+        best = int(np.argmin(gaps.var(axis=1) + (noise * (1 - _WEIGHTS)) ** 2))
+        return float(_WEIGHTS[best]), float(gaps[best].min())
+
+    @cached_property
+    def _levels_by_weight(self) -> Floats:
+        return np.linalg.eigvalsh(self.model.bare + _WEIGHTS[:, None, None] * np.diag(self.model.lowering))
 
 
 def survey(
@@ -65,10 +84,6 @@ def survey(
         lowest_configurations(mean_field.ladders, count + min(count, 300) + 40), starts
     )
     model = yield from rough_model(monitor, stage, mean_field, hamiltonian, np.vstack([starts, neighbours]))
-    # Second order falls short for a strongly coupled state, by about the square of its own lowering.
-    shortfall = 4 * (model.lowering - model.lowering[0]) ** 2 / mean_field.model.mean_frequency
-    pessimistic = model.matrix - np.diag(shortfall)
-
     factors = CPVector.joined([CPVector.product(row, hamiltonian.offsets) for row in starts]).factors
     work, triangle = Work.of(mean_field.model.chain, hamiltonian.sizes), np.tril_indices(count)
     parts = np.array_split(np.column_stack(triangle), min(count, _SQUARE_TASKS))
@@ -78,6 +93,4 @@ def survey(
         :, 0
     ]
     inside = model.bare[:count, :count]
-    return Survey(
-        neighbours, pessimistic[count:, count:], np.linalg.eigvalsh(model.matrix), square - inside @ inside
-    )
+    return Survey(neighbours, model, square - inside @ inside)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from cpmsbii.engine.execution.workers import Task, Workers
+from cpmsbii.engine.execution.workers import Task, Workers, bundled
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.snapshot import Snapshot
 
@@ -17,6 +17,7 @@ Live = Generator[Snapshot, None, _Result]
 """Part of a run: it yields snapshots while it works, and returns its result."""
 
 _SNAPSHOT_SECONDS = 0.1
+_BUNDLE_SECONDS = 0.03
 
 
 class Cancelled(Exception):
@@ -86,16 +87,17 @@ class Monitor:
         """The tasks' results, in order. `on_result(position, result)` hears of each as it comes in."""
         self.update(stage=stage)
         finished: SimpleQueue[Future[Any]] = SimpleQueue()
-        positions = {}
-        # The dearest go first, so that no worker is left with a long task at the end.
-        for position in sorted(range(len(tasks)), key=lambda position: -tasks[position].seconds):
+        pending = {}
+        for positions in _bundles(tasks):
             with _as_task_failure():
-                future = self._workers.submit(hamiltonian, tasks[position])
-            positions[future] = position
+                future = self._workers.submit(
+                    hamiltonian, bundled([tasks[position] for position in positions])
+                )
+            pending[future] = positions
             future.add_done_callback(finished.put)
         results: list[Any] = [None] * len(tasks)
         shown = time.perf_counter()
-        while positions:
+        while pending:
             if self._cancelled():
                 raise Cancelled
             if time.perf_counter() - shown > _SNAPSHOT_SECONDS:
@@ -105,11 +107,29 @@ class Monitor:
                 future = finished.get(timeout=_SNAPSHOT_SECONDS)
             except Empty:
                 continue
-            position = positions.pop(future)
             with _as_task_failure():
-                results[position] = future.result()
-            self._done += tasks[position].seconds
-            self._remaining = max(self._remaining - tasks[position].seconds, 0.0)
-            if on_result:
-                on_result(position, results[position])
+                outcomes = future.result()
+            for position, outcome in zip(pending.pop(future), outcomes, strict=True):
+                results[position] = outcome
+                self._done += tasks[position].seconds
+                self._remaining = max(self._remaining - tasks[position].seconds, 0.0)
+                if on_result:
+                    on_result(position, outcome)
         return results
+
+
+def _bundles(tasks: Sequence[Task]) -> Iterator[list[int]]:
+    """The tasks' positions, in groups long enough to be worth handing over.
+
+    The dearest go first and the groups shrink, so that no worker is left with a long one at the end.
+    """
+    left, seconds = sum(task.seconds for task in tasks), 0.0
+    bundle: list[int] = []
+    for position in sorted(range(len(tasks)), key=lambda position: -tasks[position].seconds):
+        bundle.append(position)
+        seconds += tasks[position].seconds
+        if seconds >= min(_BUNDLE_SECONDS, left / 6):
+            yield bundle
+            left, seconds, bundle = left - seconds, 0.0, []
+    if bundle:
+        yield bundle

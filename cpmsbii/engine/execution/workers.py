@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
@@ -34,6 +34,18 @@ class Task:
         except StopIteration as end:
             return end.value
         raise CancelledError
+
+
+def bundled(tasks: Sequence[Task]) -> Task:
+    """One task that does several, and returns the list of their results."""
+    return Task(_in_turn, (tasks,), sum(task.seconds for task in tasks))
+
+
+def _in_turn(hamiltonian: Hamiltonian, tasks: Sequence[Task]) -> Steps[list[Any]]:
+    results = []
+    for task in tasks:
+        results.append((yield from task.function(hamiltonian, *task.arguments)))
+    return results
 
 
 class Workers(Protocol):

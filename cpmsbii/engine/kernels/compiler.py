@@ -12,6 +12,7 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core import config
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
 
@@ -41,16 +42,28 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
     return numba.njit(nogil=True, **options)(function)
 
 
+class _QuickCache(FunctionCache):
+    """Loads a kernel without first importing all that numba could compile, which takes 0.4 s."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return self._load_overload(sig, target_context)
+        except Exception:  # a damaged file, or a numba that has changed: compile instead
+            return None
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """A kernel that Python calls. It is cached together with the routines that it uses."""
-    folder = cache_folder()
-    # numba reads the folder as it decorates, so other packages' caches stay where they are.
-    settings = vars(config)
-    previous, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
-    try:
-        return _compile(function, cache=folder is not None, no_cfunc_wrapper=True)
-    finally:
-        settings["CACHE_DIR"] = previous
+    compiled = _compile(function, no_cfunc_wrapper=True)
+    if folder := cache_folder():
+        # numba reads the folder as a cache is made, so other packages' caches stay where they are.
+        settings = vars(config)
+        previous, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
+        try:
+            compiled._cache = _QuickCache(function)
+        finally:
+            settings["CACHE_DIR"] = previous
+    return compiled
 
 
 def routine(function: Callable[..., Any]) -> Any:
