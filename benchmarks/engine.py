@@ -1,6 +1,6 @@
 """Accuracy, time and memory of the engine, as Markdown tables. Run it on an idle machine.
 
-python -m benchmarks.engine [targets kernels scaling dense high-rank] [--samples FOLDER]
+python -m benchmarks.engine [targets kernels scaling dense high-rank paper tasks start-up] [--samples FOLDER]
 """
 
 import argparse
@@ -13,6 +13,8 @@ from typing import Any
 from benchmarks.baseline import literal_seconds
 from benchmarks.kernels import kernel_rates, matrix_product_rate
 from benchmarks.measure import Case, measure
+from benchmarks.start_up import start_up_seconds
+from benchmarks.tasks import task_figures
 from cpmsbii.engine.solver import warm_up
 
 _COLUMNS = ["Run", "R", "Error", "Target", "Seconds", "Target", "MB", "Bars cover", "Bar ÷ error"]
@@ -78,8 +80,47 @@ def high_rank(_: Path | None) -> None:
     _header(_COLUMNS)
     case = Case("acetonitrile", {"rank": 200}, repeats=1, skipped=(38,))
     _row(_cells("acetonitrile, adaptive", measure(case), (0.003, "")))
+
+
+def paper(_: Path | None) -> None:
+    _header(_COLUMNS)
     for preset, rank in (("oscillators-64", 30), ("acetonitrile", 200)):
         _row(_cells(f"{preset}, paper", measure(Case(preset, {"scheme": "paper", "rank": rank}, repeats=1))))
+
+
+def tasks(_: Path | None) -> None:
+    _header(
+        [
+            "Run",
+            "Tasks",
+            "Mean, s",
+            "Longest, s",
+            "kB a task",
+            "H, kB",
+            "One core, s",
+            "Serial, s",
+            "Most speed-up",
+        ]
+    )
+    for preset, scheme, rank in (
+        ("acetonitrile", "adaptive", 56),
+        ("acetonitrile", "adaptive", 200),
+        ("oscillators-64", "paper", 30),
+    ):
+        figures = task_figures(preset, {"scheme": scheme, "rank": rank})
+        times = [f"{figures[name]:.2f}" for name in ("mean_seconds", "longest_seconds")]
+        sizes = [f"{figures[name] / 1e3:,.0f}" for name in ("mean_bytes", "hamiltonian_bytes")]
+        whole = [
+            f"{figures['total']:.1f}",
+            f"{figures['serial']:.2f}",
+            f"{figures['total'] / figures['floor']:.0f}",
+        ]
+        _row([f"{preset}, {scheme}, R = {rank}", figures["tasks"], *times, *sizes, *whole])
+
+
+def start_up(_: Path | None) -> None:
+    _header(["First start, s", "Later starts, s"])
+    _row([f"{seconds:.2f}" for seconds in start_up_seconds()])
 
 
 def _cells(name: str, figures: dict[str, Any], aim: tuple[Any, Any] | None = None) -> list[Any]:
@@ -106,6 +147,9 @@ def main() -> None:
         "scaling": scaling,
         "dense": dense,
         "high-rank": high_rank,
+        "paper": paper,
+        "tasks": tasks,
+        "start-up": start_up,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; the default is the first two")

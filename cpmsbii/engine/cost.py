@@ -50,7 +50,7 @@ def estimate_cost(plan: Plan, workers: int | None = None) -> Cost:
     numbers = stored * rank * rows + 8 * projected**2 + modes * slots * largest**2
     numbers += min(workers, shifts[0]) * (max(sweep, tile) + scratch)
     serial = (
-        0.02 + 3e-6 * len(plan.model.terms.indices) + passes * (0.005 + 5e-4 * modes + 4e-10 * projected**3)
+        0.08 + 3e-6 * len(plan.model.terms.indices) + passes * (0.015 + 5e-4 * modes + 4e-10 * projected**3)
     )
     speed_up = 1 + _PARALLEL_EFFICIENCY * (min(workers, shifts[0]) - 1)
     return Cost(serial + seconds / speed_up, _PROCESS_BYTES + 8 * float(numbers))

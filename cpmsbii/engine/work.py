@@ -15,6 +15,7 @@ TILE_TERMS = 1024
 _DIRECT_UNKNOWNS = 128
 _EXPONENTIALS = 3.5
 _NANO = 1e-9
+_SET_UP = 6e-4  # the Python around one vector's kernels
 
 
 @dataclass(frozen=True)
@@ -42,18 +43,18 @@ class Work:
         return (
             pairs
             * _NANO
-            * float(0.05 * self.slots @ self.sizes + 0.13 * self.entries.sum() + 0.5 * len(self.sizes))
+            * float(0.09 * self.slots @ self.sizes + 0.2 * self.entries.sum() + 1.5 * len(self.sizes))
         )
 
     def double_layer(self, pairs: float) -> float:
-        per_pair = 0.2 * self.entries @ self.widths + 0.1 * self.slots**2 @ self.sizes + 6.0 * len(self.sizes)
+        per_pair = 0.45 * self.entries @ self.widths + 0.2 * self.slots**2 @ self.sizes + 16 * len(self.sizes)
         return 2e-4 + (pairs + 8) * _NANO * float(per_pair)
 
     def correction(self, rank: int) -> float:
         return self.double_layer(_EXPONENTIALS * rank * (rank + 1) / 2)
 
     def deflated_sweep(self, rank: int, states: int) -> float:
-        projector = len(self.sizes) * states * rank * (1.0 + 0.03 * rank) * _NANO
+        projector = len(self.sizes) * states * rank * (1.5 + 0.045 * rank) * _NANO
         return self._environments(rank) + projector + float(self._iterative_solves(rank, 2).sum())
 
     def inverse_sweep(self, rank: int) -> float:
@@ -65,7 +66,7 @@ class Work:
     def rung(self, ranks: Sequence[int], sweeps: int) -> float:
         """One pass of the adaptive scheme over vectors of these ranks."""
         vectors = sum(
-            count * (sweeps * self.deflated_sweep(rank, len(ranks)) + self.correction(rank))
+            count * (_SET_UP + sweeps * self.deflated_sweep(rank, len(ranks)) + self.correction(rank))
             for rank, count in Counter(ranks).items()
         )
         return vectors + self.projection((sum(ranks) + len(ranks)) ** 2 / 2)
@@ -76,16 +77,16 @@ class Work:
 
     def _iterative_solves(self, rank: int, steps: int) -> Floats:
         per_lane = (
-            0.1 * rank**3
-            + rank**2 * ((steps + 1) * (0.45 * self.slots + 0.3) + self.slots)
-            + 60 * rank * steps
+            0.14 * rank**3
+            + rank**2 * ((steps + 1) * (0.63 * self.slots + 0.4) + 1.4 * self.slots)
+            + 85 * rank * steps
         )
-        return _NANO * (np.ceil(self.sizes / 8) * per_lane + 500)
+        return _NANO * (np.ceil(self.sizes / 8) * per_lane + 1500)
 
     def _direct_solves(self, rank: int) -> Floats:
         band = (self.reach + 1.0) * rank
-        return _NANO * self.sizes * rank * (0.12 * band**2 + 6 * band + 60)
+        return _NANO * self.sizes * rank * (0.18 * band**2 + 9 * band + 90)
 
     def _environments(self, rank: int) -> float:
-        per_pair = 0.4 * self.entries.sum() + 0.1 * self.slots @ self.sizes
+        per_pair = 0.55 * self.entries.sum() + 0.14 * self.slots @ self.sizes
         return (rank * (rank + 1) / 2 + 16) * _NANO * float(per_pair)

@@ -122,3 +122,18 @@ def test_the_chosen_basis_is_converged(force_field):
     large = Problem(force_field, 90 if force_field.modes == 1 else (45, 30))
     assert column(snapshot) == pytest.approx(exact(large, 5), abs=3e-5)
     assert not snapshot.warnings
+
+
+@pytest.mark.parametrize("preset", ["henon-heiles", "fermi-resonance", "oscillators-64"])
+def test_a_preset_clears_the_screen_for_lost_levels_at_once(preset):
+    job = load(preset).job(quality="quick")
+    snapshot = finish(job.problem, **vars(job.settings))
+    assert not snapshot.warnings
+    assert len(snapshot.shifts) == len(snapshot.start_shifts)
+
+
+@pytest.mark.parametrize(("modes", "coupling"), [(40, 0.5), (200, 0.15)])
+def test_error_bars_cover_where_second_order_is_a_poor_guide(modes, coupling):
+    problem = load("oscillators-64", modes=modes, coupling=coupling).problem
+    snapshot = finish(problem, levels=12, workers=2)
+    assert np.mean(np.abs(column(snapshot) - exact(problem, 12)) <= column(snapshot, "uncertainty")) >= 0.9

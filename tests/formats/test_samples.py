@@ -57,7 +57,7 @@ def test_small_molecules_come_within_a_tenth_of_a_wavenumber(read_sample, patter
 )
 def test_larger_molecules_give_their_authors_levels(read_sample, pattern, expected):
     problem = read_sample(pattern, convention="derivative").problem
-    assert levels(problem, 4, "standard") == pytest.approx(expected, abs=0.5)
+    assert levels(problem, 4, "precise") == pytest.approx(expected, abs=0.3)
 
 
 def test_naphthalene_s_error_bars_cover_its_authors_levels(read_sample):

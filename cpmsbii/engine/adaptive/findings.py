@@ -22,6 +22,7 @@ from cpmsbii.engine.work import Work
 _RESIDUAL_MODALS = 4  # the correction sees this many modals beyond those in use
 _INSPECTED_TOGETHER = 8
 _PARTNER_WEIGHT = 0.02
+_CAUTIOUS_REPEATS = 2  # each brings higher neighbours, which allowing for the worst would never clear
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,8 @@ def examine(monitor: Monitor, stage: str, plan: Plan, state: State, space: Space
     spare = space.survey.neighbours[: max(shortfall, count // 8 + 1 if state.strained.any() else 0)]
     intruders = others[:0]
     if state.rung > 0:  # before that the energies are too rough to judge by
-        intruders = space.survey.intruders(spectrum.energies, top, plan.model.mean_frequency)
+        cautious = state.repeats < _CAUTIOUS_REPEATS
+        intruders = space.survey.intruders(spectrum.energies, top, plan.model.mean_frequency, cautious)
     shares = spectrum.shares[:, wanted].T
     return Findings(
         spectrum,

@@ -42,14 +42,15 @@ class Survey:
     model: RoughModel
     leakage: Floats
 
-    def intruders(self, energies: Floats, top: float, mean_frequency: float) -> Integers:
+    def intruders(self, energies: Floats, top: float, mean_frequency: float, cautious: bool) -> Integers:
         """Neighbours that could give a level below `top`, to judge by how far off the model is elsewhere."""
         known = energies[: max(1, int(np.searchsorted(energies, top, side="right")))]
         clearance = _CLEARANCE * (top - energies[0])
         weight, offset = self._fit(known, clearance / 4)
         count, lowering = len(self.leakage), weight * self.model.lowering
         # Second order falls short for a strongly coupled state, by about the square of its own lowering.
-        shortfall = 4 * (lowering[count:] - lowering[0]) ** 2 / mean_frequency
+        own = np.abs(lowering[count:] - lowering[0])
+        shortfall = own * np.minimum(4 * own / mean_frequency, 1.0) * cautious
         among_neighbours = self.model.bare[count:, count:] + np.diag(lowering[count:] - shortfall)
         threshold = top + clearance - offset
         outside = np.ones(len(self.neighbours), dtype=bool)

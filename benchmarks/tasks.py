@@ -1,0 +1,65 @@
+"""What a cluster would be handed: the size of each task and transfer, and where more workers stop paying."""
+
+import pickle
+import time
+from collections import deque
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+import cpmsbii
+from cpmsbii.engine.execution.workers import Task
+from cpmsbii.engine.operator.hamiltonian import Hamiltonian
+from cpmsbii.engine.plan import make_plan
+from cpmsbii.engine.solver import Calculation
+
+_PAUSE_BETWEEN_STAGES = 1e-3
+
+
+@dataclass
+class Ledger:
+    """Workers that do each task on the spot, and note its cost."""
+
+    stages: list[list[float]] = field(default_factory=list)
+    transfers: list[int] = field(default_factory=list)
+    hamiltonian_bytes: int = 0
+    packing_seconds: float = 0.0
+    last_ended: float = 0.0
+
+    def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]:
+        began = time.perf_counter()
+        if began - self.last_ended > _PAUSE_BETWEEN_STAGES:
+            self.stages.append([])
+        result = task.run(hamiltonian)
+        solved = time.perf_counter()
+        self.stages[-1].append(solved - began)
+        self.transfers.append(len(pickle.dumps(task)) + len(pickle.dumps(result)))
+        self.hamiltonian_bytes = len(pickle.dumps(hamiltonian))
+        future: Future[Any] = Future()
+        future.set_result(result)
+        self.last_ended = time.perf_counter()
+        self.packing_seconds += self.last_ended - solved
+        return future
+
+    def close(self) -> None:
+        pass
+
+
+def task_figures(preset: str, settings: dict[str, Any]) -> dict[str, float]:
+    """`floor` is the time on unlimited workers: the serial part, and each stage's longest task."""
+    job, ledger = cpmsbii.load(preset).job(**settings), Ledger()
+    last = deque(Calculation(make_plan(job.problem, job.settings), 0.0, ledger, bool, None), maxlen=1)[0]
+    seconds, total = np.concatenate(ledger.stages), last.seconds - ledger.packing_seconds
+    serial = total - seconds.sum()
+    return {
+        "tasks": len(seconds),
+        "mean_seconds": seconds.mean(),
+        "longest_seconds": seconds.max(),
+        "mean_bytes": float(np.mean(ledger.transfers)),
+        "hamiltonian_bytes": ledger.hamiltonian_bytes,
+        "total": total,
+        "serial": serial,
+        "floor": serial + sum(map(max, ledger.stages)),
+    }
