@@ -54,11 +54,11 @@ def scaling(_: Path | None) -> None:
     for preset, aims in _TARGETS.items():
         for name in aims:
             case = Case(preset, {"scheme" if name == "paper" else "quality": name})
-            one, two = (measure(replace(case, workers=workers))["seconds"] for workers in (1, 2))
+            one, two = (measure(replace(case, workers=workers))["best_seconds"] for workers in (1, 2))
             _row([f"{preset}, {name}", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
     _header(_COLUMNS)
     for modes in (64, 640):
-        case = Case("oscillators-64", {}, {"modes": modes}, repeats=1 if modes > 64 else 3)
+        case = Case("oscillators-64", {}, {"modes": modes}, repeats=3)
         _row(_cells(f"{modes} oscillators, standard", measure(case)))
 
 

@@ -3,7 +3,6 @@
 import json
 import subprocess
 import sys
-import time
 from collections import deque
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -13,8 +12,6 @@ import numpy as np
 
 import cpmsbii
 from cpmsbii.analysis.matching import match_levels
-from cpmsbii.engine.cost import estimate_cost
-from cpmsbii.engine.plan import make_plan
 from cpmsbii.engine.solver import warm_up
 
 
@@ -27,7 +24,7 @@ class Case:
     parameters: dict[str, Any] = field(default_factory=dict)
     reference: str | None = None
     workers: int = 2
-    repeats: int = 3
+    repeats: int = 5
     skipped: tuple[int, ...] = ()
 
 
@@ -40,12 +37,10 @@ def _solve(case: Case) -> dict[str, Any]:
     source = cpmsbii.load(case.source, **case.parameters)
     job = source.job(**case.settings)
     warm_up()
-    seconds, processor = [], []
+    seconds = []
     for _ in range(case.repeats):
-        began = time.process_time()
         snapshot = deque(cpmsbii.solve(job.problem, job.settings, workers=case.workers), maxlen=1)[0]
         seconds.append(snapshot.seconds)
-        processor.append(time.process_time() - began)
     # Linux only. Unlike getrusage, this does not start from the parent's peak.
     peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     reference = cpmsbii.load_reference(case.reference) if case.reference else source.reference
@@ -53,11 +48,9 @@ def _solve(case: Case) -> dict[str, Any]:
     return {
         **_accuracy(snapshot, reference, case.skipped),
         "seconds": float(np.median(seconds)),
-        "processor_seconds": float(np.median(processor)),
-        "first_levels_seconds": snapshot.history[0].seconds,
+        "best_seconds": min(seconds),
         "megabytes": peak / 1e6,
         "rank": snapshot.settings.rank,
-        "estimate": asdict(estimate_cost(make_plan(job.problem, job.settings), case.workers)),
     }
 
 

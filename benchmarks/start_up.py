@@ -1,4 +1,4 @@
-"""How long the command takes on a problem that is solved in no time: first with an empty cache, then again."""
+"""How long the command takes on a tiny problem: first with an empty cache, then again."""
 
 import os
 import statistics

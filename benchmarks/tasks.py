@@ -15,7 +15,15 @@ from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.plan import make_plan
 from cpmsbii.engine.solver import Calculation
 
-_PAUSE_BETWEEN_STAGES = 1e-3
+
+class _Answer(Future[Any]):
+    """A stage hands out all its tasks before it collects any answer."""
+
+    collected = False
+
+    def result(self, timeout: float | None = None) -> Any:
+        self.collected = True
+        return super().result(timeout)
 
 
 @dataclass
@@ -26,22 +34,21 @@ class Ledger:
     transfers: list[int] = field(default_factory=list)
     hamiltonian_bytes: int = 0
     packing_seconds: float = 0.0
-    last_ended: float = 0.0
+    last: _Answer | None = None
 
     def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]:
         began = time.perf_counter()
-        if began - self.last_ended > _PAUSE_BETWEEN_STAGES:
+        if self.last is None or self.last.collected:
             self.stages.append([])
         result = task.run(hamiltonian)
         solved = time.perf_counter()
         self.stages[-1].append(solved - began)
         self.transfers.append(len(pickle.dumps(task)) + len(pickle.dumps(result)))
         self.hamiltonian_bytes = len(pickle.dumps(hamiltonian))
-        future: Future[Any] = Future()
-        future.set_result(result)
-        self.last_ended = time.perf_counter()
-        self.packing_seconds += self.last_ended - solved
-        return future
+        self.packing_seconds += time.perf_counter() - solved
+        self.last = _Answer()
+        self.last.set_result(result)
+        return self.last
 
     def close(self) -> None:
         pass
