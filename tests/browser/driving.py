@@ -39,8 +39,13 @@ def metric(page, label):
     return labelled.get_by_test_id("stMetricValue")
 
 
+def fresh(key):
+    """Streamlit keeps an element's old copy for a moment when a rerun moves it."""
+    return f'.st-key-{key}:not([data-stale="true"])'
+
+
 def plot(key):
-    return f"document.querySelector('.st-key-{key} .js-plotly-plot')"
+    return f"document.querySelector('{fresh(key)} .js-plotly-plot')"
 
 
 def traces(page, key):

@@ -8,7 +8,18 @@ from playwright.sync_api import expect
 from cpmsbii.problem.presets import load_preset
 from cpmsbii.runs.recording import start_recording
 from cpmsbii.runs.store import Store
-from tests.browser.driving import button, choose, go_to, metric, plot, saved, start_long_run, status, traces
+from tests.browser.driving import (
+    button,
+    choose,
+    fresh,
+    go_to,
+    metric,
+    plot,
+    saved,
+    start_long_run,
+    status,
+    traces,
+)
 from tests.stored_runs import JOB, snapshot
 
 
@@ -57,7 +68,9 @@ def test_a_finished_run_can_be_inspected_exported_and_refined(server, page):
     button(page, "Run").click()
     expect(status(page, "Finished")).to_be_visible()
 
-    ground = page.locator(".st-key-level_diagram .scatterlayer .trace").nth(2).locator(".point").nth(2)
+    ground = (
+        page.locator(fresh("level_diagram")).locator(".scatterlayer .trace").nth(2).locator(".point").nth(2)
+    )
     expect(ground).to_be_attached()
     ground.hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text("Level 0")
@@ -76,7 +89,7 @@ def test_a_finished_run_can_be_inspected_exported_and_refined(server, page):
             f"{plot('errors')}?._context?.toImageButtonOptions.format == '{choice.lower()}'"
         )
         with page.expect_download() as download:
-            page.locator('.st-key-errors [aria-label^="Download plot"]').dispatch_event("click")
+            page.locator(fresh("errors")).locator('[aria-label^="Download plot"]').dispatch_event("click")
         assert download.value.path().read_bytes().startswith(signature)
         if choice == "SVG":
             button(page, "Export").click()  # the download closed the menu

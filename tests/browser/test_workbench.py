@@ -13,6 +13,7 @@ from cpmsbii.runs.store import Store
 from tests.browser.driving import (
     button,
     choose,
+    fresh,
     go_to,
     metric,
     saved,
@@ -43,7 +44,7 @@ def test_one_click_compares_the_schemes_and_the_link_keeps_them(server, page):
     page.get_by_role("textbox", name="Or paste levels").fill("ZPE 0.9\nv1 1.05")
     page.keyboard.press("Control+Enter")
     page.get_by_text("Relative to the zero-point energy").click()
-    expect(page.locator(".st-key-compared_levels")).to_contain_text("Pasted levels")
+    expect(page.locator(fresh("compared_levels"))).to_contain_text("Pasted levels")
 
 
 def test_a_sweep_ends_in_a_job_file_whose_command_runs(server, page, tmp_path):
