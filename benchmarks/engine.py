@@ -6,13 +6,13 @@ python -m benchmarks.engine [targets kernels scaling dense high-rank paper tasks
 import argparse
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from benchmarks.baseline import literal_seconds
 from benchmarks.kernels import kernel_rates, matrix_product_rate
 from benchmarks.measure import Case, measure
+from benchmarks.speed_up import one_and_two_cores
 from benchmarks.start_up import start_up_seconds
 from benchmarks.tasks import task_figures
 from cpmsbii.engine.solver import warm_up
@@ -35,7 +35,7 @@ def targets(_: Path | None) -> None:
     for preset, aims in _TARGETS.items():
         baseline = literal_seconds(preset)
         for name, aim in aims.items():
-            figures = measure(Case(preset, {"scheme" if name == "paper" else "quality": name}))
+            figures = measure(Case(preset, _settings(name)))
             _row([*_cells(f"{preset}, {name}", figures, aim), f"{baseline / figures['seconds']:,.0f}"])
         _row([f"{preset}, literal NumPy", "", "", "", f"{baseline:,.0f}", "", "", "", "", "1"])
 
@@ -53,8 +53,7 @@ def scaling(_: Path | None) -> None:
     _header(["Run", "One core, s", "Two cores, s", "Speed-up"])
     for preset, aims in _TARGETS.items():
         for name in aims:
-            case = Case(preset, {"scheme" if name == "paper" else "quality": name})
-            one, two = (measure(replace(case, workers=workers))["best_seconds"] for workers in (1, 2))
+            one, two = one_and_two_cores(preset, _settings(name))
             _row([f"{preset}, {name}", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
     _header(_COLUMNS)
     for modes in (64, 640):
@@ -121,6 +120,10 @@ def tasks(_: Path | None) -> None:
 def start_up(_: Path | None) -> None:
     _header(["First start, s", "Later starts, s"])
     _row([f"{seconds:.2f}" for seconds in start_up_seconds()])
+
+
+def _settings(name: str) -> dict[str, str]:
+    return {"scheme" if name == "paper" else "quality": name}
 
 
 def _cells(name: str, figures: dict[str, Any], aim: tuple[Any, Any] | None = None) -> list[Any]:

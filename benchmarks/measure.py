@@ -23,7 +23,6 @@ class Case:
     settings: dict[str, Any]
     parameters: dict[str, Any] = field(default_factory=dict)
     reference: str | None = None
-    workers: int = 2
     repeats: int = 5
     skipped: tuple[int, ...] = ()
 
@@ -39,7 +38,7 @@ def _solve(case: Case) -> dict[str, Any]:
     warm_up()
     seconds = []
     for _ in range(case.repeats):
-        snapshot = deque(cpmsbii.solve(job.problem, job.settings, workers=case.workers), maxlen=1)[0]
+        snapshot = deque(cpmsbii.solve(job.problem, job.settings, workers=2), maxlen=1)[0]
         seconds.append(snapshot.seconds)
     # Linux only. Unlike getrusage, this does not start from the parent's peak.
     peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
@@ -48,7 +47,6 @@ def _solve(case: Case) -> dict[str, Any]:
     return {
         **_accuracy(snapshot, reference, case.skipped),
         "seconds": float(np.median(seconds)),
-        "best_seconds": min(seconds),
         "megabytes": peak / 1e6,
         "rank": snapshot.settings.rank,
     }

@@ -3,6 +3,7 @@
 It answers `compiling`, `ready`, and `ready` again after each run.
 """
 
+import gc
 import json
 import logging
 import os
@@ -78,6 +79,7 @@ def main() -> None:
     if needs_compiling():
         print("compiling", flush=True)
     warm_up()
+    gc.freeze()  # or each full collection would walk through all of numba's objects, in mid-run
     while True:
         print("ready", flush=True)
         order = orders.get()
