@@ -3,14 +3,17 @@ BIN := .venv/bin
 RUNTIME := .venv/runtime-installed
 DEVELOPMENT := .venv/development-installed
 
-.PHONY: run test lint bench
+.PHONY: run test kernels lint bench
 
 run: $(RUNTIME)
 	$(BIN)/python -m cpmsbii app $(ARGS)
 
-test: $(DEVELOPMENT)
-	$(BIN)/python -c "from cpmsbii.engine.solver import warm_up; warm_up()"
+test: kernels
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+# Compiled ahead, or every test process would do so at once.
+kernels: $(DEVELOPMENT)
+	$(BIN)/python -c "from cpmsbii.engine.solver import warm_up; warm_up()"
 
 lint: $(DEVELOPMENT)
 	$(BIN)/ruff check .
