@@ -21,6 +21,7 @@ from cpmsbii.runs.defaults import preset_settings
 CASES = {
     "acetonitrile": ("acetonitrile", "adaptive", (4, 7, 10, 13), True),
     "acetonitrile-unreferenced": ("acetonitrile", "adaptive", (5, 10, 15, 20), False),
+    "acetonitrile-higher": ("acetonitrile", "adaptive", (5, 10, 15, 20), True),
     "oscillators": ("oscillators-64", "adaptive", (4, 6, 8, 10), True),
     "oscillators-unreferenced": ("oscillators-64", "adaptive", (3, 6, 9, 12), False),
     "acetonitrile-paper": ("acetonitrile", "paper", (4, 6, 8, 10), True),

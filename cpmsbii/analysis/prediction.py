@@ -18,8 +18,10 @@ TRUSTED_REACH = 4
 """Predictions are checked up to this multiple of the largest rank tried."""
 _FITTED_POINTS = 4
 _FLATTEST_SLOPE = 0.15
-_STEEPEST_SLOPE = 1.5
-"""Errors often fall faster than this at low rank, but on the presets they do not keep it up."""
+_STEEPEST_SLOPE = 2.0
+_USUAL_SLOPE = 1.5
+"""Of the adaptive scheme's errors, from a low rank to four times as much."""
+_SETTLED_RANK = 64
 
 
 @dataclass(frozen=True)
@@ -89,8 +91,17 @@ def fit_trend(results: Sequence[tuple[Settings, Outcome]], reference: Reference 
     if len(errors) < 2:
         raise InputError("Extrapolation needs finished runs at two ranks or more. Sweep the rank.")
     ranks = list(errors)[-_FITTED_POINTS:]
-    slope = -np.polyfit(np.log(ranks), np.log([errors[rank] for rank in ranks]), 1)[0]
-    return Trend(errors, min(float(slope), _STEEPEST_SLOPE), settings, anchor)
+    fitted = -np.polyfit(np.log(ranks), np.log([errors[rank] for rank in ranks]), 1)[0]
+    return Trend(errors, _lasting_slope(float(fitted), ranks[-1], settings), settings, anchor)
+
+
+def _lasting_slope(fitted: float, top_rank: int, settings: Settings) -> float:
+    """At low rank the adaptive scheme's errors are erratic, and their slope says little."""
+    fitted = min(fitted, _STEEPEST_SLOPE)
+    if settings.scheme == "paper" or fitted < _FLATTEST_SLOPE:
+        return fitted
+    trust = min(top_rank / _SETTLED_RANK, 1.0)
+    return trust * fitted + (1 - trust) * _USUAL_SLOPE
 
 
 def predict(problem: Problem, trend: Trend, rank: int, cores: int | None = None) -> Prediction:

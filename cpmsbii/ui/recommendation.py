@@ -41,6 +41,11 @@ def show_recommendation(
             st.metric("Expected error", amount(prediction.error))
             st.metric("Predicted time", duration(prediction.seconds), help="On this computer.")
             st.metric("Predicted memory", memory(prediction.bytes))
+        if rank > trend.top_rank:
+            st.caption(
+                "The expected error is extrapolated, and can be off by a few times. "
+                "Check it on the finished run."
+            )
         if rank > TRUSTED_REACH * trend.top_rank:
             st.warning(
                 f"This is over {TRUSTED_REACH} times the largest rank tried, so it is only a guess. "

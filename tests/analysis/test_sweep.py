@@ -53,12 +53,12 @@ def test_best_trade_offs_are_those_that_nothing_beats():
 
 
 def test_a_planted_power_law_is_recovered_among_other_runs():
-    planted = [result(rank, 10 / rank, inverses=8) for rank in (5, 10, 20)]
-    trend = fit_trend([result(40, 3.0, inverses=2), *planted], None)
+    planted = [result(rank, 100 / rank, inverses=8) for rank in (50, 100, 200)]
+    trend = fit_trend([result(400, 3.0, inverses=2), *planted], None)
     assert (trend.slope, trend.settings.inverses) == (pytest.approx(1), 8)
-    assert (trend.rank_for(10 / 79.5), trend.rank_for(1.5), trend.error_at(50)) == (
-        80,
-        10,
+    assert (trend.rank_for(100 / 799.5), trend.rank_for(1.5), trend.error_at(500)) == (
+        800,
+        100,
         pytest.approx(0.2),
     )
     for unreachable in (1e-9, 0.0):
@@ -66,11 +66,17 @@ def test_a_planted_power_law_is_recovered_among_other_runs():
             trend.rank_for(unreachable)
 
 
-def test_a_steep_early_fall_is_not_expected_to_last():
-    # The 64 oscillators, whose real error at rank 40 was 5.3e-5.
-    measured = {4: 8.4e-3, 6: 2.4e-3, 8: 1.6e-3, 10: 3.2e-4}
+@pytest.mark.parametrize(
+    ("measured", "real"),
+    [
+        ({4: 8.4e-3, 6: 2.4e-3, 8: 1.6e-3, 10: 3.2e-4}, 5.3e-5),
+        ({4: 0.59, 6: 0.42, 8: 0.34, 10: 0.25}, 0.029),
+    ],
+    ids=["steep, as the oscillators' errors", "gentle, as acetonitrile's bars"],
+)
+def test_the_slope_at_low_rank_is_not_expected_to_last(measured, real):
     trend = fit_trend([result(rank, error) for rank, error in measured.items()], None)
-    assert 0.5 < trend.error_at(40) / 5.3e-5 < 2
+    assert 0.5 < trend.error_at(40) / real < 2
 
 
 def test_a_plateau_is_not_extrapolated():
