@@ -29,6 +29,7 @@ from cpmsbii.plots.theme import (
     new_figure,
     plot_text,
     short_name,
+    uncrowded,
 )
 from cpmsbii.problem.definition import Reference
 
@@ -68,7 +69,7 @@ def compared_errors(
     for run, found in zip(runs, errors, strict=True):
         look = _look(run)
         figure.add_scatter(**error_points(found, floor, look["marker"].pop("symbol")), **look)
-    return figure if shown else add_note(figure, "No reference, and no error estimates")
+    return uncrowded(figure) if shown else add_note(figure, "No reference, and no error estimates")
 
 
 def compared_convergence(runs: Sequence[Series], *, against_time: bool) -> go.Figure:
@@ -86,7 +87,7 @@ def compared_convergence(runs: Sequence[Series], *, against_time: bool) -> go.Fi
             figure.add_scatter(x=x, y=y, mode="lines+markers", **_look(run))
     if not figure.data:
         return add_note(figure, "No reference, and no error estimates")
-    return figure.update_xaxes(log_axis(x_title) if against_time else {"dtick": 1})
+    return uncrowded(figure).update_xaxes(log_axis(x_title) if against_time else {"dtick": 1})
 
 
 def compared_shifts(runs: Sequence[Series], reference: Reference | None) -> go.Figure:

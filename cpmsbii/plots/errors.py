@@ -18,6 +18,7 @@ from cpmsbii.plots.theme import (
     log_floor,
     new_figure,
     plot_text,
+    uncrowded,
 )
 from cpmsbii.problem.definition import Reference
 
@@ -59,7 +60,7 @@ def error_figure(
         legendrank=1,
         marker={"color": BLUE, "size": 6},
     )
-    return legend_below(figure)
+    return uncrowded(legend_below(figure))
 
 
 def error_points(
@@ -105,4 +106,4 @@ def _estimate_figure(snapshot: Snapshot) -> go.Figure:
     if not sizes:
         return add_note(figure, "Nothing to show yet")
     points = error_points(sizes, log_floor(sizes.values()))
-    return figure.add_scatter(**points, name="this run", marker={"color": BLUE, "size": 6})
+    return uncrowded(figure.add_scatter(**points, name="this run", marker={"color": BLUE, "size": 6}))

@@ -40,7 +40,8 @@ def rebuilding_figure(expansion: Expansion, rank: int) -> go.Figure:
         figure.update_yaxes(scaleanchor=f"x{column if column > 1 else ''}", row=1, col=column)
     bare = {"showgrid": False, "zeroline": False, "showticklabels": False, "constrain": "domain"}
     figure.update_annotations(font_size=13)
-    return figure.update_xaxes(title_text="q₁", **bare).update_yaxes(title_text="q₂", **bare)
+    figure.update_yaxes(title_text="q₂", col=1)
+    return figure.update_xaxes(title_text="q₁", ticks="", **bare).update_yaxes(ticks="", **bare)
 
 
 def rank_error_figure(expansion: Expansion, rank: int) -> go.Figure:

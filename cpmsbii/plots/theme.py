@@ -91,6 +91,14 @@ def legend_below(figure: go.Figure) -> go.Figure:
     return figure.update_layout(showlegend=True, margin_t=36, legend={"yref": "container", "y": 0})
 
 
+def uncrowded(figure: go.Figure) -> go.Figure:
+    """On a log axis of about one decade, Plotly would label every digit, and the labels collide."""
+    sizes = [size for trace in figure.data for size in trace.y if size > 0]
+    if figure.layout.yaxis.type == "log" and sizes and 6 < max(sizes) / min(sizes) < 40:
+        figure.update_yaxes(dtick="D2")
+    return figure
+
+
 def short_name(name: str, most: int = 48) -> str:
     """Cut in the middle, since runs' names differ at their ends."""
     return plot_text(name if len(name) <= most else f"{name[: most // 2 - 1]}…{name[-most // 2 :]}")

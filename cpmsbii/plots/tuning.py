@@ -8,7 +8,18 @@ import plotly.graph_objects as go
 from cpmsbii.analysis.prediction import Trend
 from cpmsbii.analysis.sweep import PARAMETERS, Outcome, Values, best_trade_offs, point_name
 from cpmsbii.analysis.wording import amount, duration
-from cpmsbii.plots.theme import BLUE, GREY, ORANGE, VERMILION, add_note, log_axis, new_figure, plot_text
+from cpmsbii.plots.theme import (
+    BLUE,
+    GREY,
+    ORANGE,
+    VERMILION,
+    add_note,
+    legend_below,
+    log_axis,
+    new_figure,
+    plot_text,
+    uncrowded,
+)
 
 _HEIGHT = 380
 
@@ -43,7 +54,7 @@ def trade_off_figure(results: Sequence[Outcome], parameters: Sequence[str], erro
                 marker=marker,
                 line={"color": BLUE, "width": 1},
             )
-    return figure.update_layout(showlegend=True, xaxis=log_axis("Time (s)"))
+    return uncrowded(legend_below(figure)).update_xaxes(log_axis("Time (s)"))
 
 
 def heat_map(
@@ -101,4 +112,4 @@ def trend_figure(trend: Trend, rank: int, wanted: float, error_title: str) -> go
         line={"color": ORANGE, "dash": "dash"},
         marker={"symbol": "star", "size": [0, 15][-len(path) :], "opacity": 1},
     )
-    return figure.update_xaxes(title="Rank", type="log", tickvals=ranks)
+    return uncrowded(legend_below(figure)).update_xaxes(title="Rank", type="log", tickvals=ranks)

@@ -87,7 +87,8 @@ def show_potential(force_field: ForceField) -> None:
         searched = "modes and pairs" if force_field.modes <= MAX_MODES_FOR_PAIR_SEARCH else "single modes"
         found = f"has no hole within ±{_USUAL_REACH}"
         if weakest:
-            found = "has its lowest barrier along mode " + " and ".join(names[mode] for mode in weakest.modes)
+            along = " and ".join(f"mode {names[mode]}" for mode in weakest.modes)
+            found = f"has its lowest barrier along {along}"
         st.caption(
             f"All other modes are at q = 0. Of all {searched}, this force field {plain(found)}. A hole that "
             "needs more modes at once shows in no cut; a run looks for those too."

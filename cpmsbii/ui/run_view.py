@@ -141,6 +141,11 @@ def _summary(snapshot: Snapshot, reference: Reference | None) -> None:
                 "Mean error bar", plain(amount(fmean(bars.values()), unit)) if bars else None, help=meaning
             )
         st.metric("Time", duration(snapshot.seconds))
+    if reference and not reference.complete:
+        st.caption(
+            f"The errors are differences from {plain(reference.name)}. Unless those levels solve this very "
+            "Hamiltonian exactly, a difference remains at any rank, and no error bar includes it."
+        )
 
 
 def _error_options(context: Context, reference: Reference | None) -> None:

@@ -149,13 +149,7 @@ def _table(
     rows = []
     for values, state in states.items():
         outcome = found.get(values)
-        note = (
-            "★ best trade-off"
-            if outcome in best
-            else "levels missing"
-            if outcome and not outcome.sound
-            else ""
-        )
+        note = "★ best" if outcome in best else "levels missing" if outcome and not outcome.sound else ""
         rows.append(
             dict(zip((PARAMETERS[name] for name in parameters), values, strict=True))
             | {
