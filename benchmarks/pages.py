@@ -11,7 +11,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from cpmsbii.engine.solver import warm_up
 from tests.browser.conftest import CHROMIUM_FLAGS, Server
-from tests.browser.driving import button, plot, settle
+from tests.browser.driving import button, plot, settle, slider
 
 _REPEATS = 5
 _READING_SECONDS = 3
@@ -49,7 +49,7 @@ def first_click_seconds(page: Page) -> tuple[float, float]:
 
 
 def slider_seconds(page: Page, label: str) -> float:
-    page.get_by_test_id("stSlider").filter(has_text=label).get_by_role("slider").focus()
+    slider(page, label).focus()
     before = page.evaluate(_DRAWN)
     began = time.perf_counter()
     page.keyboard.press("ArrowLeft")

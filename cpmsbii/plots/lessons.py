@@ -38,10 +38,10 @@ def rebuilding_figure(expansion: Expansion, rank: int) -> go.Figure:
             x=GRID, y=GRID, z=values, zsmooth="best", hoverinfo="skip", row=1, col=column, **scale
         )
         figure.update_yaxes(scaleanchor=f"x{column if column > 1 else ''}", row=1, col=column)
-    bare = {"showgrid": False, "zeroline": False, "showticklabels": False, "constrain": "domain"}
+    bare = {"showgrid": False, "zeroline": False, "showticklabels": False, "ticks": "", "constrain": "domain"}
     figure.update_annotations(font_size=13)
     figure.update_yaxes(title_text="q₂", col=1)
-    return figure.update_xaxes(title_text="q₁", ticks="", **bare).update_yaxes(ticks="", **bare)
+    return figure.update_xaxes(title_text="q₁", **bare).update_yaxes(**bare)
 
 
 def rank_error_figure(expansion: Expansion, rank: int) -> go.Figure:

@@ -10,6 +10,10 @@ def button(place, name):
     return place.get_by_role("button", name=re.compile(rf"^([a-z_]+ )?(icon )?{re.escape(name)}$"))
 
 
+def slider(page, label):
+    return page.get_by_test_id("stSlider").filter(has_text=label).get_by_role("slider")
+
+
 def settle(page):
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
 

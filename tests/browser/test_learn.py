@@ -1,10 +1,10 @@
 from playwright.sync_api import expect
 
-from tests.browser.driving import metric
+from tests.browser.driving import metric, slider
 
 
 def nudge(page, label, key):
-    page.get_by_test_id("stSlider").filter(has_text=label).get_by_role("slider").press(key)
+    slider(page, label).press(key)
 
 
 def open_lesson(page, name):
