@@ -16,6 +16,7 @@ from cpmsbii.ui.refusals import explained_later
 from cpmsbii.ui.shared import Draft, start, workbench
 
 _IN_FORM = "run_in_form"
+_REFILL = "refill"
 _FIRST_LEVELS_SECONDS = 0.5
 
 
@@ -25,6 +26,8 @@ def opened_run() -> Run | None:
         choose_own_molecule()
         reset_form()
         close_run()
+    if st.query_params.pop(_REFILL, None):
+        st.session_state.pop(_IN_FORM, None)
     run_id = addressed("run")
     run = workbench().store.get(run_id)
     with explained_later():
@@ -60,8 +63,16 @@ def start_run(request: Request, *, from_form: bool = False) -> Run:
 
 
 def open_in_explore(run: Run) -> None:
-    st.session_state.pop(_IN_FORM, None)
-    st.switch_page(page_path("explore"), query_params={"run": run.id})
+    st.switch_page(page_path("explore"), query_params=_opening(run))
+
+
+def link_to_explore(run: Run, *, disabled: bool) -> None:
+    """For live views: a tick that is under way during `st.switch_page` leaves the new page blank."""
+    st.page_link(page_path("explore"), label="Open", query_params=_opening(run), disabled=disabled)
+
+
+def _opening(run: Run) -> dict[str, str]:
+    return {"run": run.id, _REFILL: "1"}
 
 
 def _await_first_levels(run: Run) -> None:

@@ -14,7 +14,7 @@ from cpmsbii.runs.job import Job
 from cpmsbii.runs.records import State
 from cpmsbii.runs.store import MAX_NAME, Run
 from cpmsbii.runs.workbench import Request
-from cpmsbii.ui.opened_run import open_in_explore, start_run
+from cpmsbii.ui.opened_run import link_to_explore, open_in_explore, start_run
 from cpmsbii.ui.refusals import explained
 from cpmsbii.ui.run_actions import cancel_runs, cost_text
 from cpmsbii.ui.shared import draft_of, workbench
@@ -79,8 +79,7 @@ def _buttons(run: Run, state: State) -> None:
         cancel_runs([run])
         st.rerun()
     damaged = state.status == "damaged"
-    if st.button("Open", key=f"open_{run.id}", disabled=damaged):
-        open_in_explore(run)
+    link_to_explore(run, disabled=damaged)
     for action in ("Duplicate", "Rename", "Delete"):
         if st.button(
             action, key=f"{action}_{run.id}", type="tertiary", disabled=damaged and action != "Delete"

@@ -111,7 +111,7 @@ def test_a_command_line_run_shows_live_and_the_display_can_be_paused(server, pag
     with start_recording(tmp_path / "production", JOB) as recording:
         recording.write(snapshot("running", levels=snapshot().levels[:2]))
         page.goto(f"{server.url}/runs")
-        button(page.locator('[class*="st-key-run_"]').filter(has_text="production"), "Open").click()
+        page.locator('[class*="st-key-run_"]').filter(has_text="production").get_by_role("link").click()
         expect(metric(page, "Levels")).to_have_text("2")
         page.get_by_text("Pause display").click()
         expect(page.get_by_text("The display is paused")).to_be_visible()
