@@ -71,21 +71,26 @@ def load(
     freeze: Sequence[str | int] = (),
     unit: str | None = None,
     convention: str | None = None,
+    job: int | None = None,
     **parameters: float,
 ) -> "Source":
-    """A preset, a job file or the files of one force field; it has `problem`, `reference` and `warnings`."""
+    """A preset, a job file or the files of one force field; it has `problem`, `reference` and `warnings`.
+
+    `job` picks one of several force fields in a file, counting from 1.
+    """
     from cpmsbii.sources import ReadingOptions, open_source
 
     sizes = None if basis is None else (basis,) if isinstance(basis, int) else tuple(basis)
     names = [freeze] if isinstance(freeze, str | int) else freeze
-    return open_source(sources, ReadingOptions(unit, convention, tuple(map(str, names)), sizes, parameters))
+    options = ReadingOptions(unit, convention, tuple(map(str, names)), sizes, parameters, job)
+    return open_source(sources, options)
 
 
 def load_reference(path: str | Path, *, relative: bool | None = None) -> Reference:
     """Levels to compare with. `relative`: whether they count from the ground state, if the file is silent."""
-    from cpmsbii.formats import SourceFile, read_reference
+    from cpmsbii.formats import SourceFile, reference_reading
 
-    return read_reference(SourceFile.from_path(Path(path)), relative=relative)
+    return reference_reading(SourceFile.from_path(Path(path)), relative=relative).with_warnings_issued()
 
 
 def solve(

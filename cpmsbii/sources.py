@@ -24,6 +24,7 @@ class ReadingOptions:
     freeze: Sequence[str] = ()
     basis: tuple[int, ...] | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
+    job: int | None = None
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,9 @@ def _read_files(names: Sequence[str | Path], options: ReadingOptions) -> Source:
                 raise InputError(f"The preset {name} must be the only source.")
             raise InputError(f"There is no file or preset named {name}. {hint}")
     files = [SourceFile.from_path(Path(name)) for name in names]
-    reading = read_force_field(files, unit=options.unit, convention=options.convention, freeze=options.freeze)
+    reading = read_force_field(
+        files, unit=options.unit, convention=options.convention, freeze=options.freeze, job=options.job
+    )
     return Source(reading.problem, reading.format, reading.warnings, supplied=reading.reference)
 
 
@@ -110,6 +113,10 @@ def _frozen(source: Source, options: ReadingOptions) -> Source:
     if options.unit or options.convention:
         raise InputError(
             f"A {source.format} states its own unit and convention; these options are for files."
+        )
+    if options.job is not None:
+        raise InputError(
+            f"A {source.format} holds one force field; a job is chosen only in a program's file."
         )
     if not options.freeze:
         return source

@@ -6,6 +6,7 @@ import io
 import os
 import sys
 
+from cpmsbii.cli.advice import way_out
 from cpmsbii.cli.commands import application
 from cpmsbii.cli.printing import complain
 from cpmsbii.messages import InputError
@@ -24,7 +25,7 @@ def main() -> None:
     try:
         application(prog_name="cpmsbii")
     except InputError as error:
-        complain(str(error))
+        complain(f"{error}{way_out(error)}")
         sys.exit(FAILED if isinstance(error, StorageError) else BAD_INPUT)
     except Exception as error:
         if os.environ.get("CPMSBII_TRACEBACK"):

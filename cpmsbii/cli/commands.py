@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from cpmsbii.cli import options, printing
+from cpmsbii.cli.reading import offer_other_jobs, reference_and_warnings
 from cpmsbii.cli.running import Request, carry_out
 from cpmsbii.messages import InputError
 from cpmsbii.sources import open_source
@@ -56,13 +57,20 @@ def inspect(
     json: options.Json = False,
     unit: options.Unit = None,
     convention: options.Convention = None,
+    job: options.JobNumber = None,
     freeze: options.Freeze = None,
     basis: options.Basis = None,
     parameters: options.Parameters = None,
+    reference: options.ReferenceFile = None,
+    reference_scale: options.ReferenceScale = None,
 ) -> None:
-    """Show what is understood of a force field, without running it."""
-    source = open_source(sources or [], options.reading_options(unit, convention, freeze, basis, parameters))
-    printing.print_source(source, json)
+    """Show what is understood of a force field and of reference levels, without running anything."""
+    source = open_source(
+        sources or [], options.reading_options(unit, convention, freeze, basis, parameters, job)
+    )
+    own_reference, warnings = reference_and_warnings(source, reference, options.is_relative(reference_scale))
+    printing.print_source(source, own_reference, warnings, json)
+    offer_other_jobs(source, job)
 
 
 @application.command()
@@ -81,6 +89,7 @@ def run(
     seed: options.Seed = None,
     unit: options.Unit = None,
     convention: options.Convention = None,
+    job: options.JobNumber = None,
     freeze: options.Freeze = None,
     basis: options.Basis = None,
     parameters: options.Parameters = None,
@@ -112,10 +121,10 @@ def run(
     }
     request = Request(
         sources=sources or [],
-        reading=options.reading_options(unit, convention, freeze, basis, parameters),
+        reading=options.reading_options(unit, convention, freeze, basis, parameters, job),
         settings={name: value for name, value in given.items() if value is not None},
         reference=reference,
-        relative=None if reference_scale is None else reference_scale == options.ScaleName.relative,
+        relative=options.is_relative(reference_scale),
         workers=scheduler or workers,
         output=output,
         resume=resume,

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from cpmsbii.formats import UNITS
 from cpmsbii.messages import InputError
 from cpmsbii.sources import ReadingOptions
 
@@ -43,9 +44,12 @@ Sources = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a table.")]
 
-Unit = Annotated[str | None, _option(_READING, "The file's unit: cm-1, hartree, eV or dimensionless.")]
+Unit = Annotated[str | None, _option(_READING, f"The file's unit: {', '.join(UNITS)}.")]
 Convention = Annotated[
     str | None, _option(_READING, "What the file's constants are: derivative or monomial.")
+]
+JobNumber = Annotated[
+    int | None, _option(_READING, "Which of several force fields in one file, from 1.", metavar="N")
 ]
 Freeze = Annotated[
     list[str] | None, _option(_READING, "Hold these modes at q = 0.", metavar="MODE[,MODE...]")
@@ -86,6 +90,10 @@ Resume = Annotated[
 ]
 
 
+def is_relative(scale: ScaleName | None) -> bool | None:
+    return None if scale is None else scale == ScaleName.relative
+
+
 def whole_numbers(text: str | None, option: str) -> tuple[int, ...] | None:
     if text is None:
         return None
@@ -101,6 +109,7 @@ def reading_options(
     freeze: list[str] | None,
     basis: str | None,
     changes: list[str] | None,
+    job: int | None,
 ) -> ReadingOptions:
     parameters = {}
     for change in changes or []:
@@ -110,4 +119,4 @@ def reading_options(
         except ValueError:
             raise InputError(f"--set takes NAME=NUMBER, not {change!r}.") from None
     frozen = [name for names in freeze or [] for name in names.split(",") if name.strip()]
-    return ReadingOptions(unit, convention, frozen, whole_numbers(basis, "--basis"), parameters)
+    return ReadingOptions(unit, convention, frozen, whole_numbers(basis, "--basis"), parameters, job)

@@ -25,7 +25,9 @@ def complain(message: str) -> None:
     inform(f"Error: {message}")
 
 
-def print_source(source: Source, as_json: bool) -> None:
+def print_source(
+    source: Source, reference: Reference | None, warnings: tuple[Notice, ...], as_json: bool
+) -> None:
     problem, force_field = source.problem, source.problem.force_field
     if as_json:
         _print_json(
@@ -36,7 +38,8 @@ def print_source(source: Source, as_json: bool) -> None:
             mode_names=force_field.mode_names,
             basis=problem.basis,
             terms=force_field.terms_by_order(),
-            warnings=list(map(asdict, source.warnings)),
+            reference=reference and asdict(reference),
+            warnings=list(map(asdict, warnings)),
         )
         return
     terms = ", ".join(f"{count} of order {order}" for order, count in force_field.terms_by_order().items())
@@ -48,7 +51,23 @@ def print_source(source: Source, as_json: bool) -> None:
         ("Frequency", "Functions", "Mode"),
         [(f"{value:.4f}", str(size), f"ν{name}") for name, value, size in modes],
     )
-    _print_warnings(source.warnings)
+    if reference:
+        _print_reference(reference)
+    _print_warnings(warnings)
+
+
+def _print_reference(reference: Reference) -> None:
+    scale = "relative to the zero-point energy" if reference.relative else "absolute"
+    if reference.relative and reference.zero_point_energy is not None:
+        scale += f" ({reference.zero_point_energy:.4f})"
+    matched = "by label where there is one, else by nearness" if reference.labels else "by nearness"
+    count = len(reference.energies)
+    _print(
+        f"\nReference {reference.name}: {count} level{'s' * (count > 1)}, {scale}; "
+        f"matched {'in order' if reference.complete else matched}\n"
+    )
+    levels = zip(reference.energies, reference.labels or ("",) * count, strict=True)
+    _print_table(("Energy", "Label"), [(f"{energy:.4f}", label) for energy, label in levels])
 
 
 def print_run(

@@ -10,10 +10,8 @@ from typing import Any
 
 from cpmsbii.cli import printing
 from cpmsbii.cli.progress import progress_display
+from cpmsbii.cli.reading import offer_other_jobs, reference_and_warnings
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.formats import ScaleNeeded
-from cpmsbii.formats.labels import numbering_notice
-from cpmsbii.interface import load_reference
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Reference
 from cpmsbii.runs.files import StorageError
@@ -41,10 +39,8 @@ class Request:
 def carry_out(request: Request) -> int:
     source, resuming = _source(request)
     job = source.job(**request.settings)
-    own_reference = _own_reference(request)
-    warnings = source.warnings
-    if own_reference and (notice := numbering_notice(own_reference, job.problem.force_field)):
-        warnings += (notice,)
+    own_reference, warnings = reference_and_warnings(source, request.reference, request.relative)
+    offer_other_jobs(source, request.reading.job)
     run = _Run(job, request)
     try:
         if request.output is None:
@@ -134,15 +130,6 @@ def _source(request: Request) -> tuple[Source, bool]:
     if replace(named.problem, name=stored.problem.name) != stored.problem:
         raise InputError(f"The run in {request.output} is of another force field or basis.")
     return named, True
-
-
-def _own_reference(request: Request) -> Reference | None:
-    if request.reference is None:
-        return None
-    try:
-        return load_reference(request.reference, relative=request.relative)
-    except ScaleNeeded as question:
-        raise InputError(f"{question} Give --reference-scale absolute or relative.") from None
 
 
 def _context(source: Source, own_reference: Reference | None, warnings: tuple[Notice, ...]) -> Context:

@@ -1,10 +1,11 @@
 """Readers for force fields and reference levels, detected by content, and a writer for our own table."""
 
-from cpmsbii.formats.choices import CONVENTIONS, UNITS
+from cpmsbii.formats.choices import CONVENTIONS
 from cpmsbii.formats.questions import CompanionsNeeded, ConventionNeeded, ImaginaryModes, ScaleNeeded
-from cpmsbii.formats.reading import Reading, read_force_field
-from cpmsbii.formats.reference import read_reference
+from cpmsbii.formats.reading import Reading, list_jobs, read_force_field
+from cpmsbii.formats.reference import ReferenceReading, read_reference, reference_reading
 from cpmsbii.formats.source import SourceFile
+from cpmsbii.formats.units import UNITS
 from cpmsbii.formats.writer import TEMPLATE, write_table
 
 __all__ = [
@@ -15,9 +16,12 @@ __all__ = [
     "ConventionNeeded",
     "ImaginaryModes",
     "Reading",
+    "ReferenceReading",
     "ScaleNeeded",
     "SourceFile",
+    "list_jobs",
     "read_force_field",
     "read_reference",
+    "reference_reading",
     "write_table",
 ]

@@ -8,6 +8,7 @@ from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import as_whole
 from cpmsbii.formats.notices import vpt2_notices
 from cpmsbii.formats.table_layout import Table
+from cpmsbii.formats.table_statements import stated_in_tables
 from cpmsbii.messages import Notice
 
 FILES = {1: "“quadratic”", 3: "“cubic”", 4: "“quartic”"}
@@ -24,9 +25,9 @@ def recognises(tables: Sequence[Table]) -> bool:
 
 def read(tables: Sequence[Table], choices: Choices) -> Constants:
     entries = entries_by_order(tables, "CFOUR", FILES)
-    constants = Constants(
-        choices.stated("CFOUR's files", unit="cm-1", convention="derivative"), averaged=True
-    )
+    choices = choices.stated("CFOUR's files", unit="cm-1", convention="derivative")
+    choices, notices = stated_in_tables(tables, choices, max(entry.value for entry in entries[1]))
+    constants = Constants(choices, averaged=True, notices=notices)
     frequencies = sorted(entries.pop(1), key=lambda entry: int(entry.keys[0]))
     offset = int(frequencies[0].keys[0]) - 1
     for (key,), frequency, place, _ in frequencies:

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
-from cpmsbii.formats.choices import WAVENUMBERS_IN, Choices
+from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.lines import Place, quote
 from cpmsbii.formats.questions import ImaginaryModes
+from cpmsbii.formats.units import WAVENUMBERS_IN
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import (
@@ -49,6 +50,7 @@ class Constants:
     modes: list[Mode] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     reference: Reference | None = None
+    _inactive: set[int] = field(default_factory=set)
     _positions: dict[str, int] = field(default_factory=dict)
     _terms: dict[Monomial, tuple[float, Place]] = field(default_factory=dict)
     _repeats: dict[Monomial, list[float]] = field(default_factory=dict)
@@ -84,9 +86,34 @@ class Constants:
     def has_term(self, monomial: Monomial) -> bool:
         return monomial in self._terms
 
+    def curvature(self, position: int) -> float | None:
+        """The coefficient of this mode's q², as it stands."""
+        return self._terms[position, position][0] if (position, position) in self._terms else None
+
+    def has_couplings(self) -> bool:
+        return any(monomial[0] != monomial[-1] for monomial in self._terms)
+
+    def modes_without_terms(self) -> list[int]:
+        used = {position for monomial in self._terms for position in monomial}
+        return [position for position in range(len(self.modes)) if position not in used]
+
+    def leave_out_inactive_modes(self) -> None:
+        """For files of the whole potential, where a mode without any term was held at q = 0."""
+        inactive = self.modes_without_terms()
+        if 0 < len(inactive) < len(self.modes):
+            self._inactive = set(inactive)
+            names = ", ".join(self.modes[position].name for position in inactive)
+            message = (
+                f"The file has a frequency but no potential for mode {names}. What is inactive in this way "
+                "stays at q = 0, and the zero-point energy leaves it out."
+            )
+            self.notices.append(Notice("inactive", message))
+
     def remove_harmonic_part(self) -> None:
         """For files whose monomials are the whole potential, ω/2 q² included."""
         for position, mode in enumerate(self.modes):
+            if position in self._inactive:
+                continue
             if (position, position) not in self._terms:
                 raise mode.place.error(f"mode {mode.name} has no q² term. The file may be cut off.")
             curvature, place = self._terms[position, position]
@@ -97,7 +124,8 @@ class Constants:
 
     def problem(self, name: str, freeze: Sequence[str]) -> tuple[Problem, list[Notice]]:
         """The problem in cm⁻¹ (or without a unit) and monomial coefficients, less the frozen modes."""
-        frozen = self._frozen(freeze)
+        chosen = self._frozen(freeze) - self._inactive
+        frozen = chosen | self._inactive
         kept = [mode for position, mode in enumerate(self.modes) if position not in frozen]
         if not kept:
             raise InputError("Every mode is frozen, so nothing is left to compute.")
@@ -116,8 +144,8 @@ class Constants:
             tuple(mode.name for mode in kept),
         )
         notices = [*self.notices, *self._repeat_notices()]
-        if frozen:
-            names = ", ".join(self.modes[position].name for position in sorted(frozen))
+        if chosen:
+            names = ", ".join(self.modes[position].name for position in sorted(chosen))
             message = f"Frozen at q = 0: mode {names}. The zero-point energy leaves out what is frozen."
             notices.append(Notice("frozen", message))
         return Problem(force_field, _basis(kept), name), notices
@@ -130,7 +158,7 @@ class Constants:
     def _frozen(self, freeze: Sequence[str]) -> set[int]:
         frozen: set[int] = set()
         names = [mode.name for mode in self.modes]
-        for wanted in (str(name).strip() for name in freeze):
+        for wanted in (" ".join(str(name).split()) for name in freeze):
             bare = re.sub(r"^(ν|nu|v)", "", wanted)
             found = (
                 [name for name in names if name == wanted]
@@ -206,7 +234,7 @@ def _check_real(modes: Sequence[Mode], scale: float) -> None:
     names = [mode.name for mode in unusable]
     raise ImaginaryModes(
         f"{' '.join(causes)} Levels exist only about a minimum of the potential. Optimise the geometry, or "
-        f"freeze what is not bound and compute the other modes (--freeze {','.join(names)}).",
+        "freeze what is not bound and compute the other modes.",
         names,
     )
 

@@ -1,12 +1,17 @@
 """Gaussian 09 and 16 logs of `Freq=Anharmonic` jobs."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
+from cpmsbii.arrays import Floats
 from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.constants import Constants
+from cpmsbii.formats.linear_molecules import NEARLY_STRAIGHT, are_paired, distance_from_axis
 from cpmsbii.formats.lines import Place, Text, quote
 from cpmsbii.formats.notices import vpt2_notices
 from cpmsbii.messages import InputError, Notice
@@ -30,6 +35,10 @@ _FUNDAMENTAL = re.compile(
     r"\s*(?:[HL]\s+)?(\d{1,4})\(1(?:,[-+ ]?\d)?\)\s+([a-z]+)\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)"
 )
 _GROUND_STATE = re.compile(r"\s*Ground State\s+-?\d+\.\d+\s+(\d+\.\d+)")
+_JOB_MARK = re.compile(f"{_ANALYSIS}|{_TITLES[2]}")
+_JOB_END = re.compile(r"(?:Normal|Error) termination.*\n")
+_GEOMETRY_TITLES = ("Input orientation:", "Standard orientation:", "set in Eckart orientation")
+_ATOM = re.compile(r"\s*(?:[A-Z][a-z]?|\d+\s+[1-9]\d*\s+\d+)" + r"\s+(-?\d{1,6}\.\d+)" * 3 + r"\s*$")
 
 
 class _Row(NamedTuple):
@@ -49,6 +58,20 @@ def recognises(text: Text) -> bool:
     return bool(_BANNER.search(text.head) or _BOXED_TITLE.search(text.content))
 
 
+def job_starts(text: Text) -> list[int]:
+    """Each anharmonic analysis is a job. Early versions print no title above its tables."""
+    starts: list[int] = []
+    previous = None
+    for mark in _JOB_MARK.finditer(text.content):
+        if previous is None:
+            starts.append(0)
+        elif (previous[0], mark[0]) != (_ANALYSIS, _TITLES[2]):
+            ending = _JOB_END.search(text.content, previous.end(), mark.start())
+            starts.append(ending.end() if ending else mark.start())
+        previous = mark
+    return starts
+
+
 def read(text: Text, choices: Choices) -> Constants:
     constants = Constants(choices.stated(text.name, unit="cm-1", convention="derivative"))
     log = text.content
@@ -61,8 +84,7 @@ def read(text: Text, choices: Choices) -> Constants:
     diagonal = [row for row in quadratic if row.labels[0] == row.labels[1]]
     printed = {row.labels[0].rstrip("abcde") for row in diagonal}
     # The table leaves out frequencies below about 30 cm⁻¹, but the list of bands has them.
-    soft = [_Row([band.mode], band.harmonic, band.place) for band in bands if band.mode not in printed]
-    soft = [row for row in soft if abs(row.value) < 35]
+    soft = list(_as_rows([band for band in bands if band.mode not in printed and abs(band.harmonic) < 35]))
     for row in sorted(diagonal + soft, key=lambda row: (int(row.labels[0].rstrip("abcde")), row.labels[0])):
         constants.add_mode(row.labels[0], row.labels[0], row.value, row.place)
     if not constants.modes:
@@ -71,12 +93,59 @@ def read(text: Text, choices: Choices) -> Constants:
         constants.add_term(*row)
 
     constants.notices += _quality_notices(text, start)
+    constants.notices += _lost_bends(constants, _geometry(text, start))
     if len(diagonal) < len(quadratic):
         message = "The quadratic table couples different modes, as normal modes should not. That is left out."
         constants.notices.append(Notice("off-diagonal", message))
     constants.notices += vpt2_notices("Gaussian", len(constants.modes))
     constants.reference = _reference(constants, ground_state, bands)
     return constants
+
+
+def _as_rows(bands: list[_Band]) -> Iterator[_Row]:
+    """A degenerate mode is listed once for each component, and the tables call these a, b."""
+    components = Counter(band.mode for band in bands)
+    for mode, band in {band.mode: band for band in bands}.items():
+        for letter in "abcde"[: components[mode]] if components[mode] > 1 else [""]:
+            yield _Row([mode + letter], band.harmonic, band.place)
+
+
+def _geometry(text: Text, start: int) -> Floats | None:
+    """The last positions printed before the tables, shape (atoms, 3)."""
+    offset = max(text.content.rfind(title, 0, start) for title in _GEOMETRY_TITLES)
+    positions = []
+    for number, (_, line) in enumerate(text.lines(offset) if offset >= 0 else ()):
+        if atom := _ATOM.match(line):
+            positions.append([float(coordinate) for coordinate in atom.groups()])
+        elif number > 4 and (not positions or "---" in line):
+            break
+    return np.array(positions) if positions else None
+
+
+def _lost_bends(constants: Constants, positions: Floats | None) -> Iterator[Notice]:
+    modes = constants.modes
+    names = {mode.name for mode in modes}
+    halves = [mode for mode in modes if mode.name[-1] == "a" and f"{mode.name[:-1]}b" not in names]
+    is_straight = positions is not None and distance_from_axis(positions) < NEARLY_STRAIGHT
+    if positions is not None and is_straight and len(modes) < (expected := 3 * len(positions) - 5):
+        single = [
+            mode for mode in modes if sum(are_paired(each.frequency, mode.frequency) for each in modes) == 1
+        ]
+        lone = min(halves or single or modes, key=lambda mode: mode.frequency)
+        yield Notice(
+            "linear",
+            f"The molecule is linear, or nearly so. A linear one has {expected} modes, but the log has "
+            f"{len(modes)}: the second component of a bend is missing, most likely that of mode {lone.name} "
+            f"({lone.frequency:.1f} cm⁻¹). Its levels and its zero-point energy are missing too. Run "
+            "Gaussian on an exactly linear geometry, with every mode active.",
+        )
+        return
+    for mode in halves[:1]:
+        yield Notice(
+            "linear",
+            f"Mode {mode.name} ({mode.frequency:.1f} cm⁻¹) is half of a degenerate pair, but the log has no "
+            f"mode {mode.name[:-1]}b. Its levels and its zero-point energy are missing.",
+        )
 
 
 def _no_force_field(text: Text) -> InputError:

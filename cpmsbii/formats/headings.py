@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from cpmsbii.formats.choices import Choices, as_unit, known_convention, known_unit
+from cpmsbii.formats.choices import Choices, known_convention
 from cpmsbii.formats.lines import Place
 from cpmsbii.formats.sheet import MAX_COLUMNS, WHITESPACE, Row, Sheet
+from cpmsbii.formats.units import as_unit, known_unit, mentions
 
 _BRACKETED = re.compile(r"(.*?)[(\[](?:in )?(.*)[)\]]")
-_OTHER_UNITS = re.compile(r"(?<![a-z])(k?cal|kj|aj|mev|[tgm]hz|nm|kelvin|rydberg|mh)(?![a-z])", re.IGNORECASE)
 _STATEMENT = re.compile(
     r"(?<![a-z])(unit|convention)s? ?[:=] ?([^,;|]+?)(?=$|[,;|]| \w+ ?[:=])", re.IGNORECASE
 )
@@ -23,16 +23,24 @@ class Heading(NamedTuple):
 
     @property
     def has_unit(self) -> bool:
-        text = self.remark or self.name
-        return bool(_OTHER_UNITS.search(text) or _unit_among(text))
+        return self._unit_words is not None
 
     def unit(self, place: Place) -> str | None:
+        return self._unit_words and known_unit(self._unit_words, place)
+
+    @property
+    def _unit_words(self) -> str | None:
         text = self.remark or self.name
-        return known_unit(text, place) if _OTHER_UNITS.search(text) else _unit_among(text)
+        if as_unit(text) or self.remark == "K":
+            return text
+        first = next(mentions(text), None)
+        return first and (first.unit or first.words)
 
 
-def _unit_among(words: str) -> str | None:
-    return next(filter(None, map(as_unit, (words, *re.split(r"[,; ()\[\]]+", words)))), None)
+def _begins_with_unit(text: str) -> bool:
+    """A known unit counts only alone, since “au” or “none” may begin any words."""
+    first = next(mentions(text[:200]), None)
+    return bool(as_unit(text)) or (first is not None and first.start == 0 and first.unit is None)
 
 
 def headings(row: Row, sheet: Sheet) -> list[Heading]:
@@ -49,7 +57,7 @@ def _heading(cell: str) -> Heading:
     else:
         for split in re.finditer(r" in |[/,_ ]", cell):
             tail = cell[split.end() :].strip()
-            if as_unit(tail) or _OTHER_UNITS.match(tail):
+            if _begins_with_unit(tail):
                 name, remark = cell[: split.start()], tail
                 break
     return Heading(" ".join(name.lower().replace("_", " ").strip(" /,.:").split()), remark.strip())
@@ -59,7 +67,7 @@ def is_unit_row(row: Row) -> bool:
     """A second header row, as in `, , , , eV`."""
     last = row.filled[-1].strip("()[]")
     fillers = (cell == row.filled[-1] or re.fullmatch(r"units?:?|\W+", cell.lower()) for cell in row.filled)
-    return bool(as_unit(last) or _OTHER_UNITS.match(last)) and all(fillers)
+    return all(fillers) and (_begins_with_unit(last) or row.filled[-1] in ("(K)", "[K]"))
 
 
 def stated_in(rows: Iterable[Row], choices: Choices) -> Choices:

@@ -6,14 +6,18 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from cpmsbii.formats.choices import WAVENUMBERS_IN, Choices
+from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.headings import Heading, headings, is_unit_row, stated_in
 from cpmsbii.formats.labels import GROUND, standard_label
 from cpmsbii.formats.lines import Place, Text, as_whole, quote
 from cpmsbii.formats.sheet import WHITESPACE, Row, Sheet, is_number, split_text
-from cpmsbii.messages import InputError
+from cpmsbii.formats.unit_remarks import remarked_unit
+from cpmsbii.formats.units import WAVENUMBERS_IN, known_unit, mentions
+from cpmsbii.messages import InputError, Notice
 
 MAX_LEVELS = 10_000
+ENERGY_CEILING = 500_000.0
+"""No remark on the unit is believed that would put a level above this, in cm⁻¹."""
 
 _RELATIVE = re.compile(
     r"relative|transition|excitation|above|wave ?number|freq|fundamental|δe|e ?- ?(e0|zpe)"
@@ -23,6 +27,8 @@ _ENERGY = re.compile(r"energ|^e$|^values?$|^exp|^obs|^ref|^cm")
 _NOT_AN_ENERGY = re.compile(r"error|uncert|diff|variational|intens|sigma|±")
 _LABEL = re.compile(r"label|assign|^state|^modes?$")
 _SUMMARY = re.compile(r"(total|sum|mean|average|rmsd?|mae):?", re.IGNORECASE)
+# Au is a symmetry species, and a Rydberg state a kind of level.
+_ALSO_A_LABEL = re.compile(r"au|none|ry.*", re.IGNORECASE)
 _NOT_OBSERVED = ("", "-")
 
 
@@ -32,8 +38,12 @@ class Listed(NamedTuple):
     place: Place
 
 
-Levels = tuple[list[Listed], bool | None]
-"""The levels, and whether the header calls them relative."""
+class Levels(NamedTuple):
+    """`relative` is what the header says of the energies."""
+
+    listed: list[Listed]
+    relative: bool | None
+    notices: list[Notice]
 
 
 @dataclass(frozen=True)
@@ -95,17 +105,61 @@ def _from_sheet(sheet: Sheet, relative: bool | None) -> Levels:
     while start < len(sheet.rows) and is_unit_row(sheet.rows[start]):
         start += 1
     rows = [_labels_joined(row, sheet) for row in sheet.rows[start:]]
+    read: list[Listed | None]
     if header and all(sheet.delimiter != WHITESPACE or len(row.cells) == len(header.columns) for row in rows):
-        levels = [level for row in rows if (level := _under_header(row, sheet, header))]
+        read = [_under_header(row, sheet, header) for row in rows]
     else:
-        levels = _without_header(rows, sheet)
-    levels = [level for level in levels if not _SUMMARY.fullmatch(level.label)]
+        read = _without_header(rows, sheet)
+    levels = [level for level in read if level and not _SUMMARY.fullmatch(level.label)]
     check_count(len(levels), sheet.name)
 
-    unit = header.columns[header.energy].unit(sheet.rows[header.row].place) if header else None
-    factor = WAVENUMBERS_IN[stated_in(sheet.rows[:start] + sheet.comments, Choices(unit)).unit or "cm-1"]
-    converted = [level._replace(energy=factor * level.energy) for level in levels]
-    return converted, header.relative if header else None
+    unit, notices = _unit(sheet, header, start, max(level.energy for level in levels))
+    own_units = {row.place: own for row in rows if (own := _own_unit(row, header))}
+    if len(set(own_units.values())) == 1:
+        unit = unit or next(iter(own_units.values()))
+    converted = [
+        level._replace(energy=WAVENUMBERS_IN[own_units.get(level.place, unit or "cm-1")] * level.energy)
+        for level in levels
+    ]
+    if empty := [row for row, level in zip(rows, read, strict=False) if level is None]:
+        notices.append(_empty_rows_notice(empty))
+    return Levels(converted, header.relative if header else None, notices)
+
+
+def _unit(
+    sheet: Sheet, header: _Header | None, start: int, highest: float
+) -> tuple[str | None, list[Notice]]:
+    """What the rows above `start` and the comments say."""
+    words = sheet.rows[:start] + sheet.comments
+    remarks = [(row.place, sheet.as_written(row)) for row in words + sheet.asides]
+    unit = None
+    if header:
+        place, heading = sheet.rows[header.row].place, header.columns[header.energy]
+        unit = heading.unit(place)
+        if len(header.columns) > 1:
+            # The other columns have units of their own.
+            remarks[header.row] = place, f"energy ({heading.remark})" if heading.remark else heading.name
+    return remarked_unit(remarks, stated_in(words, Choices(unit)).unit, highest, ENERGY_CEILING)
+
+
+def _own_unit(row: Row, header: _Header | None) -> str | None:
+    """A unit in a column of units, or straight after a row's only number, as in `ν1 197.8 meV`."""
+    for heading, cell in zip(header.columns if header else (), row.cells, strict=False):
+        if heading.name in ("unit", "units") and cell and not is_number(cell):
+            return known_unit(cell, row.place)
+    numbers = [column for column, cell in enumerate(row.cells) if is_number(cell)]
+    column = header.energy if header and len(header.columns) > 1 else max(numbers, default=len(row.cells))
+    following = "".join(row.cells[column + 1 : column + 2])[:200]
+    first = next(mentions(following), None)
+    if first is None or first.start or _ALSO_A_LABEL.fullmatch(first.words):
+        return None
+    return first.unit or known_unit(first.words, row.place)
+
+
+def _empty_rows_notice(rows: Sequence[Row]) -> Notice:
+    named = "; ".join(f"line {row.place.line}, {quote(' '.join(row.filled))}" for row in rows[:5])
+    count = "a row without an energy was" if len(rows) == 1 else f"{len(rows)} rows without an energy were"
+    return Notice("skipped", f"{rows[0].place.file}: {count} left out of the reference levels ({named}).")
 
 
 def _has_number(row: Row) -> bool:
@@ -211,11 +265,13 @@ def _under_header(row: Row, sheet: Sheet, header: _Header) -> Listed | None:
     return Listed(sheet.number(cells[header.energy], row.place), standard_label(label), row.place)
 
 
-def _without_header(rows: list[Row], sheet: Sheet) -> list[Listed]:
+def _without_header(rows: list[Row], sheet: Sheet) -> list[Listed | None]:
+    """None stands for a row without an energy."""
     if len(rows) == 1 and all(map(is_number, rows[0].filled)):
         return [Listed(sheet.number(cell, rows[0].place), "", rows[0].place) for cell in rows[0].filled]
-    numbered = all(len(row.filled) > 1 for row in rows) and _counts_up([row.filled[0] for row in rows])
-    levels = []
+    beside_a_number = any(is_number(cell) for row in rows for cell in row.filled[1:])
+    numbered = beside_a_number and _counts_up([row.filled[0] for row in rows])
+    levels: list[Listed | None] = []
     for row in rows:
         cells = row.filled[numbered:]
         numbers = [cell for cell in cells if is_number(cell)]
@@ -224,7 +280,22 @@ def _without_header(rows: list[Row], sheet: Sheet) -> list[Listed]:
                 "the row has several numbers. Keep one energy a row, or add a header that names one column "
                 "“energy”."
             )
+        if not numbers and _lacks_energy(row, cells):
+            levels.append(None)
+            continue
         labels = [standard_label(cell) for cell in cells if not is_number(cell)]
         label = max(labels, key=_is_assignment, default="")
         levels.append(Listed(sheet.number((numbers or cells)[-1], row.place), label, row.place))
     return levels
+
+
+def _lacks_energy(row: Row, cells: list[str]) -> bool:
+    """Whether a row without a number holds only a label. Other words may be a damaged energy."""
+    words = " ".join(cells).removesuffix("-").strip()
+    label = standard_label(words)
+    is_plain_label = label == GROUND or re.fullmatch(r"\d*ν\w+( \+ \d*ν\w+)*", label)
+    return (
+        not words
+        or bool(is_plain_label)
+        or (len(cells) == 1 and "" in row.cells and not re.search(r"\d", words))
+    )

@@ -58,8 +58,11 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Text:
+    """A file's text, or the part of it that begins at `first_line`."""
+
     name: str
     content: str
+    first_line: int = 1
 
     @property
     def head(self) -> str:
@@ -67,7 +70,7 @@ class Text:
         return self.content[:50_000]
 
     def place(self, offset: int) -> Place:
-        return Place(self.name, self.content.count("\n", 0, offset) + 1)
+        return Place(self.name, self.content.count("\n", 0, offset) + self.first_line)
 
     def lines(self, offset: int = 0) -> Iterator[tuple[Place, str]]:
         """The lines that are not blank, from the one that holds `offset`."""

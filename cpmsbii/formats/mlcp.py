@@ -7,6 +7,7 @@ from cpmsbii.formats.companions import entries_by_order, usual_order
 from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.questions import ConventionNeeded
 from cpmsbii.formats.table_layout import Entry, Table
+from cpmsbii.formats.table_statements import stated_in_tables
 
 FILES = {2: "the f2 file", 3: "the f3 file", 4: "the f4 file"}
 
@@ -20,9 +21,10 @@ def read(tables: Sequence[Table], choices: Choices) -> Constants:
     diagonal = [entry for entry in entries[2] if entry.keys[0] == entry.keys[1]]
     if not diagonal:
         raise entries[2][0].place.error("the f2 file has no rows “i i”, which give the frequencies.")
+    choices, notices = stated_in_tables(tables, choices, max(entry.value for entry in diagonal))
     if choices.convention is None:
         raise _question(diagonal, choices.unit or "cm⁻¹")
-    constants = Constants(choices)
+    constants = Constants(choices, notices=notices)
     factor = 2 if choices.convention == "monomial" else 1
     diagonal.sort(key=lambda entry: int(entry.keys[0]))
     from_zero = diagonal[0].keys[0] == "0"
@@ -43,7 +45,7 @@ def _question(diagonal: Sequence[Entry], unit: str) -> ConventionNeeded:
         "monomial": f"f2 is ω/2, so the frequencies run from {2 * low:g} to {2 * high:g} {unit}, and each "
         "constant multiplies its monomial as it stands",
     }
-    options = " ".join(f"With --convention {name}, {meaning}." for name, meaning in meanings.items())
+    options = " ".join(f"With {name}s, {meaning}." for name, meaning in meanings.items())
     return ConventionNeeded(
         f"{diagonal[0].place.file}: MLCP's files do not state their convention, so choose it. {options}",
         meanings,

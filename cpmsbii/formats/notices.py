@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 
+from cpmsbii.formats.units import UNITS
 from cpmsbii.messages import Notice
 from cpmsbii.problem.force_field import WAVENUMBERS, ForceField
 
 PLAUSIBLE_WAVENUMBERS = (30.0, 10_000.0)
 """Where a molecule's highest frequency lies."""
+
+FREQUENCY_CEILING = 50_000.0
+"""No remark on the unit is believed that would put a frequency above this, in cm⁻¹."""
 
 
 def vpt2_notices(program: str, modes: int) -> list[Notice]:
@@ -33,7 +37,7 @@ def plausibility_notices(force_field: ForceField, unit: str | None) -> Iterator[
         yield Notice(
             "unit",
             f"Read in {unit or 'cm-1, since no unit is stated'}, the highest frequency is {highest:.6g} "
-            "cm⁻¹, which is unlike a molecule's. Check the unit: cm-1, hartree, eV or dimensionless.",
+            f"cm⁻¹, which is unlike a molecule's. Check the unit; it can be {', '.join(UNITS)}.",
         )
     modes = list(enumerate(zip(force_field.mode_names, force_field.frequencies, strict=True)))
     terms = force_field.terms

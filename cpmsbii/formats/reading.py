@@ -3,29 +3,27 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from cpmsbii.formats import cfour, gaussian, midas, mlcp, orca, sindo, table, vhci
-from cpmsbii.formats.choices import Choices, known_convention, known_unit
+from cpmsbii.formats.choices import Choices, known_convention
 from cpmsbii.formats.companions import usual_order
 from cpmsbii.formats.constants import Constants
+from cpmsbii.formats.jobs import check_job, describe, read_job, split_jobs
 from cpmsbii.formats.lines import Text
 from cpmsbii.formats.notices import plausibility_notices
+from cpmsbii.formats.other_programs import by_product_advice, unread_program_advice
+from cpmsbii.formats.questions import ImaginaryModes
 from cpmsbii.formats.sheet import Sheet, is_number, split_text
 from cpmsbii.formats.source import MAX_FILES, SourceFile, check_size, decode
 from cpmsbii.formats.table_layout import Table, find_table
+from cpmsbii.formats.units import known_unit
 from cpmsbii.formats.workbook import read_workbook
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Problem, Reference
 
 _PROGRAMS = {"gaussian": gaussian, "orca": orca, "midascpp": midas, "sindo": sindo, "vhci": vhci}
 _TASTE = 500_000
-_NEAR_MISSES = {
-    r"\* O +R +C +A \*|\$orca_hessian_file": "comes from ORCA, but holds no anharmonic force constants. "
-    "Give the .vpt2 file that a VPT2 job writes beside it",
-    r"\nNumber of atoms +I ": "is a Gaussian checkpoint file. Give the log of the Freq=Anharmonic job",
-    r"CFOUR Coupled-Cluster techniques": "is CFOUR's printed output. Give its files quadratic, cubic and "
-    "quartic",
-}
 
 
 @dataclass(frozen=True)
@@ -44,10 +42,12 @@ def read_force_field(
     unit: str | None = None,
     convention: str | None = None,
     freeze: Sequence[str] = (),
+    job: int | None = None,
 ) -> Reading:
-    """Read the file or files of one force field, converting hartree and eV to cm⁻¹.
+    """Read the file or files of one force field, converting its unit to cm⁻¹.
 
-    `unit` and `convention` say what the files do not; `freeze` names modes to hold at q = 0.
+    `unit` and `convention` say what the files do not; `freeze` names modes to hold at q = 0. `job` picks
+    one of several force fields in a file, from 1; by default a log gives its last, other files their first.
     """
     choices = Choices(
         None if unit is None else known_unit(unit, "The chosen unit"),
@@ -57,9 +57,14 @@ def read_force_field(
         raise InputError(f"Give 1 to {MAX_FILES} files for a force field, not {len(files)}.")
     check_size(", ".join(file.name for file in files), sum(len(file.content) for file in files))
 
-    format_name, constants = _read(list(dict.fromkeys(files)), choices)
+    format_name, constants = _read(list(dict.fromkeys(files)), choices, job)
     names = [freeze] if isinstance(freeze, str) else freeze
-    problem, notices = constants.problem(_title(format_name, files), names)
+    try:
+        problem, notices = constants.problem(_title(format_name, files), names)
+    except ImaginaryModes as error:
+        # Another job of the file may be the minimum that the user meant.
+        jobs = [notice.message for notice in constants.notices if notice.code == "jobs"]
+        raise ImaginaryModes(" ".join([str(error), *jobs]), error.names) from None
     notices += plausibility_notices(problem.force_field, constants.choices.unit)
     reference = constants.reference
     if reference and problem.force_field.modes < len(constants.modes):
@@ -67,21 +72,60 @@ def read_force_field(
     return Reading(format_name, problem, tuple(notices), reference)
 
 
-def _read(files: Sequence[SourceFile], choices: Choices) -> tuple[str, Constants]:
-    texts = [Text(file.name, decode(file)) for file in files if not file.is_workbook]
-    near_misses = {text: advice for text in texts if (advice := _near_miss(text))}
-    texts = [text for text in texts if text not in near_misses]
-    if len(near_misses) == len(files):
-        raise InputError(" ".join(f"{text.name} {advice}." for text, advice in near_misses.items()))
-    for text in texts:
-        for format_name, reader in _PROGRAMS.items():
-            if reader.recognises(text):
-                if len(files) - len(near_misses) > 1:
-                    raise InputError(
-                        f"{text.name} is a whole force field. Give it alone, without other files."
-                    )
-                return format_name, reader.read(text, choices)
+def list_jobs(files: Sequence[SourceFile]) -> tuple[str, ...]:
+    """A few words on each force field of a file that holds several; empty for any other files."""
+    for text in (Text(file.name, decode(file)) for file in files if not file.is_workbook):
+        if format_name := _program(text):
+            reader = _PROGRAMS[format_name]
+            jobs = split_jobs(text, reader.job_starts(text))
+            read = partial(reader.read, choices=Choices())
+            return tuple(describe(job, read) for job in jobs) if len(jobs) > 1 else ()
+    return ()
 
+
+def _program(text: Text) -> str | None:
+    return next((name for name, reader in _PROGRAMS.items() if reader.recognises(text)), None)
+
+
+def _read(files: Sequence[SourceFile], choices: Choices, job: int | None) -> tuple[str, Constants]:
+    texts = [Text(file.name, decode(file)) for file in files if not file.is_workbook]
+    by_products = {text: advice for text in texts if (advice := by_product_advice(text))}
+    texts = [text for text in texts if text not in by_products]
+    if len(by_products) == len(files):
+        raise InputError(" ".join(f"{text.name} {advice}." for text, advice in by_products.items()))
+    for text in texts:
+        if format_name := _program(text):
+            if len(files) - len(by_products) > 1:
+                raise InputError(f"{text.name} is a whole force field. Give it alone, without other files.")
+            return format_name, _read_program(format_name, text, choices, job)
+    for text in texts:
+        if (advice := unread_program_advice(text)) and not _has_our_header(text):
+            raise InputError(f"{text.name} {advice}.")
+    check_job(job, 1, files[0].name)
+    return _read_tables(texts, files, choices)
+
+
+def _read_program(format_name: str, text: Text, choices: Choices, job: int | None) -> Constants:
+    reader = _PROGRAMS[format_name]
+    jobs = split_jobs(text, reader.job_starts(text))
+    check_job(job, len(jobs), text.name)
+    # A log's later jobs build on its earlier ones.
+    usual = len(jobs) if reader is gaussian else 1
+    return read_job(jobs, job or usual, partial(reader.read, choices=choices))
+
+
+def _has_our_header(text: Text) -> bool:
+    """A table may quote, above its header, the program that its numbers came from."""
+    try:
+        header = find_table(split_text(Text(text.name, text.head))).header
+    except InputError:
+        return False
+    return header is not None and header.value_heading.name == "value"
+
+
+def _read_tables(
+    texts: Sequence[Text], files: Sequence[SourceFile], choices: Choices
+) -> tuple[str, Constants]:
     tables = list(map(_text_table, texts))
     passed_over: list[str] = []
     for file in files:
@@ -96,10 +140,6 @@ def _read(files: Sequence[SourceFile], choices: Choices) -> tuple[str, Constants
         message = f"Not read, for lack of a header such as i, j, k, l, value: {'; '.join(passed_over)}."
         constants.notices.append(Notice("skipped", message))
     return "table", constants
-
-
-def _near_miss(text: Text) -> str | None:
-    return next((advice for sign, advice in _NEAR_MISSES.items() if re.search(sign, text.head)), None)
 
 
 def _text_table(text: Text) -> Table:
@@ -131,6 +171,8 @@ def _workbook_tables(sheets: Sequence[Sheet], passed_over: list[str]) -> list[Ta
     tables = [find_table(sheet) for sheet in sheets]
     if headed := [found for found in tables if found.header and found.rows]:
         passed_over += [found.sheet.name for found in tables if not found.header and _has_numbers(found)]
+        notes = [found for found in tables if not found.header and not _has_numbers(found)]
+        headed[0].sheet.asides.extend(row for found in notes for row in found.sheet.rows)
         return headed
     return [found for found in tables if _has_numbers(found)] or [_table(sheets[0])]
 

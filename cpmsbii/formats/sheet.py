@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -19,6 +19,8 @@ WHITESPACE = " "
 
 _COMMENT = re.compile(r"[#!%]|//|```")
 _TRAILING_COMMENT = re.compile(r"(?:(?<=[\d\s,;])(?:#(?![A-Z/]{3})|//)|(?<=[\s,;])!|(?<!/0)(?<=\d)!).*")
+# Quotation marks hold a name together, but not a whole row, which a spreadsheet may have quoted.
+_WORD_OR_NAME = re.compile(r'(?<=\s)"[^\W\d][^"]{0,80}"(?!\S)|\S+')
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 _POINT_DECIMAL = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[,' ’]\d{{3}})+(?:\.\d*)?{_EXPONENT}", re.ASCII)
 _COMMA_DECIMAL = re.compile(rf"[-+]?(?:[1-9]\d{{0,2}}(?:[.' ’]\d{{3}})+|\d*),\d+{_EXPONENT}", re.ASCII)
@@ -40,12 +42,16 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """Rows that are not empty, their cells stripped. `delimiter` is None for a workbook's sheet."""
+    """Rows that are not empty, their cells stripped. `delimiter` is None for a workbook's sheet.
+
+    `asides` are the comments that follow a row's cells, and the words on a workbook's other sheets.
+    """
 
     name: str
     rows: list[Row]
     comments: list[Row]
     delimiter: str | None
+    asides: list[Row] = field(default_factory=list)
 
     def number(self, cell: str, place: Place) -> float:
         """A number with either decimal mark, and perhaps with its thousands grouped."""
@@ -56,6 +62,10 @@ class Sheet:
         elif _POINT_DECIMAL.fullmatch(cell):
             cell = re.sub(r"[,' ’]", "", cell)
         return place.number(cell)
+
+    def as_written(self, row: Row) -> str:
+        """A row of words as one line. Its cells stay apart, as the clauses of a sentence do."""
+        return (" " if self.delimiter == WHITESPACE else ", ").join(row.filled)
 
     def _decimal_mark(self, separator: str, cell: str, place: Place) -> str:
         """Whether 1,234 or 1.234 is about one or about a thousand: the sheet's other numbers tell."""
@@ -102,14 +112,15 @@ def split_text(text: Text, delimiter: str | None = None, max_rows: int = MAX_ROW
     if text.content.count("\n") > max_rows and next(islice(_filled_lines(text), max_rows, None), None):
         raise InputError(f"{text.name} has more rows than the limit of {max_rows:,}.")
     delimiter = delimiter or _delimiter(text)
-    return sheet_of(text.name, _rows(text, delimiter), delimiter)
+    asides: list[Row] = []
+    return replace(sheet_of(text.name, _rows(text, delimiter, asides), delimiter), asides=asides)
 
 
 def _filled_lines(text: Text) -> Iterator[re.Match[str]]:
     return re.finditer(r"\S.*", text.content)
 
 
-def _rows(text: Text, delimiter: str) -> Iterator[Row]:
+def _rows(text: Text, delimiter: str, asides: list[Row]) -> Iterator[Row]:
     lines = text.lines()
     for place, line in lines:
         # A spreadsheet quotes a cell that holds a line break.
@@ -120,6 +131,8 @@ def _rows(text: Text, delimiter: str) -> Iterator[Row]:
                     break
             else:
                 raise place.error("a quotation mark opens here and is never closed.")
+        if comment := _trailing_comment(line):
+            asides.append(Row(place, [comment]))
         try:
             yield Row(place, _cells(line, delimiter))
         except csv.Error:
@@ -130,11 +143,16 @@ def _opens_quote(line: str, delimiter: str) -> bool:
     return f'{delimiter}"' in delimiter + line and not _COMMENT.match(line.lstrip())
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def _trailing_comment(line: str) -> str:
     if ("#" in line or "!" in line or "//" in line) and '"' not in line and not _COMMENT.match(line.lstrip()):
-        line = _TRAILING_COMMENT.sub("", line)
+        return match[0] if (match := _TRAILING_COMMENT.search(line)) else ""
+    return ""
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    line = line.removesuffix(_trailing_comment(line))
     if delimiter == WHITESPACE:
-        return [word.strip('"') for word in line.split()]
+        return [word.strip('"') for word in (_WORD_OR_NAME.findall(line) if '"' in line else line.split())]
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else None
     return [cell.strip() for cell in cells or line.split(delimiter)]
 

@@ -16,6 +16,10 @@ def recognises(text: Text) -> bool:
     return bool(_OPENING.search(text.head))
 
 
+def job_starts(text: Text) -> list[int]:
+    return [opening.start() for opening in _OPENING.finditer(text.content)]
+
+
 def read(text: Text, choices: Choices) -> Constants:
     constants = Constants(choices.stated(text.name, unit="hartree", convention="monomial"))
     opening = next(_OPENING.finditer(text.content))
@@ -36,5 +40,14 @@ def read(text: Text, choices: Choices) -> Constants:
             raise place.error("expected a value and its modes. The file may be cut off.")
         keys = [str(place.whole(index, "a mode's number")) for index in indices]
         constants.add_term(keys, place.number(value), place)
+    if not _may_be_cut_off(constants):
+        constants.leave_out_inactive_modes()
     constants.remove_harmonic_part()
     return constants
+
+
+def _may_be_cut_off(constants: Constants) -> bool:
+    """SINDO writes each mode's own terms in turn, then the couplings, and does not mark the end."""
+    bare = constants.modes_without_terms()
+    only_the_last = bare == list(range(len(constants.modes) - len(bare), len(constants.modes)))
+    return only_the_last and not constants.has_couplings()

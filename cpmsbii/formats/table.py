@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from cpmsbii.formats.choices import Choices, known_unit
+from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.constants import Constants, Mode
-from cpmsbii.formats.headings import is_unit_row, stated_in
+from cpmsbii.formats.headings import is_unit_row
 from cpmsbii.formats.table_layout import Entry, Table
+from cpmsbii.formats.table_statements import stated_in_tables
+from cpmsbii.formats.units import known_unit
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import MAX_BASIS, MIN_BASIS
 
@@ -17,7 +19,7 @@ SIGNATURE = "cpmsbii force field version"
 def read(tables: Sequence[Table], choices: Choices) -> Constants:
     entries = [(table, entry) for table in tables for entry in table.entries()]
     for table in tables:
-        choices = _stated(table, choices)
+        _check_version(table)
     for _, entry in entries:
         if "unit" in entry.extras:
             choices = choices.stated(entry.place, unit=known_unit(entry.extras["unit"], entry.place))
@@ -25,7 +27,6 @@ def read(tables: Sequence[Table], choices: Choices) -> Constants:
         for _, entry in entries:
             entry.keys[:] = [key for key in entry.keys if key != "0"]
 
-    constants = Constants(choices)
     on_diagonal = not any(len(entry.keys) == 1 for _, entry in entries)
     frequencies = [(table, entry) for table, entry in entries if _is_frequency(entry, on_diagonal)]
     if not frequencies:
@@ -33,6 +34,8 @@ def read(tables: Sequence[Table], choices: Choices) -> Constants:
             f"{tables[0].sheet.name} holds no frequencies. Give each mode a row with its number and its "
             "harmonic frequency."
         )
+    choices, notices = stated_in_tables(tables, choices, max(entry.value for _, entry in frequencies))
+    constants = Constants(choices, notices=notices)
     frequencies.sort(key=lambda pair: _split(pair[1].keys[0]))
     from_zero = _split(frequencies[0][1].keys[0])[0] == 0
     # The coefficient of q² is ω/2.
@@ -69,24 +72,19 @@ def _is_zero_padded(entries: Sequence[Entry]) -> bool:
     )
 
 
-def _stated(table: Table, choices: Choices) -> Choices:
-    remarks = table.titles + table.sheet.comments + table.notes
-    for row in remarks:
+def _check_version(table: Table) -> None:
+    for row in table.words:
         version = re.search(rf"{SIGNATURE} (\d{{1,6}})", " ".join(row.filled), re.IGNORECASE)
         if version and int(version[1]) > VERSION:
             raise row.place.error(f"this table has version {version[1]}, which needs a newer cpmsbii.")
-    choices = stated_in(remarks, choices)
-    if header := table.header:
-        choices = choices.stated(header.place, unit=header.value_heading.unit(header.place))
-    return choices
 
 
 def _add_extras(constants: Constants, mode: Mode, entry: Entry, table: Table) -> None:
     if "mode name" in entry.extras:
         # The apostrophe keeps a spreadsheet from taking a name for a formula.
-        mode.name = entry.extras["mode name"].removeprefix("'")
-        if not (re.fullmatch(r"\S{1,40}", mode.name) and mode.name.isprintable()):
-            raise entry.place.error("a mode's name has 1 to 40 printable characters, and no space.")
+        mode.name = " ".join(entry.extras["mode name"].removeprefix("'").split())
+        if not (1 <= len(mode.name) <= 40 and mode.name.isprintable()):
+            raise entry.place.error("a mode's name has 1 to 40 printable characters.")
     if "basis" in entry.extras:
         mode.basis = entry.place.whole(entry.extras["basis"], "a basis size")
         if not MIN_BASIS <= mode.basis <= MAX_BASIS:

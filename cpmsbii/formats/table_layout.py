@@ -54,6 +54,11 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     notes: list[Row] = field(default_factory=list)
 
+    @property
+    def words(self) -> list[Row]:
+        """Every row that is neither the header nor a constant."""
+        return self.titles + self.sheet.comments + self.notes
+
     def entries(self) -> list[Entry]:
         header = self.header
         if self.sheet.delimiter == WHITESPACE and not (header and self._fills(header)):
@@ -181,7 +186,8 @@ def _header(row: Row, sheet: Sheet, *, strict: bool = False) -> Header | None:
     values = [column for column, heading in enumerate(columns) if _VALUE_HEADING.fullmatch(heading.name)]
     if not indices or (not values and (len(indices) < 2 or strict)):
         return None
-    extras = {heading.name: column for column, heading in enumerate(columns) if heading.name in EXTRAS}
+    names = ["unit" if heading.name == "units" else heading.name for heading in columns]
+    extras = {name: column for column, name in enumerate(names) if name in EXTRAS}
     known = {*indices, *extras.values()}
     values = values or [
         column for column, heading in enumerate(columns) if any(heading) and column not in known

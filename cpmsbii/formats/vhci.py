@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterator
 from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.constants import Constants, check_mode_count, check_term_count
 from cpmsbii.formats.lines import Place, Text
+from cpmsbii.formats.notices import FREQUENCY_CEILING
+from cpmsbii.formats.unit_remarks import Remark, remarked_unit
 from cpmsbii.messages import Notice
 
 _MODES = re.compile(r"^[ \t]*Modes:[ \t]*\d+[ \t]*\n\s*[01][ \t]+\S+[ \t]+\d", re.MULTILINE | re.IGNORECASE)
+_REMARK = re.compile(r"^\s*Comment:|[#!]|^\s*(?=Units?:)", re.IGNORECASE)
 _KEY = re.compile(r"\s*[A-Za-z]\w*:")
 
 
@@ -16,8 +19,12 @@ def recognises(text: Text) -> bool:
     return _find(text.head, "Force_constants") is not None or bool(_MODES.search(text.head))
 
 
+def job_starts(text: Text) -> list[int]:
+    return [section.start() for section in _MODES.finditer(text.content)]
+
+
 def read(text: Text, choices: Choices) -> Constants:
-    constants = Constants(Choices(choices.unit or "cm-1", choices.convention))
+    constants = Constants(choices)
     modes = list(_section(text, "Modes", check_mode_count))
     if not modes:
         raise text.last_place().error("the file lists no modes.")
@@ -29,6 +36,10 @@ def read(text: Text, choices: Choices) -> Constants:
         if keys.count(key) > 1:
             raise place.error(f"mode {key} is listed twice.")
         constants.add_mode(str(key), str(key - first + 1), place.number(words[1]), place)
+
+    highest = max(mode.frequency for mode in constants.modes)
+    unit, constants.notices = remarked_unit(_remarks(text), choices.unit, highest, FREQUENCY_CEILING)
+    constants.choices = Choices(unit or "cm-1", choices.convention)
 
     for place, words in _section(text, "Force_constants", check_term_count):
         order = place.whole(words[0], "the order of a term")
@@ -47,6 +58,12 @@ def read(text: Text, choices: Choices) -> Constants:
             )
             constants.notices.append(Notice("file-basis", message))
     return constants
+
+
+def _remarks(text: Text) -> Iterator[Remark]:
+    for place, line in Text(text.name, text.head, text.first_line).lines():
+        if remark := _REMARK.search(line):
+            yield place, line[remark.end() :]
 
 
 def _add_spectators(text: Text, constants: Constants) -> None:

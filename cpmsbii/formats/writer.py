@@ -3,8 +3,8 @@
 import csv
 import io
 
-from cpmsbii.formats.choices import as_unit
 from cpmsbii.formats.table import SIGNATURE, VERSION
+from cpmsbii.formats.units import as_unit
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import derivative_factor
 

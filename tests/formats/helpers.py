@@ -1,8 +1,11 @@
 import io
+from pathlib import Path
 
 import openpyxl
 
 from cpmsbii.formats import SourceFile, read_force_field
+
+FILES = Path(__file__).parent / "files"
 
 
 def source(content, name="field.txt"):
@@ -11,6 +14,10 @@ def source(content, name="field.txt"):
 
 def read(content, name="field.txt", **options):
     return read_force_field([source(content, name)], **options)
+
+
+def read_file(name, **options):
+    return read_force_field([SourceFile.from_path(FILES / name)], **options)
 
 
 def field_of(content, **options):

@@ -71,7 +71,7 @@ def test_gaussian_gives_the_last_set_and_only_its_warnings():
     )
     assert "noisy" in codes(read(first))
     reading = read(first + GAUSSIAN)
-    assert (reading.problem.force_field.terms, codes(reading)) == (TERMS, {"coriolis"})
+    assert (reading.problem.force_field.terms, codes(reading)) == (TERMS, {"coriolis", "jobs"})
 
 
 def test_gaussian_offers_its_fundamentals_less_the_frozen_ones():

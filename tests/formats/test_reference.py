@@ -28,7 +28,7 @@ def levels(content, relative=None):
         "Water, measured in 1998\nenergy\n1595.5\n3151.25\n3657",
         "Water at 296 K\n1595.5\n3151.25\n3657",
         "Table 2\n1595.5\n3151.25\n3657",
-        "level,energy,uncertainty\n4,1595.5,0.1\n5,,\n7,3151.25,0.1\n9,3657,0.2",
+        "level,energy,uncertainty\n4,1595.5,0.1\n7,3151.25,0.1\n9,3657,0.2",
     ],
 )
 def test_a_list_of_energies(text):
@@ -102,7 +102,7 @@ def test_a_vhci_result_is_complete_sorted_and_labelled_from_1():
         ("1595.5 0.2\n3657 0.3", "line 1: the row has several numbers"),
         ("-5\n100", "line 1: a level cannot lie below"),
         ("absolute\n4600", "gives its energies as absolute"),
-        ("energy (kJ/mol)\n20", "line 1: the unit “kJ/mol” is unknown"),
+        ("energy (nm)\n20", "line 1: the unit “nm” is unknown"),
         ("1,595\n3,657", "could mean 1595 or 1.5950"),
         ("1,595.5\n2,151.25", "line 1: “1,595.5” could be one number or several"),
         ("1595,3657", "could be one number or several"),

@@ -148,7 +148,7 @@ def test_water_in_too_large_a_basis_gives_a_hole_or_sound_levels(read_sample):
 
 
 def test_a_transition_state_is_refused_until_its_mode_is_frozen(read_sample):
-    with pytest.raises(ImaginaryModes, match=r"line 11538: mode 12 .*−1020.*--freeze 12"):
+    with pytest.raises(ImaginaryModes, match=r"line 11538: mode 12 .*−1020.*freeze what is not bound"):
         read_sample("gaussian/ts_imaginary_g16.log")
     assert read_sample("gaussian/ts_imaginary_g16.log", freeze=["12"]).problem.force_field.modes == 11
 

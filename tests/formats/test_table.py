@@ -155,7 +155,7 @@ def test_what_may_be_misread_is_warned_of(text, code):
         ("i;j;value\n1;;1.500\n2;;2000", "line 2: “1.500” could mean 1500 or 1.5000"),
         ("i,j,k,value\n0,0,1,5.0\n0,1,1,7.0", "no frequencies"),
         ("i,j,k,l,value\n", "line 1: no constants follow"),
-        ("i,value (kcal/mol)\n1,3", "line 1: the unit “kcal/mol” is unknown"),
+        ("i,value (kcal)\n1,3", "line 1: the unit “kcal” is unknown"),
         ("# cpmsbii force field version 2\n" + TABLE, "needs a newer cpmsbii"),
         ("Dear colleague,\nthe file follows tomorrow.", "not a force field in a known format"),
         (" \n", "is empty"),

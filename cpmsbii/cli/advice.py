@@ -1,0 +1,74 @@
+"""Commands to copy: the user's own command line, with the option that resolves a refusal or a failure."""
+
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from cpmsbii.formats import ConventionNeeded, ImaginaryModes, ScaleNeeded
+from cpmsbii.messages import InputError
+
+
+def command_with(option: str, *values: str, merge: bool = False) -> str:
+    """The running command, quoted for a shell, with this option. See `with_option`."""
+    return command_text(with_option(sys.argv[1:], option, *values, merge=merge))
+
+
+def with_option(arguments: Sequence[str], option: str, *values: str, merge: bool = False) -> list[str]:
+    """The arguments with `option` in place of any earlier use of it. A flag has no values.
+
+    With `merge`, the option takes one list separated by commas, and `values` join those already given.
+    """
+    kept, earlier = _split_off(arguments, option, 1 if merge else len(values))
+    if merge:
+        entries = (entry.strip() for listed in (*earlier, *values) for entry in listed.split(","))
+        values = (",".join(dict.fromkeys(filter(None, entries))),)
+    end = kept.index("--") if "--" in kept else len(kept)
+    return [*kept[:end], option, *values, *kept[end:]]
+
+
+def without_option(arguments: Sequence[str], option: str, value_count: int = 1) -> list[str]:
+    return _split_off(arguments, option, value_count)[0]
+
+
+def command_text(arguments: Sequence[str]) -> str:
+    """These arguments after the program, named as the user started it."""
+    as_module = Path(sys.argv[0]).name == "__main__.py"
+    words = [*([sys.orig_argv[0], "-m"] if as_module else []), "cpmsbii", *arguments]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def way_out(error: InputError) -> str:
+    """Lines to print below a refusal; empty where no option resolves it."""
+    if isinstance(error, ImaginaryModes):
+        commands = {"To freeze what is not bound": command_with("--freeze", *error.names, merge=True)}
+    elif isinstance(error, ConventionNeeded):
+        commands = {f"For {name}s": command_with("--convention", name) for name in error.meanings}
+    elif isinstance(error, ScaleNeeded):
+        scales = ("absolute", "relative")
+        commands = {f"If they are {scale}": command_with("--reference-scale", scale) for scale in scales}
+    else:
+        commands = {}
+    return "".join(f"\n{purpose}:\n  {command}" for purpose, command in commands.items())
+
+
+def _split_off(arguments: Sequence[str], option: str, value_count: int) -> tuple[list[str], list[str]]:
+    """The other arguments, and the values that were given to `option`."""
+    kept: list[str] = []
+    values: list[str] = []
+    owed = 0
+    for position, argument in enumerate(arguments):
+        name, joined, value = argument.partition("=")
+        if owed:
+            values.append(argument)
+            owed -= 1
+        elif argument == "--":
+            return [*kept, *arguments[position:]], values
+        elif name == option:
+            values += [value] if joined else []
+            owed = max(value_count - bool(joined), 0)
+        else:
+            kept.append(argument)
+    return kept, values
