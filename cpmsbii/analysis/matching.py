@@ -1,7 +1,7 @@
 """Which computed level belongs to which reference level, and how far apart they are."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -14,7 +14,8 @@ from cpmsbii.problem.definition import Reference
 REACH = 0.1
 """Matching by nearness joins nothing further apart than this share of the excitation energy."""
 
-_QUANTA = re.compile(r"(\d*)ν(\S+)")
+_QUANTA = re.compile(r"(\d*)ν(\S.*)")
+_PLUS = re.compile(r"(?<=\S) ?\+ ?(?=\d*ν)")
 _Assignment = tuple[tuple[str, int], ...]
 
 
@@ -78,7 +79,8 @@ def match_levels(levels: Sequence[Level], zero_point_energy: float, reference: R
         partners = {level.index: level for level in candidates if level.index in known}
     else:
         expected = np.array(reference.energies) + origin
-        assignments = {position: _assignment(labels[position]) for position in positions}
+        names = _mode_names(levels)
+        assignments = {position: _reference_assignment(labels[position], names) for position in positions}
         partners = _by_label(candidates, expected, assignments)
         free = _without(candidates, partners)
         unlabelled = [position for position in positions if assignments[position] is None]
@@ -108,10 +110,26 @@ def _assignment(label: str) -> _Assignment | None:
     """The quanta that a label such as `ν4 + 2ν11` names; None for any other text."""
     if label == "ground":
         return ()
-    parts = [_QUANTA.fullmatch(part.strip()) for part in label.split("+")]
+    parts = [_QUANTA.fullmatch(part) for part in _PLUS.split(label.strip())]
     if not all(parts):
         return None
     return tuple(sorted((part[2], int(part[1] or 1)) for part in parts if part))
+
+
+def _mode_names(levels: Sequence[Level]) -> set[str]:
+    labels = {level.label for level in levels}
+    labels |= {each.label for level in levels for each in level.configurations}
+    return {name for label in labels for name, _ in _assignment(label) or ()}
+
+
+def _reference_assignment(label: str, names: Collection[str]) -> _Assignment | None:
+    """Only the modes' `names` tell an assignment in words, `νOH stretch`, from a remark, `ν3 band`."""
+    if label in names and not label[0].isdigit():
+        return ((label, 1),)
+    assignment = _assignment(label)
+    if any(re.search(r"[\s+]", name) and name not in names for name, _ in assignment or ()):
+        return None
+    return assignment
 
 
 def _without_components(assignment: _Assignment) -> _Assignment:

@@ -50,6 +50,7 @@ class Constants:
     modes: list[Mode] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     reference: Reference | None = None
+    job: int = 1
     _inactive: set[int] = field(default_factory=set)
     _positions: dict[str, int] = field(default_factory=dict)
     _terms: dict[Monomial, tuple[float, Place]] = field(default_factory=dict)

@@ -6,12 +6,15 @@ mode is a frequency, and more are a derivative.
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from cpmsbii.formats.lines import LARGEST_VALUE, quote
 from cpmsbii.messages import InputError
 from cpmsbii.problem.force_field import MAX_ORDER, ForceField, derivative_factor
+
+_MOST_WORDS = 20
+"""In a mode's name, which has at most 40 characters."""
 
 Rows = dict[tuple[str, ...], float]
 
@@ -64,15 +67,24 @@ def with_changes(force_field: ForceField, changed: Mapping[tuple[str, ...], floa
 
 
 def _key(text: str, positions: Mapping[str, int]) -> tuple[str, ...]:
-    words = (
-        word
-        for chunk in text.split()
-        for word in ([chunk] if chunk in positions else re.split("[,;]", chunk))
-    )
-    names = list(filter(None, words))
+    names = [name for part in re.split(r"\s{2,}", text) for name in _names(part.split(), positions)]
     if not 1 <= len(names) <= MAX_ORDER:
         raise InputError(f"Each row needs 1 to {MAX_ORDER} modes, such as “1 1 2”; one has {len(names)}.")
     for name in names:
         if name not in positions:
             raise InputError(f"The row {quote(text)} names mode {quote(name)}, which is unknown or frozen.")
     return tuple(sorted(names, key=positions.__getitem__))
+
+
+def _names(words: list[str], known: Mapping[str, int]) -> Iterator[str]:
+    """Words that together are a mode's name stay together, the longest such name first."""
+    start = 0
+    while start < len(words):
+        for end in range(min(len(words), start + _MOST_WORDS), start, -1):
+            joined = " ".join(words[start:end])
+            if name := next((name for name in (joined, joined.strip(",;")) if name in known), None):
+                yield name
+                break
+        else:
+            yield from filter(None, re.split("[,;]", words[start]))
+        start = end

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cpmsbii.formats.choices import Choices, known_convention
 from cpmsbii.formats.lines import Place
 from cpmsbii.formats.sheet import MAX_COLUMNS, WHITESPACE, Row, Sheet
-from cpmsbii.formats.units import as_unit, known_unit, mentions
+from cpmsbii.formats.units import as_unit, begins_with_unconvertible_unit, known_unit, mentions
 
 _BRACKETED = re.compile(r"(.*?)[(\[](?:in )?(.*)[)\]]")
 _STATEMENT = re.compile(
@@ -39,8 +39,7 @@ class Heading(NamedTuple):
 
 def _begins_with_unit(text: str) -> bool:
     """A known unit counts only alone, since “au” or “none” may begin any words."""
-    first = next(mentions(text[:200]), None)
-    return bool(as_unit(text)) or (first is not None and first.start == 0 and first.unit is None)
+    return bool(as_unit(text)) or begins_with_unconvertible_unit(text[:200])
 
 
 def headings(row: Row, sheet: Sheet) -> list[Heading]:

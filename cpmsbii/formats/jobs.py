@@ -50,6 +50,7 @@ def read_job(jobs: Sequence[Text], number: int, read: Reader) -> Constants:
         f"{chosen.name} holds {len(jobs)} jobs, and job {number} was read: {_summary(chosen, constants)}. "
         f"You can choose another. {others}"
     )
+    constants.job = number
     constants.notices.insert(0, Notice("jobs", message))
     return constants
 

@@ -31,7 +31,7 @@ def standard_label(text: str) -> str:
             for part in parts:
                 quanta[part["mode"]] = quanta.get(part["mode"], 0) + int(part["quanta"] or 1)
             return label_of(quanta)
-    return "".join(filter(str.isprintable, text))[:80]
+    return "".join(filter(str.isprintable, text))[:200]
 
 
 def label_of(quanta: dict[str, int]) -> str:
@@ -47,7 +47,7 @@ def numbering_notice(reference: Reference, force_field: ForceField) -> Notice | 
     frequencies = {name.rstrip("abcde"): value for name, value in frequencies.items()} | frequencies
     origin = 0.0 if reference.relative else sum(force_field.frequencies) / 2
     for energy, label in zip(reference.energies, reference.labels, strict=False):
-        parts = re.findall(r"(\d*)ν(\S+)", label)
+        parts = re.findall(r"(\d*)ν(\S.*?)(?= ?\+ ?\d*ν|$)", label)
         if reference.complete or not parts or not all(mode in frequencies for _, mode in parts):
             continue
         harmonic = origin + sum(int(quanta or 1) * frequencies[mode] for quanta, mode in parts)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from cpmsbii.formats.choices import Choices
@@ -25,6 +25,8 @@ _RELATIVE = re.compile(
 _ABSOLUTE = re.compile(r"absolute|total")
 _ENERGY = re.compile(r"energ|^e$|^values?$|^exp|^obs|^ref|^cm")
 _NOT_AN_ENERGY = re.compile(r"error|uncert|diff|variational|intens|sigma|±")
+# Columns that have a unit like an energy's, and give way to any other.
+_BESIDE = re.compile(r"wavelength|λ|temperature|^t$|width")
 _LABEL = re.compile(r"label|assign|^state|^modes?$")
 _SUMMARY = re.compile(r"(total|sum|mean|average|rmsd?|mae):?", re.IGNORECASE)
 # Au is a symmetry species, and a Rydberg state a kind of level.
@@ -121,7 +123,9 @@ def _from_sheet(sheet: Sheet, relative: bool | None) -> Levels:
         level._replace(energy=WAVENUMBERS_IN[own_units.get(level.place, unit or "cm-1")] * level.energy)
         for level in levels
     ]
-    if empty := [row for row, level in zip(rows, read, strict=False) if level is None]:
+    empty = [row for row, level in zip(rows, read, strict=False) if level is None]
+    # A row of dashes only rules the table.
+    if empty := [row for row in empty if re.search(r"\w", "".join(row.cells))]:
         notices.append(_empty_rows_notice(empty))
     return Levels(converted, header.relative if header else None, notices)
 
@@ -135,7 +139,14 @@ def _unit(
     unit = None
     if header:
         place, heading = sheet.rows[header.row].place, header.columns[header.energy]
-        unit = heading.unit(place)
+        # A title, such as “THz spectrum”, passes for a heading too, but is only a remark.
+        if (
+            heading.remark
+            or _ENERGY.search(heading.name)
+            or header.relative is not None
+            or header.columns[1:]
+        ):
+            unit = heading.unit(place)
         if len(header.columns) > 1:
             # The other columns have units of their own.
             remarks[header.row] = place, f"energy ({heading.remark})" if heading.remark else heading.name
@@ -143,17 +154,25 @@ def _unit(
 
 
 def _own_unit(row: Row, header: _Header | None) -> str | None:
-    """A unit in a column of units, or straight after a row's only number, as in `ν1 197.8 meV`."""
-    for heading, cell in zip(header.columns if header else (), row.cells, strict=False):
-        if heading.name in ("unit", "units") and cell and not is_number(cell):
-            return known_unit(cell, row.place)
-    numbers = [column for column, cell in enumerate(row.cells) if is_number(cell)]
-    column = header.energy if header and len(header.columns) > 1 else max(numbers, default=len(row.cells))
-    following = "".join(row.cells[column + 1 : column + 2])[:200]
-    first = next(mentions(following), None)
-    if first is None or first.start or _ALSO_A_LABEL.fullmatch(first.words):
+    """A unit in a column of units, or straight after a row's energy, as in `ν1 197.8 meV`."""
+    if header and len(row.cells) <= len(header.columns):
+        for heading, cell in zip(header.columns, row.cells, strict=False):
+            if heading.name in ("unit", "units") and cell:
+                return known_unit(cell, row.place)
         return None
-    return first.unit or known_unit(first.words, row.place)
+    following = [after for cell, after in pairwise(row.filled) if is_number(cell)]
+    unit, _ = _unit_and_label(following[-1] if following else "")
+    return known_unit(unit, row.place) if unit else None
+
+
+def _unit_and_label(cell: str) -> tuple[str, str]:
+    """Between spaces, a unit and the assignment after it make one cell."""
+    first = next(mentions(cell[:200]), None)
+    if first and first.start == 0 and not _ALSO_A_LABEL.fullmatch(first.words):
+        label = standard_label(cell.removeprefix(first.words).strip())
+        if not label or _is_assignment(label):
+            return first.words, label
+    return "", standard_label(cell)
 
 
 def _empty_rows_notice(rows: Sequence[Row]) -> Notice:
@@ -198,6 +217,10 @@ def _as_header(sheet: Sheet, number: int, relative: bool | None) -> _Header | No
         for column, heading in enumerate(columns)
         if column in numeric and _names_an_energy(heading)
     }
+    if others := {
+        column: scale for column, scale in scales.items() if not _BESIDE.search(columns[column].name)
+    }:
+        scales = others
     if any(columns[column].name == "energy" for column in scales):
         # A run's own table of levels also lists the reference that it was compared with.
         scales = {column: scale for column, scale in scales.items() if columns[column].name[:3] != "ref"}
@@ -283,7 +306,7 @@ def _without_header(rows: list[Row], sheet: Sheet) -> list[Listed | None]:
         if not numbers and _lacks_energy(row, cells):
             levels.append(None)
             continue
-        labels = [standard_label(cell) for cell in cells if not is_number(cell)]
+        labels = [_unit_and_label(cell)[1] for cell in cells if not is_number(cell)]
         label = max(labels, key=_is_assignment, default="")
         levels.append(Listed(sheet.number((numbers or cells)[-1], row.place), label, row.place))
     return levels
@@ -293,9 +316,6 @@ def _lacks_energy(row: Row, cells: list[str]) -> bool:
     """Whether a row without a number holds only a label. Other words may be a damaged energy."""
     words = " ".join(cells).removesuffix("-").strip()
     label = standard_label(words)
-    is_plain_label = label == GROUND or re.fullmatch(r"\d*ν\w+( \+ \d*ν\w+)*", label)
-    return (
-        not words
-        or bool(is_plain_label)
-        or (len(cells) == 1 and "" in row.cells and not re.search(r"\d", words))
-    )
+    is_assignment = label == GROUND or re.fullmatch(r"\d*ν\w+( \+ \d*ν\w+)*", label)
+    is_beside_an_empty_cell = len(cells) == 1 and "" in row.cells and not re.search(r"\d", words)
+    return not words or bool(is_assignment) or is_beside_an_empty_cell

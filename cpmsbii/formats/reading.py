@@ -28,12 +28,16 @@ _TASTE = 500_000
 
 @dataclass(frozen=True)
 class Reading:
-    """What was understood. `reference` holds the VPT2 fundamentals of a Gaussian log."""
+    """What was understood. `reference` holds the VPT2 fundamentals of a Gaussian log.
+
+    `job` is which of the file's force fields this is, from 1.
+    """
 
     format: str
     problem: Problem
     warnings: tuple[Notice, ...] = ()
     reference: Reference | None = None
+    job: int = 1
 
 
 def read_force_field(
@@ -69,7 +73,7 @@ def read_force_field(
     reference = constants.reference
     if reference and problem.force_field.modes < len(constants.modes):
         reference = _for_active_modes(reference, problem)
-    return Reading(format_name, problem, tuple(notices), reference)
+    return Reading(format_name, problem, tuple(notices), reference, constants.job)
 
 
 def list_jobs(files: Sequence[SourceFile]) -> tuple[str, ...]:

@@ -31,6 +31,7 @@ _LOOKALIKES = (
     (re.compile("[\u00a0\u2000-\u200a\u202f\u3000]"), " "),
     (re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]"), ""),
 )
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]{0,20}m")
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
 
 
@@ -74,13 +75,14 @@ def check_size(name: str, size: int, megabytes: int = MAX_MEGABYTES) -> None:
 
 
 def decode(file: SourceFile) -> str:
-    """The file's text, with plain line ends, spaces and minus signs."""
+    """The file's text, with plain line ends, spaces and minus signs, and no terminal colours."""
     for signature, advice in _NOT_TEXT.items():
         if file.content.startswith(signature):
             raise InputError(f"{file.name} {advice}.")
     text = file.content.decode(_encoding(file.content), errors="replace").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{file.name} is not a text file or an .xlsx workbook.")
+    text = _TERMINAL_COLOUR.sub("", text)
     text = plain(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
     if not text or text.isspace():
         raise InputError(f"{file.name} is empty.")

@@ -6,6 +6,7 @@ Such words may speak of something else, so they yield to a choice, a `unit:` lin
 import re
 from collections.abc import Iterable, Iterator
 from enum import Enum, auto
+from itertools import islice
 from typing import NamedTuple
 
 from cpmsbii.formats.lines import Place, quote
@@ -14,6 +15,11 @@ from cpmsbii.messages import Notice
 from cpmsbii.problem.force_field import DIMENSIONLESS
 
 Remark = tuple[Place, str]
+
+_REMARKS_AT_EACH_END = 500
+"""A file that comments on every row gives its unit at the top or the bottom."""
+
+_UNITS_IN_A_CLAUSE = 4
 
 _CONSTANTS = r"constants?|coefficients?|derivatives|terms|cubic|quartic"
 _VALUES = rf"\b(?:values?|energy|energies|frequency|frequencies|levels|units?|field|{_CONSTANTS})"
@@ -29,8 +35,8 @@ _OF_SOMETHING_ELSE = re.compile(
 )
 _ALSO_A_WORD = re.compile(r"ha|eh|au|mha?|meh|aj|ryd?|rydbergs?|[kj]|[nu]m|cal|kelvin", re.IGNORECASE)
 _NAMED_IN_PLACE_OF_A_UNIT = re.compile(
-    rf"(?:{_VALUES}{_FILLER}(?: in(?: units? of)? | ?[(\[/] ?)|\bunits? (?:of|are|is) )"
-    r"([^\s()\[\]]+)[)\].]*$",
+    rf"(?:{_VALUES}{_FILLER}(?: in(?: units? of)? | ?[(\[/] ?)|\bunits? (?:of|are|is) |^in )"
+    r"([^\s()\[\]]+)(?: units)?[)\].]*$",
     re.IGNORECASE,
 )
 _NO_UNIT = re.compile(
@@ -39,7 +45,7 @@ _NO_UNIT = re.compile(
     r"ccsd|mp2|b3lyp|dft|\d+$|.$",
     re.IGNORECASE,
 )
-_HOW_TO_STATE = "To settle it, put a line such as “unit: cm-1” above the values."
+_HOW_TO_STATE = "To settle it, put a line such as “unit: {}” above the values."
 
 
 class _Weight(Enum):
@@ -90,16 +96,18 @@ def remarked_unit(
 
 def _clauses(remarks: Iterable[Remark]) -> dict[str, Place]:
     clauses: dict[str, Place] = {}
-    for place, text in remarks:
-        for clause in re.split(r"[,;|]|(?<=\w\w)\. | and ", " ".join(text[:500].split())):
+    ordered = sorted(remarks)
+    del ordered[_REMARKS_AT_EACH_END:-_REMARKS_AT_EACH_END]
+    for place, text in ordered:
+        for clause in re.split(r"[,;|]|(?<=\w\w)\. | and | but ", " ".join(text[:500].split())):
             clauses.setdefault(clause.strip("#!%/*-= "), place)
     return clauses
 
 
 def _claims(clause: str, place: Place) -> Iterator[_Claim]:
-    for mention in mentions(clause):
+    for mention in islice(mentions(clause), _UNITS_IN_A_CLAUSE):
         before = clause[: mention.start].lower().rstrip()
-        after = clause[mention.start + len(mention.words) :].strip(" .)]")
+        after = clause[mention.start + len(mention.words) :].strip(" .)]").removesuffix("units")
         is_quantity = re.search(r"(?<![\w.(+*/-])[-+]?[\d.]+(?:e[-+]?\d+)?$", before)
         is_origin = re.search(r"\bfrom$", before) or re.match(r"to\b|->|→|=", after)
         if is_quantity or is_origin or mention.unit == DIMENSIONLESS or _OF_SOMETHING_ELSE.search(before):
@@ -112,7 +120,7 @@ def _claims(clause: str, place: Place) -> Iterator[_Claim]:
         elif of_the_values:
             weight = _Weight.STATED
         else:
-            weight = _Weight.LIKELY if _LINKED.search(before) else _Weight.MENTIONED
+            weight = _Weight.LIKELY if _LINKED.search(before) or not after else _Weight.MENTIONED
         yield _Claim(weight, mention, clause.lower(), place)
 
 
@@ -123,11 +131,13 @@ def _agreed(claims: list[_Claim]) -> tuple[str, list[Notice]]:
         if unit != units[0]:
             raise claim.place.error(
                 f"the unit here is {unit}, but {units[0]} at {first.place}. All values need one unit. "
-                + _HOW_TO_STATE
+                + _HOW_TO_STATE.format(units[0])
             )
     if first.weight is _Weight.STATED or units[0] == "cm-1":
         return units[0], []
-    message = f"The values were read in {units[0]}, which {first.place} names. {_HOW_TO_STATE}"
+    message = (
+        f"The values were read in {units[0]}, which {first.place} names. {_HOW_TO_STATE.format(units[0])}"
+    )
     return units[0], [Notice("unit", message)]
 
 

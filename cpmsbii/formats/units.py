@@ -55,6 +55,7 @@ _UNCONVERTED = (
 # What follows a unit of energy where the coordinates have a length or a mass.
 _DIVISOR = r"(?: ?/ ?| per |[ *·])\(?(?:bohr|a_?0|å|ang|amu|rad)[^\s,;)\]]*|/(?:a|mol)(?![a-z]{2})\S*"
 _MULTIPLE = r"(?:10 ?(?:\^|\*\*)[({]?[-+]?\d+[)}]?|10-\d+|10⁻?[²³⁴⁵⁶]|1e[-+]?\d+|10+|0\.0*1) ?[x×*]? ?"
+_SPELLED = re.compile("|".join(f"({spelling})" for spelling in _SPELLINGS.values()))
 _KNOWN = "|".join(f"(?:{spelling})(?![^\\W_])" for spelling in _SPELLINGS.values())
 _MENTION = re.compile(
     rf"(?P<multiple>(?:^|(?<=in )|(?<=units of )|(?<=[(\[/]))[x×]? ?{_MULTIPLE}(?=[a-z]))?"
@@ -74,12 +75,8 @@ class Mention(NamedTuple):
 def as_unit(text: str) -> str | None:
     """The entry of UNITS that this text spells, or None."""
     compact = re.sub(r"[\s.^{}_$]", "", text.lower())
-    spelled = (
-        unit
-        for unit, spelling in _SPELLINGS.items()
-        if re.fullmatch(spelling, compact) or re.fullmatch(spelling, text.lower())
-    )
-    return next(spelled, None)
+    match = _SPELLED.fullmatch(compact) or _SPELLED.fullmatch(text.lower())
+    return list(_SPELLINGS)[match.lastindex - 1] if match and match.lastindex else None
 
 
 def known_unit(text: str, where: object) -> str:
@@ -88,8 +85,16 @@ def known_unit(text: str, where: object) -> str:
     return unit
 
 
+def begins_with_unconvertible_unit(text: str) -> bool:
+    match = _MENTION.match(text)
+    return match is not None and _mention(match).unit is None
+
+
 def mentions(text: str) -> Iterator[Mention]:
     """Whatever in this text looks like a unit of energy."""
-    for match in _MENTION.finditer(text):
-        plain = match["known"] and not match["multiple"] and not match["divisor"]
-        yield Mention(known_unit(match["known"], "") if plain else None, match[0], match.start())
+    return map(_mention, _MENTION.finditer(text))
+
+
+def _mention(match: re.Match[str]) -> Mention:
+    plain = match["known"] and not match["multiple"] and not match["divisor"]
+    return Mention(known_unit(match["known"], "") if plain else None, match[0], match.start())

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 import streamlit as st
 
-from cpmsbii.formats import ScaleNeeded, SourceFile, read_reference
+from cpmsbii.formats import ReferenceReading, ScaleNeeded, SourceFile, reference_reading
 from cpmsbii.formats.reference import MAX_MEGABYTES
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Reference
@@ -25,6 +25,14 @@ class _Given:
 
 
 def reference_input(key: str) -> Reference | None:
+    """As `reference_reading_input`, with the warnings shown below the controls."""
+    reading = reference_reading_input(key)
+    for notice in reading.warnings if reading else ():
+        st.warning(plain(notice.message), icon=":material/warning:")
+    return reading.reference if reading else None
+
+
+def reference_reading_input(key: str) -> ReferenceReading | None:
     """The levels given under this key, which outlast a page switch; None until they can be read."""
     given = st.session_state.setdefault(f"{key}_levels", _Given())
     file_key, text_key = f"{given.token}_file", f"{key}_levels_text"
@@ -66,26 +74,29 @@ def reference_input(key: str) -> Reference | None:
         st.text(given.file.name, width="stretch")
         st.button("Remove", icon=":material/close:", type="tertiary", on_click=removed, key=f"{key}_remove")
     try:
-        reference = _read(given.file, given.token)
+        reading = _read(given.file, given.token)
     except InputError as error:
         show_refusal(str(error))
         return None
-    if reference and not reference.complete and any("ν" in label for label in reference.labels):
+    if reading is None:
+        return None
+    reference = reading.reference
+    if not reference.complete and any("ν" in label for label in reference.labels):
         purpose = "Switch this off if the labels number the modes differently from the force field."
         if not st.toggle(
             "Match by label", True, key=f"{given.token}_labels", persist_state="session", help=purpose
         ):
-            return replace(reference, labels=())
-    return reference
+            return replace(reading, reference=replace(reference, labels=()))
+    return reading
 
 
 def levels_were_given(key: str) -> bool:
     return st.session_state.get(f"{key}_levels", _Given()).file is not None
 
 
-def _read(file: SourceFile, token: str) -> Reference | None:
+def _read(file: SourceFile, token: str) -> ReferenceReading | None:
     try:
-        return read_reference(file)
+        return reference_reading(file)
     except ScaleNeeded:
         relative = st.radio(
             "The levels do not say how they are measured. They are:",
@@ -95,7 +106,7 @@ def _read(file: SourceFile, token: str) -> Reference | None:
             key=f"{token}_scale",
             persist_state="session",
         )
-        return None if relative is None else read_reference(file, relative=relative)
+        return None if relative is None else reference_reading(file, relative=relative)
 
 
 def show_reference(reference: Reference) -> None:

@@ -2,6 +2,7 @@
 
 import secrets
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import streamlit as st
 
@@ -13,11 +14,12 @@ from cpmsbii.formats import (
     ImaginaryModes,
     Reading,
     SourceFile,
+    list_jobs,
     read_force_field,
 )
 from cpmsbii.formats.editing import Rows
 from cpmsbii.formats.source import MAX_MEGABYTES
-from cpmsbii.messages import InputError
+from cpmsbii.messages import InputError, Notice
 from cpmsbii.ui.refusals import show_refusal
 from cpmsbii.ui.text import plain
 
@@ -29,11 +31,20 @@ class Upload:
     """It lives in the session, since a file uploader forgets its files on a page switch."""
 
     files: tuple[SourceFile, ...] = ()
+    job: int | None = None
     token: str = field(default_factory=lambda: secrets.token_hex(4))
     options: tuple[str | None, str | None, tuple[str, ...]] | None = None
     outcome: Reading | InputError | None = None
     mode_names: tuple[str, ...] = ()
     changes: Rows = field(default_factory=dict)
+    reference_warnings: tuple[Notice, ...] = ()
+
+    @cached_property
+    def jobs(self) -> tuple[str, ...]:
+        try:
+            return list_jobs(self.files)
+        except InputError:
+            return ()  # Reading the files reports the same fault.
 
     def key(self, widget: str) -> str:
         """New files start with new widgets, so that no answer carries over to another molecule."""
@@ -93,7 +104,7 @@ def read_upload(upload: Upload) -> Reading | InputError:
     try:
         with st.spinner("Reading…"):
             upload.outcome = read_force_field(
-                upload.files, unit=unit, convention=convention, freeze=options[2]
+                upload.files, unit=unit, convention=convention, freeze=options[2], job=upload.job
             )
         names = upload.outcome.problem.force_field.mode_names
     except InputError as error:
@@ -104,7 +115,27 @@ def read_upload(upload: Upload) -> Reading | InputError:
     return upload.outcome
 
 
+def _job_choice(upload: Upload) -> None:
+    def chosen() -> None:
+        # Another job is another molecule, to which frozen modes and edits do not carry over.
+        st.session_state[_UPLOAD] = Upload(upload.files, st.session_state[upload.key("job")])
+
+    read = upload.job or (upload.outcome.job if isinstance(upload.outcome, Reading) else None)
+    st.selectbox(
+        "Job",
+        range(1, len(upload.jobs) + 1),
+        index=read and read - 1,
+        format_func=lambda number: f"{number}: {upload.jobs[number - 1]}",
+        placeholder="Choose one",
+        key=upload.key("job"),
+        on_change=chosen,
+        help="The file holds several force fields, one after the other.",
+    )
+
+
 def reading_options(upload: Upload) -> None:
+    if upload.jobs:
+        _job_choice(upload)
     st.selectbox(
         "Unit",
         UNITS,
@@ -113,7 +144,7 @@ def reading_options(upload: Upload) -> None:
         placeholder="As stated, else cm⁻¹",
         key=upload.key("unit"),
         persist_state="session",
-        help="The unit of the file's values. Hartree and eV are converted to cm⁻¹.",
+        help="The unit of the file's values. Energies are converted to cm⁻¹.",
     )
     st.selectbox(
         "Convention",

@@ -13,7 +13,7 @@ from cpmsbii.problem.force_field import MAX_MODES, ForceField
 from cpmsbii.ui.downloads import download, file_stem
 from cpmsbii.ui.job_form import whole_numbers
 from cpmsbii.ui.molecule_choice import Molecule, carry_to_explore
-from cpmsbii.ui.molecule_references import levels_were_given, reference_input, show_reference
+from cpmsbii.ui.molecule_references import levels_were_given, reference_reading_input, show_reference
 from cpmsbii.ui.molecule_source import Upload, load
 
 FORMATS = """\
@@ -49,7 +49,9 @@ def basis_input(upload: Upload, reading: Reading) -> str:
 def reference_choice(upload: Upload, reading: Reading) -> tuple[Reference, ...]:
     inputs, shown = st.columns(2, gap="large")
     with inputs:
-        references = [reference_input(upload.key("reference"))]
+        own = reference_reading_input(upload.key("reference"))
+        references = [own.reference if own else None]
+        upload.reference_warnings = own.warnings if own else ()
         if reading.reference and st.toggle(
             "Compare with the log's own VPT2 fundamentals",
             True,
@@ -75,7 +77,7 @@ def prepared_molecule(
 ) -> Molecule:
     sizes = whole_numbers("The basis", basis, most=MAX_MODES) if basis.strip() else reading.problem.basis
     problem = replace(reading.problem, force_field=force_field, basis=sizes)
-    warnings = list(reading.warnings)
+    warnings = [*reading.warnings, *upload.reference_warnings]
     if force_field != reading.problem.force_field:
         warnings.append(Notice("edited", "The constants were edited, so they are no longer the file's."))
     own = [reference for reference in references if reference is not reading.reference]

@@ -4,7 +4,7 @@ import pytest
 
 from cpmsbii.formats import ConventionNeeded, ImaginaryModes, read_force_field
 from cpmsbii.messages import InputError
-from tests.formats.helpers import codes, field_of, read, source
+from tests.formats.helpers import FILES, codes, field_of, read, source
 from tests.formats.miniatures import (
     CFOUR,
     FREQUENCIES,
@@ -54,6 +54,32 @@ def test_orca_frequencies_come_from_the_mass_weighted_hessian():
 def test_orca_keeps_a_soft_vibration_that_lies_below_noisy_rigid_body_roots():
     noisy = orca_diatomic(1e-5).replace("0 0 0.0\n", "0 0 0.001\n", 1)
     assert field_of(noisy).frequencies == pytest.approx([5140.48714 * math.sqrt(1e-5 / 1.5)])
+
+
+def test_orca_averages_permutations_and_counts_the_last_semi_quartic_index_twice():
+    text = (FILES / "linear_with_3n-6.vpt2").read_text()
+    for entry, estimate in {"0 0 1": 59, "0 1 0": 60, "1 0 0": 61}.items():
+        text = text.replace(f"\n{entry} -0.0000", f"\n{entry} {estimate}")
+    for entry, estimate in {"0 1 2": 8, "1 0 2": 8, "0 0 2": -11.75, "2 2 0": -12.25}.items():
+        text = text.replace(f"\n{entry} 0.0000", f"\n{entry} {estimate}")
+    terms = field_of(text).terms
+    assert (terms[0, 0, 1], terms[0, 1, 2, 2], terms[0, 0, 2, 2]) == (30, 4, -3)
+
+
+def test_gaussian_warns_of_a_gradient():
+    reading = read(GAUSSIAN.replace("Analysis\n", "Analysis\n : GRADIENT IN NORMAL MODES :\n"))
+    assert (reading.problem.force_field.terms, codes(reading)) == (TERMS, {"gradient", "coriolis"})
+
+
+def test_lovci_s_own_basis_is_named_but_not_taken_over():
+    reading = read("Basis: Product\n" + VHCI.replace(" 10\n", " 5 1.0\n"))
+    assert (reading.problem.force_field.terms, reading.problem.basis) == (TERMS, None)
+    assert "use the basis 6,6." in reading.warnings[0].message
+
+
+def test_mlcp_s_derivatives_are_divided_by_their_factorials():
+    force_field = read_set(MLCP, convention="derivative").problem.force_field
+    assert (force_field.frequencies, force_field.terms[0, 0, 1]) == ((500, 1250.25), -45.25 / 2)
 
 
 def test_orca_finds_an_imaginary_mode():

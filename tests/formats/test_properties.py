@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cpmsbii.formats import read_force_field, read_reference, write_table
+from cpmsbii.formats import read_force_field, reference_reading, write_table
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.exact import dense_hamiltonian
@@ -99,4 +99,4 @@ def test_mangled_text_raises_nothing_but_an_input_error(texts, victim, cuts):
         ).problem.force_field
         assert np.isfinite([*force_field.frequencies, *force_field.terms.values()]).all()
     with contextlib.suppress(InputError):
-        assert np.isfinite(read_reference(files[victim], relative=False).energies).all()
+        assert np.isfinite(reference_reading(files[victim], relative=False).reference.energies).all()

@@ -1,6 +1,6 @@
 import pytest
 
-from cpmsbii.formats import ScaleNeeded, read_reference
+from cpmsbii.formats import ScaleNeeded, read_reference, reference_reading
 from cpmsbii.formats.labels import numbering_notice, standard_label
 from cpmsbii.messages import InputError
 from cpmsbii.problem.force_field import ForceField
@@ -126,3 +126,28 @@ def test_labels_in_another_numbering_are_noticed():
     water = ForceField((3940, 3800, 1620))
     assert numbering_notice(levels("v3 1595\nv2 3657", relative=True), water) is None
     assert "ν2 is at 1595" in numbering_notice(levels("v2 1595\nv1 3657", relative=True), water).message
+
+
+@pytest.mark.parametrize(
+    ("content", "line"),
+    [
+        ("label,energy\nv1,1595.5\n2v1,\nv2,3657", 3),
+        ("label,energy\nv1,1595.5\n2v1,-\nv2,3657", 3),
+        ("level,energy,uncertainty\n4,1595.5,0.1\n5,,\n9,3657,0.2", 3),
+        ("label energy\nv1 1595.5\n2v1\nv2 3657", 3),
+        ("v1,1595.5\n2v1,\nv2,3657", 2),
+        ("2v1\nv1 1595.5\nv2 3657", 1),
+        ("bend;1595,5\nbend overtone;\nstretch;3657", 2),
+        ("1 1595.5\n2\n3 3657", 2),
+        (workbook([["label", "energy"], ["ν1", 1595.5], ["2ν1"], ["ν2", 3657]]), 3),
+    ],
+    ids=range(9),
+)
+def test_a_row_without_an_energy_is_left_out_with_a_notice(content, line):
+    reading = reference_reading(source(content), relative=True)
+    assert reading.reference.energies == (1595.5, 3657)
+    assert [(notice.code, f"line {line}," in notice.message) for notice in reading.warnings] == [
+        ("skipped", True)
+    ]
+    with pytest.warns(UserWarning, match="skipped: levels.txt: a row without an energy"):
+        assert levels(content, relative=True).energies == (1595.5, 3657)

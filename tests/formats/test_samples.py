@@ -179,3 +179,20 @@ def test_vhci_result_files(samples, name, count, expected):
     reference = read_reference(SourceFile.from_path(samples / "levels" / name))
     assert (reference.zero_point_energy, *reference.energies[1:3]) == pytest.approx(expected, abs=0.006)
     assert len(reference.energies) == count
+
+
+def test_midas_oxazole_is_scaled_by_its_frequencies(read_sample):
+    force_field = read_sample("mop/midas_oxazole.mop").problem.force_field
+    frequencies = force_field.frequencies
+    assert (force_field.modes, force_field.order) == (18, 12)
+    assert (min(frequencies), max(frequencies)) == pytest.approx((616.90, 3309.53), abs=0.01)
+    # The fit's q² terms differ a little from ω/2, and only that difference is left.
+    assert all(abs(force_field.terms[mode, mode]) < 0.015 * omega for mode, omega in enumerate(frequencies))
+
+
+def test_sindo_s_active_modes_keep_their_numbers(read_sample):
+    reading = read_sample("mop/sindo_active_modes.mop")
+    force_field = reading.problem.force_field
+    assert (force_field.mode_names, codes(reading)) == (("9", "10", "11", "12"), {"inactive"})
+    assert force_field.frequencies == pytest.approx((1314.99, 1576.51, 1704.22, 3487.43), abs=0.01)
+    assert all(abs(force_field.terms.get((mode, mode), 0)) < 1e-3 for mode in range(4))
