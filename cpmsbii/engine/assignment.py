@@ -10,6 +10,7 @@ from cpmsbii.engine.snapshot import Configuration
 
 _LISTED = 6
 _SMALLEST_LISTED = 1e-3
+_EXCITED_SHARE = 0.2
 
 
 def assign(
@@ -30,6 +31,11 @@ def assign(
         )
         for chosen, rows, shares in zip(own, leading, weights.T, strict=True)
     ]
+
+
+def exciting(quanta: Integers, weights: Floats, modes: Sequence[int]) -> np.ndarray:
+    """Which levels excite any of these modes, from `weights` (configurations, levels)."""
+    return quanta[:, list(modes)].any(axis=1) @ weights > _EXCITED_SHARE * weights.sum(axis=0)
 
 
 def own_configurations(weights: Floats) -> Integers:

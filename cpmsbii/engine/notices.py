@@ -15,11 +15,11 @@ _MODES_NAMED = 6
 
 
 class Collapse(Exception):
-    """The run has no sound levels to give."""
+    """The run has too few sound levels to give: only the lowest `sound`, in this `basis`."""
 
-    def __init__(self, notice: Notice) -> None:
+    def __init__(self, notice: Notice, modes: Sequence[int], sound: int, basis: tuple[int, ...]) -> None:
         super().__init__(notice.message)
-        self.notice = notice
+        self.notice, self.modes, self.sound, self.basis = notice, list(modes), sound, basis
 
 
 def energy_text(value: float, force_field: ForceField) -> str:
@@ -34,15 +34,49 @@ def modes_text(modes: Sequence[int], mean_field: MeanField) -> str:
     return listed + (f" and {len(modes) - _MODES_NAMED} more" if len(modes) > _MODES_NAMED else "")
 
 
+def _along(modes: Sequence[int], mean_field: MeanField) -> str:
+    return f" along {modes_text(modes, mean_field)}" if modes else ""
+
+
 def collapse(mean_field: MeanField, modes: Sequence[int]) -> Collapse:
-    along = f" along {modes_text(modes, mean_field)}" if modes else ""
-    return Collapse(
-        Notice(
-            "hole",
-            f"The calculation collapsed into a hole: within this basis the potential falls away{along}, so "
-            "it has no trustworthy levels. Try fewer functions for those modes or fewer levels, freeze the "
-            "softest of them, or check their force constants for noise.",
-        )
+    message = (
+        "The calculation collapsed into a hole: within this basis the potential falls away"
+        f"{_along(modes, mean_field)}, so it has no trustworthy levels."
+    )
+    return Collapse(Notice("hole", message), modes, 0, mean_field.basis)
+
+
+def false_level(mean_field: MeanField, index: int, modes: Sequence[int]) -> Notice:
+    state = f"Level {index}" if index else "The lowest state"
+    return Notice(
+        "hole",
+        f"{state} leaks out of the molecule's well{_along(modes, mean_field)}, into a hole or a second "
+        "minimum of the polynomial. Its energy would be false, so no levels are given.",
+    )
+
+
+def vague_level(mean_field: MeanField, index: int, modes: Sequence[int]) -> Notice:
+    return Notice(
+        "wide-bars",
+        f"Level {index} does not settle: it spreads too far{_along(modes, mean_field)} to be pinned down. An "
+        "energy with so wide an error bar is of no use, so no levels are given.",
+    )
+
+
+def withheld_notice(mean_field: MeanField, index: int, modes: Sequence[int], false: bool) -> Notice:
+    fault = "leaks out of the molecule's well" if false else "spreads too far to be pinned down"
+    return Notice(
+        "withheld",
+        f"The list ends early: level {index} {fault}{_along(modes, mean_field)}, so it and those above it "
+        "are left out.",
+    )
+
+
+def wide_bars_notice(count: int, widest: float, force_field: ForceField) -> Notice:
+    return Notice(
+        "wide-bars",
+        f"Not converged: {count} of the levels have wide error bars, of up to "
+        f"{energy_text(float(f'{widest:.2g}'), force_field)}. Raise the rank or the quality.",
     )
 
 
@@ -52,7 +86,7 @@ def hole_notices(mean_field: MeanField, hole: Hole | None, chosen_by_solver: boo
     modes, energy = modes_text(hole.modes, mean_field), energy_text(hole.energy, mean_field.model.force_field)
     found = (
         f"the potential is unbounded within this basis. Far out along {modes} lies a false state at {energy} "
-        "or lower. The levels given, and their bounds, are those of the central well."
+        "or lower. Each level given was checked to lie in the central well."
     )
     if chosen_by_solver:
         return (Notice("distant-hole", f"As is usual for polynomial force fields, {found}"),)

@@ -1,19 +1,24 @@
 """From a problem and settings to a plan: every default chosen, every impossible request explained."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.basis import first_basis
 from cpmsbii.engine.execution.workers import use_one_blas_thread
-from cpmsbii.engine.notices import energy_text, hole_notices, unreachable_notices
+from cpmsbii.engine.notices import Collapse, collapse, energy_text, hole_notices, unreachable_notices
 from cpmsbii.engine.operator.configurations import count_below, lowest_configurations
-from cpmsbii.engine.operator.holes import Hole, find_hole
+from cpmsbii.engine.operator.holes import Hole, fallen_modes, find_hole
 from cpmsbii.engine.operator.mean_field import MeanField, Model, solve_mean_field
 from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS, Settings
+from cpmsbii.engine.soundness.well import Well
+from cpmsbii.engine.surface import Surface, completed_surface, given_surface
 from cpmsbii.messages import InputError, Notice
+from cpmsbii.problem.completion import obstacle
 from cpmsbii.problem.definition import MAX_BASIS, Problem
 from cpmsbii.problem.oscillator import harmonic_energies
 
@@ -29,16 +34,21 @@ _HIDDEN_RUNG_SOLVES = 4
 _WIDE_CHAIN = 24
 # Functions above the highest quantum needed. Only the adaptive scheme can add more as it goes.
 _MARGINS = {"adaptive": range(6, 4, -1), "paper": range(10, 4, -1)}
+# A completed surface has curved valleys, along which even an unexcited stretch needs more functions.
+_COMPLETED_MARGINS = {"adaptive": range(8, 7, -1), "paper": range(10, 9, -1)}
 
 
 @dataclass(frozen=True)
 class Plan:
     """`candidates` are low product states, ordered by their `estimates` of the levels' energies.
 
-    By those estimates, the run reports `levels` levels from number `first_level` on.
+    By those estimates, the run reports `levels` levels from number `first_level` on. `settings` are
+    those `asked` for, with every default filled in.
     """
 
     problem: Problem
+    asked: Settings
+    surface: Surface
     settings: Settings
     mean_field: MeanField
     candidates: Integers
@@ -58,6 +68,35 @@ class Plan:
         return self.mean_field.model
 
     @property
+    def range_is_default(self) -> bool:
+        return self.asked.levels is None and self.asked.window is None
+
+    @cached_property
+    def may_complete(self) -> bool:
+        """Whether a completed surface is still there to fall back on."""
+        return self.asked.complete == "auto" and not (
+            self.surface.completed or obstacle(self.problem.force_field)
+        )
+
+    def find_hole(self, basis: tuple[int, ...], below: float) -> Hole | None:
+        """A completed surface has none: what lies far out on it is a valley, or a second minimum."""
+        return None if self.surface.completed else find_hole(self.model, basis, below)
+
+    @cached_property
+    def well(self) -> Well:
+        return Well(self.model)
+
+    @cached_property
+    def collapse(self) -> Collapse | None:
+        """The failure that is plain before the start: there is no well to compute levels in."""
+        highest = self.candidates[: self.first_level + self.levels].max(axis=0)
+        if fallen := fallen_modes(self.mean_field, highest):
+            return collapse(self.mean_field, fallen)
+        if self.hole and self.model.force_field.order == 2:
+            return collapse(self.mean_field, self.hole.modes)
+        return None
+
+    @property
     def parameters(self) -> tuple[int, int, int, tuple[int, ...]]:
         """R, P, B and S."""
         settings = self.settings
@@ -67,16 +106,41 @@ class Plan:
 
 def make_plan(problem: Problem, settings: Settings) -> Plan:
     """Quick, and compiles nothing. Raises InputError for settings that cannot work."""
+    if settings.complete == "yes":
+        return completed_plan(problem, settings)
+    try:
+        plan = _plan_on(given_surface(problem.force_field), problem, settings)
+    except InputError:
+        # A hole drags the estimates down, and a window then seems to hold too many levels or none.
+        if settings.window and settings.complete == "auto":
+            with suppress(InputError):
+                if make_plan(
+                    problem, replace(settings, window=None, levels=1, shifts=None)
+                ).surface.completed:
+                    return completed_plan(problem, settings)
+        raise
+    return completed_plan(problem, settings) if plan.collapse and plan.may_complete else plan
+
+
+def completed_plan(problem: Problem, settings: Settings) -> Plan:
+    use_one_blas_thread()
+    return _plan_on(completed_surface(problem.force_field, settings.complete == "yes"), problem, settings)
+
+
+def _plan_on(surface: Surface, problem: Problem, asked: Settings) -> Plan:
     from cpmsbii.engine.cost import check_memory
 
     use_one_blas_thread()
-    model = Model.of(problem.force_field)
+    model, settings = Model.of(surface.force_field), asked
     available = math.prod(problem.basis or (MAX_BASIS,) * problem.force_field.modes)
     if settings.levels is None and settings.window is None:
         settings = replace(settings, levels=min(max(3 * problem.force_field.modes + 1, 6), 20, available))
     if settings.levels and settings.levels > available:
         raise InputError(f"The basis holds only {available} levels, and {settings.levels} are asked for.")
-    mean_field = solve_mean_field(model, problem.basis) if problem.basis else _choose_basis(model, settings)
+    margins = (_COMPLETED_MARGINS if surface.completed else _MARGINS)[settings.scheme]
+    mean_field = (
+        solve_mean_field(model, problem.basis) if problem.basis else _choose_basis(model, settings, margins)
+    )
     ground = _estimate_ground(mean_field, settings)
     count = _count_levels(mean_field.ladders, settings, ground)
     candidates = lowest_configurations(mean_field.ladders, 2 * max(count, *settings.shifts or [0]) + 40)
@@ -89,9 +153,11 @@ def make_plan(problem: Problem, settings: Settings) -> Plan:
         settings = _paper_settings(settings, stop - first)
     else:
         settings = _adaptive_settings(settings, model, stop, available)
-    hole = find_hole(model, mean_field.basis, below=window[1])
+    hole = None if surface.completed else find_hole(model, mean_field.basis, below=window[1])
     plan = Plan(
         problem,
+        asked,
+        surface,
         settings,
         mean_field,
         candidates[order],
@@ -100,7 +166,8 @@ def make_plan(problem: Problem, settings: Settings) -> Plan:
         first,
         stop - first,
         hole,
-        hole_notices(mean_field, hole, problem.basis is None)
+        surface.warnings
+        + hole_notices(mean_field, hole, problem.basis is None)
         + unreachable_notices(mean_field, window[1] - ground),
     )
     check_memory(plan)
@@ -123,7 +190,7 @@ def start_count(levels: int) -> int:
     return levels + max(6, levels // 3)
 
 
-def _choose_basis(model: Model, settings: Settings) -> MeanField:
+def _choose_basis(model: Model, settings: Settings, margins: range) -> MeanField:
     frequencies = model.force_field.frequencies
     ladders = [harmonic_energies(frequency, MAX_BASIS) for frequency in frequencies]
     # Anharmonicity moves the levels against the window, so count from a first, small field.
@@ -135,7 +202,7 @@ def _choose_basis(model: Model, settings: Settings) -> MeanField:
     )
     quanta = lowest_configurations(ladders, start_count(_count_levels(ladders, settings, ground)))
     top = ground + float((quanta @ frequencies).max())
-    return first_basis(model, quanta.max(axis=0), _MARGINS[settings.scheme], below=top)
+    return first_basis(model, quanta.max(axis=0), margins, below=top)
 
 
 def _estimate_ground(mean_field: MeanField, settings: Settings) -> float:

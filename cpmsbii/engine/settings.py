@@ -8,6 +8,7 @@ from cpmsbii.messages import InputError
 
 Scheme = Literal["adaptive", "paper"]
 Quality = Literal["quick", "standard", "precise"]
+Completing = Literal["auto", "yes", "no"]
 
 LIMITS = {"levels": 1000, "rank": 2000, "inverses": 200, "blocks": 50, "sweeps": 50}
 MAX_SHIFTS = 2000
@@ -25,6 +26,7 @@ class Settings:
     blocks    B, blocks of vectors (paper) or rungs of the rank ladder (adaptive)
     shifts    (S,) or, in the paper scheme, (S1, S2): the vectors in the first and in later blocks
     sweeps    N_ALS, sweeps over the modes in each solve
+    complete  whether to solve a completed surface; "auto" does so where the polynomial has no sound levels
     """
 
     scheme: Scheme = "adaptive"
@@ -37,9 +39,12 @@ class Settings:
     shifts: tuple[int, ...] | None = None
     sweeps: int = 1
     seed: int = 0
+    complete: Completing = "auto"
 
     def __post_init__(self) -> None:
-        for name, kind in (("scheme", Scheme), ("quality", Quality)):
+        if isinstance(self.complete, bool):
+            object.__setattr__(self, "complete", "yes" if self.complete else "no")
+        for name, kind in (("scheme", Scheme), ("quality", Quality), ("complete", Completing)):
             if getattr(self, name) not in get_args(kind):
                 choices = ", ".join(get_args(kind))
                 raise InputError(f"Unknown {name} {getattr(self, name)!r}; choose from {choices}.")

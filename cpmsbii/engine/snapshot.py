@@ -1,9 +1,9 @@
 """The one record that serves both the live display and the result. Plain data throughout."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
-from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.settings import Completing, Settings
 from cpmsbii.messages import Notice
 
 Status = Literal["running", "finished", "cancelled", "failed"]
@@ -23,6 +23,8 @@ class Level:
 
     `energy` is `variational` plus the residual correction, where the scheme has one. `uncertainty` is the
     half-width of its error bar against the exact level in the same basis; None in the paper scheme.
+    `model_uncertainty` is how far other completions move its distance from the ground state; None on a given
+    surface, and until the run has finished. A `large_amplitude` level excites such a mode.
     """
 
     index: int
@@ -31,6 +33,28 @@ class Level:
     uncertainty: float | None
     label: str
     configurations: tuple[Configuration, ...] = ()
+    model_uncertainty: float | None = None
+    large_amplitude: bool = False
+
+
+@dataclass(frozen=True)
+class ModelRecord:
+    """Which Hamiltonian was solved."""
+
+    surface: Literal["given", "completed"] = "given"
+    coriolis: bool = False
+    large_amplitude_modes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change to the job that should cure a failure or a warning. What is None or empty stays as it is."""
+
+    title: str
+    complete: Completing | None = None
+    freeze: tuple[str, ...] = ()
+    basis: tuple[int, ...] | None = None
+    levels: int | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +103,8 @@ class Snapshot:
     history: tuple[Step, ...] = ()
     warnings: tuple[Notice, ...] = ()
     stop_reason: str = ""
+    model: ModelRecord = field(default_factory=ModelRecord)
+    remedies: tuple[Remedy, ...] = ()
 
     @property
     def zero_point_energy(self) -> float | None:

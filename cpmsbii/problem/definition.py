@@ -1,5 +1,6 @@
 """What the solver is given, and the reference levels that it is never given."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from cpmsbii.messages import InputError
@@ -38,6 +39,12 @@ class Problem:
                     f"Mode {name} is given {size} basis functions; use {MIN_BASIS} to {MAX_BASIS}."
                 )
         object.__setattr__(self, "basis", sizes)
+
+    def without_modes(self, names: Collection[str]) -> "Problem":
+        """The problem with the modes of these names held at q = 0."""
+        frozen = {self.force_field.mode_names.index(name) for name in names}
+        kept = self.basis and tuple(size for mode, size in enumerate(self.basis) if mode not in frozen)
+        return Problem(self.force_field.without_modes(frozen), kept, self.name)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,9 @@ from typing import Any, TypeVar, cast
 
 from cpmsbii.messages import InputError
 
-VERSION = 1
+VERSIONS = {"job": 2, "entry": 1, "context": 1, "state": 2, "claim": 1, "run": 2}
+"""Version 2 added the choice of surface and what follows from it. Its defaults mean what version 1 did."""
+
 MAX_BYTES = 100 * 2**20
 
 Record = TypeVar("Record")
@@ -98,16 +100,17 @@ def check_header(document: object, kind: str, source: str) -> None:
     if not isinstance(document, dict) or document.get("format") != f"cpmsbii-{kind}":
         raise InputError(f'{source} is not a cpmsbii {kind} file: its format is not "cpmsbii-{kind}".')
     version = document.get("version")
+    newest = VERSIONS[kind]
     if type(version) is not int or version < 1:
-        raise InputError(f"{source} needs a format version, such as {VERSION}.")
-    if version > VERSION:
+        raise InputError(f"{source} needs a format version, such as {newest}.")
+    if version > newest:
         raise InputError(
-            f"{source} has format version {version}, and this cpmsbii reads up to {VERSION}. Update cpmsbii."
+            f"{source} has format version {version}, and this cpmsbii reads up to {newest}. Update cpmsbii."
         )
 
 
 def header(kind: str) -> dict[str, Any]:
-    return {"format": f"cpmsbii-{kind}", "version": VERSION}
+    return {"format": f"cpmsbii-{kind}", "version": VERSIONS[kind]}
 
 
 def to_document(kind: str, record: object) -> str:

@@ -1,6 +1,6 @@
 """What a pass over the vectors shows: the levels, and whatever they still lack."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,6 +40,21 @@ class Findings:
     basis_errors: Floats
     modal_errors: Floats
     missing: Integers
+
+    def below(self, stop: int) -> "Findings":
+        """The same, of the wanted levels below number `stop` only."""
+        if stop >= self.wanted.stop:
+            return self
+        count = stop - self.wanted.start
+        return replace(
+            self,
+            wanted=slice(self.wanted.start, stop),
+            top=float(self.spectrum.energies[stop - 1]),
+            weights=self.weights[:, :count],
+            basis_errors=self.basis_errors[:count],
+            modal_errors=self.modal_errors[:count],
+            missing=self.missing[:0],
+        )
 
 
 def examine(monitor: Monitor, stage: str, plan: Plan, state: State, space: Space) -> Live[Findings]:

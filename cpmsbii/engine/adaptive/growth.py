@@ -11,7 +11,7 @@ from cpmsbii.engine.adaptive.start_states import with_degenerate_partners
 from cpmsbii.engine.adaptive.state import State
 from cpmsbii.engine.basis import NEGLIGIBLE_ERROR, NOTABLE_ERROR, lacking_modes
 from cpmsbii.engine.operator.configurations import without_known
-from cpmsbii.engine.operator.holes import fallen_modes, find_hole
+from cpmsbii.engine.operator.holes import fallen_modes
 from cpmsbii.engine.operator.mean_field import MeanField, solve_mean_field
 from cpmsbii.engine.plan import Plan
 from cpmsbii.problem.definition import MAX_BASIS
@@ -33,11 +33,13 @@ def supply(plan: Plan, state: State, space: Space, findings: Findings) -> Space 
         space = replace(space, survey=None)
     if state.basis_may_grow:
         highest = state.quanta.max(axis=0)
-        if larger := _larger_basis(space.mean_field, findings.basis_errors, final, highest, findings.top):
+        if larger := _larger_basis(
+            plan, space.mean_field, findings.basis_errors, final, highest, findings.top
+        ):
             if space.hole is None:
                 state.safe_basis = state.basis
             state.change_basis(space.mean_field, larger)
-            return Space.of(larger, find_hole(plan.model, larger.basis, plan.window[1]))
+            return Space.of(larger, plan.find_hole(larger.basis, plan.window[1]))
     return space if narrow.any() or len(new_states) else None
 
 
@@ -58,7 +60,12 @@ def _new_states(state: State, space: Space, findings: Findings, tolerance: float
 
 
 def _larger_basis(
-    mean_field: MeanField, errors: Floats, final_uncertainties: Floats, highest_quanta: Integers, top: float
+    plan: Plan,
+    mean_field: MeanField,
+    errors: Floats,
+    final_uncertainties: Floats,
+    highest_quanta: Integers,
+    top: float,
 ) -> MeanField | None:
     """A basis that cuts the truncation `errors`, if one is needed and safe.
 
@@ -72,7 +79,7 @@ def _larger_basis(
             return None
         for steps in (np.maximum(2, basis // 4), 1):
             sizes = tuple(np.minimum(basis + lacking * steps, MAX_BASIS).tolist())
-            if may_open_hole or find_hole(model, sizes, top) is None:
+            if may_open_hole or plan.find_hole(sizes, top) is None:
                 larger = solve_mean_field(model, sizes)
                 if not fallen_modes(larger, highest_quanta) and _same_well(mean_field, larger):
                     return larger

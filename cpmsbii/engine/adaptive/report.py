@@ -1,17 +1,43 @@
 """A pass's findings as the levels, history and warnings of a snapshot."""
 
+import numpy as np
+
 from cpmsbii.engine import notices
 from cpmsbii.engine.adaptive.findings import Findings
 from cpmsbii.engine.adaptive.space import Space
 from cpmsbii.engine.adaptive.state import State
-from cpmsbii.engine.assignment import assign
+from cpmsbii.engine.assignment import assign, exciting
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.snapshot import Level, Snapshot, Step
+from cpmsbii.engine.soundness.verdict import Evidence, Verdict, judge
 from cpmsbii.messages import Notice
 
+_LEADING_SHARE = 0.3  # of the largest that any vector has in a level
 
-def report(monitor: Monitor, plan: Plan, state: State, space: Space, findings: Findings) -> Snapshot:
+
+def verdict_on(plan: Plan, state: State, space: Space, findings: Findings, final: bool) -> Verdict:
+    spectrum, first, stop = findings.spectrum, findings.wanted.start, findings.wanted.stop
+    weights, shares = spectrum.amplitudes[:, :stop] ** 2, spectrum.shares[:, :stop]
+    leading = (shares > _LEADING_SHARE * shares.max(axis=0)).any(axis=1)
+    evidence = Evidence(
+        mean_field=space.mean_field,
+        states=state.eigenstates(spectrum.coefficients[:, :stop], space.mean_field),
+        leaders=len(state.vectors) + np.flatnonzero(leading),
+        first=first,
+        start_weights=weights.sum(axis=0),
+        drops=space.mean_field.diagonal(state.quanta) @ weights / weights.sum(axis=0)
+        - spectrum.energies[:stop],
+        bars=spectrum.uncertainties[:stop],
+        basis_errors=np.pad(findings.basis_errors, ((first, 0), (0, 0))),
+    )
+    return judge(plan, evidence, final)
+
+
+def publish(
+    monitor: Monitor, plan: Plan, state: State, space: Space, findings: Findings, verdict: Verdict
+) -> Snapshot:
+    findings = findings.below(verdict.stop)
     spectrum, wanted = findings.spectrum, findings.wanted
     step = Step(
         block=state.rung,
@@ -27,6 +53,7 @@ def report(monitor: Monitor, plan: Plan, state: State, space: Space, findings: F
         zero_point_energy=float(spectrum.energies[0]),
     )
     assigned = assign(findings.configurations, findings.weights, plan.model.force_field.mode_names)
+    marked = exciting(findings.configurations, findings.weights, plan.surface.large_amplitude).tolist()
     return monitor.update(
         basis=space.mean_field.basis,
         window=plan.settings.window or (min(plan.window[0], step.zero_point_energy), findings.top),
@@ -37,12 +64,13 @@ def report(monitor: Monitor, plan: Plan, state: State, space: Space, findings: F
                 step.variational[at],
                 step.uncertainties[at],
                 *assignment,
+                large_amplitude=marked[at],
             )
             for at, assignment in enumerate(assigned)
         ),
         # A repeated rung replaces its earlier step.
         history=(*monitor.snapshot.history[: state.rung - 1], step),
-        warnings=_warnings(plan, state, space, findings),
+        warnings=plan.surface.warnings + verdict.warnings + _warnings(plan, state, space, findings),
     )
 
 

@@ -1,24 +1,25 @@
 """The outer loop of the adaptive scheme."""
 
+from copy import copy
+
 import numpy as np
 
 from cpmsbii.arrays import Integers
 from cpmsbii.engine import notices
 from cpmsbii.engine.adaptive.findings import Findings, examine
 from cpmsbii.engine.adaptive.growth import supply
-from cpmsbii.engine.adaptive.report import report
+from cpmsbii.engine.adaptive.report import publish, verdict_on
 from cpmsbii.engine.adaptive.space import Space
 from cpmsbii.engine.adaptive.start_states import survey, with_degenerate_partners
 from cpmsbii.engine.adaptive.state import State
 from cpmsbii.engine.adaptive.vectors import Rung, Solved, climb
+from cpmsbii.engine.eigenstates import Eigenstates
 from cpmsbii.engine.execution.checkpoint import Checkpoint, Saved
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
-from cpmsbii.engine.operator.holes import find_hole
 from cpmsbii.engine.operator.mean_field import solve_mean_field
 from cpmsbii.engine.plan import Plan, rank_ladder, rung_solves, start_count
 from cpmsbii.engine.settings import MAX_SHIFTS
-from cpmsbii.engine.tensor import Wavefunction
 from cpmsbii.engine.work import Work
 
 _LEAST_START_WEIGHT = 0.2
@@ -59,20 +60,19 @@ class AdaptiveScheme:
                 monitor, self._stage("projecting and correcting"), plan, state, space
             )
             self._check_for_collapse(findings)
-            if state.rung > 0:
-                yield report(monitor, plan, state, space, findings)
+            examined = copy(state)
             self._prepare_next_pass(findings)
+            if examined.rung > 0:
+                verdict = verdict_on(plan, examined, space, findings, final=state.rung == len(state.ranks))
+                yield publish(monitor, plan, examined, space, findings, verdict)
             if state.rung > 1:
                 self.save()
 
     def save(self) -> None:
         self._checkpoint.save(self._monitor.update(), self._state.vectors, self._state.arrays())
 
-    def wavefunction(self, index: int) -> Wavefunction:
-        vectors = self._state.start_vectors() + self._state.vectors
-        return Wavefunction.combined(
-            vectors, self._state.coefficients[:, index], self._space.mean_field.modals
-        )
+    def eigenstates(self) -> Eigenstates:
+        return self._state.eigenstates(self._state.coefficients, self._space.mean_field)
 
     def _begin(self, basis: Integers, may_grow: bool) -> None:
         plan, self._space = self._plan, self._space_of(basis)
@@ -100,7 +100,7 @@ class AdaptiveScheme:
         plan, sizes = self._plan, tuple(basis.tolist())
         if sizes == plan.basis:
             return Space.of(plan.mean_field, plan.hole)
-        return Space.of(solve_mean_field(plan.model, sizes), find_hole(plan.model, sizes, plan.window[1]))
+        return Space.of(solve_mean_field(plan.model, sizes), plan.find_hole(sizes, plan.window[1]))
 
     def _resume(self, saved: Saved) -> State:
         state = State.restored(saved.vectors, saved.arrays)
@@ -174,7 +174,7 @@ class AdaptiveScheme:
 
     def _collapse(self) -> notices.Collapse:
         mean_field = self._space.mean_field
-        hole = self._space.hole or find_hole(mean_field.model, mean_field.basis, np.inf)
+        hole = self._space.hole or self._plan.find_hole(mean_field.basis, np.inf)
         return notices.collapse(mean_field, hole.modes if hole else [])
 
     def _prepare_next_pass(self, findings: Findings) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.eigenstates import Eigenstates
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.tensor import CPVector
 
@@ -74,6 +75,9 @@ class State:
     def start_vectors(self) -> list[CPVector]:
         offsets = self.offsets
         return [CPVector.product(row, offsets) for row in self.quanta]
+
+    def eigenstates(self, coefficients: Floats, mean_field: MeanField) -> Eigenstates:
+        return Eigenstates(self.start_vectors() + self.vectors, coefficients, mean_field.modals, self.active)
 
     def vector_ranks(self, rung: int) -> list[int]:
         """Vectors that hardly enter a reported level stay at a fraction of the rung's rank."""

@@ -7,17 +7,19 @@ import time
 import zipfile
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from cpmsbii.engine.operator.chain import TermTable
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.tensor import CPVector
 from cpmsbii.messages import InputError
 
-VERSION = 1
+VERSION = 2
 _SECONDS_BETWEEN_SAVES = 20.0
 
 
@@ -42,7 +44,7 @@ class Checkpoint:
     def save(self, snapshot: Snapshot, vectors: Sequence[CPVector], arrays: dict[str, Any]) -> None:
         if self._path is None:
             return
-        header = {"version": VERSION, "problem": self._fingerprint(), "snapshot": asdict(snapshot)}
+        header = {"version": VERSION, "problem": self._fingerprint, "snapshot": asdict(snapshot)}
         members = {f"state_{name}": value for name, value in arrays.items()}
         for number, vector in enumerate(vectors):
             members[f"vector_{number}"] = np.vstack([vector.weights, vector.factors])
@@ -58,6 +60,26 @@ class Checkpoint:
         self._saved_at = time.monotonic()
 
     def load(self) -> Saved | None:
+        """What was saved on the plan's own surface. A run that has given up the other one starts afresh."""
+        saved = self._load()
+        if saved is None or saved.snapshot.model.surface != self._plan.surface.record.surface:
+            return None
+        self._check_settings(saved.snapshot)
+        return saved
+
+    def is_of_completed_surface(self) -> bool:
+        """Refuses a checkpoint of the surface that the settings rule out."""
+        if (saved := self._load()) is None:
+            return False
+        surface = saved.snapshot.model.surface
+        if {"yes": "given", "no": "completed"}.get(self._plan.asked.complete) == surface:
+            raise InputError(
+                f"The checkpoint {self._path} was made on the {surface} surface, and a run cannot go on to "
+                "another one. Start a new run."
+            )
+        return surface == "completed"
+
+    def _load(self) -> Saved | None:
         if self._path is None or not self._path.exists():
             return None
         try:
@@ -68,9 +90,8 @@ class Checkpoint:
             raise InputError(
                 f"The checkpoint {self._path} is damaged ({error}). Delete it to start the run again."
             ) from None
-        if header["problem"] != self._fingerprint():
+        if header["problem"] != self._fingerprint:
             raise InputError(f"The checkpoint {self._path} belongs to another force field or basis.")
-        self._check_settings(saved.snapshot)
         return saved
 
     @staticmethod
@@ -79,7 +100,7 @@ class Checkpoint:
 
         with np.load(path, allow_pickle=False) as archive:
             header = json.loads(archive["header"].tobytes())
-            if header["version"] != VERSION:
+            if header["version"] > VERSION:
                 raise InputError(f"The checkpoint {path} was written by a newer cpmsbii; upgrade to open it.")
             count = sum(name.startswith("vector_") for name in archive)
             stacks = [archive[f"vector_{number}"] for number in range(count)]
@@ -91,7 +112,7 @@ class Checkpoint:
 
     def _check_settings(self, snapshot: Snapshot) -> None:
         saved, asked = asdict(snapshot.settings), asdict(self._plan.settings)
-        changed = {name for name in saved if saved[name] != asked[name]} - {"quality"}
+        changed = {name for name in saved if saved[name] != asked[name]} - {"quality", "complete"}
         if saved["scheme"] == "adaptive" and asked["rank"] > saved["rank"]:
             changed -= {"rank", "blocks", "inverses", "shifts", "sweeps"}
         if changed:
@@ -100,8 +121,9 @@ class Checkpoint:
                 "A run can only go on unchanged or, in the adaptive scheme, to a higher rank."
             )
 
+    @cached_property
     def _fingerprint(self) -> str:
-        problem, terms = self._plan.problem, self._plan.model.terms
+        problem, terms = self._plan.problem, TermTable.of(self._plan.problem.force_field)
         digest = hashlib.sha256(repr((problem.force_field.frequencies, problem.basis)).encode())
         digest.update(terms.indices.astype("<i8").tobytes())
         # Single precision, since a table of derivatives reads back with the last bit changed.

@@ -60,6 +60,11 @@ class Monitor:
             progress=self._earlier_progress,
         )
 
+    def start_over(self, first: Snapshot) -> None:
+        """Drop the results so far. The clock runs on, and the progress does not fall back."""
+        self._earlier_progress, self._done = self.snapshot.progress, 0.0
+        self.snapshot = replace(first, progress=self.snapshot.progress)
+
     def expect(self, seconds: float) -> None:
         """Say what the tasks still to come will cost, on the scale of `Task.seconds`."""
         self._remaining = seconds

@@ -57,7 +57,8 @@ class Workers(Protocol):
 
 class LocalWorkers:
     def __init__(self, count: int | None = None) -> None:
-        self._executor = ThreadPoolExecutor(count or available_cores(), thread_name_prefix="cpmsbii")
+        self.count = count or available_cores()
+        self._executor = ThreadPoolExecutor(self.count, thread_name_prefix="cpmsbii")
         self._stopped = threading.Event()
 
     def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]:

@@ -62,6 +62,11 @@ def in_modal_basis(mean_field: MeanField) -> Hamiltonian:
     return _pack(mean_field.model.chain, -mean_field.fields, mean_field.ladders, mean_field.modals)
 
 
+def potential_in_bases(chain: Chain, bases: list[Floats]) -> Hamiltonian:
+    """The chain's terms alone, without the harmonic part."""
+    return _pack(chain, chain.one_mode, [np.zeros(len(basis)) for basis in bases], bases)
+
+
 def _pack(chain: Chain, one_mode: Floats, ladders: list[Floats], bases: list[Floats]) -> Hamiltonian:
     order = one_mode.shape[1] - 1
     bonds = np.cumsum([0, *chain.widths])

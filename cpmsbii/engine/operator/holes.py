@@ -8,6 +8,7 @@ from numpy.polynomial.polynomial import polyder, polyval
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.mean_field import MeanField, Model
+from cpmsbii.problem.completion import has_minimum
 from cpmsbii.problem.oscillator import position_powers
 
 _STARTS = 96
@@ -33,7 +34,7 @@ def find_hole(model: Model, basis: tuple[int, ...], below: float) -> Hole | None
     The energy is an upper bound, so a find proves that the basis holds a false level. No find proves nothing.
     """
     order = model.force_field.order
-    if order == 2 and _has_minimum(model):
+    if order == 2 and has_minimum(model.force_field):
         return None
     moments, own, position = [], [], []
     for mode, size in enumerate(basis):
@@ -63,19 +64,6 @@ def find_hole(model: Model, basis: tuple[int, ...], below: float) -> Hole | None
     return Hole(float(energies[deepest]), modes[distances[modes, deepest] >= _FAR_OUT].tolist())
 
 
-def _has_minimum(model: Model) -> bool:
-    """For a quadratic potential: whether its Hessian is positive definite."""
-    indices, coefficients = model.terms
-    quadratic = indices[:, 1] >= 0
-    half = np.diag(model.force_field.frequencies) / 2
-    half[tuple(indices[quadratic].T)] += coefficients[quadratic]
-    try:
-        np.linalg.cholesky(half + half.T)
-    except np.linalg.LinAlgError:
-        return False
-    return True
-
-
 def _bends_down(model: Model, points: Floats) -> np.ndarray:
     """Whether the potential is concave anywhere on the outer half of the ray to each point (modes, points).
 
@@ -92,7 +80,7 @@ def fallen_modes(mean_field: MeanField, highest_quanta: Integers) -> list[int]:
     """The modes in which a needed modal lies beyond a barrier, on a slope that runs out of the basis."""
     fallen = []
     for mode, (size, highest) in enumerate(zip(mean_field.basis, highest_quanta, strict=True)):
-        points, transform = _grid(size)
+        points, transform = position_grid(size)
         polynomial = mean_field.model.chain.one_mode[mode] + mean_field.fields[mode]
         polynomial[2] += mean_field.model.force_field.frequencies[mode] / 2
         rises = np.diff(polyval(points, polynomial)) > 0
@@ -108,14 +96,15 @@ def fallen_modes(mean_field: MeanField, highest_quanta: Integers) -> list[int]:
 
 
 @lru_cache(maxsize=128)
-def _grid(size: int) -> tuple[Floats, Floats]:
+def position_grid(size: int) -> tuple[Floats, Floats]:
+    """The eigenvalues of q in a basis of this size, and its eigenvectors as columns."""
     return np.linalg.eigh(position_powers(size, 1)[1])
 
 
 @lru_cache(maxsize=128)
 def _pushed_states(size: int, order: int) -> tuple[Floats, Floats, float]:
     """The trial states as columns, their moments ⟨q^k⟩, and the largest q that the basis reaches."""
-    powers, reach = position_powers(size, order), _grid(size)[0][-1]
+    powers, reach = position_powers(size, order), position_grid(size)[0][-1]
     pushed = np.diag(np.arange(size)) - _PUSHES[:, None, None] * reach * powers[1]
     states = np.linalg.eigh(pushed)[1][:, :, 0].T
     return states, (powers @ states * states).sum(axis=1), reach

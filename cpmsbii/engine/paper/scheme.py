@@ -6,10 +6,11 @@ import numpy as np
 
 from cpmsbii.arrays import Floats
 from cpmsbii.engine import notices
-from cpmsbii.engine.assignment import assign
+from cpmsbii.engine.assignment import assign, exciting
 from cpmsbii.engine.basis import edge_functions, truncation_errors
 from cpmsbii.engine.composition import amplitudes
 from cpmsbii.engine.cost import paper_seconds
+from cpmsbii.engine.eigenstates import Eigenstates
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
@@ -21,9 +22,9 @@ from cpmsbii.engine.plan import FIRST_INVERSES, Plan
 from cpmsbii.engine.projection import EMPTY, Extension, Projection, Ritz
 from cpmsbii.engine.rough_model import rough_model
 from cpmsbii.engine.snapshot import Level, Step
-from cpmsbii.engine.tensor import CPVector, Wavefunction
+from cpmsbii.engine.soundness.verdict import Evidence, judge
+from cpmsbii.engine.tensor import CPVector
 from cpmsbii.engine.work import Work
-from cpmsbii.messages import Notice
 
 _STEPS_WANTED = 10
 _LEAST_PART = 12
@@ -74,10 +75,12 @@ class PaperScheme:
         }
         self._checkpoint.save(self._monitor.update(), self._vectors[: len(self._projection.overlap)], arrays)
 
-    def wavefunction(self, index: int) -> Wavefunction:
-        vectors = self._vectors[: len(self._projection.overlap)]
-        coefficients = self._projection.ritz(vectors).coefficients[:, index]
-        return Wavefunction.combined(vectors, coefficients, [np.eye(size) for size in self._plan.basis])
+    def eigenstates(self) -> Eigenstates:
+        return self._eigenstates(self._projection.ritz(self._vectors).coefficients)
+
+    def _eigenstates(self, coefficients: Floats) -> Eigenstates:
+        bases = [np.eye(size) for size in self._plan.basis]
+        return Eigenstates(self._vectors, coefficients, bases, self._hamiltonian.sizes)
 
     def _add_block(self, number: int, block: Block, inverses: int, earlier: int) -> Live[None]:
         """Filter and project a block in a few parts, from the lowest shift up, showing levels after each."""
@@ -113,7 +116,8 @@ class PaperScheme:
             overlaps = amplitudes(self._hamiltonian.offsets, plan.candidates, new)
             self._amplitudes = np.hstack([self._amplitudes, overlaps])
             whole = number > 1 or part[-1] == count - 1
-            self._report(number, None if whole else len(set(block.starts[: part[-1] + 1].tolist())))
+            most = None if whole else len(set(block.starts[: part[-1] + 1].tolist()))
+            self._report(number, most, final=number == blocks and part[-1] == count - 1)
             yield monitor.snapshot
             if part[-1] == count - 1 or self._checkpoint.due:
                 self.save()
@@ -123,7 +127,7 @@ class PaperScheme:
             ritz.values + self._hamiltonian.constant, self._amplitudes @ ritz.coefficients, self._energies
         )
 
-    def _report(self, number: int, most: int | None) -> None:
+    def _report(self, number: int, most: int | None, final: bool) -> None:
         """Show the levels; no more than `most` while the first block is only partly done."""
         plan, ritz = self._plan, self._projection.ritz(self._vectors)
         census = self._census(ritz)
@@ -131,9 +135,11 @@ class PaperScheme:
         low, high = np.searchsorted(values, plan.window).tolist()
         first, stop = (0, plan.settings.levels) if plan.settings.levels else (low, high)
         stop = min(stop, len(values), most or len(values))
-        wanted = slice(min(first, stop), stop)
         if plan.hole and ((overlaps[:, :stop] ** 2).sum(axis=0) < _LEAST_START_WEIGHT).any():
             raise notices.collapse(plan.mean_field, plan.hole.modes)
+        evidence = self._evidence(ritz, census, min(first, stop), stop)
+        verdict = judge(plan, evidence, final)
+        wanted = slice(evidence.first, verdict.stop)
         energies = tuple(values[wanted].tolist())
         assigned = assign(plan.candidates, overlaps[:, wanted] ** 2, plan.model.force_field.mode_names)
         step = Step(
@@ -149,26 +155,37 @@ class PaperScheme:
             uncertainties=(),
             zero_point_energy=float(values[0]),
         )
-        warnings = plan.warnings
+        warnings = plan.warnings + verdict.warnings
         if most is None:
-            warnings += self._basis_notices(ritz.coefficients[:, wanted])
-            warnings += census.notices(plan, stop)
+            warnings += notices.basis_notices(plan.mean_field, evidence.basis_errors[wanted], 0.0)
+            warnings += census.notices(plan, stop) if wanted.stop == stop else ()
+        marked = exciting(plan.candidates, overlaps[:, wanted] ** 2, plan.surface.large_amplitude).tolist()
         self._monitor.update(
             levels=tuple(
-                Level(index, energy, energy, None, *assignment)
-                for index, energy, assignment in zip(
-                    range(wanted.start, stop), energies, assigned, strict=True
-                )
+                Level(wanted.start + at, energy, energy, None, *assigned[at], large_amplitude=marked[at])
+                for at, energy in enumerate(energies)
             ),
             history=(*self._monitor.snapshot.history, step),
             warnings=warnings,
         )
 
-    def _basis_notices(self, coefficients: Floats) -> tuple[Notice, ...]:
-        """Judge each level by the filtered vector that is most like it."""
-        plan = self._plan
-        likest = np.abs(self._projection.overlap @ coefficients).argmax(axis=0)
-        edges = edge_functions([np.eye(size) for size in plan.basis], plan.basis)
+    def _evidence(self, ritz: Ritz, census: Census, first: int, stop: int) -> Evidence:
+        """Each level's basis error is that of the filtered vector which is most like it."""
+        plan, states = self._plan, self._eigenstates(ritz.coefficients[:, :stop])
+        likest = np.abs(self._projection.overlap @ states.coefficients).argmax(axis=0)
+        edges = edge_functions(states.bases, plan.basis)
         populations = [self._vectors[at].populations(self._hamiltonian.offsets, edges) for at in likest]
-        errors = truncation_errors(plan.model, plan.basis, np.reshape(populations, (-1, *edges.shape[:2])))
-        return notices.basis_notices(plan.mean_field, errors, 0.0)
+        weights = census.overlaps[:, :stop] ** 2
+        start_weights = np.maximum(weights.sum(axis=0), 1e-300)
+        return Evidence(
+            mean_field=plan.mean_field,
+            states=states,
+            leaders=np.unique(likest),
+            first=first,
+            start_weights=start_weights,
+            drops=plan.mean_field.diagonal(plan.candidates) @ weights / start_weights - census.values[:stop],
+            bars=np.zeros(stop),
+            basis_errors=truncation_errors(
+                plan.model, plan.basis, np.reshape(populations, (-1, *edges.shape[:2]))
+            ),
+        )

@@ -1,0 +1,1 @@
+"""Whether a computed state is a level of the molecule, or belongs to a hole in its polynomial."""

@@ -1,0 +1,136 @@
+"""Judging each level by itself, for both schemes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine import notices
+from cpmsbii.engine.eigenstates import Eigenstates
+from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.soundness.whereabouts import Whereabouts, whereabouts
+from cpmsbii.messages import Notice
+from cpmsbii.problem.force_field import WAVENUMBERS
+
+# Set on random fields near the edge of a hole, against a grid confined to the well.
+_MOST_OUTSIDE = 0.03
+_LEAST_START_WEIGHT = 0.25
+_LARGEST_DROP = 0.6  # below the mean-field energy, in mean frequencies
+
+_PLAIN_START_WEIGHT = 0.7  # a level above it, away from the edge of the basis, needs no closer look
+_PLAIN_BASIS_ERROR = 1e-3  # in mean frequencies
+_WIDEST_BAR = {WAVENUMBERS: 100.0}
+_WIDEST_SHARE = 0.06  # of the mean frequency, in any other unit
+_MODES_A_BAR = 30  # the error of an absolute energy grows with the molecule
+_DELIBERATE_RANK = 14  # whoever asks for less means to see large errors
+_ENOUGH_AS_GIVEN, _ENOUGH_AT_LAST = 0.7, 0.5  # shares of the levels wanted
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Arrays run over the levels, from the ground state to the highest wanted; `first` is the lowest wanted.
+
+    `leaders` number the vectors that are most like the levels. `drops` say how far each level lies below the
+    mean-field energy of the start states in it, and `basis_errors` is (levels, modes).
+    """
+
+    mean_field: MeanField
+    states: Eigenstates
+    leaders: Integers
+    first: int
+    start_weights: Floats
+    drops: Floats
+    bars: Floats
+    basis_errors: Floats
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The levels below number `stop` may be listed."""
+
+    stop: int
+    warnings: tuple[Notice, ...] = ()
+
+
+def judge(plan: Plan, evidence: Evidence, final: bool) -> Verdict:
+    """Raises Collapse where too few levels are sound. Wide bars count only once the levels are `final`."""
+    count = len(evidence.bars)
+    false, places = _false_levels(plan, evidence)
+    vague = _vague_levels(plan, evidence) & final
+    if not (false | vague).any():
+        return Verdict(count, _wide_bar_notices(plan, evidence.bars[evidence.first :]) if final else ())
+    stop = int((false | vague).argmax())
+    modes = _modes_to_blame(evidence, places, stop)
+    if stop < evidence.first + _needed(plan, count - evidence.first):
+        cause = notices.false_level if false[stop] else notices.vague_level
+        raise notices.Collapse(
+            cause(evidence.mean_field, stop, modes), modes, stop, evidence.mean_field.basis
+        )
+    return Verdict(stop, (notices.withheld_notice(evidence.mean_field, stop, modes, bool(false[stop])),))
+
+
+def _needed(plan: Plan, wanted: int) -> float:
+    """A list may be cut short, unless the user named its end and a completed surface could reach that."""
+    if not plan.may_complete:
+        return max(min(2, wanted), _ENOUGH_AT_LAST * wanted)
+    return _ENOUGH_AS_GIVEN * wanted if plan.range_is_default else wanted
+
+
+def _false_levels(plan: Plan, evidence: Evidence) -> tuple[np.ndarray, Whereabouts | None]:
+    model, none = plan.model, np.zeros(len(evidence.bars), dtype=bool)
+    if model.force_field.order == 2 or not len(none):
+        return none, None
+    plain = (
+        not plan.surface.completed
+        and evidence.start_weights.min() > _PLAIN_START_WEIGHT
+        and evidence.basis_errors.sum(axis=1).max() < _PLAIN_BASIS_ERROR * model.mean_frequency
+        and not _has_stray_modals(plan, evidence.mean_field)
+    )
+    if plain or not (plan.surface.completed or plan.well.has_rivals):
+        return none, None
+    places = whereabouts(plan.well, evidence.states, evidence.leaders, len(model.terms.indices))
+    scale = model.mean_frequency * max(1.0, model.force_field.modes / _MODES_A_BAR)
+    estranged = (evidence.start_weights < _LEAST_START_WEIGHT) & (evidence.drops > _LARGEST_DROP * scale)
+    return (places.outside > _MOST_OUTSIDE) | estranged, places
+
+
+def _has_stray_modals(plan: Plan, mean_field: MeanField) -> bool:
+    """Whether a start state may itself lie outside the well: a modal is twice as wide as its oscillator's."""
+    highest = plan.candidates[: plan.first_level + plan.levels].max(axis=0).tolist()
+    return any(
+        (moments[2, : top + 1] > 2 * np.arange(top + 1) + 1).any()
+        for moments, top in zip(mean_field.moments, highest, strict=True)
+    )
+
+
+def _vague_levels(plan: Plan, evidence: Evidence) -> np.ndarray:
+    """Levels whose doubt is too wide to be of use, and comes from the surface rather than from the rank."""
+    widest = _widest_bar(plan) * max(1.0, plan.model.force_field.modes / _MODES_A_BAR)
+    # A basis that the solver chose stays too small only where a hole is in the way.
+    blocked = evidence.basis_errors.sum(axis=1) * (plan.problem.basis is None and not plan.surface.completed)
+    vague = evidence.bars + blocked > widest
+    vague[: evidence.first] = False
+    if not vague.any() or (plan.asked.rank or _DELIBERATE_RANK) < _DELIBERATE_RANK:
+        return np.zeros_like(vague)
+    if plan.surface.completed or plan.surface.large_amplitude:
+        return vague
+    suspect = (evidence.start_weights < _PLAIN_START_WEIGHT) | (blocked > widest / 2)
+    return vague & suspect & (plan.model.force_field.order > 2 and plan.well.has_rivals)
+
+
+def _widest_bar(plan: Plan) -> float:
+    return _WIDEST_BAR.get(plan.model.force_field.unit, _WIDEST_SHARE * plan.model.mean_frequency)
+
+
+def _wide_bar_notices(plan: Plan, bars: Floats) -> tuple[Notice, ...]:
+    wide = bars > _widest_bar(plan)
+    return (
+        (notices.wide_bars_notice(int(wide.sum()), bars.max(), plan.model.force_field),) if wide.any() else ()
+    )
+
+
+def _modes_to_blame(evidence: Evidence, places: Whereabouts | None, level: int) -> list[int]:
+    far = places is not None and places.outside[level] > 0.1 * _MOST_OUTSIDE
+    blame = places.distances[level] if places and far else evidence.basis_errors[level]
+    return [int(mode) for mode in np.argsort(-blame, kind="stable") if blame[mode] > 0.6 * blame.max()]
