@@ -8,7 +8,7 @@ from cpmsbii.ui.preview import show_preview
 from cpmsbii.ui.refusals import show_pending_refusal, show_refusal
 from cpmsbii.ui.run_actions import run_actions, run_button
 from cpmsbii.ui.run_view import show_run
-from cpmsbii.ui.status import show_notices
+from cpmsbii.ui.status import show_outlook
 from cpmsbii.ui.text import plain
 
 ensure_navigation()
@@ -34,7 +34,7 @@ with st.container():
             st.caption(
                 "The sidebar has changed. What follows is still the earlier run: press Run for a new one."
             )
-        show_notices(draft.warnings)
+        show_outlook(draft)
 
 if run:
     show_run(run)

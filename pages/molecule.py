@@ -2,6 +2,7 @@ import streamlit as st
 
 from cpmsbii.messages import InputError
 from cpmsbii.ui.molecule_editor import constants_editor
+from cpmsbii.ui.molecule_potential import show_large_amplitude, show_potential
 from cpmsbii.ui.molecule_source import (
     current_upload,
     file_input,
@@ -11,7 +12,7 @@ from cpmsbii.ui.molecule_source import (
     reading_options,
     show_question,
 )
-from cpmsbii.ui.molecule_views import show_modes, show_potential, show_summary, show_warnings
+from cpmsbii.ui.molecule_views import show_modes, show_summary, show_warnings
 from cpmsbii.ui.molecule_workspace import (
     FORMATS,
     basis_input,
@@ -76,6 +77,7 @@ with heading:
 with body:
     show_summary(reading.format, force_field)
     show_warnings(molecule.warnings if molecule else reading.warnings)
+    show_large_amplitude(force_field)
 with modes_tab:
     show_modes(force_field)
 with potential_tab:

@@ -37,6 +37,7 @@ def summary_table(runs: Sequence[Series]) -> pd.DataFrame:
                 else "nothing",
                 "Levels compared": found.count if found else 0,
                 "Time (s)": run.snapshot.seconds,
+                "Surface": run.snapshot.model.surface,
             }
         )
     return pd.DataFrame(rows).astype({"Mean error": float, "Largest error": float})

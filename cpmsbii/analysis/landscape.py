@@ -1,13 +1,16 @@
 """What a force field looks like: how its modes couple, cuts through its potential, and holes in them."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from math import comb
 
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.completion import Completion
+from cpmsbii.problem.force_field import ForceField, Monomial
 from cpmsbii.problem.potential import potential
 
 _DIRECTIONS = 72
@@ -20,11 +23,12 @@ MAX_MODES_FOR_PAIR_SEARCH = 24
 
 @dataclass(frozen=True)
 class Hole:
-    """On a straight path from the origin, the potential falls below zero beyond `barrier`, at `top`."""
+    """Along `heading` from the origin, the potential falls below zero beyond `barrier`, at `top`."""
 
     modes: tuple[int, ...]
     barrier: float
     top: tuple[float, ...]
+    heading: tuple[float, ...]
 
 
 def coupling_strengths(force_field: ForceField) -> Floats:
@@ -40,12 +44,14 @@ def coupling_strengths(force_field: ForceField) -> Floats:
     return np.sqrt(squares + np.triu(squares, 1).T)
 
 
-def cut(force_field: ForceField, modes: Sequence[int], *coordinates: Floats) -> Floats:
+def cut(surface: ForceField | Completion, modes: Sequence[int], *coordinates: Floats) -> Floats:
     """V where these modes have these coordinates, arrays of one shape, and all others are at zero."""
+    force_field = surface.force_field if isinstance(surface, Completion) else surface
     points = np.zeros((coordinates[0].size, force_field.modes))
     for mode, values in zip(modes, coordinates, strict=True):
         points[:, mode] = values.ravel()
-    return potential(force_field, points).reshape(coordinates[0].shape)
+    energies = surface.potential(points) if isinstance(surface, Completion) else potential(surface, points)
+    return energies.reshape(coordinates[0].shape)
 
 
 def find_hole(force_field: ForceField, modes: Sequence[int], reach: float) -> Hole | None:
@@ -60,14 +66,33 @@ def find_hole(force_field: ForceField, modes: Sequence[int], reach: float) -> Ho
     on_the_way = np.where(sunk.cumsum(axis=1) == 0, values, -np.inf)
     path = int(np.argmin(np.where(sunk.any(axis=1), on_the_way.max(axis=1), np.inf)))
     step = int(on_the_way[path].argmax())
-    return Hole(tuple(modes), float(values[path, step]), tuple(paths[:, path, step].tolist()))
+    top, heading = paths[:, path, step].tolist(), directions[:, path].tolist()
+    return Hole(tuple(modes), float(values[path, step]), tuple(top), tuple(heading))
 
 
 def lowest_hole(force_field: ForceField, reach: float) -> Hole | None:
-    """Over all single modes, and over all pairs where the molecule is small."""
-    sizes = (1, 2) if force_field.modes <= MAX_MODES_FOR_PAIR_SEARCH else (1,)
-    terms = {monomial: value for monomial, value in force_field.terms.items() if len(set(monomial)) in sizes}
-    few_modes = replace(force_field, terms=terms)
-    cuts = (modes for size in sizes for modes in combinations(range(force_field.modes), size))
-    holes = filter(None, (find_hole(few_modes, modes, reach) for modes in cuts))
+    """Over all single modes, and over all pairs or, in a large molecule, the most strongly coupled."""
+    terms: dict[frozenset[int], list[Monomial]] = defaultdict(list)
+    for monomial in force_field.terms:
+        terms[frozenset(monomial)].append(monomial)
+    holes = []
+    for modes in [*combinations(range(force_field.modes), 1), *_likely_pairs(force_field)]:
+        groups = {frozenset(modes), *(frozenset([mode]) for mode in modes)}
+        alone = ForceField(
+            tuple(force_field.frequencies[mode] for mode in modes),
+            {
+                tuple(map(modes.index, monomial)): force_field.terms[monomial]
+                for group in groups
+                for monomial in terms[group]
+            },
+        )
+        if hole := find_hole(alone, range(len(modes)), reach):
+            holes.append(replace(hole, modes=modes))
     return min(holes, key=lambda hole: hole.barrier, default=None)
+
+
+def _likely_pairs(force_field: ForceField) -> list[tuple[int, int]]:
+    frequencies = np.array(force_field.frequencies)
+    relative = coupling_strengths(force_field) / np.sqrt(np.outer(frequencies, frequencies))
+    pairs = sorted(combinations(range(force_field.modes), 2), key=lambda pair: -relative[pair])
+    return sorted(pairs[: comb(MAX_MODES_FOR_PAIR_SEARCH, 2)])

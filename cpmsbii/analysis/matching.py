@@ -101,6 +101,12 @@ def match_levels(levels: Sequence[Level], zero_point_energy: float, reference: R
     )
 
 
+def excites(label: str, modes: Collection[str]) -> bool:
+    """Whether a reference's label names one of these modes, or the degenerate set that it belongs to."""
+    names = {*modes, *(name for name, _ in _without_components(tuple((mode, 1) for mode in modes)))}
+    return any(name in names for name, _ in _reference_assignment(label, modes) or ())
+
+
 def _without(levels: Sequence[Level], partners: dict[int, Level]) -> list[Level]:
     taken = {level.index for level in partners.values()}
     return [level for level in levels if level.index not in taken]

@@ -1,16 +1,17 @@
 """From the runs of a sweep to the rank, time and memory that a wanted accuracy needs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cpmsbii.analysis.errors import mean_by_step
 from cpmsbii.analysis.sweep import Outcome
-from cpmsbii.engine.cost import estimate_cost
+from cpmsbii.engine.cost import Cost, estimate_cost
 from cpmsbii.engine.plan import make_plan
 from cpmsbii.engine.settings import LIMITS, Settings
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem, Reference
 
@@ -68,12 +69,19 @@ class Prediction:
     bytes: float
 
 
+def on_surface_of(snapshot: Snapshot, settings: Settings) -> Settings:
+    """A run that turned to the completed surface on its way would be planned on the given one again."""
+    return replace(settings, complete="yes") if snapshot.model.surface == "completed" else settings
+
+
 def fit_trend(results: Sequence[tuple[Settings, Outcome]], reference: Reference | None) -> Trend:
-    """Follow the most accurate sound run and those that differ from it only in rank.
+    """Follow the most accurate sound run and those that differ from it only in rank, on the same surface.
 
     Each outcome comes with the settings that were asked for. A lone adaptive run offers its own ladder.
     """
-    sound = [(settings, outcome) for settings, outcome in results if outcome.sound]
+    sound = [
+        (on_surface_of(outcome.snapshot, settings), outcome) for settings, outcome in results if outcome.sound
+    ]
     if not sound:
         raise InputError("No run of this sweep has all its levels, so there is nothing to extrapolate from.")
     best = replace(min(sound, key=lambda result: result[1].error)[0], rank=None)
@@ -105,10 +113,13 @@ def _lasting_slope(fitted: float, top_rank: int, settings: Settings) -> float:
 
 
 def predict(problem: Problem, trend: Trend, rank: int, cores: int | None = None) -> Prediction:
+    return predict_from(lambda settings: estimate_cost(make_plan(problem, settings), cores), trend, rank)
+
+
+def predict_from(cost_of: Callable[[Settings], Cost], trend: Trend, rank: int) -> Prediction:
     """The engine's model of the work, rescaled by the time that the anchor run really took."""
     settings = replace(trend.settings, rank=rank)
-    cost = estimate_cost(make_plan(problem, settings), cores)
-    modelled = estimate_cost(make_plan(problem, trend.settings), cores).seconds
+    cost, modelled = cost_of(settings), cost_of(trend.settings).seconds
     return Prediction(
         settings, trend.error_at(rank), cost.seconds * trend.anchor.seconds / modelled, cost.bytes
     )

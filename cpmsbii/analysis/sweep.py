@@ -108,7 +108,8 @@ def outcomes(finished: Mapping[Values, Snapshot], reference: Reference | None) -
 
 
 def _is_sound(snapshot: Snapshot) -> bool:
-    return bool(snapshot.levels) and all(notice.code != "missing-levels" for notice in snapshot.warnings)
+    lost = any(notice.code in ("missing-levels", "withheld") for notice in snapshot.warnings)
+    return bool(snapshot.levels) and not lost
 
 
 def best_trade_offs(results: Sequence[Outcome]) -> list[Outcome]:

@@ -16,6 +16,7 @@ def level_table(snapshot: Snapshot, reference: Reference | None = None) -> pd.Da
 
     With a reference there are three more columns: its level (`reference_transition` where it is relative,
     else `reference_energy`), `error` (computed minus that), and `reference_label` where it has labels.
+    Last come `model_uncertainty`, `large_amplitude` and `surface`.
     """
     levels, ground = snapshot.levels, snapshot.zero_point_energy or 0.0
     columns = {
@@ -34,6 +35,9 @@ def level_table(snapshot: Snapshot, reference: Reference | None = None) -> pd.Da
         columns["error"] = pd.Series([pair and pair.error for pair in pairs], dtype=float)
         if any(reference.labels):
             columns["reference_label"] = [pair.label if pair else "" for pair in pairs]
+    columns["model_uncertainty"] = pd.Series([level.model_uncertainty for level in levels], dtype=float)
+    columns["large_amplitude"] = [level.large_amplitude for level in levels]
+    columns["surface"] = [snapshot.model.surface] * len(levels)
     return pd.DataFrame(columns)
 
 

@@ -17,6 +17,8 @@ SETTING_NAMES = {
     "sweeps": "ALS sweeps",
     "seed": "Seed",
 }
+SURFACE_CHOICES = {"auto": "auto", "no": "as given", "yes": "completed"}
+LARGE_AMPLITUDE_MARK = "◆"
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -63,4 +65,8 @@ def settings_in_use(snapshot: Snapshot) -> dict[str, str]:
             words[title] = f"{value[0]:.7g} to {value[1]:.7g}"
         else:
             words[title] = ", ".join(map(str, value)) if name == "shifts" else str(value)
-    return words | {"Basis": basis_text(snapshot.basis)}
+    return words | {
+        "Basis": basis_text(snapshot.basis),
+        "Surface": snapshot.model.surface,
+        "Surface asked for": SURFACE_CHOICES[snapshot.settings.complete],
+    }

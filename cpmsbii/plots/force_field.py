@@ -1,5 +1,6 @@
 """A force field before any run: its frequencies, its couplings, and cuts through its potential."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,16 @@ import plotly.graph_objects as go
 
 from cpmsbii.analysis.landscape import Hole, coupling_strengths, cut
 from cpmsbii.analysis.wording import with_unit
-from cpmsbii.plots.theme import BLUE, GREY, VERMILION, add_note, new_figure, plot_text
+from cpmsbii.arrays import Floats
+from cpmsbii.plots.theme import BLUE, GREEN, GREY, VERMILION, add_note, legend_below, new_figure, plot_text
+from cpmsbii.problem.completion import Completion
 from cpmsbii.problem.force_field import ForceField
 
 _HEIGHT = 420
+_CUT_HEIGHT = 380
 _DECADES = 3
 _MOST_LABELLED_BARS = 12
+_OVER_CONTOURS = "#ff8ad8"  # a hue that neither Viridis nor the hole has
 _HOLE_COLOUR = "rgba(213, 94, 0, 0.55)"
 
 
@@ -54,31 +59,76 @@ def coupling_map(force_field: ForceField) -> go.Figure:
     return figure.update_layout(xaxis=square, yaxis={**square, "autorange": "reversed", "scaleanchor": "x"})
 
 
-def mode_cut_figure(force_field: ForceField, mode: int, reach: float, hole: Hole | None) -> go.Figure:
-    name = _names(force_field)[mode]
-    axis = plot_text(with_unit("V", force_field.unit))
-    figure = new_figure(f"Potential along mode {name}", f"q<sub>{name}</sub>", axis, height=_HEIGHT)
-    grid = np.linspace(-reach, reach, 241)
-    values, harmonic = cut(force_field, [mode], grid), force_field.frequencies[mode] * grid**2 / 2
+def mode_cut_figure(
+    force_field: ForceField, mode: int, reach: float, hole: Hole | None, completion: Completion | None = None
+) -> go.Figure:
+    name, grid = _names(force_field)[mode], np.linspace(-reach, reach, 241)
+    figure = _profile_axes(f"Potential along mode {name}", f"q<sub>{name}</sub>", force_field)
+    barrier_at = hole.top[0] if hole else 0.0
+    return _draw_profile(figure, force_field, completion, grid, {mode: grid}, hole, barrier_at)
+
+
+def path_figure(
+    force_field: ForceField, hole: Hole, reach: float, completion: Completion | None = None
+) -> go.Figure:
+    """The potential on the straight path from the origin over the barrier, to the edge of the plane."""
+    end = _path_end(hole, reach)
+    shares = np.linspace(0, 1, 241)
+    path = {mode: shares * coordinate for mode, coordinate in zip(hole.modes, end, strict=True)}
+    figure = _profile_axes("Along the path into the hole", "Distance from the minimum, in q", force_field)
+    distances = shares * np.linalg.norm(end)
+    return _draw_profile(figure, force_field, completion, distances, path, hole, math.hypot(*hole.top))
+
+
+def _path_end(hole: Hole, reach: float) -> Floats:
+    heading = np.array(hole.heading)
+    return reach * heading / np.abs(heading).max()
+
+
+def _profile_axes(title: str, x_title: str, force_field: ForceField) -> go.Figure:
+    return new_figure(title, x_title, plot_text(with_unit("V", force_field.unit)), height=_CUT_HEIGHT)
+
+
+def _draw_profile(
+    figure: go.Figure,
+    force_field: ForceField,
+    completion: Completion | None,
+    positions: Floats,
+    path: dict[int, Floats],
+    hole: Hole | None,
+    barrier_at: float,
+) -> go.Figure:
+    """`path` holds each displaced mode's coordinate at each of the `positions`."""
+    values = cut(force_field, list(path), *path.values())
+    harmonic = np.sum([force_field.frequencies[mode] * q**2 / 2 for mode, q in path.items()], axis=0)
     figure.add_scatter(
-        x=grid, y=harmonic, name="harmonic", line={"color": GREY, "dash": "dash", "width": 1.5}
+        x=positions, y=harmonic, name="harmonic", line={"color": GREY, "dash": "dot", "width": 1.5}
     )
-    figure.add_scatter(x=grid, y=values, name="force field", line={"color": BLUE, "width": 2.5})
+    figure.add_scatter(x=positions, y=values, name="as given", line={"color": BLUE, "width": 2.5})
+    if completion:
+        completed = cut(completion, list(path), *path.values())
+        line = {"color": GREEN, "dash": "dash", "width": 3}
+        figure.add_scatter(x=positions, y=completed, name="completed", line=line)
     ceiling = 1.5 * harmonic.max()
     if hole:
+        ceiling = min(ceiling, max(6 * hole.barrier, ceiling / 20))
         sunk = {"fill": "tozeroy", "fillcolor": _HOLE_COLOUR, "mode": "none", "hoverinfo": "skip"}
-        figure.add_scatter(x=grid, y=np.minimum(values, 0), name="hole", **sunk)
-        figure.add_scatter(x=hole.top, y=[hole.barrier], **_barrier_style(hole))
+        figure.add_scatter(x=positions, y=np.minimum(values, 0), name="hole", **sunk)
+        figure.add_scatter(x=[barrier_at], y=[hole.barrier], **_barrier_style(hole))
     floor = max(min(values.min(), 0), -ceiling / 2)
-    return figure.update_layout(yaxis_range=[floor - ceiling / 30, ceiling])
+    return legend_below(figure).update_layout(yaxis_range=[floor - ceiling / 30, ceiling])
 
 
 def pair_cut_figure(
-    force_field: ForceField, modes: tuple[int, int], reach: float, hole: Hole | None
+    force_field: ForceField,
+    modes: tuple[int, int],
+    reach: float,
+    hole: Hole | None,
+    completion: Completion | None = None,
 ) -> go.Figure:
     across, up = (_names(force_field)[mode] for mode in modes)
     title = f"Potential in the plane of modes {across} and {up}"
-    figure = new_figure(title, f"q<sub>{across}</sub>", f"q<sub>{up}</sub>", height=_HEIGHT)
+    figure = new_figure(title, f"q<sub>{across}</sub>", f"q<sub>{up}</sub>", height=_CUT_HEIGHT)
     grid = np.linspace(-reach, reach, 97)
     values = cut(force_field, modes, *np.meshgrid(grid, grid))
     ceiling = max(force_field.frequencies[mode] for mode in modes) * reach**2 / 2
@@ -93,7 +143,7 @@ def pair_cut_figure(
         contours={"start": step, "end": ceiling, "size": step},
         colorscale="Viridis",
         line={"width": 0.3},
-        colorbar=_colour_bar("V", force_field),
+        colorbar=_colour_bar("V as given", force_field),
         hovertemplate="q = %{x:.2f}, %{y:.2f}<br>V = %{z:.5~g}<extra></extra>",
     )
     if hole:
@@ -108,9 +158,24 @@ def pair_cut_figure(
             name="hole",
             hoverinfo="skip",
         )
+    if completion:
+        figure.add_contour(
+            x=grid,
+            y=grid,
+            z=cut(completion, modes, *np.meshgrid(grid, grid)),
+            contours={"start": ceiling / 4, "end": 1.01 * ceiling, "size": ceiling / 4, "coloring": "none"},
+            line={"color": _OVER_CONTOURS, "width": 2, "dash": "dash"},
+            name="completed",
+            showlegend=True,
+            hoverinfo="skip",
+        )
+    if hole:
+        across_end, up_end = _path_end(hole, reach)
+        line = {"color": GREY, "width": 2}
+        figure.add_scatter(x=[0, across_end], y=[0, up_end], name="path", mode="lines", line=line)
         figure.add_scatter(x=hole.top[:1], y=hole.top[1:], **_barrier_style(hole))
     extent = {"range": [-reach, reach], "showgrid": False, "zeroline": False}
-    return figure.update_layout(xaxis=extent, yaxis=extent)
+    return legend_below(figure).update_layout(xaxis=extent, yaxis=extent)
 
 
 def _names(force_field: ForceField) -> list[str]:
@@ -124,7 +189,7 @@ def _colour_bar(quantity: str, force_field: ForceField) -> dict[str, Any]:
 
 def _barrier_style(hole: Hole) -> dict[str, Any]:
     return {
-        "name": "lowest barrier",
+        "name": "barrier",
         "mode": "markers",
         "marker": {"symbol": "x", "size": 12, "color": VERMILION, "line": {"color": "white", "width": 1}},
         "hovertemplate": f"barrier: {hole.barrier:.3g}<extra></extra>",

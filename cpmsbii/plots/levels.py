@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 import plotly.graph_objects as go
 
 from cpmsbii.analysis.errors import absolute_energies, match_run, unmatched_in_range
-from cpmsbii.analysis.wording import decimals, with_unit
+from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals, with_unit
 from cpmsbii.engine.snapshot import Level, Snapshot
 from cpmsbii.plots.theme import BLUE, FAINT, GREY, HEIGHT, ORANGE, add_note, joined, new_figure, plot_text
 from cpmsbii.problem.definition import Reference
@@ -29,6 +29,7 @@ class Column:
     colour: str
     energies: Mapping[int, float]
     labels: Mapping[int, str]
+    large_amplitude: frozenset[int] = frozenset()
 
 
 def level_diagram(
@@ -69,7 +70,8 @@ def run_column(snapshot: Snapshot, name: str, colour: str, relative: bool) -> Co
     origin = (snapshot.zero_point_energy or 0.0) if relative else 0.0
     levels = snapshot.levels
     energies = {level.index: level.energy - origin for level in levels}
-    return Column(name, colour, energies, {level.index: level.label for level in levels})
+    marked = frozenset(level.index for level in levels if level.large_amplitude)
+    return Column(name, colour, energies, {level.index: level.label for level in levels}, marked)
 
 
 def reference_column(reference: Reference, snapshot: Snapshot, relative: bool) -> Column:
@@ -112,8 +114,12 @@ def columns_figure(
         if key >= 0 and key in right.energies
     )
     figure.add_scatter(**joined(links), line={"color": FAINT, "width": 1})
-    for place, column in enumerate(columns):
-        _draw_column(figure, column, _spans(column.energies, place, crowded), decimals(unit), selected)
+    for centre, column in enumerate(columns):
+        _draw_column(figure, column, _spans(column.energies, centre, crowded), decimals(unit), selected)
+    if any(column.large_amplitude & column.energies.keys() for column in columns):
+        key = f"{LARGE_AMPLITUDE_MARK} dotted: large amplitude"
+        place = {"x": 1, "y": 1, "xref": "paper", "yref": "paper", "yanchor": "bottom"}
+        figure.add_annotation(text=key, showarrow=False, **place)
     names = {"tickvals": list(range(len(columns))), "ticktext": [_wrapped(column.name) for column in columns]}
     return figure.update_layout(
         showlegend=False,
@@ -195,7 +201,13 @@ def _draw_column(
     selected: int | None,
 ) -> None:
     lines = {key: [(end, column.energies[key]) for end in span] for key, span in spans.items()}
-    figure.add_scatter(**joined(lines.values()), line={"color": column.colour, "width": 1.5})
+    style = {"color": column.colour, "width": 1.5}
+    ordinary = [line for key, line in lines.items() if key not in column.large_amplitude]
+    figure.add_scatter(**joined(ordinary), line=style)
+    if marked := [line for key, line in lines.items() if key in column.large_amplitude]:
+        figure.add_scatter(**joined(marked), line=style | {"dash": "dot"}, name="large amplitude")
+        starts = joined([line[0]] for line in marked) | {"mode": "markers"}
+        figure.add_scatter(**starts, marker={"symbol": "diamond", "size": 7, "color": column.colour})
     if selected in lines:
         figure.add_scatter(**joined([lines[selected]]), line={"color": ORANGE, "width": 4})
     # Only points can be hovered over and clicked, so unseen ones lie along each line.
@@ -206,7 +218,7 @@ def _draw_column(
     ]
     hover = {
         key: f"{f'Level {key}' if key >= 0 else 'Unmatched'} {plot_text(column.labels.get(key, ''))}"
-        f"<br>{column.energies[key]:.{digits}f}"
+        f"<br>{column.energies[key]:.{digits}f}{'<br>large amplitude' * (key in column.large_amplitude)}"
         for key in spans
     }
     figure.add_scatter(

@@ -6,6 +6,7 @@ from dataclasses import replace
 import plotly.graph_objects as go
 import streamlit as st
 
+from cpmsbii.analysis.caveats import FOR_INFORMATION, MIXED_SURFACES, mixes_surfaces, reference_caveat
 from cpmsbii.analysis.comparison import Series, differing_settings, summary_table
 from cpmsbii.analysis.errors import as_reference
 from cpmsbii.analysis.table import table_csv
@@ -66,8 +67,20 @@ def _overlay(chosen: Chosen, states: dict[str, State], uploaded: Reference | Non
             "These runs have different force fields. Each one's errors are against its own reference."
         )
         st.info(cautions[-1], icon=":material/info:")
+    caveats = _surface_caveats(runs, yardsticks)
+    with st.container():
+        show_notices(Notice("comparison", caveat) for caveat in caveats)
     problems = {name: _problem_text(job) for name, job in jobs.items()}
-    _draw(runs, reference, overlaid, relative, problems, cautions)
+    _draw(runs, reference, overlaid, relative, problems, cautions + caveats)
+
+
+def _surface_caveats(runs: list[Series], yardsticks: list[Reference]) -> list[str]:
+    caveats = [
+        reference_caveat(run.snapshot, run.reference) for run in runs if run.reference not in yardsticks
+    ]
+    if mixes_surfaces(run.snapshot for run in runs):
+        caveats.append(MIXED_SURFACES)
+    return list(dict.fromkeys(filter(None, caveats)))
 
 
 def _comparable(chosen: Chosen, states: dict[str, State]) -> tuple[list[Series], dict[str, Job], list[str]]:
@@ -89,7 +102,11 @@ def _comparable(chosen: Chosen, states: dict[str, State]) -> tuple[list[Series],
             runs.append(Series(name, snapshot, next(iter(references), None), style))
             if state.status != "finished" and not state.active:
                 cautions.append(f"{name} was {state.status}: its levels are partial results.")
-            cautions += [f"{name}: {notice.message}" for notice in snapshot.warnings]
+            cautions += [
+                f"{name}: {notice.message}"
+                for notice in snapshot.warnings
+                if notice.code not in FOR_INFORMATION
+            ]
     return runs, jobs, cautions
 
 

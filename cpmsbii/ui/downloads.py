@@ -6,6 +6,7 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
+from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat
 from cpmsbii.analysis.table import level_table, table_csv
 from cpmsbii.analysis.wording import duration, settings_in_use
 from cpmsbii.engine.snapshot import Snapshot
@@ -21,6 +22,7 @@ from cpmsbii.runs.records import State
 from cpmsbii.runs.store import Run
 from cpmsbii.ui.charts import picture_format_choice
 from cpmsbii.ui.run_view import chosen_reference
+from cpmsbii.ui.status import status_word
 
 
 def file_stem(name: str) -> str:
@@ -69,11 +71,15 @@ def export_menu(run: Run, state: State) -> None:
 def _report(run: Run, state: State, snapshot: Snapshot, reference: Reference | None) -> str:
     context = run.folder.context()
     notes = [
-        f"{state.status.capitalize()} after {duration(snapshot.seconds)}. Unit of energy: {snapshot.unit}."
+        f"{status_word(state)} after {duration(snapshot.seconds)}. Unit of energy: {snapshot.unit}.",
+        f"Surface: {snapshot.model.surface}.",
     ]
     if state.status != "finished":
         notes.append(f"These levels are partial results, not converged. {state.reason}")
-    notes += [f"Warning: {notice.message}" for notice in (*snapshot.warnings, *context.warnings)]
+    for notice in (*snapshot.warnings, *context.warnings):
+        notes.append(f"{'Note' if notice.code in FOR_INFORMATION else 'Warning'}: {notice.message}")
+    if caveat := reference_caveat(snapshot, reference):
+        notes.append(f"Warning: {caveat}")
     figures = [
         level_diagram(snapshot, reference),
         error_figure(snapshot, reference, context.published),

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from cpmsbii.analysis.wording import SETTING_NAMES, basis_text
+from cpmsbii.analysis.wording import SETTING_NAMES, SURFACE_CHOICES, basis_text
 from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS, Settings
 from cpmsbii.messages import InputError
 from cpmsbii.runs.job import Job
@@ -24,7 +24,9 @@ _TUNED = ("rank", "inverses", "blocks", "shifts", "later_shifts")
 _BLANK: dict[str, Any] = dict.fromkeys((*_TUNED, "levels", "low", "high", "sweeps")) | {
     "basis": "",
     "seed": "",
+    "complete": "auto",
 }
+_AS_IN_SETTINGS = ("scheme", "quality", "complete", "levels", "rank", "inverses", "blocks", "sweeps")
 _EXCLUDES = {"levels": ("low", "high"), "low": ("levels",), "high": ("levels",)}
 _LABELS = SETTING_NAMES | {"later_shifts": "Later shifts S₂", "low": "Window from", "high": "Window to"}
 _HELP = {
@@ -79,9 +81,7 @@ def _job(choice: Choice) -> Job:
     low, high = _get("low"), _get("high")
     if (low is None) != (high is None):
         raise InputError("Give both ends of the window, or neither.")
-    given = {
-        name: _get(name) for name in ("scheme", "quality", "levels", "rank", "inverses", "blocks", "sweeps")
-    }
+    given = {name: _get(name) for name in _AS_IN_SETTINGS}
     given["window"] = None if low is None else (low, high)
     given["seed"] = whole_numbers("The seed", _get("seed") or "0", most=1)[0]
     basis = whole_numbers("The basis", _get("basis"), most=1000) if _get("basis").strip() else None
@@ -116,6 +116,16 @@ def _scheme_controls(choice: Choice) -> None:
         on_change=lambda: _put(**dict.fromkeys(_TUNED)),
         disabled=_get("scheme") == "paper" and bool(choice.preset and choice.preset.paper),
         help="Chooses R, P, B and S for you. Standard suits most uses. A number that you type overrules it.",
+        **common,
+    )
+    st.segmented_control(
+        "Surface",
+        list(SURFACE_CHOICES),
+        format_func=SURFACE_CHOICES.__getitem__,
+        key="form_complete",
+        help="A polynomial force field often has a hole: far out, it falls without limit. Its completed "
+        "surface has the same derivatives up to fourth order, and no hole. Auto (recommended) solves the "
+        "force field as given, and completes it only where a hole spoils the levels.",
         **common,
     )
     with st.container(horizontal=True, gap="xsmall"):
@@ -177,10 +187,7 @@ def _number(name: str, automatic: float | None) -> None:
 def _values(settings: Settings) -> dict[str, Any]:
     low, high = settings.window or (None, None)
     first, later, *_ = (*(settings.shifts or ()), None, None)
-    own = {
-        name: getattr(settings, name)
-        for name in ("scheme", "quality", "levels", "rank", "inverses", "blocks", "sweeps")
-    }
+    own = {name: getattr(settings, name) for name in _AS_IN_SETTINGS}
     return own | {
         "low": low,
         "high": high,

@@ -1,10 +1,11 @@
 """The table of levels, and a close look at the one that was clicked."""
 
+import pandas as pd
 import streamlit as st
 
 from cpmsbii.analysis.errors import match_run, unmatched_in_range
 from cpmsbii.analysis.table import level_table
-from cpmsbii.analysis.wording import decimals, with_unit
+from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals, with_unit
 from cpmsbii.engine.snapshot import Level, Snapshot
 from cpmsbii.plots.levels import close_up, configuration_figure
 from cpmsbii.problem.definition import Reference
@@ -13,6 +14,16 @@ from cpmsbii.ui.text import plain
 
 _SELECTED = "view_level"
 _MOST_LISTED = 30
+MODEL_UNCERTAINTY = (
+    "How far other ways of completing the surface move a transition. It is no part of the error bar, and no "
+    "rank lowers it. It indicates the surface's own error, but does not bound it."
+)
+_TITLES = {"uncertainty": "Error bar"}
+_MEANINGS = {
+    "uncertainty": "The solver's estimate of its own error in the energy, on this surface and in this basis.",
+    "model_uncertainty": MODEL_UNCERTAINTY,
+    "large_amplitude": "The level excites a large-amplitude mode, and can be off by far more than its bars.",
+}
 
 
 def select_level(index: int | None) -> None:
@@ -46,15 +57,15 @@ def _table(snapshot: Snapshot, reference: Reference | None) -> None:
         rows = st.session_state["level_table"]["selection"]["rows"]
         select_level(snapshot.levels[rows[0]].index if rows and rows[0] < len(snapshot.levels) else None)
 
-    table = level_table(snapshot, reference).dropna(axis="columns", how="all")
+    table = _shown_table(snapshot, reference)
     columns = {}
     for name in table.columns:
-        title = name.replace("_", " ").capitalize()
+        title, meaning = _TITLES.get(name, name.replace("_", " ").capitalize()), _MEANINGS.get(name)
         if table[name].dtype == float:
-            style = "%.2g" if name in ("error", "uncertainty") else f"%.{decimals(snapshot.unit)}f"
-            columns[name] = st.column_config.NumberColumn(title, format=style)
+            style = "%.2g" if name.endswith(("error", "uncertainty")) else f"%.{decimals(snapshot.unit)}f"
+            columns[name] = st.column_config.NumberColumn(title, format=style, help=meaning)
         else:
-            columns[name] = st.column_config.Column(title)
+            columns[name] = st.column_config.Column(title, help=meaning)
     st.markdown(f"**{plain(with_unit('Table of levels', snapshot.unit))}**")
     st.dataframe(
         table,
@@ -66,6 +77,16 @@ def _table(snapshot: Snapshot, reference: Reference | None) -> None:
         selection_mode="single-row",
         placeholder="",
     )
+
+
+def _shown_table(snapshot: Snapshot, reference: Reference | None) -> pd.DataFrame:
+    """The exported table, with what qualifies a level beside it, and without empty columns."""
+    table = level_table(snapshot, reference).drop(columns="surface")
+    table.insert(list(table).index("uncertainty") + 1, "model_uncertainty", table.pop("model_uncertainty"))
+    if (marked := table.pop("large_amplitude")).any():
+        marks = marked.map({True: f"{LARGE_AMPLITUDE_MARK} yes", False: ""})
+        table.insert(list(table).index("label") + 1, "large_amplitude", marks)
+    return table.dropna(axis="columns", how="all")
 
 
 def show_unmatched(snapshot: Snapshot, reference: Reference | None, subject: str = "") -> None:

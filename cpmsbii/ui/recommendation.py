@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from cpmsbii.analysis.prediction import TRUSTED_REACH, fit_trend, predict
+from cpmsbii.analysis.prediction import TRUSTED_REACH, fit_trend, predict_from
 from cpmsbii.analysis.sweep import Outcome
 from cpmsbii.analysis.wording import amount, duration, memory
 from cpmsbii.plots.tuning import trend_figure
@@ -13,7 +13,7 @@ from cpmsbii.problem.definition import Reference
 from cpmsbii.runs.job import Job, job_text
 from cpmsbii.ui.charts import show_figure
 from cpmsbii.ui.downloads import download, file_stem
-from cpmsbii.ui.shared import workbench
+from cpmsbii.ui.shared import modelled_cost
 from cpmsbii.ui.text import plain
 
 
@@ -35,12 +35,16 @@ def show_recommendation(
         )
         rank = trend.rank_for(wanted)
         job = results[0][0]
-        prediction = predict(job.problem, trend, rank, workbench().cores_each)
+        prediction = predict_from(
+            lambda settings: modelled_cost(replace(job, settings=settings)), trend, rank
+        )
         with st.container(horizontal=True):
             st.metric("Recommended rank", rank)
             st.metric("Expected error", amount(prediction.error))
             st.metric("Predicted time", duration(prediction.seconds), help="On this computer.")
             st.metric("Predicted memory", memory(prediction.bytes))
+        if trend.anchor.snapshot.model.surface == "completed":
+            st.caption("For the completed surface, which the sweep solved and the job file asks for.")
         if rank > trend.top_rank:
             st.caption(
                 "The expected error is extrapolated, and can be off by a few times. "

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from cpmsbii.analysis.prediction import on_surface_of
 from cpmsbii.analysis.wording import duration, memory
 from cpmsbii.engine.cost import Cost
 from cpmsbii.engine.settings import LIMITS
@@ -60,8 +61,10 @@ def cancel_runs(runs: list[Run]) -> None:
 
 
 def _refine_menu(run: Run, state: State) -> None:
-    settings = state.snapshot.settings if state.snapshot else None
-    if settings is None or settings.scheme != "adaptive" or not 0 < (settings.rank or 0) < LIMITS["rank"]:
+    if (snapshot := state.snapshot) is None:
+        return
+    settings = snapshot.settings
+    if settings.scheme != "adaptive" or not 0 < (settings.rank or 0) < LIMITS["rank"]:
         return
     rank, key = settings.rank or 0, f"higher_rank_{run.id}"
     with st.popover("Refine", icon=":material/trending_up:"), explained():
@@ -71,7 +74,9 @@ def _refine_menu(run: Run, state: State) -> None:
         higher = st.number_input(
             "Higher rank", rank + 1, LIMITS["rank"], min(2 * rank, LIMITS["rank"]), key=key
         )
-        st.caption(f"From scratch it would take {cost_text(draft_of(_at_rank(run, higher)).cost)}.")
+        job = _at_rank(run, higher)
+        cost = draft_of(replace(job, settings=on_surface_of(snapshot, job.settings))).cost
+        st.caption(f"From scratch it would take {cost_text(cost)}.")
         st.button("Continue", type="primary", on_click=lambda: _start_from(run, st.session_state[key]))
 
 

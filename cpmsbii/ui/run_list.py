@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from cpmsbii.analysis.caveats import FOR_INFORMATION
 from cpmsbii.analysis.sweep import PARAMETERS, sweep_settings
 from cpmsbii.analysis.wording import duration
 from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS
@@ -46,7 +47,7 @@ def _rows(runs: list[Run], was_live: bool) -> None:
         st.rerun()
     for run, state in zip(runs, states, strict=True):
         with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"run_{run.id}"):
-            with st.container(width=115):
+            with st.container(width=135):
                 status_badge(state)
             with st.container(gap=None):
                 st.text(run.entry.name)
@@ -64,8 +65,10 @@ def _particulars(run: Run, state: State) -> str:
         parts.append(state.reason)
     elif snapshot := state.snapshot:
         parts.append(f"{len(snapshot.levels)} levels in {duration(snapshot.seconds)}")
-        if snapshot.warnings:
-            parts.append("warnings: " + ", ".join(dict.fromkeys(notice.code for notice in snapshot.warnings)))
+        if snapshot.model.surface == "completed":
+            parts.append("completed surface")
+        if codes := [notice.code for notice in snapshot.warnings if notice.code not in FOR_INFORMATION]:
+            parts.append("warnings: " + ", ".join(dict.fromkeys(codes)))
     origins = {
         "app": "part of a sweep" if run.entry.point else "",
         "import": "imported",

@@ -5,6 +5,7 @@ from statistics import fmean
 
 import streamlit as st
 
+from cpmsbii.analysis.caveats import reference_caveat
 from cpmsbii.analysis.errors import error_bars, match_run
 from cpmsbii.analysis.wording import amount, decimals, duration, settings_in_use
 from cpmsbii.engine.snapshot import Snapshot
@@ -16,10 +17,18 @@ from cpmsbii.problem.definition import Reference
 from cpmsbii.runs.records import Context, State
 from cpmsbii.runs.store import Run
 from cpmsbii.ui.charts import built_once, show_figure, without_progress
-from cpmsbii.ui.level_view import describe_level, level_section, select_level, selected_level, show_unmatched
+from cpmsbii.ui.level_view import (
+    MODEL_UNCERTAINTY,
+    describe_level,
+    level_section,
+    select_level,
+    selected_level,
+    show_unmatched,
+)
 from cpmsbii.ui.refusals import explained
+from cpmsbii.ui.remedy_buttons import remedy_buttons
 from cpmsbii.ui.shared import tick_seconds, workbench
-from cpmsbii.ui.status import activity, progress_of, show_ending, show_notices, status_badge
+from cpmsbii.ui.status import activity, progress_of, show_ending, show_notices, show_surface, status_badge
 from cpmsbii.ui.text import plain
 
 _VIEWED, _PAUSED, _FROZEN, _REFERENCE = "viewed_run", "view_paused", "view_frozen", "view_reference"
@@ -65,9 +74,14 @@ def _panel(run_id: str, was_live: bool) -> None:
             show_ending(state)
             if frame.state.active and st.session_state.get(_PAUSED):
                 st.caption("The display is paused: everything below is from an earlier moment of the run.")
-            show_notices(
-                notice for notice in (snapshot.warnings if snapshot else ()) if notice.message != state.reason
-            )
+            if snapshot:
+                show_surface(snapshot)
+                show_notices(
+                    notice
+                    for notice in snapshot.warnings
+                    if notice.message != state.reason and notice.code != "completed"
+                )
+            remedy_buttons(run, state)
         if snapshot and (snapshot.levels or frame.state.active):
             _results(snapshot, frame.context)
         if snapshot:
@@ -140,8 +154,13 @@ def _summary(snapshot: Snapshot, reference: Reference | None) -> None:
             st.metric(
                 "Mean error bar", plain(amount(fmean(bars.values()), unit)) if bars else None, help=meaning
             )
+        if spreads := [level.model_uncertainty for level in snapshot.levels if level.model_uncertainty]:
+            meaning = f"The mean over the excited levels. {MODEL_UNCERTAINTY}"
+            st.metric("Model uncertainty", plain(amount(fmean(spreads), unit)), help=meaning)
         st.metric("Time", duration(snapshot.seconds))
-    if reference and not reference.complete:
+    if caveat := reference_caveat(snapshot, reference):
+        st.warning(plain(caveat), icon=":material/warning:")
+    elif reference and not reference.complete:
         st.caption(
             f"The errors are differences from {plain(reference.name)}. Unless those levels solve this very "
             "Hamiltonian exactly, a difference remains at any rank, and no error bar includes it."

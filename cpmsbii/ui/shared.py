@@ -9,7 +9,7 @@ import streamlit as st
 from cpmsbii.engine.cost import Cost, estimate_cost
 from cpmsbii.engine.plan import make_plan
 from cpmsbii.engine.settings import Settings
-from cpmsbii.messages import Notice
+from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.presets import Preset, load_preset
 from cpmsbii.runs.job import Job
 from cpmsbii.runs.limits import Limits, classroom_limits
@@ -40,7 +40,10 @@ def preset(name: str, **parameters: float) -> Preset:
 
 @dataclass(frozen=True)
 class Draft:
-    """A job that can start, with its cost and what the solver would choose for it."""
+    """A job that can start, with its cost and what the solver would choose for it.
+
+    A job that is not `completed` from the start may still turn to the completed surface on its way.
+    """
 
     job: Job
     cost: Cost
@@ -49,6 +52,7 @@ class Draft:
     window: tuple[float, float]
     levels: int
     warnings: tuple[Notice, ...]
+    completed: bool
 
 
 def draft_of(job: Job) -> Draft:
@@ -66,18 +70,32 @@ def start(requests: Sequence[Request]) -> list[Run]:
     runs = workbench().start(visitor(), requests)
     for request, run in zip(requests, runs, strict=True):
         if request.parent is None:
-            workbench().pace.watch(run.folder, _modelled(request.job).cost.seconds)
+            workbench().pace.watch(run.folder, modelled_cost(request.job).seconds)
     return runs
+
+
+def modelled_cost(job: Job) -> Cost:
+    """Before this computer's pace and any limits."""
+    return _modelled(job).cost
 
 
 def _modelled(job: Job) -> Draft:
     key = f"{id(job.problem.force_field)} {job.problem.basis} {job.settings}"
-    return _drafted(key, workbench().cores_each, job)
+    _, outcome = _drafted(key, workbench().cores_each, job)
+    if isinstance(outcome, str):
+        raise InputError(outcome)
+    return outcome
 
 
 @st.cache_resource(show_spinner=False, max_entries=256, ttl="30m")
-def _drafted(key: str, cores: int | None, _job: Job) -> Draft:
+def _drafted(key: str, cores: int | None, _job: Job) -> tuple[Job, Draft | str]:
+    """A refusal is kept too, since it can come after seconds of completing the surface."""
     # The job stays in the cache, so that no other force field can take the identity in its key.
-    plan = make_plan(_job.problem, _job.settings)
+    try:
+        plan = make_plan(_job.problem, _job.settings)
+    except InputError as refusal:
+        return _job, str(refusal)
     cost = estimate_cost(plan, cores)
-    return Draft(_job, cost, plan.settings, plan.basis, plan.window, plan.levels, plan.warnings)
+    return _job, Draft(
+        _job, cost, plan.settings, plan.basis, plan.window, plan.levels, plan.warnings, plan.surface.completed
+    )

@@ -5,11 +5,13 @@ from typing import Literal
 
 import streamlit as st
 
+from cpmsbii.analysis.caveats import FOR_INFORMATION, shortfall
 from cpmsbii.analysis.wording import duration
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.runs.records import RunStatus, State
 from cpmsbii.runs.store import Run
-from cpmsbii.ui.shared import workbench
+from cpmsbii.ui.shared import Draft, workbench
 from cpmsbii.ui.text import plain
 
 _BADGES: dict[RunStatus, tuple[Literal["gray", "blue", "green", "orange", "red"], str]] = {
@@ -21,13 +23,20 @@ _BADGES: dict[RunStatus, tuple[Literal["gray", "blue", "green", "orange", "red"]
     "failed": ("red", "error"),
     "damaged": ("red", "broken_image"),
 }
-_FOR_INFORMATION = ("distant-hole",)
 COMPILING = "Compiling the engine. This happens once, at the first start, and takes about half a minute."
 
 
+def status_word(state: State) -> str:
+    flaw = shortfall(state.snapshot) if state.status == "finished" and state.snapshot else None
+    return flaw or state.status.capitalize()
+
+
 def status_badge(state: State) -> None:
+    word = status_word(state)
     colour, icon = _BADGES[state.status]
-    st.badge(state.status.capitalize(), color=colour, icon=f":material/{icon}:")
+    if word.lower() != state.status:
+        colour, icon = "orange", "warning"
+    st.badge(word, color=colour, icon=f":material/{icon}:")
 
 
 def activity(run: Run, state: State) -> str:
@@ -63,9 +72,27 @@ def show_ending(state: State) -> None:
         st.warning(plain(state.reason), title=title, icon=":material/warning:")
 
 
+def show_surface(snapshot: Snapshot) -> None:
+    """The engine's `completed` notice belongs in this line, and nowhere else."""
+    if snapshot.model.surface == "given":
+        st.caption("**Surface: as given.** The force field's own polynomial, with nothing added.")
+    else:
+        why = " ".join(notice.message for notice in snapshot.warnings if notice.code == "completed")
+        st.caption(f"**Surface: completed.** {plain(why)}")
+
+
+def show_outlook(draft: Draft) -> None:
+    """What is known of a run before it starts."""
+    if draft.completed and draft.job.settings.complete == "auto":
+        st.caption(
+            ":material/info: This force field has a hole, so the run will solve its completed surface."
+        )
+    show_notices(notice for notice in draft.warnings if notice.code != "completed")
+
+
 def show_notices(notices: Iterable[Notice]) -> None:
     for notice in dict.fromkeys(notices):
-        if notice.code in _FOR_INFORMATION:
+        if notice.code in FOR_INFORMATION:
             st.caption(f":material/info: {plain(notice.message)}")
         else:
             st.warning(plain(notice.message), icon=":material/warning:")

@@ -65,11 +65,12 @@ def _axis(draft: Draft, columns: Sequence[DeltaGenerator], key: str, names: list
 
 def _requests(draft: Draft, context: Context, grid: dict[str, Values]) -> tuple[list[Request], Cost]:
     points = sweep_settings(draft.job.settings, draft.window, grid)
-    if draft.job.settings.scheme == "paper" and context.limit is None:
+    if draft.job.settings.scheme == "paper" and (context.limit is None or draft.completed):
         # The paper scheme has no error bars, so an adaptive run stands in for a reference.
         widest = list(points.values())[-1]
         window = None if widest.levels else widest.window
-        points = {(): Settings(quality="precise", levels=widest.levels, window=window)} | points
+        yardstick = Settings(quality="precise", levels=widest.levels, window=window, complete=widest.complete)
+        points = {(): yardstick} | points
     sweep, parameters = new_id(), tuple(grid)
     requests, costs = [], []
     for values, settings in points.items():

@@ -5,10 +5,18 @@ from dataclasses import dataclass
 import pandas as pd
 import streamlit as st
 
+from cpmsbii.analysis.caveats import (
+    FOR_INFORMATION,
+    MIXED_SURFACES,
+    mixes_surfaces,
+    reference_caveat,
+    shortfall,
+)
 from cpmsbii.analysis.errors import as_reference
 from cpmsbii.analysis.sweep import PARAMETERS, Outcome, Values, best_trade_offs, outcomes, point_name
 from cpmsbii.analysis.table import table_csv
 from cpmsbii.analysis.wording import with_unit
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.plots.report import html_report
 from cpmsbii.plots.tuning import heat_map, trade_off_figure
@@ -104,11 +112,8 @@ def _results(
         for values, state in states.items()
         if state.status == "finished" and state.snapshot
     }
-    known = [limit for values in finished if (limit := runs[values].folder.context().limit)]
-    reference = max(known, key=lambda reference: len(reference.energies), default=None)
-    if (yardstick := finished.pop((), None)) and reference is None:
-        reference = as_reference(yardstick, "a precise adaptive run")
-    results = tuple(outcomes(finished, reference))
+    reference, caveats = _standard(runs, finished)
+    results = tuple(outcomes({values: last for values, last in finished.items() if values}, reference))
     unit = results[0].snapshot.unit if results else "dimensionless"
     error_title = with_unit("Mean error" if reference else "Mean error bar", unit)
     points = tuple(values for values in runs if values)
@@ -124,7 +129,7 @@ def _results(
     with places[len(figures)]:
         numbers = {name: st.column_config.NumberColumn(format="%.3g") for name in (error_title, "Time (s)")}
         st.dataframe(table, hide_index=True, column_config=numbers, placeholder="")
-    notes = _notes(parameters, states, reference) if results or settled else [""]
+    notes = _notes(parameters, states, reference) + caveats if results or settled else [""]
     st.caption(plain(notes[0]))
     show_notices(Notice("sweep", note) for note in notes[1:])
     if settled:
@@ -142,6 +147,23 @@ def _results(
         )
 
 
+def _standard(
+    runs: dict[Values, Run], finished: dict[Values, Snapshot]
+) -> tuple[Reference | None, list[str]]:
+    """What errors are measured against, and any reason to doubt them."""
+    known = [limit for values in finished if (limit := runs[values].folder.context().limit)]
+    limit = max(known, key=lambda reference: len(reference.energies), default=None)
+    caveats = [MIXED_SURFACES] if mixes_surfaces(finished.values()) else []
+    misfit = next(filter(None, (reference_caveat(last, limit) for last in finished.values())), None)
+    if limit and not misfit:
+        return limit, caveats
+    if yardstick := finished.get(()):
+        return as_reference(yardstick, "a precise adaptive run"), caveats
+    if misfit and any(last.settings.scheme == "paper" for last in finished.values()):
+        return limit, [*caveats, misfit]  # without error bars there is nothing better
+    return None, caveats
+
+
 def _table(
     parameters: tuple[str, ...], states: dict[Values, State], results: tuple[Outcome, ...], error_title: str
 ) -> pd.DataFrame:
@@ -150,16 +172,20 @@ def _table(
     for values, state in states.items():
         outcome = found.get(values)
         note = "★ best" if outcome in best else "levels missing" if outcome and not outcome.sound else ""
+        if outcome and outcome.sound and (flaw := shortfall(outcome.snapshot)):
+            note = f"{note}, {flaw.lower()}".removeprefix(", ")
         rows.append(
             dict(zip((PARAMETERS[name] for name in parameters), values, strict=True))
             | {
                 error_title: outcome and outcome.error,
                 "Time (s)": outcome and outcome.seconds,
                 "Status": note or state.status,
+                "Surface": state.snapshot and state.snapshot.model.surface,
             }
         )
     return pd.DataFrame(
-        rows, columns=[*(PARAMETERS[name] for name in parameters), error_title, "Time (s)", "Status"]
+        rows,
+        columns=[*(PARAMETERS[name] for name in parameters), error_title, "Time (s)", "Status", "Surface"],
     )
 
 
@@ -170,7 +196,7 @@ def _notes(
     basis = (
         f"against {reference.name}"
         if reference
-        else "the runs' own estimates, as there is no complete reference"
+        else "the runs' own estimates, as there is no complete reference for this surface"
     )
     troubles: dict[str, str] = {}
     for values, state in states.items():
@@ -179,5 +205,6 @@ def _notes(
             troubles.setdefault(state.status, f"{name}: {state.status}. {state.reason}")
         elif state.status == "finished" and state.snapshot:
             for notice in state.snapshot.warnings:
-                troubles.setdefault(notice.code, f"{name}: {notice.message}")
+                if notice.code not in FOR_INFORMATION:
+                    troubles.setdefault(notice.code, f"{name}: {notice.message}")
     return [f"Errors are {basis}, averaged over the levels that all runs share.", *troubles.values()]

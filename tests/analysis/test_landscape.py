@@ -36,3 +36,9 @@ def test_a_hole_that_needs_two_modes_is_found_in_their_plane():
 
 def test_a_slope_at_the_origin_is_no_hole():
     assert lowest_hole(ForceField((1000,), {(0,): 300, (0,) * 4: 5}), 8) is None
+
+
+def test_a_large_molecules_hole_is_found_among_its_strongest_pairs():
+    weak = {(mode, other, other): 1e-3 for mode in range(30) for other in range(mode + 1, 30)}
+    hole = lowest_hole(ForceField((1,) * 30, weak | {(27, 27, 29): 0.25}), 8)
+    assert (hole.modes, hole.barrier) == ((27, 29), pytest.approx(2, rel=0.02))

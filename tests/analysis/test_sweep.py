@@ -5,6 +5,7 @@ import pytest
 from cpmsbii.analysis.prediction import fit_trend
 from cpmsbii.analysis.sweep import Outcome, best_trade_offs, outcomes, parse_values, sweep_settings
 from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.messages import InputError, Notice
 from tests.stored_runs import ABSOLUTE, snapshot
 
@@ -86,3 +87,12 @@ def test_a_plateau_is_not_extrapolated():
 
 def test_a_lone_adaptive_run_offers_its_ladder():
     assert fit_trend([result(4, 0.5)], None).errors == {2: 5.0, 4: 0.5}
+
+
+def test_a_prediction_stays_on_the_surface_that_its_runs_turned_to():
+    turned = [
+        (settings, replace(outcome, snapshot=replace(outcome.snapshot, model=ModelRecord("completed"))))
+        for settings, outcome in (result(10, 2.0), result(20, 1.0))
+    ]
+    trend = fit_trend([result(5, 3.0), *turned], None)
+    assert (list(trend.errors), trend.settings.complete) == ([10, 20], "yes")

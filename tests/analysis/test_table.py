@@ -1,10 +1,12 @@
 import csv
 import io
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 from cpmsbii.analysis.table import level_table, table_csv
+from cpmsbii.engine.snapshot import ModelRecord
 from tests.stored_runs import RELATIVE, snapshot
 
 
@@ -20,3 +22,16 @@ def test_the_csv_holds_every_digit_and_leaves_unmatched_cells_empty():
 def test_text_is_never_a_formula_and_numbers_stay_numbers(name):
     rows = list(csv.reader(io.StringIO(table_csv(pd.DataFrame({"run": [name], "error": [-0.5]})))))
     assert rows[1] == [f"'{name}", "-0.5"]
+
+
+def test_the_models_columns_follow_the_others_and_leave_the_error_bar_alone():
+    levels = tuple(
+        replace(level, model_uncertainty=3.0 * level.index, large_amplitude=level.index == 1)
+        for level in snapshot().levels
+    )
+    table = level_table(snapshot(levels=levels, model=ModelRecord("completed")), RELATIVE)
+    assert " ".join(table) == (
+        "level label energy transition uncertainty variational reference_transition error "
+        "model_uncertainty large_amplitude surface"
+    )
+    assert list(table.iloc[1, -3:]) == [3.0, True, "completed"] and table["uncertainty"][1] == 0.5
