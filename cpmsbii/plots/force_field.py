@@ -17,7 +17,8 @@ _HEIGHT = 420
 _CUT_HEIGHT = 380
 _DECADES = 3
 _MOST_LABELLED_BARS = 12
-_OVER_CONTOURS = "#ff8ad8"  # a hue that neither Viridis nor the hole has
+_WELL_SHADES = ("#0b3c6b", BLUE, "#e4edf5")  # quiet, so that the hole and the completed contour stand out
+_COMPLETED_RIM = "#00c48c"  # brighter than GREEN, since it crosses the hole
 _HOLE_COLOUR = "rgba(213, 94, 0, 0.55)"
 
 
@@ -141,8 +142,8 @@ def pair_cut_figure(
         y=grid,
         z=values,
         contours={"start": step, "end": ceiling, "size": step},
-        colorscale="Viridis",
-        line={"width": 0.3},
+        colorscale=_WELL_SHADES,
+        line={"width": 0},
         colorbar=_colour_bar("V as given", force_field),
         hovertemplate="q = %{x:.2f}, %{y:.2f}<br>V = %{z:.5~g}<extra></extra>",
     )
@@ -163,16 +164,18 @@ def pair_cut_figure(
             x=grid,
             y=grid,
             z=cut(completion, modes, *np.meshgrid(grid, grid)),
-            contours={"start": ceiling / 4, "end": 1.01 * ceiling, "size": ceiling / 4, "coloring": "none"},
-            line={"color": _OVER_CONTOURS, "width": 2, "dash": "dash"},
+            contours={"start": ceiling, "end": ceiling, "size": ceiling, "coloring": "none"},
+            line={"color": _COMPLETED_RIM, "width": 2.5},
             name="completed",
             showlegend=True,
             hoverinfo="skip",
         )
     if hole:
         across_end, up_end = _path_end(hole, reach)
-        line = {"color": GREY, "width": 2}
-        figure.add_scatter(x=[0, across_end], y=[0, up_end], name="path", mode="lines", line=line)
+        line = {"color": "#555b66", "width": 2, "dash": "dot"}
+        figure.add_scatter(
+            x=[0, across_end], y=[0, up_end], name="path", showlegend=False, mode="lines", line=line
+        )
         figure.add_scatter(x=hole.top[:1], y=hole.top[1:], **_barrier_style(hole))
     extent = {"range": [-reach, reach], "showgrid": False, "zeroline": False}
     return legend_below(figure).update_layout(xaxis=extent, yaxis=extent)

@@ -73,12 +73,16 @@ def show_ending(state: State) -> None:
 
 
 def show_surface(snapshot: Snapshot) -> None:
-    """The engine's `completed` notice belongs in this line, and nowhere else."""
+    """The engine's `completed` notice belongs in this line's tooltip, and nowhere else."""
     if snapshot.model.surface == "given":
         st.caption("**Surface: as given.** The force field's own polynomial, with nothing added.")
-    else:
-        why = " ".join(notice.message for notice in snapshot.warnings if notice.code == "completed")
-        st.caption(f"**Surface: completed.** {plain(why)}")
+        return
+    why = "As asked," if snapshot.settings.complete == "yes" else "A hole spoils the levels as given, so"
+    details = " ".join(notice.message for notice in snapshot.warnings if notice.code == "completed")
+    st.caption(
+        f"**Surface: completed.** {why} higher terms were added that keep the potential from falling away.",
+        help=plain(details) or None,
+    )
 
 
 def show_outlook(draft: Draft) -> None:

@@ -1,11 +1,20 @@
 from playwright.sync_api import expect
 
 from cpmsbii.formats import SourceFile, read_force_field
-from tests.browser.driving import button, choose, go_to, metric, saved, status
+from tests.browser.driving import button, choose, go_to, metric, saved, status, traces
 from tests.formats.miniatures import GAUSSIAN, MLCP
 
 # Two equal oscillators joined by 600 q₁q₂: normal frequencies √(1000 × 400) and √(1000 × 1600).
 PAIR = "Paire couplée\r\ni;j;value\r\n1;;1000,0\r\n2;;1000,0\r\n1;2;600,0\r\n".encode("utf-16")
+HOLE = b"""i,j,k,l,value
+1,,,,3400
+2,,,,800
+1,1,1,,1900
+1,1,1,1,1000
+1,2,2,,-800
+1,1,2,2,-600
+2,2,2,2,500
+"""
 ZPE = "Harmonic ZPE (cm⁻¹)"
 
 
@@ -83,3 +92,23 @@ def test_an_edited_constant_is_kept_and_downloaded(server, page):
     page.get_by_role("tab", name="Constants").click()
     button(page, "Undo all changes").click()
     expect(metric(page, ZPE)).to_have_text("3325.000")
+
+
+def test_a_hole_fails_as_given_and_its_remedy_gives_levels(server, page):
+    page.goto(f"{server.url}/molecule")
+    drop(page, {"hole.csv": HOLE})
+    page.get_by_role("tab", name="Potential").click()
+    expect(page.get_by_text("A hole in this cut")).to_be_visible()
+    assert {"as given", "completed"} <= {trace.get("name") for trace in traces(page, "path_into_the_hole")}
+
+    button(page, "Use in Explore").click()
+    page.get_by_role("radio", name="as given").click()
+    expect(page.get_by_role("radio", name="as given")).to_be_checked()
+    button(page, "Run").click()
+    expect(status(page, "Failed")).to_be_visible()
+
+    button(page, "Complete the surface").click()
+    expect(status(page, "Finished")).to_be_visible()
+    expect(metric(page, "Zero-point energy")).to_contain_text("2083.")
+    expect(page.get_by_text("Surface: completed.")).to_be_visible()
+    expect(page.get_by_role("radio", name="completed")).to_be_checked()

@@ -1,5 +1,6 @@
 """The pages' refusals and unusual states, without a browser."""
 
+import hashlib
 import time
 from dataclasses import replace
 
@@ -7,14 +8,19 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
+from cpmsbii.engine.snapshot import ModelRecord, Remedy
+from cpmsbii.formats import SourceFile
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.presets import load_preset
+from cpmsbii.runs.job import job_text
 from cpmsbii.runs.recording import start_recording
-from cpmsbii.runs.records import Context
+from cpmsbii.runs.records import Context, Entry, State
 from cpmsbii.runs.store import Store, data_folder
 from cpmsbii.ui.molecule_choice import Molecule
+from cpmsbii.ui.molecule_source import Upload
 from cpmsbii.ui.problem_choice import OWN
+from cpmsbii.ui.visitor import COOKIE
 from tests.conftest import ROOT
 from tests.stored_runs import ABSOLUTE, JOB, snapshot
 
@@ -173,3 +179,85 @@ def test_a_sweep_with_an_impossible_point_names_it_and_cannot_start():
     app = open_page("tune", {"sweep_first": "shifts", "sweep_values_shifts": "5, 80"})
     assert words(app.error).startswith("S = 5: ")
     assert "Start sweep" not in [button.label for button in app.button]
+
+
+def latest_run():
+    return Store(data_folder()).runs()[0]
+
+
+def test_the_choice_of_surface_reaches_the_job_and_returns_with_the_run():
+    state = {"form_problem": "fermi-resonance", "form_complete": "yes", "form_levels": 3}
+    first = wait_for_runs(press(open_page("explore", state), "Run"))
+    assert 'complete = "yes"' in job_text(latest_run().folder.job())
+    second = open_page("explore", run=first.query_params["run"])
+    assert second.session_state["form_complete"] == "yes"
+    assert "**Surface: completed.** As asked" in words(second.caption) and len(second.warning) == 1
+    assert "do not measure the solver" in words(second.warning)
+    assert list(second.dataframe[0].value)[4:6] == ["uncertainty", "model_uncertainty"]
+    assert press(second, "Reset").session_state["form_complete"] == "auto"
+
+
+def test_a_stored_runs_remedy_starts_the_changed_job_and_fills_the_form(tmp_path):
+    remedy = Remedy("Freeze *2a*", complete="no", freeze=("2a",))
+    run = recorded(tmp_path, snapshot(remedies=(remedy,)), context=Context((ABSOLUTE,)))
+    app = wait_for_runs(press(open_page("explore", run=run.id), r"Freeze \*2a\*"))
+    assert latest_run().id != run.id and latest_run().state().snapshot.levels[1].label == "ν1"
+    assert app.session_state["own_molecule"].problem.force_field.mode_names == ("1",)
+    assert app.session_state["form_complete"] == "no"
+    assert "Frozen at q = 0: mode 2a" in words(app.warning)
+    assert "sidebar has changed" not in words(app.caption)
+
+
+def test_a_remedy_that_cannot_run_is_explained(tmp_path):
+    run = recorded(tmp_path, snapshot(remedies=(Remedy("More", levels=99),)))
+    assert "holds only 30 levels" in words(press(open_page("explore", run=run.id), "More").error)
+
+
+@pytest.mark.parametrize(
+    ("code", "badge", "warnings"),
+    [("wide-bars", "Not converged", 1), ("withheld", "Incomplete", 1), ("fundamentals-above", "Finished", 0)],
+)
+def test_only_a_sound_run_looks_like_a_success(tmp_path, code, badge, warnings):
+    app = open_page("explore", run=recorded(tmp_path, snapshot(warnings=(Notice(code, "…"),))).id)
+    (shown,) = (text.value for text in app.markdown if "-badge[" in text.value)
+    assert badge in shown and shown.startswith(":orange" if warnings else ":green")
+    assert len(app.warning) == warnings
+
+
+def test_compare_tells_the_surfaces_apart(tmp_path):
+    runs = [
+        recorded(tmp_path / surface, snapshot(model=ModelRecord(surface)), context=Context((ABSOLUTE,)))
+        for surface in ("given", "completed")
+    ]
+    app = open_page("compare", runs=",".join(run.id for run in runs))
+    assert [list(table.value["Surface"]) for table in app.dataframe] == [["given", "completed"]] * 2
+    assert "do not measure the solver" in words(app.warning) and "differ at any rank" in words(app.warning)
+
+
+def test_a_sweep_on_a_completed_surface_is_not_measured_against_the_presets_levels():
+    state = {"form_problem": "fermi-resonance", "form_complete": "yes", "sweep_values_rank": "2, 4"}
+    app = wait_for_runs(press(open_page("tune", state), "Start sweep"))
+    table = app.dataframe[0].value
+    assert "Mean error bar (cm⁻¹)" in table and list(table["Surface"]) == ["completed"] * 2
+
+
+def test_a_classroom_offers_remedies_only_to_the_runs_owner(monkeypatch):
+    monkeypatch.setenv("CPMSBII_CLASSROOM", "1")
+    state = State("finished", snapshot(remedies=(Remedy("Fewer", levels=2),)))
+    owner = open_page("explore")
+    name = hashlib.sha256(owner.session_state[COOKIE].encode()).hexdigest()
+    store = Store(data_folder() / "classroom")
+    folder = store.new_folder()
+    folder.create(JOB, Context())
+    folder.write_state(state)
+    run = store.put(Entry("theirs", time.time(), store.address(folder), name))
+    for known, disabled in (({COOKIE: owner.session_state[COOKIE]}, False), ({}, True)):
+        app = open_page("explore", known, run=run.id)
+        assert [button.disabled for button in app.button if button.label == "Fewer"] == [disabled]
+
+
+def test_the_molecule_page_names_a_large_amplitude_mode():
+    torsion = SourceFile("torsion.csv", b"i,j,k,l,value\n1,,,,3000\n2,,,,200\n2,2,2,2,4000\n")
+    app = open_page("molecule", {"molecule_upload": Upload((torsion,))})
+    assert "Large-amplitude motion: mode 2 (200 cm⁻¹)" in words(app.info)
+    assert "--" not in words(app.caption)
