@@ -128,7 +128,7 @@ def test_after_a_crash_deep_links_work_on_the_cold_server_and_the_run_is_interru
     expect(page.get_by_text("No sweep yet")).to_be_visible()
     go_to(page, "Explore")
     start_long_run(page)
-    expect(page.get_by_role("radio", checked=True)).to_have_text(["adaptive", "standard"])
+    expect(page.get_by_role("radio", checked=True)).to_have_text(["adaptive", "standard", "auto"])
     query = page.url.removeprefix(first.url)
     (worker,) = first.process.children()
     first.process.kill()
