@@ -1,6 +1,6 @@
 """Accuracy, time and memory of the engine, as Markdown tables. Run it on an idle machine.
 
-python -m benchmarks.engine [targets kernels scaling dense high-rank paper tasks start-up] [--samples FOLDER]
+python -m benchmarks.engine [PART...] [--samples FOLDER]
 """
 
 import argparse
@@ -14,6 +14,7 @@ from benchmarks.kernels import kernel_rates, matrix_product_rate
 from benchmarks.measure import Case, measure
 from benchmarks.speed_up import one_and_two_cores
 from benchmarks.start_up import start_up_seconds
+from benchmarks.surfaces import MODELS, MOLECULES, model_error, molecule_cells
 from benchmarks.tasks import task_figures
 from cpmsbii.engine.solver import warm_up
 
@@ -73,6 +74,21 @@ def dense(samples: Path | None) -> None:
                 str(field), {"levels": levels, "quality": quality}, reference=str(reference), repeats=1
             )
             _row(_cells(f"{name}, {quality}", measure(case), aim if quality == "precise" else None))
+
+
+def surfaces(samples: Path | None) -> None:
+    _header(["Model", "As given", "Completed"])
+    for name in MODELS:
+        errors = [model_error(name, choice) for choice in ("no", "yes")]
+        _row([name, *("hole" if error is None else f"{error:.2f}" for error in errors)])
+    if samples is None:
+        print("\nMolecules: skipped. Give --samples, or set CPMSBII_SAMPLES.")
+        return
+    _header(
+        ["Molecule", "Modes", "Levels", "Seconds", "MB", "Zero point", "Median bar", "Bars cover", "Others"]
+    )
+    for name, pattern in MOLECULES.items():
+        _row([name, *molecule_cells(sorted(map(str, samples.glob(pattern))))])
 
 
 def high_rank(_: Path | None) -> None:
@@ -149,6 +165,7 @@ def main() -> None:
         "kernels": kernels,
         "scaling": scaling,
         "dense": dense,
+        "surfaces": surfaces,
         "high-rank": high_rank,
         "paper": paper,
         "tasks": tasks,

@@ -8,7 +8,7 @@ import numpy as np
 
 import cpmsbii
 from cpmsbii.engine.adaptive.state import active_modals
-from cpmsbii.engine.adaptive.vectors import Rung, climb
+from cpmsbii.engine.adaptive.vectors import LARGEST_NORMS, Rung, climb
 from cpmsbii.engine.correction import Resolvent, residual_moments
 from cpmsbii.engine.execution.workers import Task, use_one_blas_thread
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
@@ -40,7 +40,9 @@ def kernel_rates(preset: str, rank: int) -> Iterator[tuple[str, float]]:
     chain, pairs = float((entries + groups).sum()), rank * (rank + 1) / 2
 
     ground, top = float(plan.estimates[0]), float(plan.estimates[plan.levels - 1])
-    rung = Rung(quanta, sizes, ground, top, plan.model.mean_frequency, _SOLVES, 1, (0, 0))
+    rung = Rung(
+        quanta, sizes, ground, top, plan.model.mean_frequency, _SOLVES, 1, (0, 0), LARGEST_NORMS["given"]
+    )
     sweeps = Task(climb, (rung, 3, CPVector.product(quanta[3], hamiltonian.offsets), rank, ground, 1e-3), 0.0)
     vector = sweeps.run(hamiltonian).vector
     # For each basis function: factorise, assemble, three products, two substitutions, the new matrices.

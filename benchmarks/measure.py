@@ -32,6 +32,11 @@ def measure(case: Case) -> dict[str, Any]:
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
 
+def peak_bytes() -> int:
+    """Linux only. Unlike getrusage, this does not start from the parent's peak."""
+    return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+
+
 def _solve(case: Case) -> dict[str, Any]:
     source = cpmsbii.load(case.source, **case.parameters)
     job = source.job(**case.settings)
@@ -40,8 +45,7 @@ def _solve(case: Case) -> dict[str, Any]:
     for _ in range(case.repeats):
         snapshot = deque(cpmsbii.solve(job.problem, job.settings, workers=2), maxlen=1)[0]
         seconds.append(snapshot.seconds)
-    # Linux only. Unlike getrusage, this does not start from the parent's peak.
-    peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    peak = peak_bytes()
     reference = cpmsbii.load_reference(case.reference) if case.reference else source.reference
     assert reference and snapshot.zero_point_energy is not None, snapshot.stop_reason
     return {

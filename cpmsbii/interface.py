@@ -135,4 +135,6 @@ def run(
         raise RunFailed(snapshot)
     for notice in source.warnings + snapshot.warnings:
         warnings.warn(f"{notice.code}: {notice.message}", stacklevel=2)
-    return Result(snapshot, reference or source.reference, calculation)
+    # A preset's levels are those of its polynomial.
+    own = None if source.preset and snapshot.model.surface == "completed" else source.reference
+    return Result(snapshot, reference or own, calculation)

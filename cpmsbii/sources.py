@@ -120,15 +120,15 @@ def _frozen(source: Source, options: ReadingOptions) -> Source:
         )
     if not options.freeze:
         return source
-    force_field, basis = source.problem.force_field, source.problem.basis
+    force_field = source.problem.force_field
     names = [str(name).strip().removeprefix("ν") for name in options.freeze]
     for name in names:
         if name not in force_field.mode_names:
             raise InputError(
                 f"Cannot freeze mode {name}: there is no such mode among the {force_field.modes}."
             )
-    frozen = {force_field.mode_names.index(name) for name in names}
-    kept = basis and tuple(size for mode, size in enumerate(basis) if mode not in frozen)
-    return replace(
-        source, problem=Problem(force_field.without_modes(frozen), kept, source.problem.name), preset=None
+    notice = Notice(
+        "frozen",
+        f"Frozen at q = 0: mode {', '.join(names)}. The zero-point energy leaves out what is frozen.",
     )
+    return replace(source, problem=source.problem.without_modes(names), warnings=(notice,), preset=None)

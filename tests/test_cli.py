@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -143,3 +144,12 @@ def test_resuming_after_a_full_disk_gives_the_levels_of_an_unbroken_run(unbroken
     assert (done.returncode, json.loads(done.stdout)["status"]) == (1, "failed")
     assert "is full" in done.stderr
     assert result(*LONG_RUN, "--resume", "--output", tmp_path)["levels"] == unbroken["levels"]
+
+
+def test_a_failure_prints_a_command_that_works():
+    failed = cpmsbii("run", "benchmarks/models/hcn.csv", "--levels", 3, "--complete", "no", "--json")
+    assert (failed.returncode, json.loads(failed.stdout)["model"]["surface"]) == (1, "given")
+    command = shlex.split(failed.stderr.split("Complete the surface:\n")[1].splitlines()[0])
+    run = result(*command[command.index("run") :])
+    assert (run["model"]["surface"], run["warnings"][0]["code"]) == ("completed", "completed")
+    assert run["levels"][1]["model_uncertainty"] > 1

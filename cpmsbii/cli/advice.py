@@ -7,8 +7,10 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from cpmsbii.engine.snapshot import Remedy
 from cpmsbii.formats import ConventionNeeded, ImaginaryModes, ScaleNeeded
 from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import Problem
 
 
 def command_with(option: str, *values: str, merge: bool = False) -> str:
@@ -52,6 +54,31 @@ def way_out(error: InputError) -> str:
     else:
         commands = {}
     return "".join(f"\n{purpose}:\n  {command}" for purpose, command in commands.items())
+
+
+def remedy_lines(remedies: Sequence[Remedy], problem: Problem, has_sources: bool) -> str:
+    commands = (command_text(_remedied(remedy, problem, has_sources)) for remedy in remedies)
+    return "".join(
+        f"\n{remedy.title}:\n  {command}" for remedy, command in zip(remedies, commands, strict=True)
+    )
+
+
+def _remedied(remedy: Remedy, problem: Problem, has_sources: bool) -> list[str]:
+    """The changed job is a new run, so it cannot go into the old one's folder."""
+    arguments, folders = _split_off(without_option(sys.argv[1:], "--resume", 0), "--output", 1)
+    if folders and not has_sources:
+        arguments.append(str(Path(folders[-1], "job.toml")))
+    if remedy.complete:
+        arguments = with_option(arguments, "--complete", remedy.complete)
+    if remedy.freeze:
+        arguments = with_option(arguments, "--freeze", *remedy.freeze, merge=True)
+    sizes_listed = any("," in value for value in _split_off(arguments, "--basis", 1)[1])
+    if basis := remedy.basis or (sizes_listed and problem.without_modes(remedy.freeze).basis):
+        arguments = with_option(arguments, "--basis", ",".join(map(str, basis)))
+    if remedy.levels:
+        arguments = without_option(without_option(arguments, "--window", 2), "--shifts")
+        arguments = with_option(arguments, "--levels", str(remedy.levels))
+    return arguments
 
 
 def _split_off(arguments: Sequence[str], option: str, value_count: int) -> tuple[list[str], list[str]]:

@@ -79,6 +79,7 @@ def run(
     json: options.Json = False,
     scheme: options.Scheme = None,
     quality: options.Quality = None,
+    complete: options.Complete = None,
     levels: options.Levels = None,
     window: options.Window = None,
     rank: options.Rank = None,
@@ -110,6 +111,7 @@ def run(
     given = {
         "scheme": scheme and scheme.value,
         "quality": quality and quality.value,
+        "complete": complete and complete.value,
         "levels": levels,
         "window": window,
         "rank": rank,

@@ -22,6 +22,12 @@ class QualityName(StrEnum):
     precise = "precise"
 
 
+class CompletingName(StrEnum):
+    auto = "auto"
+    yes = "yes"
+    no = "no"
+
+
 class ScaleName(StrEnum):
     absolute = "absolute"
     relative = "relative"
@@ -65,6 +71,12 @@ ReferenceScale = Annotated[
 
 Scheme = Annotated[SchemeName | None, _option(_METHOD, "The default is adaptive.")]
 Quality = Annotated[QualityName | None, _option(_METHOD, "Chooses R, P and B. The default is standard.")]
+Complete = Annotated[
+    CompletingName | None,
+    _option(
+        _METHOD, "Solve a completed surface, without holes. By default, only where the polynomial fails."
+    ),
+]
 Levels = Annotated[int | None, _option(_METHOD, "Report the lowest N levels.", metavar="N")]
 Window = Annotated[
     tuple[float, float] | None,

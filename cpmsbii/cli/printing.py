@@ -15,6 +15,7 @@ from cpmsbii.sources import Source
 from cpmsbii.version import __version__
 
 JSON_VERSION = 1
+_CALM_CODES = ("completed", "fundamentals-above")
 
 
 def inform(message: str) -> None:
@@ -87,6 +88,9 @@ def print_run(
         _print_warnings(warnings)
     if snapshot.status == "failed":
         complain(snapshot.stop_reason)
+        for notice in snapshot.warnings if not as_json else ():
+            if notice.code == "large-amplitude":
+                inform(f"\n{notice.message}")
 
 
 def _comparison(reference: Reference, matching: Matching) -> dict[str, Any]:
@@ -112,7 +116,7 @@ def _print_levels(
     _print(
         f"{name}: {settings.scheme} scheme, R = {settings.rank}, P = {settings.inverses}, "
         f"B = {settings.blocks}, S = {shifts}; {snapshot.status} after {snapshot.seconds:.2f} s; "
-        f"energies: {snapshot.unit}\n"
+        f"{snapshot.model.surface} surface; energies: {snapshot.unit}\n"
     )
     if not snapshot.levels:
         return
@@ -127,12 +131,16 @@ def _print_levels(
     }
     if settings.scheme == "adaptive":
         columns["±"] = [f"{level.uncertainty:.2g}" for level in snapshot.levels]
+    if snapshot.levels[0].model_uncertainty is not None:
+        columns["Model ±"] = [f"{level.model_uncertainty:.2g}" for level in snapshot.levels]
     if matching:
         pairs = {pair.level.index: pair for pair in matching.pairs}
         partners = [pairs.get(level.index) for level in snapshot.levels]
         columns["Reference"] = [f"{pair.expected:.{decimals}f}" if pair else "" for pair in partners]
         columns["Error"] = [f"{pair.error:+.2g}" if pair else "" for pair in partners]
-    columns["Label"] = [level.label for level in snapshot.levels]
+    columns["Label"] = [
+        level.label + "  (large amplitude)" * level.large_amplitude for level in snapshot.levels
+    ]
     _print_table(list(columns), list(zip(*columns.values(), strict=True)))
     if reference and matching:
         _print_summary(reference, matching)
@@ -160,7 +168,7 @@ def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 def _print_warnings(warnings: Iterable[Notice]) -> None:
     for notice in warnings:
-        _print(f"\nWarning ({notice.code}): {notice.message}")
+        _print(f"\n{'Note' if notice.code in _CALM_CODES else 'Warning'} ({notice.code}): {notice.message}")
 
 
 def _print_json(**content: Any) -> None:

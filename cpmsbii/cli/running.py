@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cpmsbii.cli import printing
+from cpmsbii.cli.advice import remedy_lines
 from cpmsbii.cli.progress import progress_display
 from cpmsbii.cli.reading import offer_other_jobs, reference_and_warnings
 from cpmsbii.engine.snapshot import Snapshot
@@ -53,8 +54,12 @@ def carry_out(request: Request) -> int:
         run.fail(str(error))
     assert run.last is not None
     # A log's VPT2 values are another approximation, so they are compared with only on request.
-    reference = own_reference or (source.reference if source.preset and not request.json else None)
+    # A preset's levels are those of its polynomial.
+    compared = source.preset and not request.json and run.last.model.surface == "given"
+    reference = own_reference or (source.reference if compared else None)
     printing.print_run(run.last, job.problem.name, reference, warnings, request.json)
+    if run.last.remedies:
+        printing.inform(remedy_lines(run.last.remedies, job.problem, bool(request.sources)))
     if run.last.status == "cancelled" and request.output:
         printing.inform(f"To go on: cpmsbii run --resume --output {request.output}")
     return _EXIT_STATUS[run.last.status]

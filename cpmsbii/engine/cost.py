@@ -13,6 +13,7 @@ from cpmsbii.messages import InputError
 
 _PROCESS_BYTES = 200e6
 _PARALLEL_EFFICIENCY = 0.9
+_COMPLETING_SECONDS_A_TERM = 2e-4  # three completions, and the checks of where the levels live
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ def estimate_cost(plan: Plan, workers: int | None = None) -> Cost:
         direct = work.direct_reach(rank)
         scratch = 3 * float(((direct + 1) * work.sizes).max()) * rank**2
     else:
-        work = Work.of(plan.model.chain, active_modals(plan.candidates[: shifts[0]], np.array(plan.basis)))
+        active = active_modals(plan.candidates[: shifts[0]], np.array(plan.basis))
+        work = Work.of(plan.model.chain, plan.basis if plan.surface.completed else active)
         seconds, stored, projected, passes = (
             _adaptive_seconds(plan, work),
             2 * shifts[0],
@@ -52,6 +54,8 @@ def estimate_cost(plan: Plan, workers: int | None = None) -> Cost:
     serial = (
         0.08 + 3e-6 * len(plan.model.terms.indices) + passes * (0.015 + 5e-4 * modes + 4e-10 * projected**3)
     )
+    if plan.surface.completed:
+        serial += _COMPLETING_SECONDS_A_TERM * len(plan.model.terms.indices)
     speed_up = 1 + _PARALLEL_EFFICIENCY * (min(workers, shifts[0]) - 1)
     return Cost(serial + seconds / speed_up, _PROCESS_BYTES + 8 * float(numbers))
 
@@ -80,6 +84,7 @@ def _paper_vectors(plan: Plan) -> int:
 
 def _adaptive_seconds(plan: Plan, work: Work) -> float:
     final, inverses, blocks, (count, *_) = plan.parameters
+    correcting = Work.of(plan.correction_chain, work.sizes.astype(int))
     full = min(count, plan.levels + 2)
     ladder = rank_ladder(final, blocks)
     useful = int(min(np.exp(min(np.log(np.sort(work.sizes)[:-1]).sum(), 20.0)) + 0.5, final))
@@ -88,6 +93,7 @@ def _adaptive_seconds(plan: Plan, work: Work) -> float:
         work.rung(
             [rank] * full + [1 + rank // 3] * (count - full),
             plan.settings.sweeps * rung_solves(inverses, rung),
+            correcting,
         )
         for rung, rank in enumerate(ranks)
     )

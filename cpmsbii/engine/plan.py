@@ -11,6 +11,7 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.basis import first_basis
 from cpmsbii.engine.execution.workers import use_one_blas_thread
 from cpmsbii.engine.notices import Collapse, collapse, energy_text, hole_notices, unreachable_notices
+from cpmsbii.engine.operator.chain import Chain
 from cpmsbii.engine.operator.configurations import count_below, lowest_configurations
 from cpmsbii.engine.operator.holes import Hole, fallen_modes, find_hole
 from cpmsbii.engine.operator.mean_field import MeanField, Model, solve_mean_field
@@ -20,6 +21,7 @@ from cpmsbii.engine.surface import Surface, completed_surface, given_surface
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.completion import obstacle
 from cpmsbii.problem.definition import MAX_BASIS, Problem
+from cpmsbii.problem.expansion import sketched
 from cpmsbii.problem.oscillator import harmonic_energies
 
 FIRST_INVERSES = 2  # P in the paper scheme's first block
@@ -32,6 +34,10 @@ _PAPER_INVERSES, _PAPER_BLOCKS = 4, 3
 _LOWEST_RUNG = 5
 _HIDDEN_RUNG_SOLVES = 4
 _WIDE_CHAIN = 24
+_SKETCHED_TERMS = 1000
+_SKETCH_LOSS = (
+    0.04  # over the rank. On 12 to 27 modes it changes a correction by 2 % and saves 80 % of its time
+)
 # Functions above the highest quantum needed. Only the adaptive scheme can add more as it goes.
 _MARGINS = {"adaptive": range(6, 4, -1), "paper": range(10, 4, -1)}
 # A completed surface has curved valleys, along which even an unexcited stretch needs more functions.
@@ -81,6 +87,18 @@ class Plan:
     def find_hole(self, basis: tuple[int, ...], below: float) -> Hole | None:
         """A completed surface has none: what lies far out on it is a valley, or a second minimum."""
         return None if self.surface.completed else find_hole(self.model, basis, below)
+
+    @cached_property
+    def sketch(self) -> tuple[Chain, float] | None:
+        """A thinner chain and its constant, for the correction on a completed surface of many terms."""
+        if not self.surface.completed or len(self.model.terms.indices) < _SKETCHED_TERMS:
+            return None
+        force_field, constant = sketched(self.model.force_field, _SKETCH_LOSS / self.parameters[0])
+        return Model.of(force_field).chain, constant
+
+    @property
+    def correction_chain(self) -> Chain:
+        return self.sketch[0] if self.sketch else self.model.chain
 
     @cached_property
     def well(self) -> Well:
@@ -134,7 +152,9 @@ def _plan_on(surface: Surface, problem: Problem, asked: Settings) -> Plan:
     model, settings = Model.of(surface.force_field), asked
     available = math.prod(problem.basis or (MAX_BASIS,) * problem.force_field.modes)
     if settings.levels is None and settings.window is None:
-        settings = replace(settings, levels=min(max(3 * problem.force_field.modes + 1, 6), 20, available))
+        # Higher up, a large-amplitude mode's overtones crowd the list and spoil the other levels.
+        most = 10 if surface.completed and surface.large_amplitude else 20
+        settings = replace(settings, levels=min(max(3 * problem.force_field.modes + 1, 6), most, available))
     if settings.levels and settings.levels > available:
         raise InputError(f"The basis holds only {available} levels, and {settings.levels} are asked for.")
     margins = (_COMPLETED_MARGINS if surface.completed else _MARGINS)[settings.scheme]

@@ -60,7 +60,7 @@ class Extension:
             (bras, kets) for row, bras in enumerate(groups) for kets in groups[: row + 1] if row >= len(old)
         ]
         self.tasks = [
-            _tile_task(vectors[bras], vectors[kets], bras == kets, sizes, work) for bras, kets in self._tiles
+            tile_task(vectors[bras], vectors[kets], bras == kets, sizes, work) for bras, kets in self._tiles
         ]
 
     def assemble(self, results: Sequence[Floats]) -> Projection:
@@ -81,7 +81,7 @@ def _groups(vectors: Sequence[CPVector], start: int, stop: int) -> list[slice]:
     return [slice(low, high) for low, high in pairwise([start, *cuts.tolist(), stop])]
 
 
-def _tile_task(
+def tile_task(
     bras: Sequence[CPVector], kets: Sequence[CPVector], triangular: bool, sizes: Integers, work: Work
 ) -> Task:
     bra_terms, ket_terms = (sum(vector.rank for vector in side) for side in (bras, kets))

@@ -97,13 +97,11 @@ def _smaller_bases(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
 
 
 def _fewer_levels(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
-    if collapse.sound:
-        title = (
-            f"Compute the lowest {collapse.sound} levels"
-            if collapse.sound > 1
-            else "Compute the ground state"
+    half = (plan.first_level + plan.levels) // 2 if plan.surface.completed else 0
+    for count in sorted({half, collapse.sound} - {0}, reverse=True):
+        yield Remedy(
+            f"Compute only the {f'lowest {count} levels' if count > 1 else 'ground state'}", levels=count
         )
-        yield Remedy(f"{title} only", levels=collapse.sound)
 
 
 def advice_on_success(plan: Plan, snapshot: Snapshot) -> tuple[tuple[Notice, ...], tuple[Remedy, ...]]:

@@ -63,10 +63,10 @@ class Work:
         )
         return self._environments(rank) + float(solves.sum())
 
-    def rung(self, ranks: Sequence[int], sweeps: int) -> float:
-        """One pass of the adaptive scheme over vectors of these ranks."""
+    def rung(self, ranks: Sequence[int], sweeps: int, correcting: "Work") -> float:
+        """One pass of the adaptive scheme over vectors of these ranks, `correcting` on a chain of its own."""
         vectors = sum(
-            count * (_SET_UP + sweeps * self.deflated_sweep(rank, len(ranks)) + self.correction(rank))
+            count * (_SET_UP + sweeps * self.deflated_sweep(rank, len(ranks)) + correcting.correction(rank))
             for rank, count in Counter(ranks).items()
         )
         return vectors + self.projection((sum(ranks) + len(ranks)) ** 2 / 2)

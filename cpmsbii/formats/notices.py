@@ -24,7 +24,10 @@ def vpt2_notices(program: str, modes: int) -> list[Notice]:
         )
     ]
     if modes >= 4:
-        message = f"{program} computes no quartic constants in four different modes; they are taken as zero."
+        message = (
+            f"{program} computes no quartic constants in four different modes; they are taken as zero, "
+            "unless the surface is completed."
+        )
         notices.append(Notice("semi-quartic", message))
     return notices
 

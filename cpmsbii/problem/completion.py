@@ -32,7 +32,7 @@ class Parts:
 
     def values(self, points: Floats) -> Floats:
         """Shape (roots, points)."""
-        present = np.flatnonzero(points.any(axis=0)[self.monomials].all(axis=1))
+        present = np.flatnonzero((np.count_nonzero(points, axis=0) > 0)[self.monomials].all(axis=1))
         return self.matrix[:, present] @ points[:, self.monomials[present]].prod(axis=2).T
 
 
@@ -100,7 +100,7 @@ def complete(force_field: ForceField, power: float = SHARING_POWER) -> Completio
     # Most programs compute no constant in four different modes: those are unknown, not zero.
     unknown = (square.mode_counts == 4) & ~(quartic.mode_counts == 4).any()
     cubic = _shared_out(Form.summed([quartic, square.where(~unknown).scaled(-1.0)]), shares, inverse)
-    gradient = np.bincount(slopes.indices[:, 0], slopes.coefficients, force_field.modes)
+    gradient = np.bincount(slopes.indices[:, 0], slopes.coefficients, force_field.modes).astype(np.float64)
     return Completion(force_field, gradient, factor.T, quadratic, cubic, square.where(unknown))
 
 

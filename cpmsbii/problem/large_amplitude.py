@@ -8,6 +8,7 @@ from cpmsbii.problem.force_field import WAVENUMBERS, ForceField
 # 0.45. Ammonia's inversion has an anharmonicity of −0.055, and no stretch, not even H₂'s, passes −0.03.
 _STEEPEST = 1.0
 _ANHARMONICITIES = (-0.04, 0.1)
+_LOWEST_MOLECULAR = 30.0  # cm⁻¹; below it, the numbers are a model's that states no unit
 _STIFF = 2.5  # a mode this many times higher is clear of a Fermi resonance with the overtone
 
 
@@ -17,7 +18,7 @@ def large_amplitude_modes(force_field: ForceField) -> list[int]:
     A mode counts if its q⁴ term alone would double its frequency, since the atoms then move on arcs far from
     the straight line; or if its anharmonicity constant x/ω shows a barrier a few quanta up.
     """
-    if force_field.unit != WAVENUMBERS:
+    if force_field.unit != WAVENUMBERS or max(force_field.frequencies) < _LOWEST_MOLECULAR:
         return []
     frequencies, terms = np.array(force_field.frequencies), force_field.terms
     quartic = 24 * np.array([terms.get((mode,) * 4, 0.0) for mode in range(force_field.modes)])

@@ -31,7 +31,7 @@ class Form:
         indices = np.vstack([part.indices for part in parts])
         monomials, numbers = distinct_rows(indices)
         coefficients = np.concatenate([part.coefficients for part in parts])
-        return cls(monomials, np.bincount(numbers, coefficients, len(monomials)))
+        return cls(monomials, np.bincount(numbers, coefficients, len(monomials)).astype(np.float64))
 
     def __len__(self) -> int:
         return len(self.coefficients)

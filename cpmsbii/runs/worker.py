@@ -52,6 +52,10 @@ def _add_exact_levels(recording: Recording, snapshot: Snapshot) -> None:
     """Add the exact levels to the references, where they can be had and are not there yet."""
     if any(notice.code in ("hole", "distant-hole") for notice in snapshot.warnings):
         return  # a full diagonalisation would count the hole's false states among the levels
+    if snapshot.model.surface == "completed" or any(
+        notice.code == "withheld" for notice in snapshot.warnings
+    ):
+        return  # likewise: it would be of a polynomial with a hole, or of another surface
     job, context = recording.job, recording.folder.context()
     problem = replace(job.problem, basis=snapshot.basis)
     count = snapshot.levels[-1].index + 1

@@ -35,7 +35,7 @@ def test_a_hole_is_reported_with_its_modes_and_never_as_levels(scheme):
     problem = Problem(LEAKY, (22, 22, 3))
     well = exact(Problem(LEAKY, (9, 9, 3)), 3)
     assert exact(problem, 1)[0] < well[0] - 1000
-    snapshot = finish(problem, scheme=scheme, levels=3)
+    snapshot = finish(problem, scheme=scheme, levels=3, complete="no")
     assert "ν1" in message(snapshot, "hole")
     assert "ν3" not in message(snapshot, "hole")
     assert list(column(snapshot)) == ([] if snapshot.status == "failed" else pytest.approx(well, abs=0.1))
@@ -54,9 +54,9 @@ def test_the_chosen_basis_stays_clear_of_a_hole():
     ids=["saddle", "steep cubic"],
 )
 def test_a_collapse_is_an_explained_failure(problem, scheme):
-    snapshot = finish(problem, scheme=scheme, levels=3)
+    snapshot = finish(problem, scheme=scheme, levels=3, complete="no")
     assert (snapshot.status, snapshot.levels, codes(snapshot)) == ("failed", (), {"hole"})
-    assert "Try fewer functions" in snapshot.stop_reason
+    assert "falls away" in snapshot.stop_reason
 
 
 @SCHEMES

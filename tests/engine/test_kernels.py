@@ -127,7 +127,7 @@ def test_deflated_solves_approach_the_dense_solution_as_the_rank_grows():
     quanta = np.array([[0, 0, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0]], dtype=np.uint8)
     ground = np.linalg.eigvalsh(matrix)[0]
     # With the cap at the ground state the shift cannot move, and λ is 1.3 mean frequencies.
-    rung = Rung(quanta, np.array(BASIS), ground, ground, MODEL.mean_frequency, 40, 1, (0, 0))
+    rung = Rung(quanta, np.array(BASIS), ground, ground, MODEL.mean_frequency, 40, 1, (0, 0), 30.0)
     projector = np.zeros(len(matrix))
     projector[np.ravel_multi_index(quanta.T, BASIS)] = 1.3 * MODEL.mean_frequency
     start = CPVector.product(quanta[1], hamiltonian.offsets)

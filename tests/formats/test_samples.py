@@ -131,7 +131,7 @@ def test_gaussian_09_fundamentals(read_sample):
 def test_noisy_acetic_acid_gives_a_hole_or_sound_levels(read_sample):
     reading = read_sample("gaussian/acetic_acid_g16.log")
     assert (reading.problem.force_field.modes, "noisy" in codes(reading)) == (18, True)
-    last = result(reading.problem, levels=4, quality="quick")
+    last = result(reading.problem, levels=4, quality="quick", complete="no")
     if last.levels:
         assert last.zero_point_energy == pytest.approx(12490, abs=30)
     else:
@@ -140,7 +140,9 @@ def test_noisy_acetic_acid_gives_a_hole_or_sound_levels(read_sample):
 
 def test_water_in_too_large_a_basis_gives_a_hole_or_sound_levels(read_sample):
     expected = SMALL["gaussian/h2o_g09.log"]
-    last = result(Problem(read_sample("gaussian/h2o_g09.log").problem.force_field, (24,)), levels=5)
+    last = result(
+        Problem(read_sample("gaussian/h2o_g09.log").problem.force_field, (24,)), levels=5, complete="no"
+    )
     if last.levels:
         assert ladder([level.energy for level in last.levels]) == pytest.approx(expected, abs=0.1)
     else:

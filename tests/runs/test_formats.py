@@ -67,7 +67,7 @@ def test_an_id_is_never_used_as_a_path(store):
     ("content", "cause"),
     [
         (EXPORTED[:500], "line 1"),
-        (EXPORTED.replace(b'"version":1', b'"version":2', 1), "Update cpmsbii"),
+        (EXPORTED.replace(b'"version":1', b'"version":99', 1), "Update cpmsbii"),
         (EXPORTED.replace(b"1250.1", b'"x"', 1), r"state\.snapshot\.levels\.0\.energy"),
         (EXPORTED.replace(b"1250.1", b"NaN", 1), "not a finite"),
         (EXPORTED.replace(b"[5.0,5.0,5.0]", b"[5.0]"), "differ in length"),

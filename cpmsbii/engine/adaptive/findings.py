@@ -8,15 +8,17 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.adaptive.space import Space
 from cpmsbii.engine.adaptive.spectrum import Spectrum, extract_spectrum
 from cpmsbii.engine.adaptive.state import State
+from cpmsbii.engine.assignment import exciting
 from cpmsbii.engine.basis import EDGE, edge_functions, truncation_errors
 from cpmsbii.engine.composition import amplitudes, inspect_vectors
 from cpmsbii.engine.correction import Resolvent, residual_moments
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.configurations import without_known
+from cpmsbii.engine.operator.hamiltonian import sketch_in_modal_basis
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.plan import Plan, start_count
-from cpmsbii.engine.projection import EMPTY, Extension
+from cpmsbii.engine.projection import EMPTY, Extension, tile_task
 from cpmsbii.engine.work import Work
 
 _RESIDUAL_MODALS = 4  # the correction sees this many modals beyond those in use
@@ -40,6 +42,7 @@ class Findings:
     basis_errors: Floats
     modal_errors: Floats
     missing: Integers
+    large_amplitude: np.ndarray
 
     def below(self, stop: int) -> "Findings":
         """The same, of the wanted levels below number `stop` only."""
@@ -54,6 +57,7 @@ class Findings:
             basis_errors=self.basis_errors[:count],
             modal_errors=self.modal_errors[:count],
             missing=self.missing[:0],
+            large_amplitude=self.large_amplitude[:count],
         )
 
 
@@ -65,24 +69,25 @@ def examine(monitor: Monitor, stage: str, plan: Plan, state: State, space: Space
     span, shifts = state.cap - state.ground, state.shifts - hamiltonian.constant
     resolvent = Resolvent.fitted(mean_field, span)
     extension = Extension(EMPTY, basis, state.active, work)
-    tasks = _residual_tasks(state, resolvent.decays(mean_field), shifts, work) + _inspections(
-        state, mean_field
-    )
-    results = yield from monitor.run(stage, hamiltonian, tasks + extension.tasks)
-
-    projection = extension.assemble(results[len(tasks) :])
-    inside = projection.hamiltonian[:count, count:] - shifts * projection.overlap[:count, count:]
+    decays, inspections = resolvent.decays(mean_field), _inspections(state, mean_field)
+    residuals = [] if plan.sketch else _residual_tasks(state, decays, shifts, work)
+    results = yield from monitor.run(stage, hamiltonian, inspections + residuals + extension.tasks)
+    inspected, results = results[: len(inspections)], results[len(inspections) :]
+    projection = extension.assemble(results[len(residuals) :])
+    if plan.sketch:
+        moments, inside = yield from _sketched_residuals(monitor, stage, plan, state, mean_field, decays)
+    else:
+        moments = np.array(results[:count])
+        inside = projection.hamiltonian[:count, count:] - shifts * projection.overlap[:count, count:]
     excitations = mean_field.excitation(state.quanta)
     # Like σ, the unperturbed energy of a vector above the wanted levels is capped.
-    corrections = resolvent.second_order(
-        np.array(results[:count]), inside, excitations, np.minimum(excitations, span)
-    )
+    corrections = resolvent.second_order(moments, inside, excitations, np.minimum(excitations, span))
     known = _wanted(plan, state.last_energies)
     spectrum = extract_spectrum(projection, basis, corrections, space, state, known)
 
     wanted = _wanted(plan, spectrum.energies)
     top = float(spectrum.energies[wanted.stop - 1]) if plan.settings.levels else plan.window[1]
-    populations, leading = map(np.concatenate, zip(*results[count : len(tasks)], strict=True))
+    populations, leading = map(np.concatenate, zip(*inspected, strict=True))
     others = without_known(leading, state.quanta)
     weights = (amplitudes(state.offsets, others, state.vectors) @ spectrum.coefficients[count:, wanted]) ** 2
     mixing = weights.max(axis=1, initial=0.0) > _PARTNER_WEIGHT
@@ -94,17 +99,20 @@ def examine(monitor: Monitor, stage: str, plan: Plan, state: State, space: Space
         cautious = state.repeats < _CAUTIOUS_REPEATS
         intruders = space.survey.intruders(spectrum.energies, top, plan.model.mean_frequency, cautious)
     shares = spectrum.shares[:, wanted].T
+    configurations = np.vstack([state.quanta, others])
+    weights = np.vstack([spectrum.amplitudes[:, wanted] ** 2, weights])
     return Findings(
         spectrum,
         wanted,
         top,
-        np.vstack([state.quanta, others]),
-        np.vstack([spectrum.amplitudes[:, wanted] ** 2, weights]),
+        configurations,
+        weights,
         shares @ truncation_errors(plan.model, state.basis, populations[..., :EDGE]),
         shares
         @ truncation_errors(plan.model, state.active, populations[..., EDGE:])
         * (state.active < state.basis),
         without_known(np.vstack([intruders, partners, spare]), state.quanta),
+        exciting(configurations, weights, plan.surface.large_amplitude),
     )
 
 
@@ -122,6 +130,19 @@ def _residual_tasks(state: State, decays: Floats, shifts: Floats, work: Work) ->
         Task(residual_moments, (sizes, vector, decays, shift, costs[vector.rank]), costs[vector.rank])
         for vector, shift in zip(state.vectors, shifts.tolist(), strict=True)
     ]
+
+
+def _sketched_residuals(
+    monitor: Monitor, stage: str, plan: Plan, state: State, mean_field: MeanField, decays: Floats
+) -> Live[tuple[Floats, Floats]]:
+    """The residuals' moments and their parts inside Π. Both must come from one operator, or they differ."""
+    assert plan.sketch
+    hamiltonian = sketch_in_modal_basis(mean_field, *plan.sketch)
+    work, shifts = Work.of(plan.correction_chain, state.active), state.shifts - hamiltonian.constant
+    tile = tile_task(state.start_vectors(), state.vectors, False, state.active, work)
+    tasks = [tile, *_residual_tasks(state, decays, shifts, work)]
+    (overlap, coupling), *moments = yield from monitor.run(stage, hamiltonian, tasks)
+    return np.array(moments), coupling - shifts * overlap
 
 
 def _inspections(state: State, mean_field: MeanField) -> list[Task]:

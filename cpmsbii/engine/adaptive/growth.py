@@ -19,6 +19,8 @@ from cpmsbii.problem.definition import MAX_BASIS
 
 def supply(plan: Plan, state: State, space: Space, findings: Findings) -> Space | None:
     """Give the state what the findings call for, and return the space to go on in; None if nothing lacks."""
+    if state.on_last_rung and plan.surface.completed and plan.surface.large_amplitude and state.repeats:
+        return None  # such a mode's ladder never runs out of states that mix in
     # Aim at the accuracy of the last rung, and be lenient there, since any change means repeating it.
     leniency = 2.0 if state.on_last_rung else 1.0
     fall = (state.ranks[state.rung] / state.ranks[-1]) ** 1.5
@@ -33,12 +35,12 @@ def supply(plan: Plan, state: State, space: Space, findings: Findings) -> Space 
         space = replace(space, survey=None)
     if state.basis_may_grow:
         highest = state.quanta.max(axis=0)
-        if larger := _larger_basis(
-            plan, space.mean_field, findings.basis_errors, final, highest, findings.top
-        ):
+        # No basis makes a large-amplitude level right, and it would ask for ever more.
+        errors = findings.basis_errors * ~(findings.large_amplitude & plan.surface.completed)[:, None]
+        if larger := _larger_basis(plan, space.mean_field, errors, final, highest, findings.top):
             if space.hole is None:
                 state.safe_basis = state.basis
-            state.change_basis(space.mean_field, larger)
+            state.change_basis(space.mean_field, larger, all_active=plan.surface.completed)
             return Space.of(larger, plan.find_hole(larger.basis, plan.window[1]))
     return space if narrow.any() or len(new_states) else None
 

@@ -6,7 +6,7 @@ from cpmsbii.engine import notices
 from cpmsbii.engine.adaptive.findings import Findings
 from cpmsbii.engine.adaptive.space import Space
 from cpmsbii.engine.adaptive.state import State
-from cpmsbii.engine.assignment import assign, exciting
+from cpmsbii.engine.assignment import assign
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.snapshot import Level, Snapshot, Step
@@ -53,7 +53,6 @@ def publish(
         zero_point_energy=float(spectrum.energies[0]),
     )
     assigned = assign(findings.configurations, findings.weights, plan.model.force_field.mode_names)
-    marked = exciting(findings.configurations, findings.weights, plan.surface.large_amplitude).tolist()
     return monitor.update(
         basis=space.mean_field.basis,
         window=plan.settings.window or (min(plan.window[0], step.zero_point_energy), findings.top),
@@ -64,7 +63,7 @@ def publish(
                 step.variational[at],
                 step.uncertainties[at],
                 *assignment,
-                large_amplitude=marked[at],
+                large_amplitude=bool(findings.large_amplitude[at]),
             )
             for at, assignment in enumerate(assigned)
         ),

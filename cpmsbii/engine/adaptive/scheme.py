@@ -12,7 +12,7 @@ from cpmsbii.engine.adaptive.report import publish, verdict_on
 from cpmsbii.engine.adaptive.space import Space
 from cpmsbii.engine.adaptive.start_states import survey, with_degenerate_partners
 from cpmsbii.engine.adaptive.state import State
-from cpmsbii.engine.adaptive.vectors import Rung, Solved, climb
+from cpmsbii.engine.adaptive.vectors import LARGEST_NORMS, Rung, Solved, climb
 from cpmsbii.engine.eigenstates import Eigenstates
 from cpmsbii.engine.execution.checkpoint import Checkpoint, Saved
 from cpmsbii.engine.execution.monitor import Live, Monitor
@@ -84,7 +84,7 @@ class AdaptiveScheme:
             basis=basis,
             basis_may_grow=may_grow,
             safe_basis=basis,
-            active=np.zeros_like(basis),
+            active=basis if plan.surface.completed else np.zeros_like(basis),
             quanta=quanta[:0],
             most_states=most,
             ground=float(plan.estimates[0]),
@@ -119,9 +119,10 @@ class AdaptiveScheme:
 
     def _remaining_seconds(self) -> float:
         state, work = self._state, Work.of(self._plan.model.chain, self._state.active)
+        correcting = Work.of(self._plan.correction_chain, state.active)
         inverses, sweeps = self._plan.parameters[1], self._plan.settings.sweeps
         return sum(
-            work.rung(state.vector_ranks(rung), sweeps * rung_solves(inverses, rung))
+            work.rung(state.vector_ranks(rung), sweeps * rung_solves(inverses, rung), correcting)
             for rung in range(state.rung, len(state.ranks))
         )
 
@@ -138,6 +139,7 @@ class AdaptiveScheme:
             solves,
             settings.sweeps,
             seed,
+            LARGEST_NORMS[self._plan.surface.record.surface],
         )
         targets, ranks, tasks = np.flatnonzero(~state.solved).tolist(), state.vector_ranks(state.rung), []
         costs = {rank: settings.sweeps * work.deflated_sweep(rank, len(ranks)) for rank in set(ranks)}

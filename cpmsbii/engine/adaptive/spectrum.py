@@ -87,7 +87,7 @@ def _calibrate(state: State, variational: Floats, correction: Floats, wanted: sl
     levels = slice(wanted.start, min(wanted.stop, len(state.last_variational)))
     earlier = state.last_correction[levels]
     promised, gained = correction[levels] - earlier, state.last_variational[levels] - variational[levels]
-    if promised.sum() <= 0.1 * abs(earlier.sum()):
+    if promised.sum() <= 0.1 * abs(earlier.sum()) or not earlier.any():
         return state.scale, state.doubt
     ratio = float(np.clip(gained.sum() / promised.sum(), 0.2, 1.4))
     scatter = float(np.linalg.norm(gained - ratio * promised) / np.linalg.norm(earlier))

@@ -101,10 +101,10 @@ class State:
     def widen(self, modes: np.ndarray) -> None:
         self.active = np.minimum(self.active + _MODAL_STEP * modes, self.basis)
 
-    def change_basis(self, old: MeanField, new: MeanField) -> None:
+    def change_basis(self, old: MeanField, new: MeanField, all_active: bool) -> None:
         """Rewrite the vectors in the modals of a larger basis."""
         self.basis = np.array(new.basis)
-        self.active = np.minimum(_in_steps(self.active), self.basis)
+        self.active = self.basis if all_active else np.minimum(_in_steps(self.active), self.basis)
         joined = CPVector.joined(self.vectors)
         pieces = np.split(joined.factors, np.cumsum(old.basis)[:-1])
         factors = []

@@ -15,7 +15,8 @@ from cpmsbii.engine.tensor import CPVector, unit_columns
 # The next sweep changes the local system anyway, so a rough solve, overshot, descends fastest.
 _LOCAL_STEPS, _RELAXATION = 2, 1.3
 _RIDGE = 1e-9
-_LARGEST_NORM = 30.0
+# ⟨x|x⟩ is 1 for the bare start state. A completed surface's valleys let a vector stray without diverging.
+LARGEST_NORMS = {"given": 30.0, "completed": 5.0}
 # Each attempt: the noise on new terms, and how far from the cap to the ground state the shift retreats.
 # Bold noise finds the best terms, but can also start one in a hole.
 _ATTEMPTS = ((30.0, 0.0), (2.0, 0.0), (1.0, 0.15), (1.0, 0.5), (0.5, 1.05))
@@ -33,6 +34,7 @@ class Rung:
     solves: int
     sweeps: int
     seed: tuple[int, int]
+    largest_norm: float
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ def climb(
             used, quotient, norm = deflated_solves(
                 hamiltonian, space, system, deflation, limits, schedule, quotient
             )
-            if not 0 < norm < _LARGEST_NORM:
+            if not 0 < norm < rung.largest_norm:
                 break
             yield
         else:

@@ -36,23 +36,22 @@ class ClusterWorkers:
         except (OSError, ValueError) as error:
             raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from None
         self._executor = self._client.get_executor(pure=False)
-        self._hamiltonian: Hamiltonian | None = None
-        self._delivered: list[str] = []
+        # Each is kept, so that its id is not used again.
+        self._delivered: dict[int, tuple[str, Hamiltonian]] = {}
 
     def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]:
-        if hamiltonian is not self._hamiltonian:
+        if id(hamiltonian) not in self._delivered:
             name = f"hamiltonian-{uuid4()}"
             self._client.register_plugin(_Delivery(hamiltonian), name=name)
-            self._hamiltonian = hamiltonian
-            self._delivered.append(name)
-        return self._executor.submit(_run, self._delivered[-1], pickle.dumps(task))
+            self._delivered[id(hamiltonian)] = name, hamiltonian
+        return self._executor.submit(_run, self._delivered[id(hamiltonian)][0], pickle.dumps(task))
 
     def close(self) -> None:
         # The scheduler may be gone, and then there is nothing left to tidy.
         with suppress(Exception):
             self._executor.shutdown(wait=False)
             while self._delivered and self._client.status == "running":
-                self._client.unregister_worker_plugin(self._delivered.pop())
+                self._client.unregister_worker_plugin(self._delivered.popitem()[1][0])
         self._client.close()
 
 

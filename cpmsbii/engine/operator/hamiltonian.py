@@ -62,6 +62,14 @@ def in_modal_basis(mean_field: MeanField) -> Hamiltonian:
     return _pack(mean_field.model.chain, -mean_field.fields, mean_field.ladders, mean_field.modals)
 
 
+def sketch_in_modal_basis(mean_field: MeanField, sketch: Chain, constant: float) -> Hamiltonian:
+    """H with its potential replaced by a `sketch` of it, plus a constant."""
+    one_mode = -mean_field.fields - mean_field.model.chain.one_mode
+    one_mode[:, : sketch.one_mode.shape[1]] += sketch.one_mode
+    packed = _pack(sketch, one_mode, mean_field.ladders, mean_field.modals)
+    return packed._replace(constant=packed.constant + constant)
+
+
 def potential_in_bases(chain: Chain, bases: list[Floats]) -> Hamiltonian:
     """The chain's terms alone, without the harmonic part."""
     return _pack(chain, chain.one_mode, [np.zeros(len(basis)) for basis in bases], bases)

@@ -79,7 +79,7 @@ class PaperScheme:
         return self._eigenstates(self._projection.ritz(self._vectors).coefficients)
 
     def _eigenstates(self, coefficients: Floats) -> Eigenstates:
-        bases = [np.eye(size) for size in self._plan.basis]
+        bases: list[Floats] = [np.eye(size) for size in self._plan.basis]
         return Eigenstates(self._vectors, coefficients, bases, self._hamiltonian.sizes)
 
     def _add_block(self, number: int, block: Block, inverses: int, earlier: int) -> Live[None]:

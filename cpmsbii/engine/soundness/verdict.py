@@ -13,13 +13,19 @@ from cpmsbii.engine.soundness.whereabouts import Whereabouts, whereabouts
 from cpmsbii.messages import Notice
 from cpmsbii.problem.force_field import WAVENUMBERS
 
-# Set on random fields near the edge of a hole, against a grid confined to the well.
-_MOST_OUTSIDE = 0.03
+# Set on random fields near the edge of a hole: a level with 1 % outside the well lies about 30 cm⁻¹ below
+# that of a grid confined to it.
+_MOST_OUTSIDE = 0.012
+_MOST_OUTSIDE_COMPLETED = 0.05  # nothing lies lower out there, and the model's own doubt is the larger
+_EARLY_LENIENCY = 4.0  # unfinished vectors get a quicker look, which catches only the plain cases
 _LEAST_START_WEIGHT = 0.25
 _LARGEST_DROP = 0.6  # below the mean-field energy, in mean frequencies
 
-_PLAIN_START_WEIGHT = 0.7  # a level above it, away from the edge of the basis, needs no closer look
-_PLAIN_BASIS_ERROR = 1e-3  # in mean frequencies
+# Levels that keep to their start states and clear of the edge of the basis need no closer look.
+_PLAIN_START_WEIGHT = 0.7
+_CORRELATION_A_MODE = 0.01  # the weight that a sound level loses to other states
+_PLAIN_BASIS_ERROR = 3e-4  # in mean frequencies
+
 _WIDEST_BAR = {WAVENUMBERS: 100.0}
 _WIDEST_SHARE = 0.06  # of the mean frequency, in any other unit
 _MODES_A_BAR = 30  # the error of an absolute energy grows with the molecule
@@ -56,7 +62,7 @@ class Verdict:
 def judge(plan: Plan, evidence: Evidence, final: bool) -> Verdict:
     """Raises Collapse where too few levels are sound. Wide bars count only once the levels are `final`."""
     count = len(evidence.bars)
-    false, places = _false_levels(plan, evidence)
+    false, places = _false_levels(plan, evidence, final)
     vague = _vague_levels(plan, evidence) & final
     if not (false | vague).any():
         return Verdict(count, _wide_bar_notices(plan, evidence.bars[evidence.first :]) if final else ())
@@ -77,22 +83,30 @@ def _needed(plan: Plan, wanted: int) -> float:
     return _ENOUGH_AS_GIVEN * wanted if plan.range_is_default else wanted
 
 
-def _false_levels(plan: Plan, evidence: Evidence) -> tuple[np.ndarray, Whereabouts | None]:
+def _false_levels(plan: Plan, evidence: Evidence, final: bool) -> tuple[np.ndarray, Whereabouts | None]:
     model, none = plan.model, np.zeros(len(evidence.bars), dtype=bool)
     if model.force_field.order == 2 or not len(none):
         return none, None
-    plain = (
-        not plan.surface.completed
-        and evidence.start_weights.min() > _PLAIN_START_WEIGHT
-        and evidence.basis_errors.sum(axis=1).max() < _PLAIN_BASIS_ERROR * model.mean_frequency
+    completed, leniency = plan.surface.completed, 1.0 if final else _EARLY_LENIENCY
+    if not completed and (_looks_plain(plan, evidence, leniency) or not plan.well.has_rivals):
+        return none, None
+    places = whereabouts(plan.well, evidence.states, evidence.leaders, len(model.terms.indices), 1 / leniency)
+    most = _MOST_OUTSIDE_COMPLETED if completed else _MOST_OUTSIDE
+    scale = model.mean_frequency * max(1.0, model.force_field.modes / _MODES_A_BAR)
+    sunk, estranged = evidence.drops > _LARGEST_DROP * scale, evidence.start_weights < _LEAST_START_WEIGHT
+    false = (places.outside - places.noise > leniency * most) | (estranged & (sunk | (completed and final)))
+    false[0] |= sunk[0]
+    return false, places
+
+
+def _looks_plain(plan: Plan, evidence: Evidence, leniency: float) -> bool:
+    usual_loss = leniency * _CORRELATION_A_MODE * (plan.model.force_field.modes + 2)
+    return bool(
+        evidence.start_weights.min() > max(_PLAIN_START_WEIGHT, 1 - usual_loss)
+        and evidence.basis_errors.sum(axis=1).max()
+        < leniency**2 * _PLAIN_BASIS_ERROR * plan.model.mean_frequency
         and not _has_stray_modals(plan, evidence.mean_field)
     )
-    if plain or not (plan.surface.completed or plan.well.has_rivals):
-        return none, None
-    places = whereabouts(plan.well, evidence.states, evidence.leaders, len(model.terms.indices))
-    scale = model.mean_frequency * max(1.0, model.force_field.modes / _MODES_A_BAR)
-    estranged = (evidence.start_weights < _LEAST_START_WEIGHT) & (evidence.drops > _LARGEST_DROP * scale)
-    return (places.outside > _MOST_OUTSIDE) | estranged, places
 
 
 def _has_stray_modals(plan: Plan, mean_field: MeanField) -> bool:
@@ -113,9 +127,10 @@ def _vague_levels(plan: Plan, evidence: Evidence) -> np.ndarray:
     vague[: evidence.first] = False
     if not vague.any() or (plan.asked.rank or _DELIBERATE_RANK) < _DELIBERATE_RANK:
         return np.zeros_like(vague)
-    if plan.surface.completed or plan.surface.large_amplitude:
+    if plan.surface.completed:
         return vague
     suspect = (evidence.start_weights < _PLAIN_START_WEIGHT) | (blocked > widest / 2)
+    suspect |= bool(plan.surface.large_amplitude)
     return vague & suspect & (plan.model.force_field.order > 2 and plan.well.has_rivals)
 
 

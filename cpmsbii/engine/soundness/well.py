@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial.polynomial import polyder, polyval
 
 from cpmsbii.arrays import Floats
 from cpmsbii.engine.operator.mean_field import Model
@@ -82,18 +81,18 @@ class Well:
 
     def _sweep(self, points: Floats, inertia: float) -> tuple[Floats, Floats, Floats]:
         """One damped Newton step in each mode: the new points, their largest slope over ω, and V."""
-        count, slopes = self._own.shape[1], np.zeros(points.shape[1])
+        orders, slopes = np.arange(self._own.shape[1])[:, None], np.zeros(points.shape[1])
+        moments = _powers(points, len(orders)).transpose(1, 0, 2).copy()
 
         def respond(mode: int, field: Floats) -> Floats:
-            derivative = polyder(field + self._own[mode][:, None])
-            slope = polyval(points[mode], derivative, tensor=False)
-            curvature = polyval(points[mode], polyder(derivative), tensor=False)
-            stiffness = np.maximum(curvature, max(inertia, self._frequencies[mode]))
-            points[mode] -= np.clip(slope / stiffness, -_LONGEST_STEP, _LONGEST_STEP)
+            derivative = (orders * (field + self._own[mode][:, None]))[1:]
+            slope = np.einsum("ks,ks->s", derivative, moments[mode, :-1])
+            curvature = np.einsum("ks,ks->s", (orders[:-1] * derivative)[1:], moments[mode, :-2])
+            step = slope / np.maximum(curvature, max(inertia, self._frequencies[mode]))
+            points[mode] -= np.minimum(np.maximum(step, -_LONGEST_STEP), _LONGEST_STEP)
             np.maximum(slopes, np.abs(slope) / self._frequencies[mode], out=slopes)
-            return _powers(points[mode], count)
+            return _powers(points[mode], len(orders))
 
-        moments = _powers(points, count).transpose(1, 0, 2).copy()
         coupling = self._model.products.sweep(moments, respond)
         return points, slopes, coupling + np.einsum("jk,jks->s", self._own, moments)
 

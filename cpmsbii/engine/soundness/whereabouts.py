@@ -10,21 +10,25 @@ from cpmsbii.engine.operator.holes import position_grid
 from cpmsbii.engine.soundness.well import Well
 from cpmsbii.engine.tensor import CPVector
 
-_SAMPLES = (96, 1024)  # for each vector; small problems can afford the more
+_SAMPLES = (128, 4096)  # for each vector; small problems can afford the more
 _SAMPLING_BUDGET = 1.5e7  # samples times terms of the potential
 _CHUNK_NUMBERS = 2**22
 
 
 @dataclass(frozen=True)
 class Whereabouts:
-    """Each level's share `outside` the well, and the mean `distances` |q| of that part (levels, modes)."""
+    """Each level's share `outside` the well, its standard error, and its mean |q| (levels, modes)."""
 
     outside: Floats
+    noise: Floats
     distances: Floats
 
 
-def whereabouts(well: Well, states: Eigenstates, leaders: Integers, terms: int) -> Whereabouts:
-    """Points are drawn from the vectors numbered `leaders`, and weighted to stand for each level."""
+def whereabouts(well: Well, states: Eigenstates, leaders: Integers, terms: int, effort: float) -> Whereabouts:
+    """Points are drawn from the vectors numbered `leaders`, and weighted to stand for each level.
+
+    `effort`, up to 1, scales their number.
+    """
     grids = [position_grid(len(basis)) for basis in states.bases]
     transforms = [transform.T @ basis for (_, transform), basis in zip(grids, states.bases, strict=True)]
 
@@ -32,7 +36,7 @@ def whereabouts(well: Well, states: Eigenstates, leaders: Integers, terms: int) 
         pieces = np.split(vector.factors, states.offsets[1:-1])
         return [transform @ piece for transform, piece in zip(transforms, pieces, strict=True)]
 
-    count = int(np.clip(_SAMPLING_BUDGET / (terms + 1) / len(leaders), *_SAMPLES))
+    count = int(effort * np.clip(_SAMPLING_BUDGET / (terms + 1) / len(leaders), *_SAMPLES))
     random = np.random.default_rng(0)
     drawn = [_draw(states.vectors[at].weights, on_grid(states.vectors[at]), count, random) for at in leaders]
     nodes, norms = np.hstack([nodes for nodes, _ in drawn]), np.array([norm for _, norm in drawn])
@@ -46,7 +50,8 @@ def whereabouts(well: Well, states: Eigenstates, leaders: Integers, terms: int) 
     expected_draws = count * (values[leaders] ** 2 / norms[:, None]).sum(axis=0)
     shares = (states.coefficients.T @ values) ** 2 * repeats[lost] / expected_draws
     outside = shares.sum(axis=1)
-    return Whereabouts(outside, shares @ np.abs(points).T / np.maximum(outside, 1e-300)[:, None])
+    noise = np.sqrt((shares**2 / repeats[lost]).sum(axis=1))
+    return Whereabouts(outside, noise, shares @ np.abs(points).T / np.maximum(outside, 1e-300)[:, None])
 
 
 def _draw(
