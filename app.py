@@ -1,3 +1,3 @@
-from cpmsbii.ui.navigation import navigate
+from cpmsbii.ui.common.navigation import navigate
 
 navigate()

@@ -25,11 +25,10 @@ from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import WebSocketException
 from websockets.typing import Subprotocol
 
-from cpmsbii.ui.visitor import COOKIE
+from cpmsbii.ui.common.visitor import COOKIE
 
-SERVE = (
-    "import sys; from cpmsbii.runs.server import serve; sys.exit(serve(int(sys.argv[1]), True, '127.0.0.1'))"
-)
+SERVE = "import sys; from cpmsbii.runs.serving.server import serve; "
+    "sys.exit(serve(int(sys.argv[1]), True, '127.0.0.1'))"
 VISIT_SECONDS = 240
 PAUSE_SECONDS = (5, 15)
 LEVEL_GROWTH = 0.03

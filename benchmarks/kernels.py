@@ -7,14 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 import cpmsbii
-from cpmsbii.engine.adaptive.state import active_modals
-from cpmsbii.engine.adaptive.vectors import LARGEST_NORMS, Rung, climb
-from cpmsbii.engine.correction import Resolvent, residual_moments
 from cpmsbii.engine.execution.workers import Task, use_one_blas_thread
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
-from cpmsbii.engine.plan import make_plan
-from cpmsbii.engine.projection import project_tile
-from cpmsbii.engine.tensor import CPVector
+from cpmsbii.engine.planning import make_plan
+from cpmsbii.engine.schemes.adaptive.state import active_modals
+from cpmsbii.engine.schemes.adaptive.vectors import LARGEST_NORMS, BlockSetup, solve_at_rank
+from cpmsbii.engine.steps.correction import Resolvent, residual_moments
+from cpmsbii.engine.steps.projection import project_tile
+from cpmsbii.engine.steps.tensor import CPVector
 
 _SOLVES = 8
 
@@ -40,10 +40,12 @@ def kernel_rates(preset: str, rank: int) -> Iterator[tuple[str, float]]:
     chain, pairs = float((entries + groups).sum()), rank * (rank + 1) / 2
 
     ground, top = float(plan.estimates[0]), float(plan.estimates[plan.levels - 1])
-    rung = Rung(
+    block = BlockSetup(
         quanta, sizes, ground, top, plan.model.mean_frequency, _SOLVES, 1, (0, 0), LARGEST_NORMS["given"]
     )
-    sweeps = Task(climb, (rung, 3, CPVector.product(quanta[3], hamiltonian.offsets), rank, ground, 1e-3), 0.0)
+    sweeps = Task(
+        solve_at_rank, (block, 3, CPVector.product(quanta[3], hamiltonian.offsets), rank, ground, 1e-3), 0.0
+    )
     vector = sweeps.run(hamiltonian).vector
     # For each basis function: factorise, assemble, three products, two substitutions, the new matrices.
     local = sizes * (rank**3 / 6 + pairs * (2 * slots + 3) + rank**2 * (3 * (slots - 2) + 2))

@@ -63,7 +63,7 @@ def _accuracy(
     levels = [level for level in snapshot.levels if level.index not in skipped]
     matching = match_levels(levels, snapshot.zero_point_energy or 0.0, reference)
     figures = {"error": matching.mean_error if reference.relative else matching.mean_relative_error}
-    if snapshot.settings.scheme == "adaptive":
+    if snapshot.levels[0].uncertainty is not None:
         errors = np.abs([pair.error + (matching.zero_point_error or 0.0) for pair in matching.pairs])
         bars = np.array([pair.level.uncertainty for pair in matching.pairs])
         figures |= {

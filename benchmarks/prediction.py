@@ -16,7 +16,7 @@ from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.solver import solve, warm_up
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.presets import load_preset
-from cpmsbii.runs.defaults import preset_settings
+from cpmsbii.runs.store.defaults import preset_settings
 
 CASES = {
     "acetonitrile": ("acetonitrile", "adaptive", (4, 7, 10, 13), True),

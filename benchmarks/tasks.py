@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 import cpmsbii
+from cpmsbii.engine.calculation import Calculation
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
-from cpmsbii.engine.plan import make_plan
-from cpmsbii.engine.solver import Calculation
+from cpmsbii.engine.planning import make_plan
 
 
 class _Answer(Future[Any]):

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
 
-    from cpmsbii.engine.solver import Calculation
-    from cpmsbii.engine.tensor import Wavefunction
+    from cpmsbii.engine.calculation import Calculation
+    from cpmsbii.engine.steps.tensor import Wavefunction
     from cpmsbii.sources import Source
 
 

@@ -13,8 +13,8 @@ from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.exact import exact_reference
 from cpmsbii.problem.presets import PRESET_NAMES, Preset, load_preset
-from cpmsbii.runs.defaults import preset_settings
-from cpmsbii.runs.job import Job, read_job
+from cpmsbii.runs.store.defaults import preset_settings
+from cpmsbii.runs.store.job import Job, read_job
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 import streamlit as st
 
-from cpmsbii.ui.comparison_view import show_comparison
-from cpmsbii.ui.molecule_references import reference_input
-from cpmsbii.ui.navigation import ensure_navigation
-from cpmsbii.ui.refusals import show_pending_refusal
-from cpmsbii.ui.run_selection import scheme_duel, select_runs
+from cpmsbii.ui.common.navigation import ensure_navigation
+from cpmsbii.ui.common.refusals import show_pending_refusal
+from cpmsbii.ui.compare.comparison_view import show_comparison
+from cpmsbii.ui.compare.run_selection import scheme_duel, select_runs
+from cpmsbii.ui.molecule.references import reference_input
 
 ensure_navigation()
 

@@ -1,15 +1,15 @@
 import streamlit as st
 
 from cpmsbii.messages import InputError
-from cpmsbii.ui.job_form import job_form
-from cpmsbii.ui.navigation import ensure_navigation
-from cpmsbii.ui.opened_run import close_run, is_in_form, opened_run
-from cpmsbii.ui.preview import show_preview
-from cpmsbii.ui.refusals import show_pending_refusal, show_refusal
-from cpmsbii.ui.run_actions import run_actions, run_button
-from cpmsbii.ui.run_view import show_run
-from cpmsbii.ui.status import show_outlook
-from cpmsbii.ui.text import plain
+from cpmsbii.ui.common.job_form import job_form
+from cpmsbii.ui.common.navigation import ensure_navigation
+from cpmsbii.ui.common.opened_run import close_run, is_in_form, opened_run
+from cpmsbii.ui.common.refusals import show_pending_refusal, show_refusal
+from cpmsbii.ui.common.run_actions import run_actions, run_button
+from cpmsbii.ui.common.status import show_outlook
+from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.explore.preview import show_preview
+from cpmsbii.ui.explore.run_view import show_run
 
 ensure_navigation()
 

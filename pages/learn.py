@@ -1,12 +1,12 @@
 import streamlit as st
 
-from cpmsbii.ui.lesson import show_lesson
-from cpmsbii.ui.lesson_filter import FILTER
-from cpmsbii.ui.lesson_paper import PAPER
-from cpmsbii.ui.lesson_rank import RANK
-from cpmsbii.ui.lesson_resonance import RESONANCE
-from cpmsbii.ui.lesson_shifts import SHIFTS
-from cpmsbii.ui.navigation import ensure_navigation
+from cpmsbii.ui.common.navigation import ensure_navigation
+from cpmsbii.ui.learn.filtering import FILTER
+from cpmsbii.ui.learn.lesson import show_lesson
+from cpmsbii.ui.learn.paper_table import PAPER
+from cpmsbii.ui.learn.rank import RANK
+from cpmsbii.ui.learn.resonance import RESONANCE
+from cpmsbii.ui.learn.shifts import SHIFTS
 
 ensure_navigation()
 

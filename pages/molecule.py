@@ -1,9 +1,12 @@
 import streamlit as st
 
 from cpmsbii.messages import InputError
-from cpmsbii.ui.molecule_editor import constants_editor
-from cpmsbii.ui.molecule_potential import show_large_amplitude, show_potential
-from cpmsbii.ui.molecule_source import (
+from cpmsbii.ui.common.navigation import ensure_navigation
+from cpmsbii.ui.common.refusals import show_refusal
+from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.molecule.editor import constants_editor
+from cpmsbii.ui.molecule.potential import show_large_amplitude, show_potential
+from cpmsbii.ui.molecule.source import (
     current_upload,
     file_input,
     load,
@@ -12,8 +15,8 @@ from cpmsbii.ui.molecule_source import (
     reading_options,
     show_question,
 )
-from cpmsbii.ui.molecule_views import show_modes, show_summary, show_warnings
-from cpmsbii.ui.molecule_workspace import (
+from cpmsbii.ui.molecule.views import show_modes, show_summary, show_warnings
+from cpmsbii.ui.molecule.workspace import (
     FORMATS,
     basis_input,
     molecule_actions,
@@ -21,9 +24,6 @@ from cpmsbii.ui.molecule_workspace import (
     reference_choice,
     template_buttons,
 )
-from cpmsbii.ui.navigation import ensure_navigation
-from cpmsbii.ui.refusals import show_refusal
-from cpmsbii.ui.text import plain
 
 ensure_navigation()
 

@@ -1,11 +1,11 @@
 import streamlit as st
 
-from cpmsbii.ui.navigation import ensure_navigation, page_path
-from cpmsbii.ui.refusals import show_pending_refusal
-from cpmsbii.ui.run_list import import_menu, run_list
-from cpmsbii.ui.shared import workbench
-from cpmsbii.ui.text import plain
-from cpmsbii.ui.visitor import visitor
+from cpmsbii.ui.common.navigation import ensure_navigation, page_path
+from cpmsbii.ui.common.refusals import show_pending_refusal
+from cpmsbii.ui.common.server_state import workbench
+from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.common.visitor import visitor
+from cpmsbii.ui.runs.run_list import import_menu, run_list
 
 ensure_navigation()
 

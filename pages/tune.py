@@ -1,14 +1,14 @@
 import streamlit as st
 
 from cpmsbii.messages import InputError
-from cpmsbii.ui.address import set_address
-from cpmsbii.ui.job_form import job_form
-from cpmsbii.ui.navigation import ensure_navigation
-from cpmsbii.ui.opened_run import close_run
-from cpmsbii.ui.refusals import show_pending_refusal, show_refusal
-from cpmsbii.ui.sweep_form import sweep_form
-from cpmsbii.ui.sweep_view import opened_sweep, show_sweep
-from cpmsbii.ui.text import plain
+from cpmsbii.ui.common.address import set_address
+from cpmsbii.ui.common.job_form import job_form
+from cpmsbii.ui.common.navigation import ensure_navigation
+from cpmsbii.ui.common.opened_run import close_run
+from cpmsbii.ui.common.refusals import show_pending_refusal, show_refusal
+from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.tune.sweep_form import sweep_form
+from cpmsbii.ui.tune.sweep_view import opened_sweep, show_sweep
 
 ensure_navigation()
 

@@ -6,7 +6,7 @@ from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Configuration, Level, Snapshot, Step
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.runs.job import Job
+from cpmsbii.runs.store.job import Job
 
 FORCE_FIELD = ForceField(
     (1000.0, 1500.5), {(0, 1, 1): -12.3456789012345, (0, 0, 0, 0): 1 / 3}, mode_names=("1", "2a")
@@ -25,7 +25,7 @@ def step(rank, energies, bar, seconds):
 
 
 def snapshot(status="finished", **changes):
-    """Its levels lie 0.1, 0.4 and −0.2 above the exact ones, after a first rung at 1, 4 and 7."""
+    """Its levels lie 0.1, 0.4 and −0.2 above the exact ones, after a first block at 1, 4 and 7."""
     history = (step(2, (1251.0, 2254.0, 2757.0), 5.0, 0.1), step(4, (1250.1, 2250.4, 2749.8), 0.5, 0.3))
     levels = tuple(
         Level(index, energy, energy + 1, 0.5, label, (Configuration(label, 0.9),))

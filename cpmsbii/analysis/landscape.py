@@ -22,7 +22,7 @@ MAX_MODES_FOR_PAIR_SEARCH = 24
 
 
 @dataclass(frozen=True)
-class Hole:
+class CutHole:
     """Along `heading` from the origin, the potential falls below zero beyond `barrier`, at `top`."""
 
     modes: tuple[int, ...]
@@ -54,7 +54,7 @@ def cut(surface: ForceField | Completion, modes: Sequence[int], *coordinates: Fl
     return energies.reshape(coordinates[0].shape)
 
 
-def find_hole(force_field: ForceField, modes: Sequence[int], reach: float) -> Hole | None:
+def find_hole(force_field: ForceField, modes: Sequence[int], reach: float) -> CutHole | None:
     """The hole behind the lowest barrier, along one mode or in the plane of two, while |q| ≤ reach."""
     angles = np.linspace(0, 2 * np.pi, _DIRECTIONS if len(modes) == 2 else 2, endpoint=False)
     directions = np.array([np.cos(angles), np.sin(angles)])[: len(modes)]
@@ -67,10 +67,10 @@ def find_hole(force_field: ForceField, modes: Sequence[int], reach: float) -> Ho
     path = int(np.argmin(np.where(sunk.any(axis=1), on_the_way.max(axis=1), np.inf)))
     step = int(on_the_way[path].argmax())
     top, heading = paths[:, path, step].tolist(), directions[:, path].tolist()
-    return Hole(tuple(modes), float(values[path, step]), tuple(top), tuple(heading))
+    return CutHole(tuple(modes), float(values[path, step]), tuple(top), tuple(heading))
 
 
-def lowest_hole(force_field: ForceField, reach: float) -> Hole | None:
+def lowest_hole(force_field: ForceField, reach: float) -> CutHole | None:
     """Over all single modes, and over all pairs or, in a large molecule, the most strongly coupled."""
     terms: dict[frozenset[int], list[Monomial]] = defaultdict(list)
     for monomial in force_field.terms:

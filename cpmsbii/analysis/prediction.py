@@ -9,7 +9,8 @@ import numpy as np
 from cpmsbii.analysis.errors import mean_by_step
 from cpmsbii.analysis.sweep import Outcome
 from cpmsbii.engine.cost import Cost, estimate_cost
-from cpmsbii.engine.plan import make_plan
+from cpmsbii.engine.planning import make_plan
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import LIMITS, Settings
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
@@ -92,9 +93,9 @@ def fit_trend(results: Sequence[tuple[Settings, Outcome]], reference: Reference 
     }
     errors = {rank: outcome.error for rank, (_, outcome) in family.items()}
     settings, anchor = family[max(family)]
-    if len(errors) == 1 and settings.scheme == "adaptive":
-        rungs = zip(anchor.snapshot.history, mean_by_step(anchor.snapshot, reference), strict=True)
-        errors = {step.rank: error for step, error in rungs if error} | errors
+    if len(errors) == 1 and offers_of(settings.scheme).rising_ranks:
+        blocks = zip(anchor.snapshot.history, mean_by_step(anchor.snapshot, reference), strict=True)
+        errors = {step.rank: error for step, error in blocks if error} | errors
     errors = {rank: max(errors[rank], np.finfo(float).tiny) for rank in sorted(errors)}
     if len(errors) < 2:
         raise InputError("Extrapolation needs finished runs at two ranks or more. Sweep the rank.")
@@ -106,7 +107,7 @@ def fit_trend(results: Sequence[tuple[Settings, Outcome]], reference: Reference 
 def _lasting_slope(fitted: float, top_rank: int, settings: Settings) -> float:
     """At low rank the adaptive scheme's errors are erratic, and their slope says little."""
     fitted = min(fitted, _STEEPEST_SLOPE)
-    if settings.scheme == "paper" or fitted < _FLATTEST_SLOPE:
+    if not offers_of(settings.scheme).rising_ranks or fitted < _FLATTEST_SLOPE:
         return fitted
     trust = min(top_rank / _SETTLED_RANK, 1.0)
     return trust * fitted + (1 - trust) * _USUAL_SLOPE

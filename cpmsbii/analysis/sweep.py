@@ -9,6 +9,7 @@ from typing import Any
 
 from cpmsbii.analysis.errors import accuracy
 from cpmsbii.analysis.wording import SETTING_NAMES
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
@@ -79,7 +80,9 @@ def sweep_settings(
         for parameter, value in zip(grid, values, strict=True):
             if parameter == "window":
                 changes["window"] = (window[0], value)
-                changes["levels"] = base.levels if base.scheme == "paper" and base.window else None
+                changes["levels"] = (
+                    base.levels if offers_of(base.scheme).levels_in_window and base.window else None
+                )
             elif parameter == "shifts":
                 changes["shifts"] = (int(value), *(base.shifts or ())[1:])
             else:

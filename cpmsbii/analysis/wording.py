@@ -2,6 +2,7 @@
 
 import math
 
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.force_field import DIMENSIONLESS
 
@@ -59,7 +60,7 @@ def settings_in_use(snapshot: Snapshot) -> dict[str, str]:
     words = {}
     for name, title in SETTING_NAMES.items():
         value = getattr(snapshot.settings, name)
-        if value is None or (name == "quality" and snapshot.settings.scheme == "paper"):
+        if value is None or (name == "quality" and offers_of(snapshot.settings.scheme).published_settings):
             words[title] = "—"
         elif name == "window":
             words[title] = f"{value[0]:.7g} to {value[1]:.7g}"

@@ -10,7 +10,7 @@ from cpmsbii.cli.advice import way_out
 from cpmsbii.cli.commands import application
 from cpmsbii.cli.printing import complain
 from cpmsbii.messages import InputError
-from cpmsbii.runs.files import StorageError
+from cpmsbii.runs.store.files import StorageError
 
 FAILED, BAD_INPUT = 1, 2
 

@@ -6,7 +6,8 @@ import typer
 
 from cpmsbii.cli import options, printing
 from cpmsbii.cli.reading import offer_other_jobs, reference_and_warnings
-from cpmsbii.cli.running import Request, carry_out
+from cpmsbii.cli.running import RunCommand, carry_out
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.messages import InputError
 from cpmsbii.sources import open_source
 from cpmsbii.version import __version__
@@ -46,7 +47,7 @@ def app(
     ] = None,
 ) -> None:
     """Open the app in a browser."""
-    from cpmsbii.runs.server import serve
+    from cpmsbii.runs.serving.server import serve
 
     raise typer.Exit(serve(port, classroom, address))
 
@@ -102,7 +103,7 @@ def run(
     resume: options.Resume = False,
 ) -> None:
     """Compute levels. An option that is given overrides the quality and a job file."""
-    if levels is not None and window is not None and scheme != options.SchemeName.paper:
+    if levels is not None and window is not None and not (scheme and offers_of(scheme).levels_in_window):
         raise InputError("Give --levels or --window, not both.")
     if workers is not None and scheduler:
         raise InputError("Give --workers or --scheduler, not both: a scheduler has its own workers.")
@@ -121,7 +122,7 @@ def run(
         "sweeps": sweeps,
         "seed": seed,
     }
-    request = Request(
+    request = RunCommand(
         sources=sources or [],
         reading=options.reading_options(unit, convention, freeze, basis, parameters, job),
         settings={name: value for name, value in given.items() if value is not None},

@@ -2,18 +2,16 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
+from cpmsbii.engine import settings
 from cpmsbii.formats import UNITS
 from cpmsbii.messages import InputError
 from cpmsbii.sources import ReadingOptions
 
-
-class SchemeName(StrEnum):
-    adaptive = "adaptive"
-    paper = "paper"
+SchemeName = StrEnum("SchemeName", get_args(settings.SchemeName))  # type: ignore[misc]
 
 
 class QualityName(StrEnum):
@@ -84,7 +82,9 @@ Window = Annotated[
 ]
 Rank = Annotated[int | None, _option(_METHOD, "The (final) CP rank.", metavar="R")]
 Inverses = Annotated[int | None, _option(_METHOD, "Solves for each vector in a block.", metavar="P")]
-Blocks = Annotated[int | None, _option(_METHOD, "Blocks, or rungs of the rank ladder.", metavar="B")]
+Blocks = Annotated[
+    int | None, _option(_METHOD, "Blocks: of rising rank, or of filtered vectors.", metavar="B")
+]
 Shifts = Annotated[str | None, _option(_METHOD, "Shifts in the first and later blocks.", metavar="S1[,S2]")]
 Sweeps = Annotated[int | None, _option(_METHOD, "ALS sweeps in each solve.", metavar="N_ALS")]
 Seed = Annotated[int | None, _option(_METHOD, "A run replays exactly from its seed.", metavar="N")]

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from typing import Any
 
 from cpmsbii.analysis.matching import Matching, match_levels
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
@@ -129,7 +130,7 @@ def _print_levels(
         "Energy": [f"{level.energy:.{decimals}f}" for level in snapshot.levels],
         "Above ground": [f"{level.energy - ground:.{decimals}f}" for level in snapshot.levels],
     }
-    if settings.scheme == "adaptive":
+    if offers_of(settings.scheme).error_bars:
         columns["±"] = [f"{level.uncertainty:.2g}" for level in snapshot.levels]
     if snapshot.levels[0].model_uncertainty is not None:
         columns["Model ±"] = [f"{level.model_uncertainty:.2g}" for level in snapshot.levels]

@@ -5,7 +5,7 @@ from pathlib import Path
 from cpmsbii.cli import printing
 from cpmsbii.cli.advice import command_with
 from cpmsbii.formats import SourceFile, reference_reading
-from cpmsbii.formats.labels import numbering_notice
+from cpmsbii.formats.references.labels import numbering_notice
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
 from cpmsbii.sources import Source

@@ -15,17 +15,17 @@ from cpmsbii.cli.reading import offer_other_jobs, reference_and_warnings
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Reference
-from cpmsbii.runs.files import StorageError
-from cpmsbii.runs.job import Job
-from cpmsbii.runs.recording import Recording, open_folder, resume_recording, start_recording
-from cpmsbii.runs.records import Context
+from cpmsbii.runs.store.files import StorageError
+from cpmsbii.runs.store.job import Job
+from cpmsbii.runs.store.recording import Recording, open_folder, resume_recording, start_recording
+from cpmsbii.runs.store.records import Context
 from cpmsbii.sources import ReadingOptions, Source, job_source, open_source
 
 _EXIT_STATUS = {"finished": 0, "failed": 1, "cancelled": 130}
 
 
 @dataclass(frozen=True)
-class Request:
+class RunCommand:
     sources: list[str]
     reading: ReadingOptions
     settings: dict[str, Any]
@@ -37,7 +37,7 @@ class Request:
     json: bool
 
 
-def carry_out(request: Request) -> int:
+def carry_out(request: RunCommand) -> int:
     source, resuming = _source(request)
     job = source.job(**request.settings)
     own_reference, warnings = reference_and_warnings(source, request.reference, request.relative)
@@ -66,7 +66,7 @@ def carry_out(request: Request) -> int:
 
 
 class _Run:
-    def __init__(self, job: Job, request: Request) -> None:
+    def __init__(self, job: Job, request: RunCommand) -> None:
         self._job, self._request = job, request
         self.last: Snapshot | None = None
 
@@ -113,7 +113,7 @@ class _Run:
             self.last = replace(self.last, status="failed", levels=(), stop_reason=reason)
 
 
-def _source(request: Request) -> tuple[Source, bool]:
+def _source(request: RunCommand) -> tuple[Source, bool]:
     """What to run, and whether it goes on in an existing folder.
 
     With sources, --resume starts a run that is not there yet, so that one command serves a requeued job.

@@ -2,18 +2,21 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-import psutil
-
-from cpmsbii.engine.adaptive.state import active_modals
+from cpmsbii.engine.execution.memory import memory_limit
 from cpmsbii.engine.execution.workers import available_cores
-from cpmsbii.engine.plan import FIRST_INVERSES, Plan, rank_ladder, rung_solves
-from cpmsbii.engine.work import TILE_TERMS, Work
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.interface import Workload
+from cpmsbii.engine.schemes.registry import scheme_named
+from cpmsbii.engine.steps.task_costs import TILE_TERMS
 from cpmsbii.messages import InputError
 
-_PROCESS_BYTES = 200e6
-_PARALLEL_EFFICIENCY = 0.9
-_COMPLETING_SECONDS_A_TERM = 2e-4  # three completions, and the checks of where the levels live
+# Measured on the presets and on dense force fields, on the machine that the benchmarks describe.
+_PROCESS_BYTES = 200e6  # the loaded libraries
+_PARALLEL_EFFICIENCY = 0.9  # what each further core adds
+_PLANNING_SECONDS, _PLANNING_SECONDS_A_TERM = 0.08, 3e-6
+_COMPLETING_SECONDS_A_TERM = 1e-4  # three completions, and the checks of where the levels live
+_EIGENPROBLEM_SECONDS, _EIGENPROBLEM_SECONDS_A_MODE, _EIGENPROBLEM_SECONDS_A_CUBE = 0.015, 5e-4, 4e-10
+_MATRIX_COPIES = 8  # of the projected matrices, while they are diagonalised
 
 
 @dataclass(frozen=True)
@@ -24,76 +27,41 @@ class Cost:
 
 def estimate_cost(plan: Plan, workers: int | None = None) -> Cost:
     """Wall time on cores like the benchmarks', good to a factor of about 2, and peak memory."""
-    workers = workers or available_cores()
-    rank, _, blocks, shifts = plan.parameters
-    if plan.settings.scheme == "paper":
-        work = Work.of(plan.model.chain, plan.basis)
-        seconds, stored, projected, passes = (
-            paper_seconds(plan),
-            _paper_vectors(plan),
-            _paper_vectors(plan),
-            10,
-        )
-        direct = work.direct_reach(rank)
-        scratch = 3 * float(((direct + 1) * work.sizes).max()) * rank**2
-    else:
-        active = active_modals(plan.candidates[: shifts[0]], np.array(plan.basis))
-        work = Work.of(plan.model.chain, plan.basis if plan.surface.completed else active)
-        seconds, stored, projected, passes = (
-            _adaptive_seconds(plan, work),
-            2 * shifts[0],
-            2 * shifts[0],
-            blocks + 1,
-        )
-        scratch = len(plan.basis) * shifts[0] * rank + 16 * work.widths.max() ** 2
-    modes, rows, largest, slots = len(plan.basis), sum(plan.basis), max(plan.basis), work.slots.max()
-    sweep = rank**2 * (work.widths.sum() / 2 + modes * (slots / 2 + 3) + largest + 2 * slots)
-    tile = max(TILE_TERMS, rank) * (4 * rows + 256) + rank * rows * slots
-    numbers = stored * rank * rows + 8 * projected**2 + modes * slots * largest**2
-    numbers += min(workers, shifts[0]) * (max(sweep, tile) + scratch)
-    serial = (
-        0.08 + 3e-6 * len(plan.model.terms.indices) + passes * (0.015 + 5e-4 * modes + 4e-10 * projected**3)
-    )
-    if plan.surface.completed:
-        serial += _COMPLETING_SECONDS_A_TERM * len(plan.model.terms.indices)
-    speed_up = 1 + _PARALLEL_EFFICIENCY * (min(workers, shifts[0]) - 1)
-    return Cost(serial + seconds / speed_up, _PROCESS_BYTES + 8 * float(numbers))
+    workload = scheme_named(plan.settings.scheme).workload(plan)
+    busy = min(workers or available_cores(), plan.parameters[3][0])
+    seconds = _serial_seconds(plan, workload) + workload.seconds / (1 + _PARALLEL_EFFICIENCY * (busy - 1))
+    return Cost(seconds, _PROCESS_BYTES + 8 * _numbers_held(plan, workload, busy))
 
 
-def check_memory(plan: Plan) -> None:
-    needed, total = estimate_cost(plan).bytes, psutil.virtual_memory().total
-    if needed > 0.9 * total:
+def check_memory(plan: Plan, workers: int | None) -> None:
+    """Refuse a run that this process could not hold with so many threads."""
+    threads = workers or available_cores()
+    needed, limit = estimate_cost(plan, threads).bytes - _PROCESS_BYTES, memory_limit(threads)
+    if needed > limit.spare_bytes:
+        fewer = "the number of workers, " if threads > 1 else ""
         raise InputError(
-            f"R = {plan.parameters[0]} with these shifts would need about {needed / 1e9:.0f} GB of memory, "
-            f"and this machine has {total / 1e9:.0f} GB. Lower R, S or B, or the number of basis functions."
+            f"R = {plan.parameters[0]} with these shifts would need about {needed / 1e9:.3g} GB of memory "
+            f"beyond the program itself, and {limit.cause} leaves {max(limit.spare_bytes, 0) / 1e9:.3g} GB. "
+            f"Lower {fewer}R, S or B, or the number of basis functions."
         )
 
 
-def paper_seconds(plan: Plan) -> float:
-    rank, inverses, blocks, (first, later) = plan.parameters
-    work = Work.of(plan.model.chain, plan.basis)
-    solves = (first + plan.first_level) * FIRST_INVERSES + (blocks - 1) * later * inverses
-    filtering = solves * plan.settings.sweeps * work.inverse_sweep(rank)
-    return filtering + work.projection((_paper_vectors(plan) * rank) ** 2 / 2)
-
-
-def _paper_vectors(plan: Plan) -> int:
-    _, _, blocks, (first, later) = plan.parameters
-    return plan.first_level + first + (blocks - 1) * later
-
-
-def _adaptive_seconds(plan: Plan, work: Work) -> float:
-    final, inverses, blocks, (count, *_) = plan.parameters
-    correcting = Work.of(plan.correction_chain, work.sizes.astype(int))
-    full = min(count, plan.levels + 2)
-    ladder = rank_ladder(final, blocks)
-    useful = int(min(np.exp(min(np.log(np.sort(work.sizes)[:-1]).sum(), 20.0)) + 0.5, final))
-    ranks = [min(rank, useful) for rank in (max(1, ladder[0] // 3), *ladder)]
-    return sum(
-        work.rung(
-            [rank] * full + [1 + rank // 3] * (count - full),
-            plan.settings.sweeps * rung_solves(inverses, rung),
-            correcting,
-        )
-        for rung, rank in enumerate(ranks)
+def _serial_seconds(plan: Plan, workload: Workload) -> float:
+    a_term = _PLANNING_SECONDS_A_TERM + _COMPLETING_SECONDS_A_TERM * plan.surface.completed
+    eigenproblem = (
+        _EIGENPROBLEM_SECONDS
+        + _EIGENPROBLEM_SECONDS_A_MODE * len(plan.basis)
+        + _EIGENPROBLEM_SECONDS_A_CUBE * workload.vectors**3
     )
+    return _PLANNING_SECONDS + a_term * len(plan.model.terms.indices) + workload.eigenproblems * eigenproblem
+
+
+def _numbers_held(plan: Plan, workload: Workload, tasks: int) -> float:
+    rank, costs = plan.parameters[0], workload.costs
+    modes, rows, largest, slots = len(plan.basis), sum(plan.basis), max(plan.basis), costs.slots.max()
+    sweep = rank**2 * (costs.widths.sum() / 2 + modes * (slots / 2 + 3) + largest + 2 * slots)
+    tile = max(TILE_TERMS, rank) * (4 * rows + 256) + rank * rows * slots
+    stored = (
+        workload.vectors * rank * rows + _MATRIX_COPIES * workload.vectors**2 + modes * slots * largest**2
+    )
+    return float(stored + tasks * (max(sweep, tile) + workload.scratch))

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.basis import NOTABLE_ERROR, lacking_modes
 from cpmsbii.engine.operator.holes import Hole
 from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.steps.basis import NOTABLE_ERROR, lacking_modes
 from cpmsbii.messages import Notice
 from cpmsbii.problem.force_field import DIMENSIONLESS, ForceField
 

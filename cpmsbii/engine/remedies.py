@@ -9,7 +9,8 @@ from cpmsbii.engine.cost import estimate_cost
 from cpmsbii.engine.execution.monitor import Live
 from cpmsbii.engine.notices import Collapse, energy_text
 from cpmsbii.engine.operator.configurations import configuration_label, count_below
-from cpmsbii.engine.plan import Plan, make_plan
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Remedy, Snapshot
 from cpmsbii.messages import InputError, Notice
@@ -136,7 +137,7 @@ def _fundamentals_notice(plan: Plan, modes: list[int]) -> tuple[Notice, int]:
     """The notice, and about how many levels reach the highest fundamental."""
     force_field, ladders = plan.problem.force_field, plan.mean_field.ladders
     steps = np.array([ladder[1] - ladder[0] for ladder in ladders])
-    # Correlation lowers a soft mode's ladder more than a stretch's, so count with the closer rungs.
+    # Correlation lowers a soft mode's ladder more than a stretch's, so count with the smaller step.
     even = [
         min(step, omega) * np.arange(100) for step, omega in zip(steps, force_field.frequencies, strict=True)
     ]

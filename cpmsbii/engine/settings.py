@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 from cpmsbii.messages import InputError
 
-Scheme = Literal["adaptive", "paper"]
+SchemeName = Literal["adaptive", "paper"]
 Quality = Literal["quick", "standard", "precise"]
 Completing = Literal["auto", "yes", "no"]
 
@@ -23,13 +23,13 @@ class Settings:
               its shifts in the window and reports the lowest N
     rank      R, the (final) CP rank
     inverses  P, linear solves for each vector in a block
-    blocks    B, blocks of vectors (paper) or rungs of the rank ladder (adaptive)
+    blocks    B, blocks of filtered vectors (paper) or of rising rank (adaptive)
     shifts    (S,) or, in the paper scheme, (S1, S2): the vectors in the first and in later blocks
     sweeps    N_ALS, sweeps over the modes in each solve
     complete  whether to solve a completed surface; "auto" does so where the polynomial has no sound levels
     """
 
-    scheme: Scheme = "adaptive"
+    scheme: SchemeName = "adaptive"
     quality: Quality = "standard"
     levels: int | None = None
     window: tuple[float, float] | None = None
@@ -44,7 +44,7 @@ class Settings:
     def __post_init__(self) -> None:
         if isinstance(self.complete, bool):
             object.__setattr__(self, "complete", "yes" if self.complete else "no")
-        for name, kind in (("scheme", Scheme), ("quality", Quality), ("complete", Completing)):
+        for name, kind in (("scheme", SchemeName), ("quality", Quality), ("complete", Completing)):
             if getattr(self, name) not in get_args(kind):
                 choices = ", ".join(get_args(kind))
                 raise InputError(f"Unknown {name} {getattr(self, name)!r}; choose from {choices}.")

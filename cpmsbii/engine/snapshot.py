@@ -59,7 +59,7 @@ class Remedy:
 
 @dataclass(frozen=True)
 class Step:
-    """One Rayleigh–Ritz step: a rung of the adaptive ladder, or part of a block of the paper scheme.
+    """One Rayleigh–Ritz step: a block of the adaptive scheme, or part of a block of the paper scheme.
 
     `shifts` are those of the whole block. `energies`, `variational` and `uncertainties` (empty in the paper
     scheme) belong to the levels numbered from `first_level`. `dropped` counts the nearly dependent

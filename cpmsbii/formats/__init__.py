@@ -3,10 +3,10 @@
 from cpmsbii.formats.choices import CONVENTIONS
 from cpmsbii.formats.questions import CompanionsNeeded, ConventionNeeded, ImaginaryModes, ScaleNeeded
 from cpmsbii.formats.reading import Reading, list_jobs, read_force_field
-from cpmsbii.formats.reference import ReferenceReading, read_reference, reference_reading
+from cpmsbii.formats.references.reading import ReferenceReading, read_reference, reference_reading
 from cpmsbii.formats.source import SourceFile
+from cpmsbii.formats.tables.writer import TEMPLATE, write_table
 from cpmsbii.formats.units import UNITS
-from cpmsbii.formats.writer import TEMPLATE, write_table
 
 __all__ = [
     "CONVENTIONS",

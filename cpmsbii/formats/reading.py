@@ -5,20 +5,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from cpmsbii.formats import cfour, gaussian, midas, mlcp, orca, sindo, table, vhci
 from cpmsbii.formats.choices import Choices, known_convention
-from cpmsbii.formats.companions import usual_order
 from cpmsbii.formats.constants import Constants
-from cpmsbii.formats.jobs import check_job, describe, read_job, split_jobs
 from cpmsbii.formats.lines import Text
 from cpmsbii.formats.notices import plausibility_notices
-from cpmsbii.formats.other_programs import by_product_advice, unread_program_advice
+from cpmsbii.formats.programs import cfour, gaussian, midas, mlcp, orca, sindo, vhci
+from cpmsbii.formats.programs.companions import usual_order
+from cpmsbii.formats.programs.jobs import check_job, describe, read_job, split_jobs
+from cpmsbii.formats.programs.unread import by_product_advice, unread_program_advice
 from cpmsbii.formats.questions import ImaginaryModes
-from cpmsbii.formats.sheet import Sheet, is_number, split_text
 from cpmsbii.formats.source import MAX_FILES, SourceFile, check_size, decode
-from cpmsbii.formats.table_layout import Table, find_table
+from cpmsbii.formats.tables import table
+from cpmsbii.formats.tables.layout import Table, find_table
+from cpmsbii.formats.tables.sheet import Sheet, is_number, split_text
+from cpmsbii.formats.tables.workbook import read_workbook
 from cpmsbii.formats.units import known_unit
-from cpmsbii.formats.workbook import read_workbook
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Problem, Reference
 

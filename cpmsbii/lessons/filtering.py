@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.engine.paper.filters import start_vector
-from cpmsbii.engine.tensor import CPVector, unit_columns
-from cpmsbii.lessons.bench import Bench
+from cpmsbii.engine.schemes.paper.filters import start_vector
+from cpmsbii.engine.steps.tensor import CPVector, unit_columns
+from cpmsbii.lessons.solved_example import SolvedExample
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField
 
@@ -32,22 +32,22 @@ class Filtered:
 
 
 @cache
-def _prepared() -> tuple[Bench, CPVector]:
-    bench = Bench(Problem(_FORCE_FIELD, (10, 8)), LEVELS)
-    offsets = bench.hamiltonian.offsets
+def _prepared() -> tuple[SolvedExample, CPVector]:
+    example = SolvedExample(Problem(_FORCE_FIELD, (10, 8)), LEVELS)
+    offsets = example.hamiltonian.offsets
     start = start_vector(offsets, np.zeros(2, dtype=np.int64), RANK, np.random.default_rng(0))
     # One product, of an even mixture of each mode's first functions, touches all the low levels.
     factors = start.factors.copy()
     factors[:5, 0] = factors[offsets[1] : offsets[1] + 3, 0] = 1.0
-    return bench, CPVector(start.weights, unit_columns(factors, offsets)[0])
+    return example, CPVector(start.weights, unit_columns(factors, offsets)[0])
 
 
 def filtered(shift: float, inverses: int) -> Filtered:
-    bench, start = _prepared()
-    before = bench.shares(start)
-    after = bench.shares(bench.filtered(start, shift, inverses))
-    predicted = before * gain(bench.energies, shift, inverses, bench.energies) ** 2
-    shown = (values[:LEVELS] for values in (bench.energies, before, after, predicted / predicted.sum()))
+    example, start = _prepared()
+    before = example.shares(start)
+    after = example.shares(example.filtered(start, shift, inverses))
+    predicted = before * gain(example.energies, shift, inverses, example.energies) ** 2
+    shown = (values[:LEVELS] for values in (example.energies, before, after, predicted / predicted.sum()))
     return Filtered(shift, inverses, *shown)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cpmsbii.arrays import Floats
-from cpmsbii.engine.paper.filters import start_vector
-from cpmsbii.lessons.bench import Bench
+from cpmsbii.engine.schemes.paper.filters import start_vector
+from cpmsbii.lessons.solved_example import SolvedExample
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField
 
@@ -34,25 +34,25 @@ class Search:
 
 
 @cache
-def _bench() -> Bench:
-    return Bench(Problem(_FORCE_FIELD, (9, 7, 6)), LEVELS)
+def _example() -> SolvedExample:
+    return SolvedExample(Problem(_FORCE_FIELD, (9, 7, 6)), LEVELS)
 
 
 @lru_cache(maxsize=128)
 def search(count: int, follow_levels: bool) -> Search:
     """Only the mean-field estimates guide the shifts. Each starts from the product state nearest to it."""
-    bench = _bench()
-    estimates, exact = bench.plan.estimates[:LEVELS], bench.energies[:LEVELS]
+    example = _example()
+    estimates, exact = example.plan.estimates[:LEVELS], example.energies[:LEVELS]
     if follow_levels:
         shifts = np.interp(np.linspace(0, LEVELS - 1, count), np.arange(LEVELS), estimates)
     else:
         shifts = np.linspace(estimates[0], estimates[-1], count)
     random, vectors = np.random.default_rng(0), []
     for shift in shifts:
-        quanta = bench.plan.candidates[np.abs(estimates - shift).argmin()]
-        start = start_vector(bench.hamiltonian.offsets, quanta, _RANK, random)
-        vectors.append(bench.filtered(start, float(shift), _INVERSES))
-    values = bench.ritz_values(vectors)
+        quanta = example.plan.candidates[np.abs(estimates - shift).argmin()]
+        start = start_vector(example.hamiltonian.offsets, quanta, _RANK, random)
+        vectors.append(example.filtered(start, float(shift), _INVERSES))
+    values = example.ritz_values(vectors)
     near = np.abs(exact[:, None] - values) < FOUND_WITHIN
     levels, partners = linear_sum_assignment(near, maximize=True)
     found = set(levels[near[levels, partners]].tolist())

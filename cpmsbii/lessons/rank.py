@@ -6,8 +6,9 @@ from functools import cache, lru_cache
 import numpy as np
 
 from cpmsbii.arrays import Floats
+from cpmsbii.engine.calculation import Calculation
 from cpmsbii.engine.settings import Settings
-from cpmsbii.engine.solver import Calculation, solve
+from cpmsbii.engine.solver import solve
 from cpmsbii.problem.exact import dense_hamiltonian
 from cpmsbii.problem.oscillator import basis_functions
 from cpmsbii.problem.presets import load_preset

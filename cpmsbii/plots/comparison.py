@@ -15,9 +15,10 @@ from cpmsbii.analysis.errors import (
     published_errors,
 )
 from cpmsbii.analysis.wording import with_unit
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.plots.errors import error_points
 from cpmsbii.plots.levels import columns_figure, reference_column, run_column
-from cpmsbii.plots.shifts import Row, rows_figure
+from cpmsbii.plots.shifts import ShiftRow, rows_figure
 from cpmsbii.plots.theme import (
     GREY,
     PALETTE,
@@ -73,7 +74,7 @@ def compared_errors(
 
 
 def compared_convergence(runs: Sequence[Series], *, against_time: bool) -> go.Figure:
-    title, x_title = ("Error against time", "Time (s)") if against_time else ("Convergence", "Block or rung")
+    title, x_title = ("Error against time", "Time (s)") if against_time else ("Convergence", "Block or block")
     figure = _error_axes(title, x_title, "Mean |error|", runs)
     for run in runs:
         steps = list(zip(run.snapshot.history, mean_by_step(run.snapshot, run.reference), strict=True))
@@ -95,15 +96,17 @@ def compared_shifts(runs: Sequence[Series], reference: Reference | None) -> go.F
     rows = []
     for number, run in enumerate(runs):
         blocks = list({step.block: step.shifts for step in run.snapshot.history}.values())
-        used = blocks if run.snapshot.settings.scheme == "paper" else blocks[-1:]
+        used = blocks[-1:] if offers_of(run.snapshot.settings.scheme).rising_ranks else blocks
         shifts = [shift for block in used for shift in block]
         rows.append(
-            Row(f"run {number + 1}", shifts, _colour(run), run.name, _DASHES[run.style % len(_DASHES)])
+            ShiftRow(f"run {number + 1}", shifts, _colour(run), run.name, _DASHES[run.style % len(_DASHES)])
         )
     span = [energy for run in runs for energy in run.snapshot.window]
     span += [energy for row in rows for energy in row.energies]
     if reference:
-        rows.append(Row("reference", absolute_energies(reference, runs[0].snapshot.zero_point_energy), GREY))
+        rows.append(
+            ShiftRow("reference", absolute_energies(reference, runs[0].snapshot.zero_point_energy), GREY)
+        )
     return rows_figure(rows, runs[0].snapshot.unit, (min(span), max(span)), _HEIGHT)
 
 

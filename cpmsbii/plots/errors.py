@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from cpmsbii.analysis.errors import ByLevel, error_bars, level_errors, published_errors, step_changes
 from cpmsbii.analysis.wording import amount, with_unit
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.plots.theme import (
     BLUE,
@@ -99,7 +100,7 @@ def _whiskers(errors: ByLevel, bars: ByLevel, floor: float | None) -> dict[str, 
 
 def _estimate_figure(snapshot: Snapshot) -> go.Figure:
     """The paper scheme has no estimate, so it shows how far the levels still move."""
-    estimated = snapshot.settings.scheme == "adaptive"
+    estimated = offers_of(snapshot.settings.scheme).error_bars
     title, axis = ("Estimated error", "Error bar") if estimated else ("Change in the last step", "|change|")
     figure = new_figure(title, "Level", plot_text(with_unit(axis, snapshot.unit)), log_y=True)
     sizes = error_bars(snapshot) if estimated or not snapshot.levels else step_changes(snapshot)[-1]

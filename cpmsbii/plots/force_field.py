@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from cpmsbii.analysis.landscape import Hole, coupling_strengths, cut
+from cpmsbii.analysis.landscape import CutHole, coupling_strengths, cut
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.arrays import Floats
 from cpmsbii.plots.theme import BLUE, GREEN, GREY, VERMILION, add_note, legend_below, new_figure, plot_text
@@ -61,7 +61,11 @@ def coupling_map(force_field: ForceField) -> go.Figure:
 
 
 def mode_cut_figure(
-    force_field: ForceField, mode: int, reach: float, hole: Hole | None, completion: Completion | None = None
+    force_field: ForceField,
+    mode: int,
+    reach: float,
+    hole: CutHole | None,
+    completion: Completion | None = None,
 ) -> go.Figure:
     name, grid = _names(force_field)[mode], np.linspace(-reach, reach, 241)
     figure = _profile_axes(f"Potential along mode {name}", f"q<sub>{name}</sub>", force_field)
@@ -70,7 +74,7 @@ def mode_cut_figure(
 
 
 def path_figure(
-    force_field: ForceField, hole: Hole, reach: float, completion: Completion | None = None
+    force_field: ForceField, hole: CutHole, reach: float, completion: Completion | None = None
 ) -> go.Figure:
     """The potential on the straight path from the origin over the barrier, to the edge of the plane."""
     end = _path_end(hole, reach)
@@ -81,7 +85,7 @@ def path_figure(
     return _draw_profile(figure, force_field, completion, distances, path, hole, math.hypot(*hole.top))
 
 
-def _path_end(hole: Hole, reach: float) -> Floats:
+def _path_end(hole: CutHole, reach: float) -> Floats:
     heading = np.array(hole.heading)
     return reach * heading / np.abs(heading).max()
 
@@ -96,7 +100,7 @@ def _draw_profile(
     completion: Completion | None,
     positions: Floats,
     path: dict[int, Floats],
-    hole: Hole | None,
+    hole: CutHole | None,
     barrier_at: float,
 ) -> go.Figure:
     """`path` holds each displaced mode's coordinate at each of the `positions`."""
@@ -124,7 +128,7 @@ def pair_cut_figure(
     force_field: ForceField,
     modes: tuple[int, int],
     reach: float,
-    hole: Hole | None,
+    hole: CutHole | None,
     completion: Completion | None = None,
 ) -> go.Figure:
     across, up = (_names(force_field)[mode] for mode in modes)
@@ -190,7 +194,7 @@ def _colour_bar(quantity: str, force_field: ForceField) -> dict[str, Any]:
     return {"title": {"text": plot_text(title)}, "thickness": 12, "exponentformat": "none"}
 
 
-def _barrier_style(hole: Hole) -> dict[str, Any]:
+def _barrier_style(hole: CutHole) -> dict[str, Any]:
     return {
         "name": "barrier",
         "mode": "markers",

@@ -12,7 +12,7 @@ from cpmsbii.lessons.filtering import Filtered, gain
 from cpmsbii.lessons.placement import Search
 from cpmsbii.lessons.rank import GRID, HIGHEST_RANK, Expansion
 from cpmsbii.lessons.resonance import BEND, Dyad
-from cpmsbii.plots.shifts import Row, rows_figure
+from cpmsbii.plots.shifts import ShiftRow, rows_figure
 from cpmsbii.plots.theme import BLUE, FAINT, GREY, ORANGE, VERMILION, new_figure
 
 _HEIGHT = 430
@@ -93,11 +93,11 @@ def filter_figure(filtered: Filtered) -> go.Figure:
 def placement_figure(even: Search, following: Search) -> go.Figure:
     exact = even.exact
     rows = [
-        Row("even shifts", even.shifts.tolist(), ORANGE),
-        Row("they find", exact[list(even.found)].tolist(), BLUE),
-        Row("exact levels", exact.tolist(), GREY),
-        Row("following shifts", following.shifts.tolist(), ORANGE),
-        Row("they find", exact[list(following.found)].tolist(), BLUE),
+        ShiftRow("even shifts", even.shifts.tolist(), ORANGE),
+        ShiftRow("they find", exact[list(even.found)].tolist(), BLUE),
+        ShiftRow("exact levels", exact.tolist(), GREY),
+        ShiftRow("following shifts", following.shifts.tolist(), ORANGE),
+        ShiftRow("they find", exact[list(following.found)].tolist(), BLUE),
     ]
     figure = rows_figure(rows, "cm⁻¹", (exact[0], exact[-1]), _HEIGHT)
     figure.update_traces(marker_size=26, marker_line_width=2)

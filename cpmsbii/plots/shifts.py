@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from cpmsbii.analysis.errors import absolute_energies
 from cpmsbii.analysis.wording import with_unit
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.plots.theme import (
     BLUE,
@@ -29,7 +30,7 @@ _SMOOTHING = 0.025
 
 
 @dataclass(frozen=True)
-class Row:
+class ShiftRow:
     """A row of ticks. With a `density` name, its density is drawn above too."""
 
     name: str
@@ -43,19 +44,21 @@ def shift_figure(snapshot: Snapshot, reference: Reference | None = None) -> go.F
     """Each block's shifts, above the Ritz values and the reference levels."""
     blocks = _shifts_by_block(snapshot)
     rows = [
-        Row(name, shifts, ORANGE, "shifts" if place == len(blocks) else "")
+        ShiftRow(name, shifts, ORANGE, "shifts" if place == len(blocks) else "")
         for place, (name, shifts) in enumerate(blocks, start=1)
     ]
     if snapshot.levels:
         rows.append(
-            Row("Ritz values", [level.variational for level in snapshot.levels], BLUE, "Ritz values", "dash")
+            ShiftRow(
+                "Ritz values", [level.variational for level in snapshot.levels], BLUE, "Ritz values", "dash"
+            )
         )
     if reference:
         energies = absolute_energies(reference, snapshot.zero_point_energy)
-        rows.append(Row("reference", energies, GREY, "reference", "dot"))
+        rows.append(ShiftRow("reference", energies, GREY, "reference", "dot"))
     span = [*snapshot.window, *(energy for row in rows if row.name != "reference" for energy in row.energies)]
     figure = rows_figure(rows, snapshot.unit, (min(span), max(span)))
-    if snapshot.settings.scheme == "adaptive" and len({len(shifts) for _, shifts in blocks}) == 1:
+    if offers_of(snapshot.settings.scheme).rising_ranks and len({len(shifts) for _, shifts in blocks}) == 1:
         paths = zip(*(sorted(shifts) for _, shifts in blocks), strict=True)
         lines = ([(shift, row) for row, shift in enumerate(path)] for path in paths)
         figure.add_scatter(**joined(lines), line={"color": FAINT, "width": 0.7}, showlegend=False)
@@ -75,7 +78,9 @@ def shift_figure(snapshot: Snapshot, reference: Reference | None = None) -> go.F
     )
 
 
-def rows_figure(rows: Sequence[Row], unit: str, span: tuple[float, float], height: int = HEIGHT) -> go.Figure:
+def rows_figure(
+    rows: Sequence[ShiftRow], unit: str, span: tuple[float, float], height: int = HEIGHT
+) -> go.Figure:
     figure = new_figure("Shift distribution", plot_text(with_unit("Energy", unit)), height=height)
     if not any(row.energies for row in rows):
         return add_note(figure, "No shifts yet")
@@ -120,14 +125,14 @@ def rows_figure(rows: Sequence[Row], unit: str, span: tuple[float, float], heigh
 
 
 def _shifts_by_block(snapshot: Snapshot) -> list[tuple[str, tuple[float, ...]]]:
-    adaptive = snapshot.settings.scheme == "adaptive"
+    by_rank = offers_of(snapshot.settings.scheme).rising_ranks
     last_steps = {step.block: step for step in snapshot.history}.values()
     blocks = [
-        (f"rank {step.rank}" if adaptive else f"block {number}", step.shifts)
+        (f"rank {step.rank}" if by_rank else f"block {number}", step.shifts)
         for number, step in enumerate(last_steps, start=1)
     ]
-    if adaptive and snapshot.start_shifts:
+    if by_rank and snapshot.start_shifts:
         blocks.insert(0, ("start", snapshot.start_shifts))
     if snapshot.shifts and snapshot.status != "finished" and (not blocks or snapshot.shifts != blocks[-1][1]):
-        blocks.append(("now" if adaptive else f"block {len(blocks) + 1}", snapshot.shifts))
+        blocks.append(("now" if by_rank else f"block {len(blocks) + 1}", snapshot.shifts))
     return blocks

@@ -1,1 +1,1 @@
-"""Streamlit pieces that the pages share."""
+"""Streamlit pieces: one folder a page, and those that pages share."""

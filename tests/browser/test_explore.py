@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from cpmsbii.problem.presets import load_preset
-from cpmsbii.runs.recording import start_recording
-from cpmsbii.runs.store import Store
+from cpmsbii.runs.store.catalogue import Store
+from cpmsbii.runs.store.recording import start_recording
 from tests.browser.driving import (
     button,
     choose,

@@ -8,8 +8,8 @@ from dataclasses import replace
 from playwright.sync_api import expect
 
 from cpmsbii.messages import Notice
-from cpmsbii.runs.recording import start_recording
-from cpmsbii.runs.store import Store
+from cpmsbii.runs.store.catalogue import Store
+from cpmsbii.runs.store.recording import start_recording
 from tests.browser.driving import (
     button,
     choose,

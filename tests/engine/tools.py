@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from cpmsbii import Settings, solve
-from cpmsbii.engine.tensor import CPVector, unit_columns
+from cpmsbii.engine.steps.tensor import CPVector, unit_columns
 from cpmsbii.problem.exact import exact_reference
 
 

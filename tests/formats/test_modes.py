@@ -6,12 +6,12 @@ from cpmsbii.analysis.matching import match_levels
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.solver import solve
 from cpmsbii.formats import read_reference, write_table
-from cpmsbii.formats.editing import changes, constant_rows
-from cpmsbii.formats.labels import numbering_notice
+from cpmsbii.formats.references.labels import numbering_notice
+from cpmsbii.formats.tables.editing import changes, constant_rows
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.runs.job import Job, job_text, parse_job
+from cpmsbii.runs.store.job import Job, job_text, parse_job
 from tests.formats.helpers import FILES, codes, field_of, read, read_file, source
 from tests.formats.miniatures import GAUSSIAN, HARTREE
 

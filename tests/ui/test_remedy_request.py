@@ -5,9 +5,9 @@ from cpmsbii.engine.snapshot import Remedy
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.presets import load_preset
-from cpmsbii.runs.job import Job
-from cpmsbii.runs.records import Context
-from cpmsbii.ui.remedy_request import remedy_request
+from cpmsbii.runs.store.job import Job
+from cpmsbii.runs.store.records import Context
+from cpmsbii.ui.explore.remedy_request import remedy_request
 from tests.stored_runs import ABSOLUTE, JOB, RELATIVE
 
 

@@ -13,14 +13,14 @@ from cpmsbii.formats import SourceFile
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.presets import load_preset
-from cpmsbii.runs.job import job_text
-from cpmsbii.runs.recording import start_recording
-from cpmsbii.runs.records import Context, Entry, State
-from cpmsbii.runs.store import Store, data_folder
-from cpmsbii.ui.molecule_choice import Molecule
-from cpmsbii.ui.molecule_source import Upload
-from cpmsbii.ui.problem_choice import OWN
-from cpmsbii.ui.visitor import COOKIE
+from cpmsbii.runs.store.catalogue import Store, data_folder
+from cpmsbii.runs.store.job import job_text
+from cpmsbii.runs.store.recording import start_recording
+from cpmsbii.runs.store.records import Context, RunEntry, RunState
+from cpmsbii.ui.common.molecule_choice import Molecule
+from cpmsbii.ui.common.problem_choice import OWN
+from cpmsbii.ui.common.visitor import COOKIE
+from cpmsbii.ui.molecule.source import Upload
 from tests.conftest import ROOT
 from tests.stored_runs import ABSOLUTE, JOB, snapshot
 
@@ -243,14 +243,14 @@ def test_a_sweep_on_a_completed_surface_is_not_measured_against_the_presets_leve
 
 def test_a_classroom_offers_remedies_only_to_the_runs_owner(monkeypatch):
     monkeypatch.setenv("CPMSBII_CLASSROOM", "1")
-    state = State("finished", snapshot(remedies=(Remedy("Fewer", levels=2),)))
+    state = RunState("finished", snapshot(remedies=(Remedy("Fewer", levels=2),)))
     owner = open_page("explore")
     name = hashlib.sha256(owner.session_state[COOKIE].encode()).hexdigest()
     store = Store(data_folder() / "classroom")
     folder = store.new_folder()
     folder.create(JOB, Context())
     folder.write_state(state)
-    run = store.put(Entry("theirs", time.time(), store.address(folder), name))
+    run = store.put(RunEntry("theirs", time.time(), store.address(folder), name))
     for known, disabled in (({COOKIE: owner.session_state[COOKIE]}, False), ({}, True)):
         app = open_page("explore", known, run=run.id)
         assert [button.disabled for button in app.button if button.label == "Fewer"] == [disabled]

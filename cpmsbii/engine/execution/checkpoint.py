@@ -16,7 +16,7 @@ import numpy as np
 from cpmsbii.engine.operator.chain import TermTable
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.engine.tensor import CPVector
+from cpmsbii.engine.steps.tensor import CPVector
 from cpmsbii.messages import InputError
 
 VERSION = 2
@@ -113,7 +113,7 @@ class Checkpoint:
     def _check_settings(self, snapshot: Snapshot) -> None:
         saved, asked = asdict(snapshot.settings), asdict(self._plan.settings)
         changed = {name for name in saved if saved[name] != asked[name]} - {"quality", "complete"}
-        if saved["scheme"] == "adaptive" and asked["rank"] > saved["rank"]:
+        if self._plan.offers.rising_ranks and asked["rank"] > saved["rank"]:
             changed -= {"rank", "blocks", "inverses", "shifts", "sweeps"}
         if changed:
             raise InputError(

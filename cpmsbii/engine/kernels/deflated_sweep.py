@@ -15,7 +15,14 @@ from cpmsbii.engine.kernels.environments import (
     update_matrices,
 )
 from cpmsbii.engine.kernels.lanes import MEDIUM, aligned_zeros, load, store
-from cpmsbii.engine.kernels.local_solve import Limits, LocalSystem, accept, pose, row_width, solve_iteratively
+from cpmsbii.engine.kernels.local_solve import (
+    LocalSystem,
+    SolveLimits,
+    accept_solution,
+    pose_system,
+    row_width,
+    solve_iteratively,
+)
 from cpmsbii.engine.kernels.transfer import fill, packed_product
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 
@@ -66,10 +73,10 @@ def _times_factor(source: Floats, factor: Floats, quanta: Integers, rank: int, t
 
 @routine
 def _add_projector(
-    space: Environments, system: LocalSystem, deflation: Deflation, mode: int, slots: int
+    environments: Environments, system: LocalSystem, deflation: Deflation, mode: int, slots: int
 ) -> int:
     """Append λΠ's diagonal blocks as further slots, and set the right-hand side. Returns how many."""
-    rank, size = len(space.weights), space.sizes[mode]
+    rank, size = len(environments.weights), environments.sizes[mode]
     width, quanta, extra = row_width(size), deflation.quanta[mode], 0
     after = deflation.after[mode * (len(quanta) * rank + MEDIUM) :]
     highest = 0
@@ -88,7 +95,11 @@ def _add_projector(
         if found:
             slot = slots + extra
             packed_product(
-                deflation.gathered, deflation.gathered, found, rank, space.couplings[slot * space.stride :]
+                deflation.gathered,
+                deflation.gathered,
+                found,
+                rank,
+                environments.couplings[slot * environments.stride :],
             )
             fill(system.diagonals[slot * width :], width, 0.0)
             system.diagonals[slot * width + function] = deflation.strength
@@ -104,31 +115,34 @@ def _add_projector(
 @routine
 def _sweep(
     hamiltonian: Hamiltonian,
-    space: Environments,
+    environments: Environments,
     system: LocalSystem,
     deflation: Deflation,
-    limits: Limits,
+    limits: SolveLimits,
     shift: float,
     relaxation: float,
 ) -> bool:
-    rank, (modes, states) = len(space.weights), deflation.quanta.shape
+    rank, (modes, states) = len(environments.weights), deflation.quanta.shape
     stride = states * rank + MEDIUM
-    begin_sweep(hamiltonian, space)
+    begin_sweep(hamiltonian, environments)
     fill(deflation.before, states * rank, 1.0)
     fill(deflation.after[(modes - 1) * stride :], states * rank, 1.0)
     for mode in range(modes - 1, 0, -1):
-        factor, after = space.factors[hamiltonian.offsets[mode] * rank :], deflation.after[mode * stride :]
+        factor, after = (
+            environments.factors[hamiltonian.offsets[mode] * rank :],
+            deflation.after[mode * stride :],
+        )
         _times_factor(after, factor, deflation.quanta[mode], rank, deflation.after[(mode - 1) * stride :])
     for mode in range(modes):
         slots = hamiltonian.slot_counts[mode]
-        couple_mode(hamiltonian, space, mode)
-        pose(hamiltonian, space, system, mode, shift)
-        extra = _add_projector(space, system, deflation, mode, slots)
-        if not solve_iteratively(space, system, space.sizes[mode], slots, extra, limits):
+        couple_mode(hamiltonian, environments, mode)
+        pose_system(hamiltonian, environments, system, mode, shift)
+        extra = _add_projector(environments, system, deflation, mode, slots)
+        if not solve_iteratively(environments, system, environments.sizes[mode], slots, extra, limits):
             return False
-        accept(hamiltonian, space, system.solution, mode, relaxation)
-        leave_mode(hamiltonian, space, mode)
-        factor = space.factors[hamiltonian.offsets[mode] * rank :]
+        accept_solution(hamiltonian, environments, system.solution, mode, relaxation)
+        leave_mode(hamiltonian, environments, mode)
+        factor = environments.factors[hamiltonian.offsets[mode] * rank :]
         _times_factor(deflation.before, factor, deflation.quanta[mode], rank, deflation.gathered)
         for index in range(states * rank):
             deflation.before[index] = deflation.gathered[index]
@@ -138,22 +152,22 @@ def _sweep(
 @kernel
 def deflated_solves(
     hamiltonian: Hamiltonian,
-    space: Environments,
+    environments: Environments,
     system: LocalSystem,
     deflation: Deflation,
-    limits: Limits,
+    limits: SolveLimits,
     schedule: Schedule,
     shift: float,
 ) -> tuple[float, float, float]:
     """Returns the last σ used, x's Rayleigh quotient, and ⟨x|x⟩: infinite if the system is indefinite."""
-    for mode in range(len(space.sizes)):
-        update_matrices(hamiltonian, space, mode)
+    for mode in range(len(environments.sizes)):
+        update_matrices(hamiltonian, environments, mode)
     quotient, norm = shift, 1.0
     for _ in range(schedule.solves):
         shift = min(quotient, schedule.cap)
         for _ in range(schedule.sweeps):
-            if not _sweep(hamiltonian, space, system, deflation, limits, shift, schedule.relaxation):
+            if not _sweep(hamiltonian, environments, system, deflation, limits, shift, schedule.relaxation):
                 return shift, quotient, np.inf
-        norm, energy = end_sweep(hamiltonian, space)
+        norm, energy = end_sweep(hamiltonian, environments)
         quotient = energy / norm
     return shift, quotient, norm

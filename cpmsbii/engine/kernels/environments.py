@@ -58,41 +58,41 @@ def new_environments(
 
 
 @routine
-def update_matrices(hamiltonian: Hamiltonian, space: Environments, mode: int) -> None:
+def update_matrices(hamiltonian: Hamiltonian, environments: Environments, mode: int) -> None:
     """Fᵀ O F for each of the mode's operators O."""
-    rank, size = len(space.weights), space.sizes[mode]
-    factor = space.factors[hamiltonian.offsets[mode] * rank :]
-    matrices = space.matrices[mode * hamiltonian.operators.shape[1] * space.stride :]
+    rank, size = len(environments.weights), environments.sizes[mode]
+    factor = environments.factors[hamiltonian.offsets[mode] * rank :]
+    matrices = environments.matrices[mode * hamiltonian.operators.shape[1] * environments.stride :]
     packed_product(factor, factor, size, rank, matrices)
     for slot in range(IDENTITY + 1, hamiltonian.slot_counts[mode]):
         for row in range(size):
             for column in range(size):
-                space.operator[row * size + column] = hamiltonian.operators[mode, slot, row, column]
-        multiply(space.operator, factor, space.applied, (size, size, rank), 0.0)
-        packed_product(space.applied, factor, size, rank, matrices[slot * space.stride :])
+                environments.operator[row * size + column] = hamiltonian.operators[mode, slot, row, column]
+        multiply(environments.operator, factor, environments.applied, (size, size, rank), 0.0)
+        packed_product(environments.applied, factor, size, rank, matrices[slot * environments.stride :])
 
 
 @routine
-def _left_start(hamiltonian: Hamiltonian, space: Environments, bond: int, tile: int) -> int:
+def _left_start(hamiltonian: Hamiltonian, environments: Environments, bond: int, tile: int) -> int:
     """Only two left environments are needed at a time; they take turns in the halves of `left`."""
     width = hamiltonian.bonds[bond + 1] - hamiltonian.bonds[bond]
-    half = (len(space.left) - WIDE) // (2 * WIDE) * WIDE
+    half = (len(environments.left) - WIDE) // (2 * WIDE) * WIDE
     return bond % 2 * half + tile * width * WIDE
 
 
 @routine
-def _right_start(hamiltonian: Hamiltonian, space: Environments, bond: int, tile: int) -> int:
+def _right_start(hamiltonian: Hamiltonian, environments: Environments, bond: int, tile: int) -> int:
     width = hamiltonian.bonds[bond + 1] - hamiltonian.bonds[bond]
-    return (hamiltonian.bonds[bond] * space.tiles + tile * width) * WIDE
+    return (hamiltonian.bonds[bond] * environments.tiles + tile * width) * WIDE
 
 
 @routine
-def begin_sweep(hamiltonian: Hamiltonian, space: Environments) -> None:
+def begin_sweep(hamiltonian: Hamiltonian, environments: Environments) -> None:
     """Build every right environment, and the left one of the first mode."""
-    modes, slots, bonds = len(space.sizes), hamiltonian.operators.shape[1], hamiltonian.bonds
-    for tile in range(space.tiles):
-        first = space.left[tile * 2 * WIDE :]
-        last = space.right[_right_start(hamiltonian, space, modes, tile) :]
+    modes, slots, bonds = len(environments.sizes), hamiltonian.operators.shape[1], hamiltonian.bonds
+    for tile in range(environments.tiles):
+        first = environments.left[tile * 2 * WIDE :]
+        last = environments.right[_right_start(hamiltonian, environments, modes, tile) :]
         for lane in range(WIDE):
             first[START * WIDE + lane] = last[DONE * WIDE + lane] = 1.0
             first[DONE * WIDE + lane] = 0.0
@@ -101,56 +101,58 @@ def begin_sweep(hamiltonian: Hamiltonian, space: Environments) -> None:
                 hamiltonian.backward,
                 bonds[mode],
                 bonds[mode + 1] - bonds[mode],
-                space.right[_right_start(hamiltonian, space, mode + 1, tile) :],
-                space.matrices[mode * slots * space.stride + tile * WIDE :],
-                space.stride,
-                space.right[_right_start(hamiltonian, space, mode, tile) :],
+                environments.right[_right_start(hamiltonian, environments, mode + 1, tile) :],
+                environments.matrices[mode * slots * environments.stride + tile * WIDE :],
+                environments.stride,
+                environments.right[_right_start(hamiltonian, environments, mode, tile) :],
             )
 
 
 @routine
-def couple_mode(hamiltonian: Hamiltonian, space: Environments, mode: int) -> None:
+def couple_mode(hamiltonian: Hamiltonian, environments: Environments, mode: int) -> None:
     """Set `couplings` to the matrices C_k of the local matrix Σ_k O_k ⊗ C_k. C_LADDER is the overlap."""
     bonds = hamiltonian.bonds
-    fill(space.couplings, hamiltonian.slot_counts[mode] * space.stride, 0.0)
-    for tile in range(space.tiles):
+    fill(environments.couplings, hamiltonian.slot_counts[mode] * environments.stride, 0.0)
+    for tile in range(environments.tiles):
         close_around_mode(
             hamiltonian.forward,
             bonds[mode + 1],
             bonds[mode + 2] - bonds[mode + 1],
-            space.left[_left_start(hamiltonian, space, mode, tile) :],
-            space.right[_right_start(hamiltonian, space, mode + 1, tile) :],
-            space.couplings[tile * WIDE :],
-            space.stride,
+            environments.left[_left_start(hamiltonian, environments, mode, tile) :],
+            environments.right[_right_start(hamiltonian, environments, mode + 1, tile) :],
+            environments.couplings[tile * WIDE :],
+            environments.stride,
         )
 
 
 @routine
-def leave_mode(hamiltonian: Hamiltonian, space: Environments, mode: int) -> None:
+def leave_mode(hamiltonian: Hamiltonian, environments: Environments, mode: int) -> None:
     """Take the mode's new factor into the left environment."""
     slots, bonds = hamiltonian.operators.shape[1], hamiltonian.bonds
-    update_matrices(hamiltonian, space, mode)
-    for tile in range(space.tiles):
+    update_matrices(hamiltonian, environments, mode)
+    for tile in range(environments.tiles):
         cross_mode(
             hamiltonian.forward,
             bonds[mode + 1],
             bonds[mode + 2] - bonds[mode + 1],
-            space.left[_left_start(hamiltonian, space, mode, tile) :],
-            space.matrices[mode * slots * space.stride + tile * WIDE :],
-            space.stride,
-            space.left[_left_start(hamiltonian, space, mode + 1, tile) :],
+            environments.left[_left_start(hamiltonian, environments, mode, tile) :],
+            environments.matrices[mode * slots * environments.stride + tile * WIDE :],
+            environments.stride,
+            environments.left[_left_start(hamiltonian, environments, mode + 1, tile) :],
         )
 
 
 @routine
-def end_sweep(hamiltonian: Hamiltonian, space: Environments) -> tuple[float, float]:
+def end_sweep(hamiltonian: Hamiltonian, environments: Environments) -> tuple[float, float]:
     """⟨x|x⟩ and ⟨x|H|x⟩, once the last mode has been left."""
-    ends = space.left[_left_start(hamiltonian, space, len(space.sizes), np.int64(0)) :]
+    ends = environments.left[_left_start(hamiltonian, environments, len(environments.sizes), np.int64(0)) :]
     norm = energy = 0.0
     pair = 0
-    for row in range(len(space.weights)):
+    for row in range(len(environments.weights)):
         for column in range(row + 1):
-            weight = space.weights[row] * space.weights[column] * (1.0 if row == column else 2.0)
+            weight = (
+                environments.weights[row] * environments.weights[column] * (1.0 if row == column else 2.0)
+            )
             place = pair // WIDE * 2 * WIDE + pair % WIDE
             norm += weight * ends[place + START * WIDE]
             energy += weight * ends[place + DONE * WIDE]

@@ -16,12 +16,19 @@ from cpmsbii.engine.kernels.environments import (
     update_matrices,
 )
 from cpmsbii.engine.kernels.lanes import aligned_zeros
-from cpmsbii.engine.kernels.local_solve import Limits, LocalSystem, accept, pose, row_width, solve_iteratively
+from cpmsbii.engine.kernels.local_solve import (
+    LocalSystem,
+    SolveLimits,
+    accept_solution,
+    pose_system,
+    row_width,
+    solve_iteratively,
+)
 from cpmsbii.engine.kernels.transfer import fill
 from cpmsbii.engine.operator.hamiltonian import LADDER, Hamiltonian
 
 
-class Source(NamedTuple):
+class RightHandSide(NamedTuple):
     """The right-hand side g, and its terms' overlaps with x's: (g's term, x's term) for each side."""
 
     weights: Floats
@@ -45,9 +52,9 @@ class Band(NamedTuple):
     status: Integers
 
 
-def new_source(hamiltonian: Hamiltonian, rank: int) -> Source:
+def new_right_hand_side(hamiltonian: Hamiltonian, rank: int) -> RightHandSide:
     modes, _, size, _ = hamiltonian.operators.shape
-    return Source(
+    return RightHandSide(
         aligned_zeros(rank),
         aligned_zeros(int(hamiltonian.offsets[-1]) * rank),
         before=aligned_zeros(rank * rank),
@@ -69,20 +76,24 @@ def new_band(hamiltonian: Hamiltonian, rank: int, reach: Integers) -> Band:
 
 
 @routine
-def _overlap(hamiltonian: Hamiltonian, space: Environments, source: Source, mode: int) -> None:
-    rank, size = len(space.weights), space.sizes[mode]
+def _overlap(hamiltonian: Hamiltonian, environments: Environments, source: RightHandSide, mode: int) -> None:
+    rank, size = len(environments.weights), environments.sizes[mode]
     start = hamiltonian.offsets[mode] * rank
     for row in range(size):
         for term in range(rank):
             source.transposed[term * size + row] = source.factors[start + row * rank + term]
-    multiply(source.transposed, space.factors[start:], source.overlap, (rank, size, rank), 0.0)
+    multiply(source.transposed, environments.factors[start:], source.overlap, (rank, size, rank), 0.0)
 
 
 @routine
 def _set_right_side(
-    hamiltonian: Hamiltonian, space: Environments, system: LocalSystem, source: Source, mode: int
+    hamiltonian: Hamiltonian,
+    environments: Environments,
+    system: LocalSystem,
+    source: RightHandSide,
+    mode: int,
 ) -> None:
-    rank, size = len(space.weights), space.sizes[mode]
+    rank, size = len(environments.weights), environments.sizes[mode]
     width, after = row_width(size), source.after[mode * rank * rank :]
     for index in range(rank * rank):
         source.overlap[index] = source.before[index] * after[index]
@@ -95,19 +106,24 @@ def _set_right_side(
 
 @routine
 def _solve_directly(
-    hamiltonian: Hamiltonian, space: Environments, system: LocalSystem, band: Band, mode: int, ridge: float
+    hamiltonian: Hamiltonian,
+    environments: Environments,
+    system: LocalSystem,
+    band: Band,
+    mode: int,
+    ridge: float,
 ) -> bool:
     """Banded LU, with the unknowns ordered by basis function first."""
-    rank, size, slots = len(space.weights), space.sizes[mode], hamiltonian.slot_counts[mode]
+    rank, size, slots = len(environments.weights), environments.sizes[mode], hamiltonian.slot_counts[mode]
     width, reach, square = row_width(size), band.reach[mode], rank * rank
     half = (reach + 1) * rank - 1
     height = 3 * half + 1
     for slot in range(slots):
-        pair = slot * space.stride
+        pair = slot * environments.stride
         for row in range(rank):
             for column in range(row + 1):
-                system.unpacked[slot * square + row * rank + column] = space.couplings[pair]
-                system.unpacked[slot * square + column * rank + row] = space.couplings[pair]
+                system.unpacked[slot * square + row * rank + column] = environments.couplings[pair]
+                system.unpacked[slot * square + column * rank + row] = environments.couplings[pair]
                 pair += 1
     fill(band.matrix, height * size * rank, 0.0)
     for ket in range(size):
@@ -137,48 +153,50 @@ def _solve_directly(
 @kernel
 def inverse_solve(
     hamiltonian: Hamiltonian,
-    space: Environments,
+    environments: Environments,
     system: LocalSystem,
-    source: Source,
+    source: RightHandSide,
     band: Band,
-    limits: Limits,
+    limits: SolveLimits,
     shift: float,
     sweeps: int,
 ) -> None:
     """Replace the vector g in `space` with (H − σ)⁻¹ g, normalised."""
-    rank, modes = len(space.weights), len(space.sizes)
+    rank, modes = len(environments.weights), len(environments.sizes)
     square = rank * rank
     for term in range(rank):
-        source.weights[term] = space.weights[term]
+        source.weights[term] = environments.weights[term]
     for index in range(hamiltonian.offsets[modes] * rank):
-        source.factors[index] = space.factors[index]
+        source.factors[index] = environments.factors[index]
     for mode in range(modes):
-        update_matrices(hamiltonian, space, mode)
+        update_matrices(hamiltonian, environments, mode)
     for _ in range(sweeps):
-        begin_sweep(hamiltonian, space)
+        begin_sweep(hamiltonian, environments)
         for term in range(rank):
             fill(source.before[term * rank :], rank, source.weights[term])
         fill(source.after[(modes - 1) * square :], square, 1.0)
         for mode in range(modes - 1, 0, -1):
-            _overlap(hamiltonian, space, source, mode)
+            _overlap(hamiltonian, environments, source, mode)
             for index in range(square):
                 at = mode * square + index
                 source.after[at - square] = source.after[at] * source.overlap[index]
         for mode in range(modes):
-            couple_mode(hamiltonian, space, mode)
-            pose(hamiltonian, space, system, mode, shift)
-            _set_right_side(hamiltonian, space, system, source, mode)
+            couple_mode(hamiltonian, environments, mode)
+            pose_system(hamiltonian, environments, system, mode, shift)
+            _set_right_side(hamiltonian, environments, system, source, mode)
             if band.reach[mode] < 0:
                 slots = hamiltonian.slot_counts[mode]
-                solved = solve_iteratively(space, system, space.sizes[mode], slots, np.int64(0), limits)
+                solved = solve_iteratively(
+                    environments, system, environments.sizes[mode], slots, np.int64(0), limits
+                )
             else:
-                solved = _solve_directly(hamiltonian, space, system, band, mode, limits.ridge)
+                solved = _solve_directly(hamiltonian, environments, system, band, mode, limits.ridge)
             if solved:
-                accept(hamiltonian, space, system.solution, mode, 1.0)
-            leave_mode(hamiltonian, space, mode)
-            _overlap(hamiltonian, space, source, mode)
+                accept_solution(hamiltonian, environments, system.solution, mode, 1.0)
+            leave_mode(hamiltonian, environments, mode)
+            _overlap(hamiltonian, environments, source, mode)
             for index in range(square):
                 source.before[index] *= source.overlap[index]
-    norm, _ = end_sweep(hamiltonian, space)
+    norm, _ = end_sweep(hamiltonian, environments)
     for term in range(rank):
-        space.weights[term] /= np.sqrt(norm)
+        environments.weights[term] /= np.sqrt(norm)

@@ -35,7 +35,7 @@ class LocalSystem(NamedTuple):
     applied: Floats
 
 
-class Limits(NamedTuple):
+class SolveLimits(NamedTuple):
     """Stop after `steps`, or at a residual of `tolerance` times the right-hand side.
 
     `ridge` is added to the diagonal. A `definite` system is given up at the first sign that it is not.
@@ -75,9 +75,11 @@ def row_width(size: int) -> int:
 
 
 @routine
-def pose(hamiltonian: Hamiltonian, space: Environments, system: LocalSystem, mode: int, shift: float) -> None:
+def pose_system(
+    hamiltonian: Hamiltonian, environments: Environments, system: LocalSystem, mode: int, shift: float
+) -> None:
     """Split the mode's operators into diagonal and off-diagonal parts, and start from the current factor."""
-    rank, size = len(space.weights), space.sizes[mode]
+    rank, size = len(environments.weights), environments.sizes[mode]
     width, slots = row_width(size), hamiltonian.slot_counts[mode]
     powers = slots - FIRST_POWER
     fill(system.diagonals, slots * width, 0.0)
@@ -97,7 +99,9 @@ def pose(hamiltonian: Hamiltonian, space: Environments, system: LocalSystem, mod
             system.off_diagonal[start + row] = 0.0
         start = (hamiltonian.offsets[mode] + row) * rank
         for term in range(rank):
-            system.solution[term * width + row] = space.factors[start + term] * space.weights[term]
+            system.solution[term * width + row] = (
+                environments.factors[start + term] * environments.weights[term]
+            )
     # Padding gets the overlap as its block, which keeps it invertible and its unknowns zero.
     for row in range(size, width):
         system.diagonals[LADDER * width + row] = hamiltonian.operators[mode, LADDER, size - 1, size - 1]
@@ -105,9 +109,11 @@ def pose(hamiltonian: Hamiltonian, space: Environments, system: LocalSystem, mod
 
 
 @routine
-def _assemble_blocks(space: Environments, system: LocalSystem, width: int, slots: int, ridge: float) -> None:
+def _assemble_blocks(
+    environments: Environments, system: LocalSystem, width: int, slots: int, ridge: float
+) -> None:
     """Sum the diagonal blocks, and take their product with the solution off the residual."""
-    rank, place = len(space.weights), 0
+    rank, place = len(environments.weights), 0
     for lane in range(0, width, NARROW):
         pair = 0
         for row in range(rank):
@@ -116,7 +122,7 @@ def _assemble_blocks(space: Environments, system: LocalSystem, width: int, slots
                 block = zeros(NARROW)
                 for slot in range(slots):
                     diagonal = load(system.diagonals, slot * width + lane, NARROW)
-                    block += space.couplings[slot * space.stride + pair] * diagonal
+                    block += environments.couplings[slot * environments.stride + pair] * diagonal
                 at = column * width + lane
                 if column == row:
                     block = ridge + block
@@ -171,35 +177,35 @@ def _factorise(blocks: Floats, pivots: Floats, scaled: Floats, rank: int) -> flo
 @routine
 def _precondition(system: LocalSystem, rank: int, width: int) -> None:
     """preconditioned = blocks⁻¹ residual."""
-    blocks, work = system.blocks, system.scaled_row
+    blocks, sums = system.blocks, system.scaled_row
     for lane in range(0, width, NARROW):
         start = rank * (rank + 1) // 2 * lane
         for row in range(rank):
             even, odd = load(system.residual, row * width + lane, NARROW), zeros(NARROW)
             for at in range(0, (row - 1) * NARROW, 2 * NARROW):
-                even -= load(blocks, start + at, NARROW) * load(work, at, NARROW)
-                odd -= load(blocks, start + at + NARROW, NARROW) * load(work, at + NARROW, NARROW)
+                even -= load(blocks, start + at, NARROW) * load(sums, at, NARROW)
+                odd -= load(blocks, start + at + NARROW, NARROW) * load(sums, at + NARROW, NARROW)
             if row % 2:
                 odd -= load(blocks, start + (row - 1) * NARROW, NARROW) * load(
-                    work, (row - 1) * NARROW, NARROW
+                    sums, (row - 1) * NARROW, NARROW
                 )
-            store(work, row * NARROW, even + odd)
+            store(sums, row * NARROW, even + odd)
             start += (row + 1) * NARROW
         for at in range(0, rank * NARROW, NARROW):
-            store(work, at, load(work, at, NARROW) * load(system.pivots, rank * lane + at, NARROW))
+            store(sums, at, load(sums, at, NARROW) * load(system.pivots, rank * lane + at, NARROW))
         for row in range(rank - 1, -1, -1):
             start -= (row + 1) * NARROW
-            known = load(work, row * NARROW, NARROW)
+            known = load(sums, row * NARROW, NARROW)
             store(system.preconditioned, row * width + lane, known)
             for at in range(0, row * NARROW, NARROW):
-                store(work, at, load(work, at, NARROW) - load(blocks, start + at, NARROW) * known)
+                store(sums, at, load(sums, at, NARROW) - load(blocks, start + at, NARROW) * known)
 
 
 @routine
-def _unpack_powers(space: Environments, unpacked: Floats, powers: int) -> None:
-    rank = len(space.weights)
+def _unpack_powers(environments: Environments, unpacked: Floats, powers: int) -> None:
+    rank = len(environments.weights)
     for power in range(powers):
-        packed = space.couplings[(FIRST_POWER + power) * space.stride :]
+        packed = environments.couplings[(FIRST_POWER + power) * environments.stride :]
         for row in range(rank):
             start = row * (row + 1) // 2
             for column in range(row + 1):
@@ -228,22 +234,22 @@ def _dot(left: Floats, right: Floats, count: int) -> float:
 
 @routine
 def solve_iteratively(
-    space: Environments, system: LocalSystem, size: int, slots: int, extra: int, limits: Limits
+    environments: Environments, system: LocalSystem, size: int, slots: int, extra: int, limits: SolveLimits
 ) -> bool:
     """Improve `solution`; False if a system that should be positive definite is not.
 
     The `extra` couplings after the mode's own slots belong to further diagonal operators.
     """
-    rank, width, powers = len(space.weights), row_width(size), slots - FIRST_POWER
+    rank, width, powers = len(environments.weights), row_width(size), slots - FIRST_POWER
     count = rank * width
     small = limits.tolerance**2 * _dot(system.residual, system.residual, count)
-    _assemble_blocks(space, system, width, slots + extra, limits.ridge)
+    _assemble_blocks(environments, system, width, slots + extra, limits.ridge)
     for lane in range(0, width, NARROW):
         blocks = system.blocks[rank * (rank + 1) // 2 * lane :]
         lowest = _factorise(blocks, system.pivots[rank * lane :], system.scaled_row, rank)
         if limits.definite and not lowest > 0:
             return False
-    _unpack_powers(space, system.unpacked, powers)
+    _unpack_powers(environments, system.unpacked, powers)
     _apply_off_diagonal(system, system.solution, rank, width, powers)
     for index in range(count):
         system.residual[index] -= system.image[index]
@@ -278,20 +284,20 @@ def solve_iteratively(
 
 
 @routine
-def accept(
-    hamiltonian: Hamiltonian, space: Environments, solution: Floats, mode: int, relaxation: float
+def accept_solution(
+    hamiltonian: Hamiltonian, environments: Environments, solution: Floats, mode: int, relaxation: float
 ) -> None:
     """Move the mode's factor `relaxation` times the way to the solution, and keep its columns at length 1."""
-    rank, size = len(space.weights), space.sizes[mode]
-    width, factor = row_width(size), space.factors[hamiltonian.offsets[mode] * rank :]
+    rank, size = len(environments.weights), environments.sizes[mode]
+    width, factor = row_width(size), environments.factors[hamiltonian.offsets[mode] * rank :]
     for term in range(rank):
-        old, largest = (1.0 - relaxation) * space.weights[term], 0.0
+        old, largest = (1.0 - relaxation) * environments.weights[term], 0.0
         column = solution[term * width :]
         for row in range(size):
             column[row] = relaxation * column[row] + old * factor[row * rank + term]
             largest = max(largest, abs(column[row]))
         # With hundreds of modes a term can vanish outright; it then keeps its direction.
-        space.weights[term] = 0.0
+        environments.weights[term] = 0.0
         if largest > 1e-290:
             scale, square = 1.0 / largest, 0.0
             for row in range(size):
@@ -299,6 +305,6 @@ def accept(
             for row in range(size):
                 square += column[row] ** 2
             length = np.sqrt(square)
-            space.weights[term] = largest * length
+            environments.weights[term] = largest * length
             for row in range(size):
                 factor[row * rank + term] = column[row] / length

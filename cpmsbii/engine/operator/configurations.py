@@ -21,6 +21,11 @@ def lowest_configurations(ladders: Sequence[Floats], count: int) -> Integers:
     return quanta
 
 
+def start_count(levels: int) -> int:
+    """Start vectors above the wanted levels keep the rest of the spectrum at a distance."""
+    return levels + max(6, levels // 3)
+
+
 def count_below(ladders: Sequence[Floats], excitation: float, most: int) -> int:
     states = takewhile(lambda state: state[0] <= excitation, ascending_products(ladders))
     return sum(1 for _ in islice(states, most))

@@ -6,10 +6,10 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine import notices
-from cpmsbii.engine.eigenstates import Eigenstates
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.soundness.whereabouts import Whereabouts, whereabouts
+from cpmsbii.engine.steps.eigenstates import Eigenstates
 from cpmsbii.messages import Notice
 from cpmsbii.problem.force_field import WAVENUMBERS
 
@@ -59,7 +59,7 @@ class Verdict:
     warnings: tuple[Notice, ...] = ()
 
 
-def judge(plan: Plan, evidence: Evidence, final: bool) -> Verdict:
+def judge_levels(plan: Plan, evidence: Evidence, final: bool) -> Verdict:
     """Raises Collapse where too few levels are sound. Wide bars count only once the levels are `final`."""
     count = len(evidence.bars)
     false, places = _false_levels(plan, evidence, final)

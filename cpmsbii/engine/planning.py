@@ -1,0 +1,146 @@
+"""From a problem and settings to a plan: every default chosen, every impossible request explained."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from cpmsbii.arrays import Floats
+from cpmsbii.engine.cost import check_memory
+from cpmsbii.engine.execution.workers import use_one_blas_thread
+from cpmsbii.engine.notices import energy_text, hole_notices, unreachable_notices
+from cpmsbii.engine.operator.configurations import count_below, lowest_configurations, start_count
+from cpmsbii.engine.operator.holes import find_hole
+from cpmsbii.engine.operator.mean_field import MeanField, Model, solve_mean_field
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.registry import scheme_named
+from cpmsbii.engine.settings import LIMITS, Settings
+from cpmsbii.engine.steps.basis import first_basis
+from cpmsbii.engine.surface import Surface, completed_surface, given_surface
+from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import MAX_BASIS, Problem
+from cpmsbii.problem.oscillator import harmonic_energies
+
+MAX_LEVELS = LIMITS["levels"]
+
+
+def make_plan(problem: Problem, settings: Settings) -> Plan:
+    """Quick, and compiles nothing. Raises InputError for settings that cannot work."""
+    if settings.complete == "yes":
+        return completed_plan(problem, settings)
+    try:
+        plan = _plan_on(given_surface(problem.force_field), problem, settings)
+    except InputError:
+        # A hole drags the estimates down, and a window then seems to hold too many levels or none.
+        if settings.window and settings.complete == "auto":
+            with suppress(InputError):
+                if make_plan(
+                    problem, replace(settings, window=None, levels=1, shifts=None)
+                ).surface.completed:
+                    return completed_plan(problem, settings)
+        raise
+    return completed_plan(problem, settings) if plan.collapse and plan.may_complete else plan
+
+
+def completed_plan(problem: Problem, settings: Settings) -> Plan:
+    use_one_blas_thread()
+    return _plan_on(completed_surface(problem.force_field, settings.complete == "yes"), problem, settings)
+
+
+def _plan_on(surface: Surface, problem: Problem, asked: Settings) -> Plan:
+    use_one_blas_thread()
+    model, settings, scheme = Model.of(surface.force_field), asked, scheme_named(asked.scheme)
+    available = math.prod(problem.basis or (MAX_BASIS,) * problem.force_field.modes)
+    if settings.levels is None and settings.window is None:
+        # Higher up, a large-amplitude mode's overtones crowd the list and spoil the other levels.
+        most = 10 if surface.completed and surface.large_amplitude else 20
+        settings = replace(settings, levels=min(max(3 * problem.force_field.modes + 1, 6), most, available))
+    if settings.levels and settings.levels > available:
+        raise InputError(f"The basis holds only {available} levels, and {settings.levels} are asked for.")
+    margins = scheme.basis_margins[surface.record.surface]
+    mean_field = (
+        solve_mean_field(model, problem.basis) if problem.basis else _choose_basis(model, settings, margins)
+    )
+    ground = _estimate_ground(mean_field, settings)
+    count = _count_levels(mean_field.ladders, settings, ground)
+    candidates = lowest_configurations(mean_field.ladders, 2 * max(count, *settings.shifts or [0]) + 40)
+    diagonal = mean_field.diagonal(candidates)
+    order = np.argsort(diagonal, kind="stable")
+    estimates = ground + diagonal[order] - diagonal[0]
+
+    window, first, stop = _range(settings, estimates, model)
+    settings = scheme.with_defaults(settings, model, range(first, stop), available)
+    hole = None if surface.completed else find_hole(model, mean_field.basis, below=window[1])
+    plan = Plan(
+        problem,
+        asked,
+        surface,
+        settings,
+        scheme.offers,
+        mean_field,
+        candidates[order],
+        estimates,
+        window,
+        first,
+        stop - first,
+        hole,
+        surface.warnings
+        + hole_notices(mean_field, hole, problem.basis is None)
+        + unreachable_notices(mean_field, window[1] - ground),
+    )
+    check_memory(plan, workers=1)
+    return plan
+
+
+def _choose_basis(model: Model, settings: Settings, margins: range) -> MeanField:
+    frequencies = model.force_field.frequencies
+    ladders = [harmonic_energies(frequency, MAX_BASIS) for frequency in frequencies]
+    # Anharmonicity moves the levels against the window, so count from a first, small field.
+    small = (5,) * len(frequencies)
+    ground = (
+        _estimate_ground(solve_mean_field(model, small), settings)
+        if settings.window
+        else sum(frequencies) / 2
+    )
+    quanta = lowest_configurations(ladders, start_count(_count_levels(ladders, settings, ground)))
+    top = ground + float((quanta @ frequencies).max())
+    return first_basis(model, quanta.max(axis=0), margins, below=top)
+
+
+def _estimate_ground(mean_field: MeanField, settings: Settings) -> float:
+    """The paper has its users start the window just below the ground state; a plausible one is believed."""
+    estimate = mean_field.ground_estimate(0.8)
+    if settings.window and estimate < settings.window[0] < mean_field.ground_estimate(0.0):
+        return settings.window[0]
+    return estimate
+
+
+def _count_levels(ladders: list[Floats], settings: Settings, ground: float) -> int:
+    if settings.window is None:
+        return settings.levels or 0
+    count = count_below(ladders, settings.window[1] - ground, MAX_LEVELS + 1)
+    if count > MAX_LEVELS:
+        raise InputError(
+            f"More than {MAX_LEVELS} levels lie below the top of the window, {settings.window[1]:g}, and "
+            f"that is the limit. The window is in absolute energy; the ground state lies near {ground:.6g}."
+        )
+    return max(count, settings.levels or 0)
+
+
+def _range(settings: Settings, estimates: Floats, model: Model) -> tuple[tuple[float, float], int, int]:
+    """The window, and the numbers of the first level to report and of the first one beyond them."""
+    margin = 0.01 * min(model.force_field.frequencies)
+    if settings.window is None:
+        stop = settings.levels or 0
+        return (float(estimates[0] - margin), float(estimates[stop - 1] + margin)), 0, stop
+    low, high = settings.window
+    if high < estimates[0] - 50 * margin:
+        raise InputError(
+            f"The window is empty: it ends at {high:g}, and the ground state lies near "
+            f"{energy_text(estimates[0], model.force_field)}. The window is in absolute energy."
+        )
+    if settings.levels:
+        return (low, high), 0, settings.levels
+    stop = max(1, int(np.searchsorted(estimates, high, side="right")))
+    return (low, high), min(int(np.searchsorted(estimates, low)), stop - 1), stop

@@ -1,0 +1,99 @@
+"""Adding start states, modals and basis functions, as far as the accuracy in sight calls for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.operator.configurations import without_known
+from cpmsbii.engine.operator.holes import fallen_modes
+from cpmsbii.engine.operator.mean_field import MeanField, solve_mean_field
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
+from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
+from cpmsbii.engine.schemes.adaptive.start_states import with_degenerate_partners
+from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
+from cpmsbii.engine.steps.basis import NEGLIGIBLE_ERROR, NOTABLE_ERROR, lacking_modes
+from cpmsbii.problem.definition import MAX_BASIS
+
+
+def supply_what_is_lacking(
+    plan: Plan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult
+) -> ModalBasis | None:
+    """Give the state what the findings call for, and return the space to go on in; None if nothing lacks."""
+    if state.on_last_block and plan.surface.completed and plan.surface.large_amplitude and state.repeats:
+        return None  # such a mode's ladder never runs out of states that mix in
+    # Aim at the accuracy of the last block, and be lenient there, since any change means repeating it.
+    leniency = 2.0 if state.on_last_block else 1.0
+    fall = (state.ranks[state.block] / state.ranks[-1]) ** 1.5
+    final = leniency * fall * result.spectrum.rank_errors[result.wanted]
+    negligible = leniency * NEGLIGIBLE_ERROR * plan.model.mean_frequency
+
+    narrow = lacking_modes(result.modal_errors, np.maximum(final, negligible / 10))
+    state.widen(narrow)
+    new_states = _new_states(state, modal_basis, result, negligible * (5 if state.on_last_block else 1))
+    if len(new_states):
+        state.add_start_states(new_states, np.full(len(new_states), state.cap))
+        modal_basis = replace(modal_basis, survey=None)
+    if state.basis_may_grow:
+        highest = state.quanta.max(axis=0)
+        # No basis makes a large-amplitude level right, and it would ask for ever more.
+        errors = result.basis_errors * ~(result.large_amplitude & plan.surface.completed)[:, None]
+        if larger := _larger_basis(plan, modal_basis.mean_field, errors, final, highest, result.top):
+            if modal_basis.hole is None:
+                state.safe_basis = state.basis
+            state.change_basis(modal_basis.mean_field, larger, all_active=plan.surface.completed)
+            return ModalBasis.of(larger, plan.find_hole(larger.basis, plan.window[1]))
+    return modal_basis if narrow.any() or len(new_states) else None
+
+
+def _new_states(
+    state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult, tolerance: float
+) -> Integers:
+    """The missing states; and, where no rank would remove the error, the next few, which widen Π's gap."""
+    assert modal_basis.survey
+    room, chosen = state.most_states - len(state.quanta), result.missing
+    errors, others = (
+        result.spectrum.shift_errors[result.wanted],
+        result.spectrum.rank_errors[result.wanted],
+    )
+    detuned = (errors > np.maximum(tolerance, 10 * others + result.basis_errors.sum(axis=1))).any()
+    if detuned and len(state.quanta) < state.most_states // 2 and state.repeats < 2:
+        chosen = without_known(
+            np.vstack([chosen, modal_basis.survey.neighbours[: 4 + len(state.quanta) // 4]]), state.quanta
+        )
+    return with_degenerate_partners(modal_basis.mean_field, chosen, modal_basis.survey.neighbours, room)[
+        :room
+    ]
+
+
+def _larger_basis(
+    plan: Plan,
+    mean_field: MeanField,
+    errors: Floats,
+    final_uncertainties: Floats,
+    highest_quanta: Integers,
+    top: float,
+) -> MeanField | None:
+    """A basis that cuts the truncation `errors`, if one is needed and safe.
+
+    A small error is left alone rather than cured at the price of a new hole; a notable one is not.
+    """
+    model, basis = mean_field.model, np.array(mean_field.basis)
+    for floor, share, may_open_hole in ((NEGLIGIBLE_ERROR, 0.2, False), (NOTABLE_ERROR / 2, 0.5, True)):
+        tolerances = np.maximum(share * final_uncertainties, floor * model.mean_frequency)
+        lacking = lacking_modes(errors, tolerances) & (basis < MAX_BASIS)
+        if not lacking.any():
+            return None
+        for steps in (np.maximum(2, basis // 4), 1):
+            sizes = tuple(np.minimum(basis + lacking * steps, MAX_BASIS).tolist())
+            if may_open_hole or plan.find_hole(sizes, top) is None:
+                larger = solve_mean_field(model, sizes)
+                if not fallen_modes(larger, highest_quanta) and _same_well(mean_field, larger):
+                    return larger
+    return None
+
+
+def _same_well(before: MeanField, after: MeanField) -> bool:
+    grounds = zip(before.modals, after.modals, strict=True)
+    return all(abs(old[:, 0] @ new[: len(old), 0]) > 0.5 for old, new in grounds)

@@ -1,0 +1,22 @@
+"""A basis, with what is known of it."""
+
+from dataclasses import dataclass
+
+from cpmsbii.engine.operator.hamiltonian import Hamiltonian, in_modal_basis
+from cpmsbii.engine.operator.holes import Hole
+from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.schemes.adaptive.start_states import Survey
+
+
+@dataclass
+class ModalBasis:
+    """All of it follows from the state. The survey is of the current start states, or not yet made."""
+
+    mean_field: MeanField
+    hamiltonian: Hamiltonian
+    hole: Hole | None
+    survey: Survey | None = None
+
+    @classmethod
+    def of(cls, mean_field: MeanField, hole: Hole | None) -> "ModalBasis":
+        return cls(mean_field, in_modal_basis(mean_field), hole)

@@ -1,0 +1,96 @@
+"""A block's result as the levels, history and warnings of a snapshot."""
+
+import numpy as np
+
+from cpmsbii.engine import notices
+from cpmsbii.engine.execution.monitor import Monitor
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
+from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
+from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
+from cpmsbii.engine.snapshot import Level, Snapshot, Step
+from cpmsbii.engine.soundness.verdict import Evidence, Verdict, judge_levels
+from cpmsbii.engine.steps.assignment import assign_labels
+from cpmsbii.messages import Notice
+
+_LEADING_SHARE = 0.3  # of the largest that any vector has in a level
+
+
+def verdict_on(
+    plan: Plan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult, final: bool
+) -> Verdict:
+    spectrum, first, stop = result.spectrum, result.wanted.start, result.wanted.stop
+    weights, shares = spectrum.amplitudes[:, :stop] ** 2, spectrum.shares[:, :stop]
+    leading = (shares > _LEADING_SHARE * shares.max(axis=0)).any(axis=1)
+    evidence = Evidence(
+        mean_field=modal_basis.mean_field,
+        states=state.eigenstates(spectrum.coefficients[:, :stop], modal_basis.mean_field),
+        leaders=len(state.vectors) + np.flatnonzero(leading),
+        first=first,
+        start_weights=weights.sum(axis=0),
+        drops=modal_basis.mean_field.diagonal(state.quanta) @ weights / weights.sum(axis=0)
+        - spectrum.energies[:stop],
+        bars=spectrum.uncertainties[:stop],
+        basis_errors=np.pad(result.basis_errors, ((first, 0), (0, 0))),
+    )
+    return judge_levels(plan, evidence, final)
+
+
+def publish_levels(
+    monitor: Monitor,
+    plan: Plan,
+    state: AdaptiveState,
+    modal_basis: ModalBasis,
+    result: BlockResult,
+    verdict: Verdict,
+) -> Snapshot:
+    result = result.below(verdict.stop)
+    spectrum, wanted = result.spectrum, result.wanted
+    step = Step(
+        block=state.block,
+        rank=int(state.ranks[state.block]),
+        vectors=2 * len(state.vectors),
+        dropped=spectrum.dropped,
+        seconds=monitor.seconds,
+        shifts=tuple(state.shifts.tolist()),
+        first_level=wanted.start,
+        energies=tuple(spectrum.energies[wanted].tolist()),
+        variational=tuple(spectrum.variational[wanted].tolist()),
+        uncertainties=tuple(spectrum.uncertainties[wanted].tolist()),
+        zero_point_energy=float(spectrum.energies[0]),
+    )
+    assigned = assign_labels(result.configurations, result.weights, plan.model.force_field.mode_names)
+    return monitor.update(
+        basis=modal_basis.mean_field.basis,
+        window=plan.settings.window or (min(plan.window[0], step.zero_point_energy), result.top),
+        levels=tuple(
+            Level(
+                wanted.start + at,
+                step.energies[at],
+                step.variational[at],
+                step.uncertainties[at],
+                *assignment,
+                large_amplitude=bool(result.large_amplitude[at]),
+            )
+            for at, assignment in enumerate(assigned)
+        ),
+        # A repeated block replaces its earlier step.
+        history=(*monitor.snapshot.history[: state.block - 1], step),
+        warnings=plan.surface.warnings + verdict.warnings + _warnings(plan, state, modal_basis, result),
+    )
+
+
+def _warnings(
+    plan: Plan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult
+) -> tuple[Notice, ...]:
+    """While the run can still cure a fault by itself, there is nothing to warn of."""
+    mean_field, spectrum = modal_basis.mean_field, result.spectrum
+    found = notices.hole_notices(mean_field, modal_basis.hole, plan.problem.basis is None)
+    if plan.problem.basis or state.on_last_block:
+        found += notices.basis_notices(mean_field, result.basis_errors, spectrum.uncertainties[result.wanted])
+        found += notices.unreachable_notices(mean_field, result.top - spectrum.energies[0])
+    if len(result.missing) and not state.may_add_states:
+        found += (notices.crowded_notice(len(state.quanta)),)
+    if not plan.settings.levels:
+        found += notices.window_notices(plan.window, spectrum.energies, spectrum.uncertainties)
+    return found

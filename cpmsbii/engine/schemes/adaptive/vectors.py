@@ -1,0 +1,103 @@
+"""The task that takes one vector through one block."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpmsbii.arrays import Integers
+from cpmsbii.engine.execution.workers import STEP_SECONDS, Steps
+from cpmsbii.engine.kernels.deflated_sweep import Schedule, deflated_solves, new_deflation
+from cpmsbii.engine.kernels.environments import new_environments
+from cpmsbii.engine.kernels.local_solve import SolveLimits, new_local_system
+from cpmsbii.engine.operator.hamiltonian import Hamiltonian
+from cpmsbii.engine.steps.tensor import CPVector, unit_columns
+
+# The next sweep changes the local system anyway, so a rough solve, overshot, descends fastest.
+_LOCAL_STEPS, _RELAXATION = 2, 1.3
+_RIDGE = 1e-9
+# ⟨x|x⟩ is 1 for the bare start state. A completed surface's valleys let a vector stray without diverging.
+LARGEST_NORMS = {"given": 30.0, "completed": 5.0}
+# Each attempt: the noise on new terms, and how far from the cap to the ground state the shift retreats.
+# Bold noise finds the best terms, but can also start one in a hole.
+_ATTEMPTS = ((30.0, 0.0), (2.0, 0.0), (1.0, 0.15), (1.0, 0.5), (0.5, 1.05))
+
+
+@dataclass(frozen=True)
+class BlockSetup:
+    """What all vectors of a block share. `ground` and `cap` are absolute energies."""
+
+    quanta: Integers
+    active: Integers
+    ground: float
+    cap: float
+    mean_frequency: float
+    solves: int
+    sweeps: int
+    seed: tuple[int, int]
+    largest_norm: float
+
+
+@dataclass(frozen=True)
+class Solved:
+    """`vector` is None if even a shift below the ground state left the system indefinite."""
+
+    vector: CPVector | None
+    shift: float
+    strained: bool
+
+
+def solve_at_rank(
+    hamiltonian: Hamiltonian,
+    setup: BlockSetup,
+    target: int,
+    vector: CPVector,
+    rank: int,
+    shift: float,
+    seconds: float,
+) -> Steps[Solved]:
+    """Raise the vector of start state `target` to `rank`, and solve P times, each in about `seconds`."""
+    random = np.random.default_rng([*setup.seed, target])
+    span = max(setup.cap - setup.ground, 0.2 * setup.mean_frequency)
+    limits = SolveLimits(_LOCAL_STEPS, 0.0, _RIDGE * setup.mean_frequency, True)
+    system = new_local_system(hamiltonian, rank, int(setup.active.max()))
+    deflation = new_deflation(setup.quanta, target, 1.5 * span + setup.mean_frequency, rank)
+    solves_per_step = max(1, int(STEP_SECONDS / seconds))
+    for noise, retreat in _ATTEMPTS:
+        grown = _with_new_terms(hamiltonian, setup, target, vector, rank, noise, random)
+        environments = new_environments(hamiltonian, grown.weights, grown.factors, setup.active)
+        cap = setup.cap - retreat * span - hamiltonian.constant
+        quotient = shift - hamiltonian.constant
+        for done in range(0, setup.solves, solves_per_step):
+            # A vector at its full useful rank converges at once, unless it is made to overshoot.
+            relaxation = _RELAXATION if rank > vector.rank else 1.0
+            schedule = Schedule(min(solves_per_step, setup.solves - done), setup.sweeps, cap, relaxation)
+            used, quotient, norm = deflated_solves(
+                hamiltonian, environments, system, deflation, limits, schedule, quotient
+            )
+            if not 0 < norm < setup.largest_norm:
+                break
+            yield
+        else:
+            factors = environments.factors[: grown.factors.size].reshape(grown.factors.shape)
+            return Solved(CPVector(environments.weights, factors), used + hamiltonian.constant, retreat > 0)
+    return Solved(None, shift, True)
+
+
+def _with_new_terms(
+    hamiltonian: Hamiltonian,
+    setup: BlockSetup,
+    target: int,
+    vector: CPVector,
+    rank: int,
+    noise: float,
+    random: np.random.Generator,
+) -> CPVector:
+    """Append noisy copies of the vector's terms, with no weight yet."""
+    offsets, sizes, count = hamiltonian.offsets, hamiltonian.sizes, rank - vector.rank
+    functions = np.arange(offsets[-1]) - np.repeat(offsets[:-1], sizes)
+    # H links a state mostly to its neighbours on each ladder, so the noise gathers there.
+    envelope = 0.5 ** np.abs(functions - np.repeat(setup.quanta[target], sizes))
+    envelope[functions >= np.repeat(setup.active, sizes)] = 0.0
+    directions, _ = unit_columns(random.standard_normal((offsets[-1], count)) * envelope[:, None], offsets)
+    copies = vector.factors[:, np.arange(count) % vector.rank] + noise / np.sqrt(len(sizes)) * directions
+    return CPVector.joined([vector, CPVector(np.zeros(count), unit_columns(copies, offsets)[0])])

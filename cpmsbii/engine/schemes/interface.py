@@ -1,0 +1,53 @@
+"""What the solver needs of a scheme."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from cpmsbii.engine.execution.checkpoint import Checkpoint
+from cpmsbii.engine.execution.monitor import Live, Monitor
+from cpmsbii.engine.offers import Offers
+from cpmsbii.engine.operator.mean_field import Model
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.steps.eigenstates import Eigenstates
+from cpmsbii.engine.steps.task_costs import TaskCosts
+
+
+class SchemeRun(Protocol):
+    def run(self) -> Live[None]:
+        """The outer loop, from wherever the checkpoint left off."""
+
+    def save(self) -> None: ...
+
+    def eigenstates(self) -> Eigenstates: ...
+
+
+@dataclass(frozen=True)
+class Workload:
+    """`seconds` of tasks on one core. Each of `eigenproblems` is over up to `vectors` stored vectors.
+
+    `scratch` counts the numbers that one task needs beyond those of any sweep.
+    """
+
+    costs: TaskCosts
+    seconds: float
+    vectors: int
+    eigenproblems: int
+    scratch: float
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """Only `start` may load compiled kernels, so that planning stays quick.
+
+    basis_margins  by surface: how many functions to try above the highest quantum needed, most first
+    with_defaults  the settings filled in, or an InputError; it is given the numbers of the levels to report
+                   and how many the basis holds
+    """
+
+    offers: Offers
+    basis_margins: dict[str, range]
+    with_defaults: Callable[[Settings, Model, range, int], Settings]
+    workload: Callable[[Plan], Workload]
+    start: Callable[[Plan, Monitor, Checkpoint], SchemeRun]

@@ -1,0 +1,30 @@
+"""The paper's scheme, as the solver sees it."""
+
+from cpmsbii.engine.execution.checkpoint import Checkpoint
+from cpmsbii.engine.execution.monitor import Monitor
+from cpmsbii.engine.offers import Offers
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.interface import Scheme, SchemeRun
+from cpmsbii.engine.schemes.paper.defaults import with_defaults
+from cpmsbii.engine.schemes.paper.workload import workload
+
+
+def _start(plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> SchemeRun:
+    from cpmsbii.engine.schemes.paper.loop import PaperRun
+
+    return PaperRun(plan, monitor, checkpoint)
+
+
+SCHEME = Scheme(
+    offers=Offers(
+        error_bars=False,
+        rising_ranks=False,
+        later_shifts=True,
+        levels_in_window=True,
+        published_settings=True,
+    ),
+    basis_margins={"given": range(10, 4, -1), "completed": range(10, 9, -1)},
+    with_defaults=with_defaults,
+    workload=workload,
+    start=_start,
+)

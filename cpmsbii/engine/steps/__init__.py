@@ -1,0 +1,1 @@
+"""What the schemes share: CP vectors, projection, correction, assignment, and what each costs."""

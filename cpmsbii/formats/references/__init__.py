@@ -1,0 +1,1 @@
+"""Levels to compare with, and their labels."""

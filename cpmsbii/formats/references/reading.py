@@ -1,0 +1,73 @@
+"""Reference levels: a list of energies, a table with labels, or a VHCI result file."""
+
+import warnings
+from dataclasses import dataclass
+
+from cpmsbii.formats.lines import Text
+from cpmsbii.formats.questions import ScaleNeeded
+from cpmsbii.formats.references import level_list, vhci_results
+from cpmsbii.formats.references.labels import GROUND
+from cpmsbii.formats.references.level_list import Listed
+from cpmsbii.formats.source import SourceFile, check_size, decode
+from cpmsbii.formats.tables.workbook import read_workbook
+from cpmsbii.messages import InputError, Notice
+from cpmsbii.problem.definition import Reference
+
+MAX_MEGABYTES = 5
+
+
+@dataclass(frozen=True)
+class ReferenceReading:
+    reference: Reference
+    warnings: tuple[Notice, ...] = ()
+
+    def with_warnings_issued(self) -> Reference:
+        """For a public function to return: the warnings point at the line that called it."""
+        for notice in self.warnings:
+            warnings.warn(f"{notice.code}: {notice.message}", stacklevel=3)
+        return self.reference
+
+
+def read_reference(file: SourceFile, *, relative: bool | None = None) -> Reference:
+    """As `reference_reading`, with the notices sent through the `warnings` module."""
+    return reference_reading(file, relative=relative).with_warnings_issued()
+
+
+def reference_reading(file: SourceFile, *, relative: bool | None = None) -> ReferenceReading:
+    """`relative` says whether the energies count from the ground state; None leaves that to the file."""
+    check_size(file.name, len(file.content), MAX_MEGABYTES)
+    complete = False
+    stated: bool | None
+    if file.is_workbook:
+        levels, stated, notices = level_list.from_workbook(read_workbook(file), relative)
+    elif vhci_results.recognises(text := Text(file.name, decode(file))):
+        levels, stated, notices, complete = vhci_results.read(text), True, [], True
+    else:
+        levels, stated, notices = level_list.from_text(text, relative)
+    if stated is not None and relative not in (None, stated):
+        scale = "relative" if stated else "absolute"
+        raise InputError(f"{file.name} gives its energies as {scale}, against what was chosen.")
+    reference = _on_scale(
+        file.title or "reference", levels, stated if relative is None else relative, complete
+    )
+    return ReferenceReading(reference, tuple(notices))
+
+
+def _on_scale(name: str, levels: list[Listed], relative: bool | None, complete: bool) -> Reference:
+    """In a relative list, the entry of the ground state may hold the zero-point energy."""
+    ground = next((level for level in levels if level.label == GROUND), None)
+    lowest = min(levels)
+    if relative is None:
+        if lowest.energy != 0 and not (ground and lowest.energy < ground.energy):
+            raise ScaleNeeded(
+                f"{lowest.place.file} does not say whether its energies, from {lowest.energy:g} up, are "
+                "absolute or relative to the zero-point energy. Say which, or put "
+                "“absolute” or “relative” on a line above them."
+            )
+        relative = True
+    if relative and lowest.energy < 0:
+        raise lowest.place.error("a level cannot lie below the ground state.")
+    ordered = sorted((0.0 if relative and level is ground else level.energy, level.label) for level in levels)
+    energies, labels = zip(*ordered, strict=True)
+    zero_point_energy = ground.energy if ground and ground.energy else None
+    return Reference(name, energies, labels if any(labels) else (), relative, zero_point_energy, complete)

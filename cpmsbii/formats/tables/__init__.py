@@ -1,0 +1,1 @@
+"""Sheets, workbooks and our own table."""

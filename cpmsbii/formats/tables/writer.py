@@ -1,0 +1,76 @@
+"""A problem as our own table, which reads back the same."""
+
+import csv
+import io
+
+from cpmsbii.formats.tables.table import SIGNATURE, VERSION
+from cpmsbii.formats.units import as_unit
+from cpmsbii.problem.definition import Problem
+from cpmsbii.problem.force_field import derivative_factor
+
+TEMPLATE = f"""\
+# {SIGNATURE} {VERSION}
+# Replace these made-up numbers with your own. Modes count from 1.
+# One index: a harmonic frequency. Two: a bilinear term. Three: cubic. Four: quartic.
+# Give each set of indices once. Add the columns m and n for fifth and sixth order.
+# unit: cm-1
+# convention: derivative
+i,j,k,l,value
+1,,,,1200
+2,,,,2450
+3,,,,3000
+1,1,2,,-90
+2,2,2,,-240
+2,3,3,,-150
+1,1,1,1,30
+1,1,2,2,12
+2,2,2,2,60
+2,2,3,3,40
+3,3,3,3,80
+"""
+
+
+def write_table(problem: Problem) -> str:
+    """CSV text with derivatives. Mode names, basis sizes and linear terms get a column if there are any."""
+    force_field = problem.force_field
+    modes = range(force_field.modes)
+    width = max(4, force_field.order)
+    extras: dict[str, list[str]] = {}
+    if force_field.mode_names != tuple(str(mode + 1) for mode in modes):
+        extras["mode_name"] = [_as_text(name) for name in force_field.mode_names]
+    if problem.basis:
+        extras["basis"] = [str(size) for size in problem.basis]
+    if any((mode,) in force_field.terms for mode in modes):
+        extras["gradient"] = [_digits(force_field.terms.get((mode,), 0.0), 1) for mode in modes]
+
+    stream = io.StringIO()
+    stream.write(f"# {SIGNATURE} {VERSION}\n")
+    stream.write(f"# unit: {as_unit(force_field.unit) or force_field.unit}\n# convention: derivative\n")
+    table = csv.writer(stream, lineterminator="\n")
+    table.writerow([*"ijklmn"[:width], *(f"i{order}" for order in range(7, width + 1)), "value", *extras])
+    for mode, frequency in enumerate(force_field.frequencies):
+        row = [
+            mode + 1,
+            *[""] * (width - 1),
+            _digits(frequency, 1),
+            *(cells[mode] for cells in extras.values()),
+        ]
+        # Quoted, a name that holds a comment sign is not cut short.
+        plain = force_field.mode_names[mode].isalnum()
+        (table if plain else csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_ALL)).writerow(row)
+    for monomial in sorted(force_field.terms, key=len):
+        if len(monomial) > 1:
+            value = _digits(force_field.terms[monomial], derivative_factor(monomial))
+            indices = [*(mode + 1 for mode in monomial), *[""] * (width - len(monomial))]
+            table.writerow([*indices, value, *[""] * len(extras)])
+    return stream.getvalue()
+
+
+def _digits(coefficient: float, factor: int) -> str:
+    """The derivative, in few digits where dividing by `factor` still gives the coefficient exactly."""
+    short = f"{coefficient * factor:.15g}"
+    return short if float(short) / factor == coefficient else repr(coefficient * factor)
+
+
+def _as_text(name: str) -> str:
+    return name if name[:1].isalnum() else f"'{name}"

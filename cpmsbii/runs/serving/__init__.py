@@ -1,0 +1,1 @@
+"""The queue, its worker processes, and a classroom's limits."""

@@ -1,0 +1,40 @@
+"""What a classroom server allows its visitors."""
+
+import math
+import os
+from dataclasses import dataclass, fields
+
+from cpmsbii.messages import InputError
+
+CLASSROOM_VARIABLE = "CPMSBII_CLASSROOM"
+
+
+@dataclass(frozen=True)
+class ClassroomLimits:
+    """Each can be set in the environment: `run_seconds` as CPMSBII_RUN_SECONDS, and so on."""
+
+    run_seconds: float = 120
+    run_megabytes: float = 1500
+    queued_runs: float = 12
+    store_megabytes: float = 2000
+    keep_hours: float = 24
+
+
+def classroom_limits() -> ClassroomLimits | None:
+    """None outside a classroom."""
+    if os.environ.get(CLASSROOM_VARIABLE, "0") in ("", "0"):
+        return None
+    variables = {field.name: f"CPMSBII_{field.name.upper()}" for field in fields(ClassroomLimits)}
+    return ClassroomLimits(
+        **{name: _positive(variable) for name, variable in variables.items() if variable in os.environ}
+    )
+
+
+def _positive(variable: str) -> float:
+    try:
+        value = float(os.environ[variable])
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise InputError(f"{variable} must be a positive number, not {os.environ[variable]!r}.")
+    return value

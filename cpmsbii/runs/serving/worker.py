@@ -1,0 +1,99 @@
+"""A worker process: it loads the kernels once, then computes each run folder named on its standard input.
+
+It answers `compiling`, `ready`, and `ready` again after each run.
+"""
+
+import gc
+import json
+import logging
+import os
+import queue
+import signal
+import sys
+import threading
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.engine.solver import needs_compiling, solve, warm_up
+from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import Problem, Reference
+from cpmsbii.problem.exact import exact_reference
+from cpmsbii.problem.presets import load_preset
+from cpmsbii.runs.store.files import is_disk_full
+from cpmsbii.runs.store.folder import RunFolder
+from cpmsbii.runs.store.recording import Recording
+
+_last_exact: list[tuple[Problem, int, Reference | None]] = []
+
+
+def compute(folder: RunFolder, cores: int | None, keep_vectors: bool) -> None:
+    job = folder.job()
+    with Recording(folder, job, folder.state().snapshot) as recording:
+        checkpoint = recording.checkpoint if keep_vectors else None
+        try:
+            for snapshot in solve(
+                job.problem, job.settings, workers=cores, cancelled=recording.cancelled, checkpoint=checkpoint
+            ):
+                if snapshot.status == "finished" and snapshot.levels:
+                    _add_exact_levels(recording, snapshot)
+                recording.write(snapshot)
+        except MemoryError:
+            recording.fail("The computer ran out of memory. Try a lower rank or fewer levels.")
+        except Exception as error:
+            if isinstance(error, InputError) or is_disk_full(error):
+                raise
+            logging.exception("The solver failed on %s", folder.path)
+            recording.fail(f"The solver met an internal error ({type(error).__name__}: {error}).")
+
+
+def _add_exact_levels(recording: Recording, snapshot: Snapshot) -> None:
+    """Add the exact levels to the references, where they can be had and are not there yet."""
+    if any(notice.code in ("hole", "distant-hole") for notice in snapshot.warnings):
+        return  # a full diagonalisation would count the hole's false states among the levels
+    if snapshot.model.surface == "completed" or any(
+        notice.code == "withheld" for notice in snapshot.warnings
+    ):
+        return  # likewise: it would be of a polynomial with a hole, or of another surface
+    job, context = recording.job, recording.folder.context()
+    problem = replace(job.problem, basis=snapshot.basis)
+    count = snapshot.levels[-1].index + 1
+    covered = any(reference.complete and len(reference.energies) >= count for reference in context.references)
+    if covered and job.preset and load_preset(job.preset, **job.parameters).problem.basis == problem.basis:
+        return
+    # The runs of a sweep all ask for the same levels.
+    if not _last_exact or _last_exact[0][:2] != (problem, count):
+        recording.write(replace(snapshot, status="running", stage="Looking for exact levels", stop_reason=""))
+        _last_exact[:] = [(problem, count, exact_reference(problem, count))]
+    if exact := _last_exact[0][2]:
+        recording.folder.write_context(replace(context, references=(*context.brought, exact)))
+
+
+def _listen(orders: queue.SimpleQueue[dict[str, Any]]) -> None:
+    for line in sys.stdin:
+        orders.put(json.loads(line))
+    os._exit(0)  # the server is gone, so nobody could cancel this run or enforce its caps
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    orders: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
+    if needs_compiling():
+        print("compiling", flush=True)
+    warm_up()
+    gc.freeze()  # or each full collection would walk through all of numba's objects, in mid-run
+    while True:
+        print("ready", flush=True)
+        order = orders.get()
+        folder = RunFolder(Path(order["folder"]))
+        try:
+            compute(folder, order["cores"], order["keep_vectors"])
+        except InputError as error:
+            if not is_disk_full(error):
+                folder.end("failed", str(error))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,24 @@
+"""A preset's suggestions, merged with what the user gave, before the solver sees either."""
+
+from typing import Any
+
+from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.settings import Settings
+from cpmsbii.problem.presets import Preset
+
+
+def preset_settings(preset: Preset, **given: Any) -> Settings:
+    """Settings from the given fields (None counts as not given), filled up from the preset.
+
+    The paper's window and shifts go with its number of levels, so a user's own range replaces them all.
+    """
+    chosen = {name: value for name, value in given.items() if value is not None}
+    suggested: dict[str, Any] = {"levels": preset.levels}
+    if offers_of(Settings(chosen.get("scheme", Settings.scheme)).scheme).published_settings:
+        suggested |= preset.paper
+    window = tuple(chosen.get("window", ()))
+    if window and window != suggested.get("window"):
+        suggested = {name: value for name, value in suggested.items() if name not in ("levels", "shifts")}
+    elif chosen.get("levels", preset.levels) != preset.levels:
+        suggested = {name: value for name, value in suggested.items() if name not in ("window", "shifts")}
+    return Settings(**suggested | chosen)

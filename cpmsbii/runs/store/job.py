@@ -1,0 +1,187 @@
+"""job.toml: a problem and its settings, enough to reproduce a run."""
+
+import math
+import tomllib
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.settings import Settings
+from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import Problem
+from cpmsbii.problem.force_field import MAX_TERMS, WAVENUMBERS, ForceField, Monomial
+from cpmsbii.problem.presets import load_preset
+from cpmsbii.runs.store.defaults import preset_settings
+from cpmsbii.runs.store.files import check_header, decode, header, read_bytes, write_atomically
+
+_NUMBER = (int, float)
+_KIND_NAMES = {str: "text", int: "a whole number", _NUMBER: "a number", dict: "a table"}
+_KEYS = ("format", "version", "name", "preset", "basis", "parameters", "settings", "force_field")
+_FORCE_FIELD_KEYS = ("unit", "frequencies", "mode_names", "terms")
+
+
+@dataclass(frozen=True)
+class Job:
+    """`preset` and `parameters` say where the force field came from, if from a preset."""
+
+    problem: Problem
+    settings: Settings
+    preset: str | None = None
+    parameters: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        settings = self.settings
+        published = offers_of(settings.scheme).published_settings
+        scheme = f"{settings.scheme} scheme" if published else f"{settings.scheme}, {settings.quality}"
+        return f"{self.problem.name}, {scheme}" + (f", R = {settings.rank}" if settings.rank else "")
+
+
+def write_job(path: Path, job: Job, *, self_contained: bool = False) -> None:
+    write_atomically(path, job_text(job, self_contained=self_contained))
+
+
+def read_job(path: Path) -> Job:
+    return parse_job(decode(read_bytes(path), path.name), path.name)
+
+
+def job_text(job: Job, *, self_contained: bool = False) -> str:
+    """The force field is written out unless the preset's name reproduces the job exactly."""
+    document = header("job") | {"name": job.problem.name}
+    if job.preset:
+        document["preset"] = job.preset
+    if job.problem.basis:
+        basis = job.problem.basis
+        document["basis"] = basis[0] if len(set(basis)) == 1 else basis
+    if job.parameters:
+        document["parameters"] = job.parameters
+    document["settings"] = {name: value for name, value in vars(job.settings).items() if value is not None}
+    text = _ascii_toml(document)
+    if job.preset and not self_contained and parse_job(text, "job.toml") == job:
+        return text
+    return f"{text}\n{_force_field_text(job.problem.force_field)}"
+
+
+def _ascii_toml(document: dict[str, Any]) -> str:
+    """So that the file survives an editor that saves in a legacy code page."""
+    # A file name that is not valid Unicode arrives with lone surrogates, which TOML forbids.
+    text = tomli_w.dumps(document).encode(errors="replace").decode()
+    return "".join(letter if letter.isascii() else f"\\U{ord(letter):08x}" for letter in text)
+
+
+def _force_field_text(force_field: ForceField) -> str:
+    table = {
+        "unit": "cm-1" if force_field.unit == WAVENUMBERS else force_field.unit,
+        "frequencies": force_field.frequencies,
+        "mode_names": force_field.mode_names,
+    }
+    # One string, since a TOML array of this many rows takes seconds to parse.
+    rows = "".join(
+        f"{' '.join(str(mode + 1) for mode in monomial)} {coefficient!r}\n"
+        for monomial, coefficient in force_field.terms.items()
+    )
+    note = "# Modes from 1, then the coefficient of their product (not the derivative)."
+    return f"{_ascii_toml({'force_field': table})}{note}\nterms = '''\n{rows}'''\n"
+
+
+def parse_job(text: str, source: str) -> Job:
+    try:
+        document = tomllib.loads(text.replace("\xa0", " "))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source} is not valid TOML: {error}.") from error
+    check_header(document, "job", source)
+    try:
+        return _job(document)
+    except (InputError, OverflowError) as error:
+        raise InputError(f"{source}: {error}") from error
+
+
+def _job(document: dict[str, Any]) -> Job:
+    _check_keys(document, _KEYS, "the top of the file")
+    given = _given_settings(_one(document, "settings", dict) or {})
+    name, origin = _one(document, "name", str), _one(document, "preset", str)
+    basis = _several(document, "basis", int)
+    parameters = _one(document, "parameters", dict) or {}
+    for key in parameters:
+        _one(parameters, key, _NUMBER)
+        if key == "name" or origin is None:
+            raise InputError(f"The parameter {key!r} belongs to no preset named here.")
+    if (table := _one(document, "force_field", dict)) is not None:
+        job = Job(Problem(_force_field(table), basis, name or "molecule"), Settings(**given))
+        # A force field that was edited since is no longer the preset's, nor are its reference levels.
+        with suppress(InputError):
+            if origin and load_preset(origin, **parameters).problem.force_field == job.problem.force_field:
+                return replace(job, preset=origin, parameters=parameters)
+        return job
+    if origin is None:
+        raise InputError("Name a preset, or give a [force_field] table.")
+    preset = load_preset(origin, **parameters)
+    sizes = preset.problem.basis if basis is None else basis
+    problem = Problem(preset.problem.force_field, sizes, name or preset.problem.name)
+    return Job(problem, preset_settings(preset, **given), origin, parameters)
+
+
+def _given_settings(table: dict[str, Any]) -> dict[str, Any]:
+    _check_keys(table, tuple(entry.name for entry in fields(Settings)), "[settings]")
+    lists = {"window": _several(table, "window", _NUMBER), "shifts": _several(table, "shifts", int)}
+    given: dict[str, Any] = table | {name: value for name, value in lists.items() if value is not None}
+    Settings(**given)  # names a bad value before a preset's suggestions are mixed in
+    return given
+
+
+def _force_field(table: dict[str, Any]) -> ForceField:
+    _check_keys(table, _FORCE_FIELD_KEYS, "[force_field]")
+    frequencies = _several(table, "frequencies", _NUMBER) or ()
+    unit = _one(table, "unit", str) or "cm-1"
+    return ForceField(
+        frequencies,
+        _terms(_one(table, "terms", str) or "", len(frequencies)),
+        WAVENUMBERS if unit == "cm-1" else unit,
+        _several(table, "mode_names", str) or (),
+    )
+
+
+def _terms(text: str, modes: int) -> dict[Monomial, float]:
+    terms: dict[Monomial, float] = {}
+    rows = [row for row in text.replace("−", "-").splitlines() if row.strip()]
+    if len(rows) > MAX_TERMS:
+        raise InputError(f"terms has {len(rows):,} rows; the limit is {MAX_TERMS:,}.")
+    for number, row in enumerate(rows, start=1):
+        *indices, value = row.split()
+        try:
+            monomial, coefficient = tuple(sorted(int(index) - 1 for index in indices)), float(value)
+        except ValueError:
+            monomial, coefficient = (), math.nan
+        if not (monomial and math.isfinite(coefficient)) or monomial[0] < 0 or monomial[-1] >= modes:
+            raise InputError(
+                f"Row {number} of terms, {row[:60]!r}, needs modes from 1 to {modes} and a number."
+            )
+        if monomial in terms:
+            raise InputError(f"Row {number} of terms, {row[:60]!r}, repeats an earlier term.")
+        terms[monomial] = coefficient
+    return terms
+
+
+def _check_keys(table: dict[str, Any], known: tuple[str, ...], place: str) -> None:
+    for key in table:
+        if key not in known:
+            raise InputError(f"Unknown key {key!r} in {place}; the keys there are {', '.join(known)}.")
+
+
+def _one(table: dict[str, Any], key: str, kind: Any) -> Any:
+    value = table.get(key)
+    if value is not None and (isinstance(value, bool) or not isinstance(value, kind)):
+        raise InputError(f"{key} must be {_KIND_NAMES[kind]}, not {str(value)[:60]!r}.")
+    return value
+
+
+def _several(table: dict[str, Any], key: str, kind: Any) -> tuple[Any, ...] | None:
+    """A list, or one value for a list of one."""
+    if key not in table:
+        return None
+    values = table[key] if isinstance(table[key], list) else [table[key]]
+    return tuple(_one({key: value}, key, kind) for value in values)

@@ -1,0 +1,99 @@
+"""What is stored about a run, besides its job."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.messages import InputError, Notice
+from cpmsbii.problem.definition import Reference
+from cpmsbii.version import __version__
+
+RunStatus = Literal["queued", "running", "finished", "cancelled", "failed", "interrupted", "damaged"]
+Origin = Literal["app", "command line", "import"]
+
+
+@dataclass(frozen=True)
+class Context:
+    """What is known of a problem but never given to the solver.
+
+    `references` are levels to measure errors against, the usual one first. `published` are the paper's
+    own results. `warnings` are those from reading the force field.
+    """
+
+    references: tuple[Reference, ...] = ()
+    published: tuple[Reference, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+
+    def __post_init__(self) -> None:
+        for reference in (*self.references, *self.published):
+            if not all(map(math.isfinite, reference.energies)):
+                raise InputError(f"A level of the reference {reference.name} is not a finite number.")
+            if len(reference.labels) not in (0, len(reference.energies)):
+                raise InputError(f"The reference {reference.name} needs one label for each level, or none.")
+
+    @property
+    def brought(self) -> tuple[Reference, ...]:
+        """All but the exact levels, which hold in one basis only."""
+        return tuple(reference for reference in self.references if not reference.name.startswith("exact ("))
+
+    @property
+    def limit(self) -> Reference | None:
+        """What a run should converge to. A partial list is likely from experiment, and so never reached."""
+        complete = [reference for reference in self.references if reference.complete]
+        return min(complete, key=lambda reference: reference in self.brought, default=None)
+
+
+@dataclass(frozen=True)
+class RunState:
+    """`status` overrules the snapshot's own: an interrupted run keeps its last running snapshot."""
+
+    status: RunStatus
+    snapshot: Snapshot | None = None
+    reason: str = ""
+    program_version: str = __version__
+
+    def __post_init__(self) -> None:
+        if self.snapshot is None:
+            if self.status == "finished":
+                raise InputError("A finished run needs its results.")
+            return
+        if self.snapshot.levels and not self.snapshot.history:
+            raise InputError("The run has levels but no history.")
+        if not all(math.isfinite(level.energy) for level in self.snapshot.levels):
+            raise InputError("A level's energy is not a finite number.")
+        for step in self.snapshot.history:
+            if len(step.variational) != len(step.energies) or len(step.uncertainties) not in (
+                0,
+                len(step.energies),
+            ):
+                raise InputError("The lists of one step of the history differ in length.")
+
+    @property
+    def active(self) -> bool:
+        return self.status in ("queued", "running")
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """A run's place in a sweep. A run without `values` is the sweep's yardstick."""
+
+    sweep: str
+    parameters: tuple[str, ...]
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class RunEntry:
+    """A run as its owner knows it. In a classroom, several entries can share one `folder`."""
+
+    name: str
+    created: float
+    folder: str
+    owner: str = ""
+    origin: Origin = "app"
+    point: SweepPoint | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.created < 1e11:
+            raise InputError("Its time of creation is no date.")

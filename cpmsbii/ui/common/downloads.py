@@ -1,0 +1,90 @@
+"""The Export menu of a run. Files are made when clicked, in a thread that sees no session."""
+
+import re
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+
+from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat
+from cpmsbii.analysis.table import level_table, table_csv
+from cpmsbii.analysis.wording import duration, settings_in_use
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.plots.convergence import convergence_figure
+from cpmsbii.plots.errors import error_figure
+from cpmsbii.plots.levels import level_diagram
+from cpmsbii.plots.report import html_report
+from cpmsbii.plots.shifts import shift_figure
+from cpmsbii.problem.definition import Reference
+from cpmsbii.runs.store.archive import SUFFIX, export_run
+from cpmsbii.runs.store.catalogue import Run
+from cpmsbii.runs.store.job import job_text
+from cpmsbii.runs.store.records import RunState
+from cpmsbii.ui.common.charts import picture_format_choice
+from cpmsbii.ui.common.status import status_word
+from cpmsbii.ui.explore.run_view import chosen_reference
+
+
+def file_stem(name: str) -> str:
+    return re.sub(r"[\W_]+", "-", name).strip("-")[:80] or "run"
+
+
+def download(label: str, make: Callable[[], str | bytes], file_name: str, purpose: str | None = None) -> None:
+    st.download_button(label, make, file_name, icon=":material/download:", on_click="ignore", help=purpose)
+
+
+def export_menu(run: Run, state: RunState) -> None:
+    reference = chosen_reference(run.folder.context())
+    stem = file_stem(run.entry.name) + ("" if state.status == "finished" else "-partial")
+    with st.popover(
+        "Export",
+        icon=":material/download:",
+        disabled=state.active,
+        help="When the run has ended." if state.active else None,
+    ):
+        if (snapshot := state.snapshot) and snapshot.levels:
+            # The byte-order mark makes Excel read ν as ν.
+            download(
+                "Levels (CSV)",
+                lambda: table_csv(level_table(snapshot, reference)).encode("utf-8-sig"),
+                f"{stem}.csv",
+            )
+            purpose = "All figures and tables in one page that needs no network."
+            download(
+                "Report (HTML)", lambda: _report(run, state, snapshot, reference), f"{stem}.html", purpose
+            )
+        download(
+            "Whole run",
+            lambda: export_run(run),
+            stem + SUFFIX,
+            "Another installation can import it on its Runs page.",
+        )
+        download(
+            "Settings (job.toml)",
+            lambda: job_text(run.folder.job()),
+            "job.toml",
+            "For `cpmsbii run job.toml`.",
+        )
+        picture_format_choice()
+
+
+def _report(run: Run, state: RunState, snapshot: Snapshot, reference: Reference | None) -> str:
+    context = run.folder.context()
+    notes = [
+        f"{status_word(state)} after {duration(snapshot.seconds)}. Unit of energy: {snapshot.unit}.",
+        f"Surface: {snapshot.model.surface}.",
+    ]
+    if state.status != "finished":
+        notes.append(f"These levels are partial results, not converged. {state.reason}")
+    for notice in (*snapshot.warnings, *context.warnings):
+        notes.append(f"{'Note' if notice.code in FOR_INFORMATION else 'Warning'}: {notice.message}")
+    if caveat := reference_caveat(snapshot, reference):
+        notes.append(f"Warning: {caveat}")
+    figures = [
+        level_diagram(snapshot, reference),
+        error_figure(snapshot, reference, context.published),
+        shift_figure(snapshot, reference),
+        convergence_figure(snapshot, reference),
+    ]
+    tables = [pd.DataFrame([settings_in_use(snapshot)]), level_table(snapshot, reference)]
+    return html_report(run.entry.name, notes, figures, tables)

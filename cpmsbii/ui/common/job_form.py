@@ -1,0 +1,231 @@
+"""The sidebar that Explore and Tune share. An empty field is chosen automatically."""
+
+import re
+from collections.abc import Callable
+from typing import Any, get_args
+
+import streamlit as st
+
+from cpmsbii.analysis.wording import SETTING_NAMES, SURFACE_CHOICES, basis_text
+from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS, SchemeName, Settings
+from cpmsbii.messages import InputError
+from cpmsbii.runs.store.job import Job
+from cpmsbii.runs.store.records import Context
+from cpmsbii.ui.common.problem_choice import (
+    Choice,
+    choose_problem_of,
+    current_choice,
+    parameter_inputs,
+    problem_selector,
+)
+from cpmsbii.ui.common.server_state import Draft, draft_of
+
+_TUNED = ("rank", "inverses", "blocks", "shifts", "later_shifts")
+_BLANK: dict[str, Any] = dict.fromkeys((*_TUNED, "levels", "low", "high", "sweeps")) | {
+    "basis": "",
+    "seed": "",
+    "complete": "auto",
+}
+_AS_IN_SETTINGS = ("scheme", "quality", "complete", "levels", "rank", "inverses", "blocks", "sweeps")
+_EXCLUDES = {"levels": ("low", "high"), "low": ("levels",), "high": ("levels",)}
+_LABELS = SETTING_NAMES | {"later_shifts": "Later shifts S₂", "low": "Window from", "high": "Window to"}
+_HELP = {
+    "rank": "Product terms in each vector (at the top of the ladder, in the adaptive scheme). "
+    "More are more accurate, and slower.",
+    "inverses": "Linear solves for each vector in a block. Each one sharpens the filter around its shift.",
+    "blocks": "Rungs of the ladder of ranks (adaptive), or blocks of vectors added to the basis (paper).",
+    "shifts": "Shifts, one for each vector; S₁, those of the first block, in the paper scheme. "
+    "There must be at least as many as levels.",
+    "later_shifts": "Shifts in each later block, placed at and between the levels found so far.",
+    "levels": "How many of the lowest levels to report.",
+    "low": "The low end of the range to work on, as an absolute energy: zero-point energy included.",
+    "high": "The high end of the range, as an absolute energy.",
+    "sweeps": "N_ALS, the sweeps over all modes in each linear solve. One is almost always enough.",
+}
+
+
+def job_form(on_new_problem: Callable[[], None] = lambda: None) -> tuple[Choice, Draft | InputError]:
+    for name, value in (_BLANK | {"scheme": "adaptive", "quality": "standard"}).items():
+        st.session_state.setdefault(f"form_{name}", value)
+    choice = current_choice()
+    draft: Draft | InputError
+    try:
+        draft = draft_of(_job(choice))
+    except InputError as error:
+        draft = error
+
+    def new_problem() -> None:
+        reset_form()
+        on_new_problem()
+
+    with st.sidebar:
+        problem_selector(new_problem)
+        parameter_inputs(choice, on_new_problem)
+        _scheme_controls(choice)
+        _fields(draft if isinstance(draft, Draft) else None)
+    return choice, draft
+
+
+def reset_form() -> None:
+    _put(**_BLANK)
+
+
+def load_into_form(job: Job, context: Context) -> None:
+    choose_problem_of(job, context)
+    _put_settings(job.settings)
+    basis = job.problem.basis
+    _put(basis=basis_text(basis) if basis and basis != current_choice().problem.basis else "")
+
+
+def _job(choice: Choice) -> Job:
+    low, high = _get("low"), _get("high")
+    if (low is None) != (high is None):
+        raise InputError("Give both ends of the window, or neither.")
+    given = {name: _get(name) for name in _AS_IN_SETTINGS}
+    given["window"] = None if low is None else (low, high)
+    given["seed"] = whole_numbers("The seed", _get("seed") or "0", most=1)[0]
+    basis = whole_numbers("The basis", _get("basis"), most=1000) if _get("basis").strip() else None
+    first, later = _get("shifts"), _get("later_shifts") if offers_of(given["scheme"]).later_shifts else None
+    if later and not first:
+        first = (draft_of(choice.job(basis, **given)).settings.shifts or (later,))[0]
+    return choice.job(basis, **given, shifts=tuple(filter(None, (first, later))) or None)
+
+
+def whole_numbers(subject: str, text: str, most: int) -> tuple[int, ...]:
+    words = re.findall(r"[^\s,;]+", text)
+    if not 1 <= len(words) <= most or not all(re.fullmatch(r"[0-9]{1,19}", word) for word in words):
+        wanted = "a whole number" if most == 1 else "one whole number, or one for each mode"
+        raise InputError(f"{subject} must be {wanted}, not {text[:60]!r}.")
+    return tuple(map(int, words))
+
+
+def _scheme_controls(choice: Choice) -> None:
+    common: dict[str, Any] = {"required": True, "width": "stretch", "persist_state": "session"}
+    st.segmented_control(
+        "Scheme",
+        get_args(SchemeName),
+        key="form_scheme",
+        on_change=_new_scheme,
+        help="Adaptive (recommended) is faster, and gives error bars. Paper is the published algorithm.",
+        **common,
+    )
+    st.segmented_control(
+        "Quality",
+        ["quick", "standard", "precise"],
+        key="form_quality",
+        on_change=lambda: _put(**dict.fromkeys(_TUNED)),
+        disabled=offers_of(_get("scheme")).published_settings and bool(choice.preset and choice.preset.paper),
+        help="Chooses R, P, B and S for you. Standard suits most uses. A number that you type overrules it.",
+        **common,
+    )
+    st.segmented_control(
+        "Surface",
+        list(SURFACE_CHOICES),
+        format_func=SURFACE_CHOICES.__getitem__,
+        key="form_complete",
+        help="A polynomial force field often has a hole: far out, it falls without limit. Its completed "
+        "surface has the same derivatives up to fourth order, and no hole. Auto (recommended) solves the "
+        "force field as given, and completes it only where a hole spoils the levels.",
+        **common,
+    )
+    with st.container(horizontal=True, gap="xsmall"):
+        if choice.preset and choice.preset.paper:
+            st.button(
+                "Paper's values",
+                on_click=_put_paper_values,
+                args=(choice.job(scheme="paper").settings,),
+                help="The paper scheme, with the parameters of the paper's table at its lowest rank.",
+                width="stretch",
+            )
+        st.button("Reset", on_click=_recommended, help="Back to the recommended settings.", width="stretch")
+
+
+def _fields(draft: Draft | None) -> None:
+    automatic = (
+        _values(draft.settings) | dict(zip(("low", "high"), draft.window, strict=True)) if draft else {}
+    )
+    rows = [("rank", "inverses"), ("blocks", "levels"), ("shifts", "later_shifts"), ("low", "high")]
+    for row in rows:
+        for column, name in zip(st.columns(2, gap="xsmall"), row, strict=True):
+            if name != "later_shifts" or offers_of(_get("scheme")).later_shifts:
+                with column:
+                    _number(name, automatic.get(name))
+    with st.expander("Advanced"):
+        _number("sweeps", automatic.get("sweeps"))
+        st.text_input(
+            "Basis",
+            key="form_basis",
+            placeholder=basis_text(draft.basis) if draft else "auto",
+            help="Harmonic-oscillator functions: one number for all modes, or one for each.",
+            persist_state="session",
+        )
+        st.text_input(
+            "Seed",
+            key="form_seed",
+            placeholder="0",
+            help="The same seed and settings give the same levels.",
+            persist_state="session",
+        )
+
+
+def _number(name: str, automatic: float | None) -> None:
+    energy = name in ("low", "high")
+    bounds: dict[str, Any] = {"min_value": 1, "max_value": LIMITS.get(name, MAX_SHIFTS)}
+    st.number_input(
+        _LABELS[name],
+        value=None,
+        key=f"form_{name}",
+        placeholder="auto" if automatic is None else f"{automatic:.6g}",
+        help=_HELP[name],
+        on_change=_levels_or_window,
+        args=(name,),
+        persist_state="session",
+        **({"format": "%.8g", "step": 1.0} if energy else bounds),
+    )
+
+
+def _values(settings: Settings) -> dict[str, Any]:
+    low, high = settings.window or (None, None)
+    first, later, *_ = (*(settings.shifts or ()), None, None)
+    own = {name: getattr(settings, name) for name in _AS_IN_SETTINGS}
+    return own | {
+        "low": low,
+        "high": high,
+        "shifts": first,
+        "later_shifts": later,
+        "seed": str(settings.seed or ""),
+    }
+
+
+def _put_settings(settings: Settings) -> None:
+    _put(**_values(settings))
+
+
+def _put_paper_values(settings: Settings) -> None:
+    reset_form()
+    _put_settings(settings)
+
+
+def _new_scheme() -> None:
+    _put(**dict.fromkeys(_TUNED))
+    _levels_or_window("levels")
+
+
+def _levels_or_window(given: str) -> None:
+    """The paper gives a window and a number of levels together; the adaptive scheme takes one of them."""
+    if not offers_of(_get("scheme")).levels_in_window and _get(given) is not None:
+        _put(**dict.fromkeys(_EXCLUDES.get(given, ())))
+
+
+def _recommended() -> None:
+    _put(**_BLANK, scheme="adaptive", quality="standard")
+
+
+def _get(name: str) -> Any:
+    return st.session_state[f"form_{name}"]
+
+
+def _put(**values: Any) -> None:
+    for name, value in values.items():
+        st.session_state[f"form_{name}"] = value

@@ -1,0 +1,108 @@
+"""The table of levels, and a close look at the one that was clicked."""
+
+import pandas as pd
+import streamlit as st
+
+from cpmsbii.analysis.errors import match_run, unmatched_in_range
+from cpmsbii.analysis.table import level_table
+from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals, with_unit
+from cpmsbii.engine.snapshot import Level, Snapshot
+from cpmsbii.plots.levels import close_up, configuration_figure
+from cpmsbii.problem.definition import Reference
+from cpmsbii.ui.common.charts import built_once, show_figure
+from cpmsbii.ui.common.text import plain
+
+_SELECTED = "view_level"
+_MOST_LISTED = 30
+MODEL_UNCERTAINTY = (
+    "How far other ways of completing the surface move a transition. It is no part of the error bar, and no "
+    "rank lowers it. It indicates the surface's own error, but does not bound it."
+)
+_TITLES = {"uncertainty": "Error bar"}
+_MEANINGS = {
+    "uncertainty": "The solver's estimate of its own error in the energy, on this surface and in this basis.",
+    "model_uncertainty": MODEL_UNCERTAINTY,
+    "large_amplitude": "The level excites a large-amplitude mode, and can be off by far more than its bars.",
+}
+
+
+def select_level(index: int | None) -> None:
+    st.session_state[_SELECTED] = index
+
+
+def selected_level(snapshot: Snapshot) -> Level | None:
+    return next((level for level in snapshot.levels if level.index == st.session_state.get(_SELECTED)), None)
+
+
+def describe_level(level: Level | None) -> None:
+    if level is None:
+        st.caption("Click a level for its leading configurations. Close levels are drawn side by side.")
+    else:
+        parts = (f"{part.weight:.1%} {part.label}" for part in level.configurations[:4])
+        st.markdown(f"**Level {level.index}:** {plain(' · '.join(parts) or level.label)}")
+
+
+def level_section(snapshot: Snapshot, reference: Reference | None, level: Level | None) -> None:
+    _table(snapshot, reference)
+    if level:
+        left, right = st.columns(2)
+        with left:
+            show_figure(built_once(configuration_figure, level), "configurations")
+        with right:
+            show_figure(built_once(close_up, snapshot, reference, level.index), "close_up", select_level)
+
+
+def _table(snapshot: Snapshot, reference: Reference | None) -> None:
+    def row_clicked() -> None:
+        rows = st.session_state["level_table"]["selection"]["rows"]
+        select_level(snapshot.levels[rows[0]].index if rows and rows[0] < len(snapshot.levels) else None)
+
+    table = _shown_table(snapshot, reference)
+    columns = {}
+    for name in table.columns:
+        title, meaning = _TITLES.get(name, name.replace("_", " ").capitalize()), _MEANINGS.get(name)
+        if table[name].dtype == float:
+            style = "%.2g" if name.endswith(("error", "uncertainty")) else f"%.{decimals(snapshot.unit)}f"
+            columns[name] = st.column_config.NumberColumn(title, format=style, help=meaning)
+        else:
+            columns[name] = st.column_config.Column(title, help=meaning)
+    st.markdown(f"**{plain(with_unit('Table of levels', snapshot.unit))}**")
+    st.dataframe(
+        table,
+        hide_index=True,
+        height=min(353, 35 * len(table) + 38),
+        column_config=columns,
+        key="level_table",
+        on_select=row_clicked,
+        selection_mode="single-row",
+        placeholder="",
+    )
+
+
+def _shown_table(snapshot: Snapshot, reference: Reference | None) -> pd.DataFrame:
+    """The exported table, with what qualifies a level beside it, and without empty columns."""
+    table = level_table(snapshot, reference).drop(columns="surface")
+    table.insert(list(table).index("uncertainty") + 1, "model_uncertainty", table.pop("model_uncertainty"))
+    if (marked := table.pop("large_amplitude")).any():
+        marks = marked.map({True: f"{LARGE_AMPLITUDE_MARK} yes", False: ""})
+        table.insert(list(table).index("label") + 1, "large_amplitude", marks)
+    return table.dropna(axis="columns", how="all")
+
+
+def show_unmatched(snapshot: Snapshot, reference: Reference | None, subject: str = "") -> None:
+    matching = match_run(snapshot, reference)
+    if reference is None or matching is None:
+        return
+    entries = [
+        f"{reference.energies[place]:.7g} {reference.labels[place] if reference.labels else ''}".strip()
+        for place in unmatched_in_range(snapshot, reference)
+    ]
+    levels = [str(level.index) for level in matching.unmatched_levels]
+    for lead, listed in (
+        (f"Entries of {reference.name} that match no computed level", entries),
+        (f"Computed levels with no partner in {reference.name}", levels),
+    ):
+        if listed:
+            more = f" and {len(listed) - _MOST_LISTED} more" if len(listed) > _MOST_LISTED else ""
+            sentence = f"{lead} ({len(listed)}): {', '.join(listed[:_MOST_LISTED])}{more}."
+            st.caption(plain(f"{subject}. {sentence}" if subject else sentence))

@@ -1,0 +1,88 @@
+"""Which run Explore shows, and starting a new one."""
+
+import time
+
+import streamlit as st
+
+from cpmsbii.messages import InputError
+from cpmsbii.runs.serving.workbench import RunRequest
+from cpmsbii.runs.store.catalogue import Run
+from cpmsbii.ui.common.address import addressed, set_address
+from cpmsbii.ui.common.job_form import load_into_form, reset_form
+from cpmsbii.ui.common.molecule_choice import just_carried
+from cpmsbii.ui.common.navigation import page_path
+from cpmsbii.ui.common.problem_choice import choose_own_molecule
+from cpmsbii.ui.common.refusals import explained_later
+from cpmsbii.ui.common.server_state import Draft, start, workbench
+
+_IN_FORM = "run_in_form"
+_REFILL = "refill"
+_FIRST_LEVELS_SECONDS = 0.5
+
+
+def opened_run() -> Run | None:
+    """The run that the URL names. When it is first opened, its settings fill the form."""
+    if just_carried():
+        choose_own_molecule()
+        reset_form()
+        close_run()
+    if st.query_params.pop(_REFILL, None):
+        st.session_state.pop(_IN_FORM, None)
+    run_id = addressed("run")
+    run = workbench().store.get(run_id)
+    with explained_later():
+        if run_id and run is None:
+            close_run()
+            raise InputError("There is no such run here. It may have been deleted, or its link cut short.")
+        if run and not run.damage and st.session_state.get(_IN_FORM) != run.id:
+            st.session_state[_IN_FORM] = run.id
+            load_into_form(run.folder.job(), run.folder.context())
+    return run
+
+
+def is_in_form(run: Run, draft: Draft) -> bool:
+    """Whether the form still describes this run."""
+    if run.state().status == "damaged":
+        return True
+    job = run.folder.job()
+    return (job.settings, job.problem.basis) == (draft.job.settings, draft.job.problem.basis)
+
+
+def close_run() -> None:
+    set_address("run", "")
+    st.session_state.pop(_IN_FORM, None)
+
+
+def start_run(request: RunRequest, *, from_form: bool = False) -> Run:
+    (run,) = start([request])
+    set_address("run", run.id)
+    if from_form:
+        st.session_state[_IN_FORM] = run.id
+    _await_first_levels(run)
+    return run
+
+
+def open_in_explore(run: Run) -> None:
+    st.switch_page(page_path("explore"), query_params=_opening(run))
+
+
+def link_to_explore(run: Run, *, disabled: bool) -> None:
+    """For live views: a tick that is under way during `st.switch_page` leaves the new page blank."""
+    st.page_link(page_path("explore"), label="Open", query_params=_opening(run), disabled=disabled)
+
+
+def _opening(run: Run) -> dict[str, str]:
+    return {"run": run.id, _REFILL: "1"}
+
+
+def _await_first_levels(run: Run) -> None:
+    """Drawing empty figures first would take the processor from the run, and delay its levels."""
+    queue = workbench().queue
+    if workbench().limits or queue.readiness() != "ready" or len(queue.folders()) > 1:
+        return
+    deadline = time.monotonic() + _FIRST_LEVELS_SECONDS
+    while time.monotonic() < deadline:
+        state = run.state()
+        if not state.active or (state.snapshot and state.snapshot.levels):
+            return
+        time.sleep(0.02)

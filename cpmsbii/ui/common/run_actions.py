@@ -1,0 +1,92 @@
+"""The buttons beside a run."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from cpmsbii.analysis.prediction import on_surface_of
+from cpmsbii.analysis.wording import duration, memory
+from cpmsbii.engine.cost import Cost
+from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.settings import LIMITS
+from cpmsbii.messages import InputError
+from cpmsbii.runs.serving.workbench import RunRequest
+from cpmsbii.runs.store.catalogue import Run
+from cpmsbii.runs.store.job import Job
+from cpmsbii.runs.store.records import Context, RunState
+from cpmsbii.ui.common.downloads import export_menu
+from cpmsbii.ui.common.opened_run import start_run
+from cpmsbii.ui.common.refusals import explained, explained_later
+from cpmsbii.ui.common.server_state import Draft, draft_of, workbench
+from cpmsbii.ui.common.visitor import visitor
+
+
+def cost_text(cost: Cost) -> str:
+    return f"about {duration(cost.seconds)} and {memory(cost.bytes)}"
+
+
+def run_button(draft: Draft | InputError, context: Context) -> bool:
+    """Starts the form's job when pressed, and says whether it did."""
+    ready = isinstance(draft, Draft)
+    if isinstance(draft, Draft):
+        st.caption(f"A run takes {cost_text(draft.cost)}", width="content")
+    # Not a callback: that would carry the job from before a field was left by this very click.
+    pressed = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=not ready)
+    if pressed and isinstance(draft, Draft):
+        with explained_later():
+            start_run(RunRequest(draft.job, context), from_form=True)
+            return True
+    return False
+
+
+def run_actions(run: Run) -> None:
+    state = run.state()
+    if state.status == "damaged":
+        return
+    if not workbench().owns(visitor(), run):
+        st.badge("Read-only", icon=":material/visibility:", color="gray", help="This run is someone else's.")
+    elif state.active:
+        st.button("Cancel", icon=":material/stop:", on_click=cancel_runs, args=([run],))
+    elif state.status in ("cancelled", "interrupted"):
+        purpose = "A new run, from the last block that this one saved."
+        st.button("Resume", icon=":material/resume:", on_click=_start_from, args=(run, None), help=purpose)
+    elif state.status == "finished" and run.folder.checkpoint.exists():
+        _refine_menu(run, state)
+    export_menu(run, state)
+
+
+def cancel_runs(runs: list[Run]) -> None:
+    with explained_later():
+        for run in reversed(runs):  # waiting ones first, or each would start in turn
+            workbench().cancel(visitor(), run)
+
+
+def _refine_menu(run: Run, state: RunState) -> None:
+    if (snapshot := state.snapshot) is None:
+        return
+    settings = snapshot.settings
+    if not offers_of(settings.scheme).rising_ranks or not 0 < (settings.rank or 0) < LIMITS["rank"]:
+        return
+    rank, key = settings.rank or 0, f"higher_rank_{run.id}"
+    with st.popover("Refine", icon=":material/trending_up:"), explained():
+        st.caption(
+            f"Continue to a higher rank from this run's vectors at rank {rank}, without repeating its blocks."
+        )
+        higher = st.number_input(
+            "Higher rank", rank + 1, LIMITS["rank"], min(2 * rank, LIMITS["rank"]), key=key
+        )
+        job = _at_rank(run, higher)
+        cost = draft_of(replace(job, settings=on_surface_of(snapshot, job.settings))).cost
+        st.caption(f"From scratch it would take {cost_text(cost)}.")
+        st.button("Continue", type="primary", on_click=lambda: _start_from(run, st.session_state[key]))
+
+
+def _at_rank(run: Run, rank: int) -> Job:
+    job = run.folder.job()
+    return replace(job, settings=replace(job.settings, rank=rank, blocks=None))
+
+
+def _start_from(run: Run, rank: int | None) -> None:
+    with explained_later():
+        job, name = (_at_rank(run, rank), "") if rank else (run.folder.job(), run.entry.name)
+        start_run(RunRequest(job, run.folder.context(), name, parent=run))

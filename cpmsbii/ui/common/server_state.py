@@ -1,0 +1,101 @@
+"""What all visitors of one server share: the workbench, presets and plans."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import streamlit as st
+
+from cpmsbii.engine.cost import Cost, estimate_cost
+from cpmsbii.engine.planning import make_plan
+from cpmsbii.engine.settings import Settings
+from cpmsbii.messages import InputError, Notice
+from cpmsbii.problem.presets import Preset, load_preset
+from cpmsbii.runs.serving.limits import ClassroomLimits, classroom_limits
+from cpmsbii.runs.serving.workbench import RunRequest, Workbench
+from cpmsbii.runs.store.catalogue import Run, data_folder
+from cpmsbii.runs.store.job import Job
+from cpmsbii.ui.common.visitor import visitor
+
+
+def workbench() -> Workbench:
+    """The first call starts the workers, so that they are warm by the first click."""
+    return _workbench(str(data_folder()), classroom_limits())
+
+
+@st.cache_resource(show_spinner=False, max_entries=1, on_release=lambda old: old.queue.close())
+def _workbench(folder: str, limits: ClassroomLimits | None) -> Workbench:
+    return Workbench(data_folder(), limits)
+
+
+def tick_seconds() -> float:
+    """How often a live view looks for news."""
+    return 1.0 if workbench().limits else 0.3
+
+
+@lru_cache(maxsize=16)
+def preset(name: str, **parameters: float) -> Preset:
+    return load_preset(name, **parameters)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A job that can start, with its cost and what the solver would choose for it.
+
+    A job that is not `completed` from the start may still turn to the completed surface on its way.
+    """
+
+    job: Job
+    cost: Cost
+    settings: Settings
+    basis: tuple[int, ...]
+    window: tuple[float, float]
+    levels: int
+    warnings: tuple[Notice, ...]
+    completed: bool
+
+
+def draft_of(job: Job) -> Draft:
+    """Raises InputError for what cannot run, or cannot run here."""
+    draft = _modelled(job)
+    cost = replace(draft.cost, seconds=draft.cost.seconds * workbench().pace.factor())
+    workbench().check_cost(cost)
+    return replace(draft, job=job, cost=cost)
+
+
+def start(requests: Sequence[RunRequest]) -> list[Run]:
+    """Start all of these for the visitor, or none if any is impossible."""
+    for request in requests:
+        draft_of(request.job)
+    runs = workbench().start(visitor(), requests)
+    for request, run in zip(requests, runs, strict=True):
+        if request.parent is None:
+            workbench().pace.watch(run.folder, modelled_cost(request.job).seconds)
+    return runs
+
+
+def modelled_cost(job: Job) -> Cost:
+    """Before this computer's pace and any limits."""
+    return _modelled(job).cost
+
+
+def _modelled(job: Job) -> Draft:
+    key = f"{id(job.problem.force_field)} {job.problem.basis} {job.settings}"
+    _, outcome = _drafted(key, workbench().cores_each, job)
+    if isinstance(outcome, str):
+        raise InputError(outcome)
+    return outcome
+
+
+@st.cache_resource(show_spinner=False, max_entries=256, ttl="30m")
+def _drafted(key: str, cores: int | None, _job: Job) -> tuple[Job, Draft | str]:
+    """A refusal is kept too, since it can come after seconds of completing the surface."""
+    # The job stays in the cache, so that no other force field can take the identity in its key.
+    try:
+        plan = make_plan(_job.problem, _job.settings)
+    except InputError as refusal:
+        return _job, str(refusal)
+    cost = estimate_cost(plan, cores)
+    return _job, Draft(
+        _job, cost, plan.settings, plan.basis, plan.window, plan.levels, plan.warnings, plan.surface.completed
+    )

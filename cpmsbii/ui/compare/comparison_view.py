@@ -1,0 +1,189 @@
+"""The figures and tables of the Compare page."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from cpmsbii.analysis.caveats import FOR_INFORMATION, MIXED_SURFACES, mixes_surfaces, reference_caveat
+from cpmsbii.analysis.comparison import Series, differing_settings, summary_table
+from cpmsbii.analysis.errors import as_reference
+from cpmsbii.analysis.table import table_csv
+from cpmsbii.analysis.wording import with_unit
+from cpmsbii.messages import InputError, Notice
+from cpmsbii.plots.comparison import compared_convergence, compared_errors, compared_levels, compared_shifts
+from cpmsbii.plots.report import html_report
+from cpmsbii.problem.definition import Reference
+from cpmsbii.runs.store.catalogue import Run
+from cpmsbii.runs.store.job import Job
+from cpmsbii.runs.store.records import RunState
+from cpmsbii.ui.common.charts import built_once, picture_format_choice, show_figure, without_progress
+from cpmsbii.ui.common.downloads import download
+from cpmsbii.ui.common.level_view import show_unmatched
+from cpmsbii.ui.common.refusals import explained
+from cpmsbii.ui.common.server_state import tick_seconds
+from cpmsbii.ui.common.status import activity, progress_of, show_notices
+from cpmsbii.ui.common.text import plain
+
+Chosen = Sequence[tuple[str, Run, int]]
+
+
+def show_comparison(chosen: Chosen, uploaded: Reference | None) -> None:
+    live = any(run.state().active for _, run, _ in chosen)
+    st.fragment(_panel, run_every=2 * tick_seconds() if live else None)(chosen, uploaded, live)
+
+
+def _panel(chosen: Chosen, uploaded: Reference | None, was_live: bool) -> None:
+    states = {name: run.state() for name, run, _ in chosen}
+    if was_live and not any(state.active for state in states.values()):
+        st.rerun()
+    with st.container():
+        for name, run, _ in chosen:
+            if states[name].active:
+                st.progress(progress_of(states[name]), plain(f"{name}: {activity(run, states[name])}"))
+    with explained():
+        _overlay(chosen, states, uploaded)
+
+
+def _overlay(chosen: Chosen, states: dict[str, RunState], uploaded: Reference | None) -> None:
+    runs, jobs, cautions = _comparable(chosen, states)
+    with st.container():
+        show_notices(Notice("comparison", caution) for caution in cautions)
+    if not runs:
+        return
+    # References belong to a force field: those on offer are the first run's.
+    force_field = jobs[runs[0].name].problem.force_field
+    alike = {name for name, job in jobs.items() if job.problem.force_field == force_field}
+    contexts = [run.folder.context() for name, run, _ in chosen if name in alike]
+    trusted = [*filter(None, [uploaded]), *(known for context in contexts for known in context.references)]
+    tables = [table for context in contexts for table in context.published]
+    finished = [run for run in runs if run.name in alike and states[run.name].status == "finished"]
+    yardsticks = [as_reference(run.snapshot, f"run: {run.name}") for run in finished]
+    reference, overlaid, relative = _options(trusted, tables, yardsticks)
+    runs = [replace(run, reference=reference) if run.name in alike else run for run in runs]
+    if len(alike) < len(runs):
+        cautions.append(
+            "These runs have different force fields. Each one's errors are against its own reference."
+        )
+        st.info(cautions[-1], icon=":material/info:")
+    caveats = _surface_caveats(runs, yardsticks)
+    with st.container():
+        show_notices(Notice("comparison", caveat) for caveat in caveats)
+    problems = {name: _problem_text(job) for name, job in jobs.items()}
+    _draw(runs, reference, overlaid, relative, problems, cautions + caveats)
+
+
+def _surface_caveats(runs: list[Series], yardsticks: list[Reference]) -> list[str]:
+    caveats = [
+        reference_caveat(run.snapshot, run.reference) for run in runs if run.reference not in yardsticks
+    ]
+    if mixes_surfaces(run.snapshot for run in runs):
+        caveats.append(MIXED_SURFACES)
+    return list(dict.fromkeys(filter(None, caveats)))
+
+
+def _comparable(
+    chosen: Chosen, states: dict[str, RunState]
+) -> tuple[list[Series], dict[str, Job], list[str]]:
+    """The runs that have levels in the first one's unit, and what a reader must know about each run."""
+    runs: list[Series] = []
+    jobs, cautions = {}, []
+    for name, run, style in chosen:
+        state, snapshot = states[name], states[name].snapshot
+        if snapshot is None or not snapshot.levels:
+            cautions += [] if state.active else [f"{name} has no levels ({state.status}). {state.reason}"]
+        elif runs and snapshot.unit != runs[0].snapshot.unit:
+            cautions.append(f"{name} is left out: its unit is {snapshot.unit}, not {runs[0].snapshot.unit}.")
+        else:
+            try:
+                jobs[name], references = run.folder.job(), run.folder.context().references
+            except InputError as error:
+                cautions.append(f"{name} is left out: {error}")
+                continue
+            runs.append(Series(name, snapshot, next(iter(references), None), style))
+            if state.status != "finished" and not state.active:
+                cautions.append(f"{name} was {state.status}: its levels are partial results.")
+            cautions += [
+                f"{name}: {notice.message}"
+                for notice in snapshot.warnings
+                if notice.code not in FOR_INFORMATION
+            ]
+    return runs, jobs, cautions
+
+
+def _options(
+    trusted: list[Reference], tables: list[Reference], yardsticks: list[Reference]
+) -> tuple[Reference | None, tuple[Reference, ...], bool]:
+    known: dict[str, Reference] = {}
+    for reference in (*trusted, *tables):
+        if reference.name not in known or len(reference.energies) > len(known[reference.name].energies):
+            known[reference.name] = reference
+    standards: dict[str, Reference | None] = {} if trusted else {"the runs' own error bars": None}
+    standards |= known | {run.name: run for run in yardsticks}
+    first, second, third = st.columns([2, 3, 2], vertical_alignment="bottom")
+    # New keys for new references, so that the widgets return to their defaults.
+    offer = "|".join(known)
+    against = first.selectbox("Measure errors against", standards, key=f"compare_against_{offer}")
+    defaults = list(dict.fromkeys(reference.name for reference in (*trusted[:1], *tables[:1])))
+    overlaid = second.multiselect("References to show", known, defaults, key=f"compare_overlaid_{offer}")
+    relative = third.toggle("Above the ground state", value=True, key="compare_relative")
+    return standards[against], tuple(known[name] for name in overlaid), relative
+
+
+def _draw(
+    runs: list[Series],
+    reference: Reference | None,
+    overlaid: tuple[Reference, ...],
+    relative: bool,
+    problems: dict[str, str],
+    cautions: list[str],
+) -> None:
+    steady = tuple(replace(run, snapshot=without_progress(run.snapshot)) for run in runs)
+    figures: dict[str, go.Figure] = {
+        "error_by_level": built_once(compared_errors, steady, overlaid, reference),
+        "error_against_time": built_once(compared_convergence, steady, against_time=True),
+        "compared_convergence": built_once(compared_convergence, steady, against_time=False),
+        "compared_shifts": built_once(compared_shifts, steady, reference),
+        "compared_levels": built_once(compared_levels, steady, overlaid, relative),
+    }
+    unit, summary, differences = (
+        runs[0].snapshot.unit,
+        summary_table(runs),
+        differing_settings(runs, problems),
+    )
+    summary = summary.rename(
+        columns={name: with_unit(name, unit) for name in ("Mean error", "Largest error")}
+    )
+    numbers = {name: st.column_config.NumberColumn(format="%.3g") for name in summary.select_dtypes(float)}
+    st.dataframe(summary, hide_index=True, column_config=numbers, placeholder="—")
+    places = [*st.columns(2), *st.columns(2), st.container()]
+    for place, (key, figure) in zip(places, figures.items(), strict=True):
+        with place:
+            show_figure(figure, key)
+    for run in runs:
+        show_unmatched(run.snapshot, run.reference, run.name)
+    if len(runs) > 1:
+        st.subheader("Settings that differ", anchor=False)
+        if len(differences.columns) > 1:
+            st.dataframe(differences, hide_index=True)
+        else:
+            st.caption("None: these runs have the same settings.")
+    with st.popover("Export", icon=":material/download:"):
+        download(
+            "Summary (CSV)",
+            lambda: table_csv(summary.merge(differences)).encode("utf-8-sig"),
+            "comparison.csv",
+        )
+        download(
+            "Report (HTML)",
+            lambda: html_report(
+                "Comparison of runs", cautions, list(figures.values()), [summary, differences]
+            ),
+            "comparison.html",
+        )
+        picture_format_choice()
+
+
+def _problem_text(job: Job) -> str:
+    return ", ".join([job.problem.name, *(f"{name} = {value:g}" for name, value in job.parameters.items())])

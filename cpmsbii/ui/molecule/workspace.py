@@ -1,0 +1,105 @@
+"""The parts of the Molecule page that turn a reading into the molecule for Explore."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from cpmsbii.analysis.wording import basis_text
+from cpmsbii.formats import TEMPLATE, Reading, SourceFile, write_table
+from cpmsbii.formats.references.labels import numbering_notice
+from cpmsbii.messages import Notice
+from cpmsbii.problem.definition import Reference
+from cpmsbii.problem.force_field import MAX_MODES, ForceField
+from cpmsbii.ui.common.downloads import download, file_stem
+from cpmsbii.ui.common.job_form import whole_numbers
+from cpmsbii.ui.common.molecule_choice import Molecule, carry_to_explore
+from cpmsbii.ui.molecule.references import levels_were_given, reference_reading_input, show_reference
+from cpmsbii.ui.molecule.source import Upload, load
+
+FORMATS = """\
+| From | Drop |
+|---|---|
+| Gaussian 09, 16 | the log of a `Freq=Anharmonic` job |
+| CFOUR | `quadratic`, `cubic` and `quartic` |
+| ORCA | the `.vpt2` file |
+| VHCI, LOVCI | the `.inp` file |
+| MLCP | the `f2`, `f3` and `f4` files |
+| SINDO, MidasCpp | the `.mop` file |
+| A spreadsheet | `i,j,k,l,value` as CSV, text or xlsx |
+"""
+
+
+def template_buttons() -> None:
+    download("Template (CSV)", lambda: TEMPLATE, "force-field-template.csv", "A small table to fill in.")
+    example = SourceFile("Example.csv", TEMPLATE.encode())
+    st.button("Try an example", icon=":material/science:", on_click=load, args=(example,))
+
+
+def basis_input(upload: Upload, reading: Reading) -> str:
+    stated = reading.problem.basis
+    return st.text_input(
+        "Basis functions",
+        placeholder=basis_text(stated) if stated else "Chosen for you",
+        key=upload.key("basis"),
+        persist_state="session",
+        help="One number for all modes, or one for each mode that is not frozen: 10, 12, 8.",
+    )
+
+
+def reference_choice(upload: Upload, reading: Reading) -> tuple[Reference, ...]:
+    inputs, shown = st.columns(2, gap="large")
+    with inputs:
+        own = reference_reading_input(upload.key("reference"))
+        references = [own.reference if own else None]
+        upload.reference_warnings = own.warnings if own else ()
+        if reading.reference and st.toggle(
+            "Compare with the log's own VPT2 fundamentals",
+            True,
+            key=upload.key("vpt2"),
+            persist_state="session",
+        ):
+            references.append(reading.reference)
+    with shown:
+        for reference in filter(None, references):
+            show_reference(reference)
+        if not any(references):
+            st.info(
+                "Give measured levels or another program's, and Explore plots each level's error and lists "
+                "what stayed unmatched. Without any, it plots its own estimate of the error.",
+                title="No reference levels",
+                icon=":material/straighten:",
+            )
+    return tuple(filter(None, references))
+
+
+def prepared_molecule(
+    upload: Upload, reading: Reading, force_field: ForceField, basis: str, references: tuple[Reference, ...]
+) -> Molecule:
+    sizes = whole_numbers("The basis", basis, most=MAX_MODES) if basis.strip() else reading.problem.basis
+    problem = replace(reading.problem, force_field=force_field, basis=sizes)
+    warnings = [*reading.warnings, *upload.reference_warnings]
+    if force_field != reading.problem.force_field:
+        warnings.append(Notice("edited", "The constants were edited, so they are no longer the file's."))
+    own = [reference for reference in references if reference is not reading.reference]
+    warnings += filter(None, (numbering_notice(reference, force_field) for reference in own))
+    if levels_were_given(upload.key("reference")) and not own:
+        warnings.append(
+            Notice("reference", "Your reference levels are not in use: see their tab on Molecule.")
+        )
+    return Molecule(problem, references, tuple(warnings))
+
+
+def molecule_actions(molecule: Molecule | None) -> None:
+    if molecule:
+        problem = molecule.problem
+        download(
+            "Cleaned force field",
+            lambda: write_table(problem).encode("utf-8-sig"),
+            f"{file_stem(problem.name)}-cleaned.csv",
+            "Our own table, with your changes. It reads back the same, here or on the command line.",
+        )
+    pressed = st.button(
+        "Use in Explore", type="primary", icon=":material/arrow_forward:", disabled=not molecule
+    )
+    if pressed and molecule:
+        carry_to_explore(molecule.problem, molecule.references, molecule.warnings)

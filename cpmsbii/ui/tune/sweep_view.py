@@ -1,0 +1,214 @@
+"""A sweep's results as they arrive."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import streamlit as st
+
+from cpmsbii.analysis.caveats import (
+    FOR_INFORMATION,
+    MIXED_SURFACES,
+    mixes_surfaces,
+    reference_caveat,
+    shortfall,
+)
+from cpmsbii.analysis.errors import as_reference
+from cpmsbii.analysis.sweep import PARAMETERS, Outcome, Values, best_trade_offs, outcomes, point_name
+from cpmsbii.analysis.table import table_csv
+from cpmsbii.analysis.wording import with_unit
+from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.messages import Notice
+from cpmsbii.plots.report import html_report
+from cpmsbii.plots.tuning import heat_map, trade_off_figure
+from cpmsbii.problem.definition import Reference
+from cpmsbii.runs.store.catalogue import Run
+from cpmsbii.runs.store.records import RunState
+from cpmsbii.ui.common.address import addressed, set_address
+from cpmsbii.ui.common.charts import built_once, picture_format_choice, show_figure
+from cpmsbii.ui.common.downloads import download
+from cpmsbii.ui.common.refusals import explained
+from cpmsbii.ui.common.run_actions import cancel_runs
+from cpmsbii.ui.common.server_state import tick_seconds, workbench
+from cpmsbii.ui.common.status import activity, progress_of, show_notices
+from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.common.visitor import visitor
+from cpmsbii.ui.tune.recommendation import show_recommendation
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`runs` are in the order in which they were queued."""
+
+    parameters: tuple[str, ...]
+    runs: dict[Values, Run]
+
+    @property
+    def title(self) -> str:
+        first = next(iter(self.runs.values()))
+        swept = " and ".join(PARAMETERS.get(name, name) for name in self.parameters)
+        return f"{swept} on {first.entry.name.split(', sweep')[0]}"
+
+
+def opened_sweep() -> Sweep | None:
+    """The sweep that the URL names, with a choice among the visitor's others."""
+    sweep_id, own = addressed("sweep"), visitor()
+    sweeps: dict[str, Sweep] = {}
+    for run in reversed(workbench().store.runs()):
+        if (point := run.entry.point) and (point.sweep == sweep_id or workbench().owns(own, run)):
+            sweeps.setdefault(point.sweep, Sweep(point.parameters, {})).runs[point.values] = run
+    if sweeps:
+        titles = {
+            key: f"{number}. {sweep.title}" for number, (key, sweep) in enumerate(sweeps.items(), start=1)
+        }
+        st.session_state["sweep_choice"] = sweep_id if sweep_id in sweeps else None
+        st.selectbox(
+            "Stored sweeps",
+            list(reversed(titles)),
+            index=None,
+            format_func=lambda key: titles.get(key, key),
+            key="sweep_choice",
+            placeholder="Open an earlier sweep",
+            label_visibility="collapsed",
+            width=380,
+            on_change=lambda: set_address("sweep", st.session_state["sweep_choice"] or ""),
+        )
+    return sweeps.get(sweep_id)
+
+
+def show_sweep(sweep: Sweep) -> None:
+    runs = list(sweep.runs.values())
+    live = any(run.state().active for run in runs)
+    st.fragment(_panel, run_every=2 * tick_seconds() if live else None)(sweep, live)
+
+
+def _panel(sweep: Sweep, was_live: bool) -> None:
+    # Read anew, since cancelling a shared run moves it to a folder of its own.
+    runs = {values: workbench().store.get(run.id) or run for values, run in sweep.runs.items()}
+    states = {values: run.state() for values, run in runs.items()}
+    active = [values for values, state in states.items() if state.active]
+    if was_live and not active:
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if active:
+            doing = activity(runs[active[0]], states[active[0]])
+            done = f"{len(runs) - len(active)} of {len(runs)} runs done. {doing}"
+            st.progress(sum(map(progress_of, states.values())) / len(runs), plain(done))
+            if workbench().owns(visitor(), runs[active[0]]):
+                st.button(
+                    "Cancel sweep", icon=":material/stop:", on_click=cancel_runs, args=(list(runs.values()),)
+                )
+        else:
+            finished = sum(state.status == "finished" for state in states.values())
+            st.subheader(plain(f"{sweep.title}: {finished} of {len(runs)} runs finished"), anchor=False)
+    with explained():
+        _results(sweep.parameters, runs, states, settled=not active)
+
+
+def _results(
+    parameters: tuple[str, ...], runs: dict[Values, Run], states: dict[Values, RunState], settled: bool
+) -> None:
+    finished = {
+        values: state.snapshot
+        for values, state in states.items()
+        if state.status == "finished" and state.snapshot
+    }
+    reference, caveats = _standard(runs, finished)
+    results = tuple(outcomes({values: last for values, last in finished.items() if values}, reference))
+    unit = results[0].snapshot.unit if results else "dimensionless"
+    error_title = with_unit("Mean error" if reference else "Mean error bar", unit)
+    points = tuple(values for values in runs if values)
+
+    figures = {"error_against_cost": built_once(trade_off_figure, results, parameters, error_title)}
+    if len(parameters) == 2:
+        figures["heat_map"] = built_once(heat_map, results, parameters, points, error_title)
+    table = _table(parameters, {values: states[values] for values in points}, results, error_title)
+    places = [*st.columns(2), st.container()]
+    for place, (key, figure) in zip(places, figures.items(), strict=False):
+        with place:
+            show_figure(figure, key)
+    with places[len(figures)]:
+        numbers = {name: st.column_config.NumberColumn(format="%.3g") for name in (error_title, "Time (s)")}
+        st.dataframe(table, hide_index=True, column_config=numbers, placeholder="")
+    notes = _notes(parameters, states, reference) + caveats if results or settled else [""]
+    st.caption(plain(notes[0]))
+    show_notices(Notice("sweep", note) for note in notes[1:])
+    if settled:
+        with st.popover("Export", icon=":material/download:"):
+            download("Sweep (CSV)", lambda: table_csv(table).encode("utf-8-sig"), "sweep.csv")
+            download(
+                "Report (HTML)",
+                lambda: html_report("Sweep", notes, list(figures.values()), [table]),
+                "sweep.html",
+            )
+            picture_format_choice()
+    if settled and results:
+        show_recommendation(
+            [(runs[outcome.values].folder.job(), outcome) for outcome in results], reference, error_title
+        )
+
+
+def _standard(
+    runs: dict[Values, Run], finished: dict[Values, Snapshot]
+) -> tuple[Reference | None, list[str]]:
+    """What errors are measured against, and any reason to doubt them."""
+    known = [limit for values in finished if (limit := runs[values].folder.context().limit)]
+    limit = max(known, key=lambda reference: len(reference.energies), default=None)
+    caveats = [MIXED_SURFACES] if mixes_surfaces(finished.values()) else []
+    misfit = next(filter(None, (reference_caveat(last, limit) for last in finished.values())), None)
+    if limit and not misfit:
+        return limit, caveats
+    if yardstick := finished.get(()):
+        return as_reference(yardstick, "a precise adaptive run"), caveats
+    if misfit and any(not offers_of(last.settings.scheme).error_bars for last in finished.values()):
+        return limit, [*caveats, misfit]  # without error bars there is nothing better
+    return None, caveats
+
+
+def _table(
+    parameters: tuple[str, ...],
+    states: dict[Values, RunState],
+    results: tuple[Outcome, ...],
+    error_title: str,
+) -> pd.DataFrame:
+    found, best = {outcome.values: outcome for outcome in results}, best_trade_offs(results)
+    rows = []
+    for values, state in states.items():
+        outcome = found.get(values)
+        note = "★ best" if outcome in best else "levels missing" if outcome and not outcome.sound else ""
+        if outcome and outcome.sound and (flaw := shortfall(outcome.snapshot)):
+            note = f"{note}, {flaw.lower()}".removeprefix(", ")
+        rows.append(
+            dict(zip((PARAMETERS[name] for name in parameters), values, strict=True))
+            | {
+                error_title: outcome and outcome.error,
+                "Time (s)": outcome and outcome.seconds,
+                "Status": note or state.status,
+                "Surface": state.snapshot and state.snapshot.model.surface,
+            }
+        )
+    return pd.DataFrame(
+        rows,
+        columns=[*(PARAMETERS[name] for name in parameters), error_title, "Time (s)", "Status", "Surface"],
+    )
+
+
+def _notes(
+    parameters: tuple[str, ...], states: dict[Values, RunState], reference: Reference | None
+) -> list[str]:
+    """How errors were measured, then every distinct warning or failure, with the first run that has it."""
+    basis = (
+        f"against {reference.name}"
+        if reference
+        else "the runs' own estimates, as there is no complete reference for this surface"
+    )
+    troubles: dict[str, str] = {}
+    for values, state in states.items():
+        name = point_name(parameters, values) if values else "The yardstick"
+        if state.status in ("failed", "interrupted", "damaged"):
+            troubles.setdefault(state.status, f"{name}: {state.status}. {state.reason}")
+        elif state.status == "finished" and state.snapshot:
+            for notice in state.snapshot.warnings:
+                if notice.code not in FOR_INFORMATION:
+                    troubles.setdefault(notice.code, f"{name}: {notice.message}")
+    return [f"Errors are {basis}, averaged over the levels that all runs share.", *troubles.values()]
