@@ -27,8 +27,10 @@ from websockets.typing import Subprotocol
 
 from cpmsbii.ui.common.visitor import COOKIE
 
-SERVE = "import sys; from cpmsbii.runs.serving.server import serve; "
+SERVE = (
+    "import sys; from cpmsbii.runs.serving.server import serve; "
     "sys.exit(serve(int(sys.argv[1]), True, '127.0.0.1'))"
+)
 VISIT_SECONDS = 240
 PAUSE_SECONDS = (5, 15)
 LEVEL_GROWTH = 0.03

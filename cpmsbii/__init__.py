@@ -9,15 +9,19 @@ from cpmsbii.interface import Result, RunFailed, load, load_reference, run, solv
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.properties import Dipoles, Geometry, Rotation
 from cpmsbii.version import __version__
 
 __all__ = [
+    "Dipoles",
     "ForceField",
+    "Geometry",
     "InputError",
     "Level",
     "Problem",
     "Reference",
     "Result",
+    "Rotation",
     "RunFailed",
     "Settings",
     "Snapshot",

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -80,8 +80,8 @@ def load(
     """
     from cpmsbii.sources import ReadingOptions, open_source
 
-    sizes = None if basis is None else (basis,) if isinstance(basis, int) else tuple(basis)
-    names = [freeze] if isinstance(freeze, str | int) else freeze
+    sizes = None if basis is None else tuple(basis) if isinstance(basis, Iterable) else (basis,)
+    names = freeze if isinstance(freeze, Iterable) and not isinstance(freeze, str) else [freeze]
     options = ReadingOptions(unit, convention, tuple(map(str, names)), sizes, parameters, job)
     return open_source(sources, options)
 

@@ -16,6 +16,8 @@ from cpmsbii.problem.presets import PRESET_NAMES, Preset, load_preset
 from cpmsbii.runs.store.defaults import preset_settings
 from cpmsbii.runs.store.job import Job, read_job
 
+_RANGE = ("levels", "window", "transitions")
+
 
 @dataclass(frozen=True)
 class ReadingOptions:
@@ -65,7 +67,7 @@ class Source:
 def overridden(settings: Settings, chosen: Mapping[str, Any]) -> Settings:
     """`settings` with the chosen fields changed. A new range drops the old one, and its shifts."""
     changed = {name for name, value in chosen.items() if value != getattr(settings, name)}
-    dropped = ("levels", "window", "shifts") if changed & {"levels", "window"} else ()
+    dropped = (*_RANGE, "shifts") if changed.intersection(_RANGE) else ()
     fields: dict[str, Any] = dict.fromkeys(dropped)
     return replace(settings, **fields | dict(chosen))
 

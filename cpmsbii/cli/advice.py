@@ -76,7 +76,8 @@ def _remedied(remedy: Remedy, problem: Problem, has_sources: bool) -> list[str]:
     if basis := remedy.basis or (sizes_listed and problem.without_modes(remedy.freeze).basis):
         arguments = with_option(arguments, "--basis", ",".join(map(str, basis)))
     if remedy.levels:
-        arguments = without_option(without_option(arguments, "--window", 2), "--shifts")
+        for option, values in (("--window", 2), ("--transitions", 2), ("--shifts", 1)):
+            arguments = without_option(arguments, option, values)
         arguments = with_option(arguments, "--levels", str(remedy.levels))
     return arguments
 

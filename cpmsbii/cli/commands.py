@@ -83,6 +83,8 @@ def run(
     complete: options.Complete = None,
     levels: options.Levels = None,
     window: options.Window = None,
+    transitions: options.Transitions = None,
+    coriolis: options.Coriolis = None,
     rank: options.Rank = None,
     inverses: options.Inverses = None,
     blocks: options.Blocks = None,
@@ -103,8 +105,8 @@ def run(
     resume: options.Resume = False,
 ) -> None:
     """Compute levels. An option that is given overrides the quality and a job file."""
-    if levels is not None and window is not None and not (scheme and offers_of(scheme).levels_in_window):
-        raise InputError("Give --levels or --window, not both.")
+    if levels is not None and (window or transitions) and not (scheme and offers_of(scheme).levels_in_window):
+        raise InputError(f"Give --levels or {'--window' if window else '--transitions'}, not both.")
     if workers is not None and scheduler:
         raise InputError("Give --workers or --scheduler, not both: a scheduler has its own workers.")
     if resume and output is None:
@@ -115,6 +117,8 @@ def run(
         "complete": complete and complete.value,
         "levels": levels,
         "window": window,
+        "transitions": transitions,
+        "coriolis": coriolis,
         "rank": rank,
         "inverses": inverses,
         "blocks": blocks,

@@ -80,6 +80,14 @@ Window = Annotated[
     tuple[float, float] | None,
     _option(_METHOD, "Report the levels between two absolute energies.", metavar="LOW HIGH"),
 ]
+Transitions = Annotated[
+    tuple[float, float] | None,
+    _option(_METHOD, "Report the levels between two distances from the ground state.", metavar="LOW HIGH"),
+]
+Coriolis = Annotated[
+    bool | None,
+    _option(_METHOD, "Add the Coriolis terms, where the files have the data.", "--coriolis/--no-coriolis"),
+]
 Rank = Annotated[int | None, _option(_METHOD, "The (final) CP rank.", metavar="R")]
 Inverses = Annotated[int | None, _option(_METHOD, "Solves for each vector in a block.", metavar="P")]
 Blocks = Annotated[

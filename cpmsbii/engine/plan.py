@@ -55,7 +55,11 @@ class Plan:
 
     @property
     def range_is_default(self) -> bool:
-        return self.asked.levels is None and self.asked.window is None
+        return self.asked.levels is None and not self.asked.has_window
+
+    def window_at(self, ground: float) -> tuple[float, float]:
+        """The window, once the ground state is known to lie here."""
+        return self.settings.absolute_window(ground) or self.window
 
     @cached_property
     def may_complete(self) -> bool:

@@ -33,10 +33,10 @@ def make_plan(problem: Problem, settings: Settings) -> Plan:
         plan = _plan_on(given_surface(problem.force_field), problem, settings)
     except InputError:
         # A hole drags the estimates down, and a window then seems to hold too many levels or none.
-        if settings.window and settings.complete == "auto":
+        if settings.has_window and settings.complete == "auto":
             with suppress(InputError):
                 if make_plan(
-                    problem, replace(settings, window=None, levels=1, shifts=None)
+                    problem, replace(settings, window=None, transitions=None, levels=1, shifts=None)
                 ).surface.completed:
                     return completed_plan(problem, settings)
         raise
@@ -52,7 +52,7 @@ def _plan_on(surface: Surface, problem: Problem, asked: Settings) -> Plan:
     use_one_blas_thread()
     model, settings, scheme = Model.of(surface.force_field), asked, scheme_named(asked.scheme)
     available = math.prod(problem.basis or (MAX_BASIS,) * problem.force_field.modes)
-    if settings.levels is None and settings.window is None:
+    if settings.levels is None and not settings.has_window:
         # Higher up, a large-amplitude mode's overtones crowd the list and spoil the other levels.
         most = 10 if surface.completed and surface.large_amplitude else 20
         settings = replace(settings, levels=min(max(3 * problem.force_field.modes + 1, 6), most, available))
@@ -117,13 +117,14 @@ def _estimate_ground(mean_field: MeanField, settings: Settings) -> float:
 
 
 def _count_levels(ladders: list[Floats], settings: Settings, ground: float) -> int:
-    if settings.window is None:
+    if (window := settings.absolute_window(ground)) is None:
         return settings.levels or 0
-    count = count_below(ladders, settings.window[1] - ground, MAX_LEVELS + 1)
+    count = count_below(ladders, window[1] - ground, MAX_LEVELS + 1)
     if count > MAX_LEVELS:
+        scale = f" The window is in absolute energy; the ground state lies near {ground:.6g}."
         raise InputError(
-            f"More than {MAX_LEVELS} levels lie below the top of the window, {settings.window[1]:g}, and "
-            f"that is the limit. The window is in absolute energy; the ground state lies near {ground:.6g}."
+            f"More than {MAX_LEVELS} levels lie below the top of the window, "
+            f"{(settings.transitions or window)[1]:g}, and that is the limit.{scale if settings.window else ''}"
         )
     return max(count, settings.levels or 0)
 
@@ -131,10 +132,10 @@ def _count_levels(ladders: list[Floats], settings: Settings, ground: float) -> i
 def _range(settings: Settings, estimates: Floats, model: Model) -> tuple[tuple[float, float], int, int]:
     """The window, and the numbers of the first level to report and of the first one beyond them."""
     margin = 0.01 * min(model.force_field.frequencies)
-    if settings.window is None:
+    if (window := settings.absolute_window(float(estimates[0]))) is None:
         stop = settings.levels or 0
         return (float(estimates[0] - margin), float(estimates[stop - 1] + margin)), 0, stop
-    low, high = settings.window
+    low, high = window
     if high < estimates[0] - 50 * margin:
         raise InputError(
             f"The window is empty: it ends at {high:g}, and the ground state lies near "

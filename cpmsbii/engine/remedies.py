@@ -26,7 +26,7 @@ def with_remedy(problem: Problem, settings: Settings, remedy: Remedy) -> tuple[P
     problem = replace(problem, basis=remedy.basis or problem.basis)
     settings = replace(settings, complete=remedy.complete or settings.complete)
     if remedy.levels:
-        settings = replace(settings, levels=remedy.levels, window=None, shifts=None)
+        settings = replace(settings, levels=remedy.levels, window=None, transitions=None, shifts=None)
     return problem.without_modes(remedy.freeze) if remedy.freeze else problem, settings
 
 

@@ -1,7 +1,9 @@
 """What a user asks of the solver."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Literal, get_args
 
 from cpmsbii.messages import InputError
@@ -27,6 +29,8 @@ class Settings:
     shifts    (S,) or, in the paper scheme, (S1, S2): the vectors in the first and in later blocks
     sweeps    N_ALS, sweeps over the modes in each solve
     complete  whether to solve a completed surface; "auto" does so where the polynomial has no sound levels
+    transitions  a window measured from the ground state, in place of `window`
+    coriolis  whether the Hamiltonian has the Coriolis terms, which the force field must then know
     """
 
     scheme: SchemeName = "adaptive"
@@ -40,6 +44,8 @@ class Settings:
     sweeps: int = 1
     seed: int = 0
     complete: Completing = "auto"
+    transitions: tuple[float, float] | None = None
+    coriolis: bool = False
 
     def __post_init__(self) -> None:
         if isinstance(self.complete, bool):
@@ -50,24 +56,49 @@ class Settings:
                 raise InputError(f"Unknown {name} {getattr(self, name)!r}; choose from {choices}.")
         for name, limit in LIMITS.items():
             if getattr(self, name) is not None:
-                _check_whole(name, getattr(self, name), 1, limit)
-        _check_whole("seed", self.seed, 0, 2**63 - 1)
+                object.__setattr__(self, name, _whole(name, getattr(self, name), 1, limit))
+        object.__setattr__(self, "seed", _whole("seed", self.seed, 0, 2**63 - 1))
         if self.shifts is not None:
-            shifts = (self.shifts,) if isinstance(self.shifts, int) else tuple(self.shifts)
+            shifts = tuple(self.shifts) if isinstance(self.shifts, Iterable) else (self.shifts,)
             if len(shifts) not in (1, 2):
                 raise InputError(f"Give one number of shifts, or two (S1, S2), not {len(shifts)}.")
-            for count in shifts:
-                _check_whole("shifts", count, 1, MAX_SHIFTS)
-            object.__setattr__(self, "shifts", shifts)
-        if self.window is not None:
-            if len(self.window) != 2 or not all(map(math.isfinite, self.window)):
-                raise InputError("The window needs two finite energies, low and high.")
-            low, high = map(float, self.window)
-            if low >= high:
-                raise InputError(f"The window is empty: its low end, {low:g}, is not below {high:g}.")
-            object.__setattr__(self, "window", (low, high))
+            object.__setattr__(
+                self, "shifts", tuple(_whole("shifts", each, 1, MAX_SHIFTS) for each in shifts)
+            )
+        for name in ("window", "transitions"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, _energy_range(getattr(self, name)))
+        if self.window and self.transitions:
+            raise InputError("Give the window in absolute energy or from the ground state, not both.")
+        if self.transitions and self.transitions[1] <= 0:
+            raise InputError(
+                f"The window is empty: it ends at {self.transitions[1]:g} from the ground state."
+            )
+        if self.coriolis not in (True, False):
+            raise InputError(f"coriolis must be true or false, not {self.coriolis!r}.")
+        object.__setattr__(self, "coriolis", bool(self.coriolis))
+
+    @property
+    def has_window(self) -> bool:
+        return bool(self.window or self.transitions)
+
+    def absolute_window(self, ground: float) -> tuple[float, float] | None:
+        return (
+            (ground + self.transitions[0], ground + self.transitions[1]) if self.transitions else self.window
+        )
 
 
-def _check_whole(name: str, value: object, lowest: int, highest: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, int) or not lowest <= value <= highest:
+def _whole(name: str, value: object, lowest: int, highest: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
         raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}.")
+    return int(value)
+
+
+def _energy_range(given: object) -> tuple[float, float]:
+    ends = tuple(given) if isinstance(given, Iterable) else ()
+    if len(ends) != 2 or not all(isinstance(end, Real) and math.isfinite(end) for end in ends):
+        raise InputError("The window needs two finite energies, low and high.")
+    low, high = map(float, ends)
+    if low >= high:
+        raise InputError(f"The window is empty: its low end, {low:g}, is not below {high:g}.")
+    return low, high

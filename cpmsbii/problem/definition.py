@@ -1,6 +1,6 @@
 """What the solver is given, and the reference levels that it is never given."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from cpmsbii.messages import InputError
@@ -26,7 +26,7 @@ class Problem:
         if self.basis is None:
             return
         modes = self.force_field.modes
-        sizes = (self.basis,) if isinstance(self.basis, int) else tuple(map(int, self.basis))
+        sizes = tuple(map(int, self.basis if isinstance(self.basis, Iterable) else (self.basis,)))
         if len(sizes) == 1:
             sizes *= modes
         if len(sizes) != modes:

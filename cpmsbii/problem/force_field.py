@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from cpmsbii.messages import InputError
+from cpmsbii.problem.properties import Dipoles, Geometry, Rotation
 
 MAX_MODES = 1000
 MAX_TERMS = 1_000_000
@@ -27,19 +28,26 @@ class ForceField:
     """H = Σ ω/2 (p² + q²) + Σ coefficient × monomial.
 
     `terms` holds monomial coefficients, not derivatives, and leaves out the harmonic ω/2 q².
-    `mode_names` are what labels show after ν; they default to 1, 2, 3 … and survive freezing.
+    `mode_names` are what labels show after ν; they default to 1, 2, 3 … and survive freezing. `species` are
+    the modes' symmetry labels, or empty. Two force fields are equal if their potentials are.
     """
 
     frequencies: tuple[float, ...]
     terms: Mapping[Monomial, float] = field(default_factory=dict)
     unit: str = WAVENUMBERS
     mode_names: tuple[str, ...] = ()
+    rotation: Rotation | None = field(default=None, compare=False, repr=False)
+    dipoles: Dipoles | None = field(default=None, compare=False, repr=False)
+    geometry: Geometry | None = field(default=None, compare=False, repr=False)
+    species: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "frequencies", tuple(map(float, self.frequencies)))
         names = tuple(self.mode_names) or tuple(str(mode + 1) for mode in range(self.modes))
         object.__setattr__(self, "mode_names", names)
+        object.__setattr__(self, "species", tuple(self.species))
         self._check_modes()
+        self._check_properties()
         object.__setattr__(self, "terms", self._checked_terms())
 
     @property
@@ -67,6 +75,10 @@ class ForceField:
             },
             self.unit,
             tuple(self.mode_names[mode] for mode in kept),
+            self.rotation and self.rotation.among(position),
+            self.dipoles and self.dipoles.among(position),
+            self.geometry and self.geometry.among(position),
+            tuple(self.species[mode] for mode in kept if self.species),
         )
 
     def _check_modes(self) -> None:
@@ -77,6 +89,20 @@ class ForceField:
         for name, frequency in zip(self.mode_names, self.frequencies, strict=True):
             if not (math.isfinite(frequency) and frequency > 0):
                 raise InputError(f"Mode {name} has frequency {frequency:g}; it must be real and positive.")
+
+    def _check_properties(self) -> None:
+        keys = [
+            *(self.rotation.zetas if self.rotation else ()),
+            *(self.dipoles.terms if self.dipoles else ()),
+        ]
+        if any(key[-1] >= self.modes for key in keys):
+            raise InputError(
+                f"A Coriolis constant or a dipole term names a mode beyond the {self.modes} there are."
+            )
+        if self.geometry and len(self.geometry.displacements) != self.modes:
+            raise InputError(f"The geometry needs the atoms' motion in each of the {self.modes} modes.")
+        if len(self.species) not in (0, self.modes):
+            raise InputError(f"Give a symmetry species for each of the {self.modes} modes, or for none.")
 
     def _checked_terms(self) -> dict[Monomial, float]:
         if len(self.terms) > MAX_TERMS:

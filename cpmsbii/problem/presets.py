@@ -5,6 +5,7 @@ import tomllib
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import combinations
+from numbers import Real
 from typing import Any
 
 from cpmsbii.locations import PRESET_FOLDER
@@ -91,7 +92,7 @@ def _changed(preset: str, defaults: dict[str, Parameter], key: str, value: float
         raise InputError(f"{preset} has no parameter {key!r}; it has {', '.join(defaults) or 'none'}.")
     parameter = defaults[key]
     whole = isinstance(parameter.minimum, int)
-    in_range = isinstance(value, int | float) and parameter.minimum <= value <= parameter.maximum
+    in_range = isinstance(value, Real) and parameter.minimum <= value <= parameter.maximum
     if not in_range or (whole and value != int(value)):
         kind = "a whole number" if whole else "a number"
         raise InputError(

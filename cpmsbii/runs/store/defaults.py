@@ -17,7 +17,11 @@ def preset_settings(preset: Preset, **given: Any) -> Settings:
     if offers_of(Settings(chosen.get("scheme", Settings.scheme)).scheme).published_settings:
         suggested |= preset.paper
     window = tuple(chosen.get("window", ()))
-    if window and window != suggested.get("window"):
+    if "transitions" in chosen:
+        suggested = {
+            name: value for name, value in suggested.items() if name not in ("levels", "window", "shifts")
+        }
+    elif window and window != suggested.get("window"):
         suggested = {name: value for name, value in suggested.items() if name not in ("levels", "shifts")}
     elif chosen.get("levels", preset.levels) != preset.levels:
         suggested = {name: value for name, value in suggested.items() if name not in ("window", "shifts")}

@@ -127,7 +127,8 @@ def _job(document: dict[str, Any]) -> Job:
 
 def _given_settings(table: dict[str, Any]) -> dict[str, Any]:
     _check_keys(table, tuple(entry.name for entry in fields(Settings)), "[settings]")
-    lists = {"window": _several(table, "window", _NUMBER), "shifts": _several(table, "shifts", int)}
+    kinds = {"window": _NUMBER, "transitions": _NUMBER, "shifts": int}
+    lists = {name: _several(table, name, kind) for name, kind in kinds.items()}
     given: dict[str, Any] = table | {name: value for name, value in lists.items() if value is not None}
     Settings(**given)  # names a bad value before a preset's suggestions are mixed in
     return given

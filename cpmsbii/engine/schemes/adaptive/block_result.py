@@ -88,7 +88,11 @@ def project_and_correct(
     spectrum = extract_spectrum(projection, basis, corrections, modal_basis, state, known)
 
     wanted = _wanted(plan, spectrum.energies)
-    top = float(spectrum.energies[wanted.stop - 1]) if plan.settings.levels else plan.window[1]
+    top = (
+        float(spectrum.energies[wanted.stop - 1])
+        if plan.settings.levels
+        else plan.window_at(spectrum.energies[0])[1]
+    )
     populations, leading = map(np.concatenate, zip(*inspected, strict=True))
     others = without_known(leading, state.quanta)
     weights = (amplitudes(state.offsets, others, state.vectors) @ spectrum.coefficients[count:, wanted]) ** 2
@@ -121,7 +125,7 @@ def project_and_correct(
 def _wanted(plan: Plan, energies: Floats) -> slice:
     if plan.settings.levels:
         return slice(0, plan.settings.levels)
-    low, high = plan.window
+    low, high = plan.window_at(energies[0]) if len(energies) else plan.window
     return slice(int(np.searchsorted(energies, low)), int(np.searchsorted(energies, high, side="right")))
 
 

@@ -196,7 +196,7 @@ class AdaptiveRun:
         """Go on; but where the last block shows that something is lacking, supply it and repeat."""
         state, spectrum = self._state, result.spectrum
         energies, slack = spectrum.energies, 2 * spectrum.uncertainties
-        low = -np.inf if self._plan.settings.levels else self._plan.window[0]
+        low = -np.inf if self._plan.settings.levels else self._plan.window_at(energies[0])[0]
         relevant = (energies + slack >= low) & (energies - slack <= result.top)
         relevant[0] = True
         room_to_gain = -spectrum.vector_corrections / (_CONVERGED * self._plan.model.mean_frequency)

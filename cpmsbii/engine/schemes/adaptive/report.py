@@ -62,7 +62,8 @@ def publish_levels(
     assigned = assign_labels(result.configurations, result.weights, plan.model.force_field.mode_names)
     return monitor.update(
         basis=modal_basis.mean_field.basis,
-        window=plan.settings.window or (min(plan.window[0], step.zero_point_energy), result.top),
+        window=plan.settings.absolute_window(step.zero_point_energy)
+        or (min(plan.window[0], step.zero_point_energy), result.top),
         levels=tuple(
             Level(
                 wanted.start + at,
@@ -92,5 +93,7 @@ def _warnings(
     if len(result.missing) and not state.may_add_states:
         found += (notices.crowded_notice(len(state.quanta)),)
     if not plan.settings.levels:
-        found += notices.window_notices(plan.window, spectrum.energies, spectrum.uncertainties)
+        found += notices.window_notices(
+            plan.window_at(spectrum.energies[0]), spectrum.energies, spectrum.uncertainties
+        )
     return found

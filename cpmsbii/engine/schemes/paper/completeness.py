@@ -48,16 +48,18 @@ class Census:
 
     def notices(self, plan: Plan, stop: int) -> tuple[Notice, ...]:
         """The levels reported end before number `stop`."""
-        levels, top = plan.settings.levels, plan.window[1]
+        window = plan.window_at(self.values[0])
+        levels, top = plan.settings.levels, window[1]
         lost = max(len(self.lost_states(stop)), (levels or 0) - stop)
         if levels:
             return (notices.lost_levels_notice(lost),) if lost else ()
         # A window also loses the levels that their errors push over its top.
-        ground = min(self.values[0], plan.mean_field.ground_estimate(0.5))
+        estimate = np.inf if plan.settings.transitions else plan.mean_field.ground_estimate(0.5)
+        ground = min(self.values[0], estimate)
         inside = self.energies - self.energies.min() < 0.99 * (top - ground)
         lost = max(lost, len(self._uncaptured(inside, top)))
         found = (notices.lost_levels_notice(lost),) if lost else ()
-        return found + notices.window_notices(plan.window, self.values, np.zeros_like(self.values))
+        return found + notices.window_notices(window, self.values, np.zeros_like(self.values))
 
     def _uncaptured(self, states: np.ndarray, top: float) -> Integers:
         """One state for each combination of these that the Ritz vectors up to `top` hardly hold."""

@@ -132,7 +132,7 @@ class PaperRun:
         plan, ritz = self._plan, self._projection.ritz(self._vectors)
         census = self._census(ritz)
         values, overlaps = census.values, census.overlaps
-        low, high = np.searchsorted(values, plan.window).tolist()
+        low, high = np.searchsorted(values, plan.window_at(values[0])).tolist()
         first, stop = (0, plan.settings.levels) if plan.settings.levels else (low, high)
         stop = min(stop, len(values), most or len(values))
         if plan.hole and ((overlaps[:, :stop] ** 2).sum(axis=0) < _LEAST_START_WEIGHT).any():
@@ -169,6 +169,7 @@ class PaperRun:
             ),
             history=(*self._monitor.snapshot.history, step),
             warnings=warnings,
+            window=plan.window_at(float(values[0])),
         )
 
     def _evidence(self, ritz: Ritz, census: Census, first: int, stop: int) -> Evidence:

@@ -43,7 +43,7 @@ def later_block(plan: Plan, census: Census, count: int) -> Block:
     """
     values, overlaps = census.values, census.overlaps
     first = min(plan.first_level, len(values) - 1)
-    stop = max(first + plan.levels, int(np.searchsorted(values, plan.window[1])))
+    stop = max(first + plan.levels, int(np.searchsorted(values, plan.window_at(values[0])[1])))
     stop = min(stop, first + count, len(values), len(overlaps))
     levels, states = _cheapest_pairing(-(overlaps[:, :stop].T ** 2))
     lost = census.lost_states(stop)
