@@ -18,42 +18,34 @@ from benchmarks.surfaces import MODELS, MOLECULES, model_error, molecule_cells
 from benchmarks.tasks import task_figures
 from cpmsbii.engine.solver import warm_up
 
-_COLUMNS = ["Run", "R", "Error", "Target", "Seconds", "Target", "MB", "Bars cover", "Bar ÷ error"]
-# The error and the seconds aimed at.
-_TARGETS: dict[str, dict[str, tuple[float, float]]] = {
-    "acetonitrile": {"quick": (0.1, 0.7), "standard": (0.04, 2), "precise": (0.008, 10), "paper": (1.8, 20)},
-    "oscillators-64": {
-        "quick": (3e-4, 1),
-        "standard": (2e-5, 4),
-        "precise": (4e-6, 12),
-        "paper": (1.5e-3, 4),
-    },
-}
+_COLUMNS = ["Run", "R", "Error", "Seconds", "MB", "Bars cover", "Bar ÷ error"]
+_PRESETS = ("acetonitrile", "oscillators-64")
+_RUNS = ("quick", "standard", "precise", "paper")
 
 
-def targets(_: Path | None) -> None:
+def presets(_: Path | None) -> None:
     _header([*_COLUMNS, "× literal"])
-    for preset, aims in _TARGETS.items():
+    for preset in _PRESETS:
         baseline = literal_seconds(preset)
-        for name, aim in aims.items():
+        for name in _RUNS:
             figures = measure(Case(preset, _settings(name)))
-            _row([*_cells(f"{preset}, {name}", figures, aim), f"{baseline / figures['seconds']:,.0f}"])
-        _row([f"{preset}, literal NumPy", "", "", "", f"{baseline:,.0f}", "", "", "", "", "1"])
+            _row([*_cells(f"{preset}, {name}", figures), f"{baseline / figures['seconds']:,.0f}"])
+        _row([f"{preset}, literal NumPy", "", "", f"{baseline:,.0f}", "", "", "", "1"])
 
 
 def kernels(_: Path | None) -> None:
     peak = matrix_product_rate()
     print(f"\nMatrix product on one core: {peak / 1e9:.0f} GFLOP/s")
     _header(["Problem", "R", "Sweep", "Projection", "Correction"])
-    for preset in _TARGETS:
+    for preset in _PRESETS:
         for rank in (12, 56, 200):
             _row([preset, rank, *(f"{rate / peak:.0%}" for _, rate in kernel_rates(preset, rank))])
 
 
 def scaling(_: Path | None) -> None:
     _header(["Run", "One core, s", "Two cores, s", "Speed-up"])
-    for preset, aims in _TARGETS.items():
-        for name in aims:
+    for preset in _PRESETS:
+        for name in _RUNS:
             one, two = one_and_two_cores(preset, _settings(name))
             _row([f"{preset}, {name}", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
     _header(_COLUMNS)
@@ -67,13 +59,13 @@ def dense(samples: Path | None) -> None:
         print("\nDense force fields: skipped. Give --samples, or set CPMSBII_SAMPLES.")
         return
     _header(_COLUMNS)
-    for name, levels, aim in (("ethylene_oxide", 50, (0.5, 20)), ("naphthalene", 20, (3, 60))):
+    for name, levels in (("ethylene_oxide", 50), ("naphthalene", 20)):
         for quality in ("quick", "standard", "precise"):
             field, reference = samples / "vhci" / f"{name}.inp", samples / "levels" / f"vhci_{name}.dat"
             case = Case(
                 str(field), {"levels": levels, "quality": quality}, reference=str(reference), repeats=1
             )
-            _row(_cells(f"{name}, {quality}", measure(case), aim if quality == "precise" else None))
+            _row(_cells(f"{name}, {quality}", measure(case)))
 
 
 def surfaces(samples: Path | None) -> None:
@@ -94,7 +86,7 @@ def surfaces(samples: Path | None) -> None:
 def high_rank(_: Path | None) -> None:
     _header(_COLUMNS)
     case = Case("acetonitrile", {"rank": 200}, repeats=1, skipped=(38,))
-    _row(_cells("acetonitrile, adaptive", measure(case), (0.003, "")))
+    _row(_cells("acetonitrile, adaptive", measure(case)))
 
 
 def paper(_: Path | None) -> None:
@@ -142,10 +134,9 @@ def _settings(name: str) -> dict[str, str]:
     return {"scheme" if name == "paper" else "quality": name}
 
 
-def _cells(name: str, figures: dict[str, Any], aim: tuple[Any, Any] | None = None) -> list[Any]:
-    error, seconds = aim or ("", "")
+def _cells(name: str, figures: dict[str, Any]) -> list[Any]:
     bars = [f"{figures['covered']:.0%}", f"{figures['width']:.1f}"] if "covered" in figures else ["", ""]
-    measured = [f"{figures['error']:.2g}", error, f"{figures['seconds']:.2f}", seconds]
+    measured = [f"{figures['error']:.2g}", f"{figures['seconds']:.2f}"]
     return [name, figures["rank"], *measured, f"{figures['megabytes']:.0f}", *bars]
 
 
@@ -161,7 +152,7 @@ def _row(cells: Sequence[Any]) -> None:
 
 def main() -> None:
     parts: dict[str, Callable[[Path | None], None]] = {
-        "targets": targets,
+        "presets": presets,
         "kernels": kernels,
         "scaling": scaling,
         "dense": dense,
@@ -178,7 +169,7 @@ def main() -> None:
     if unknown := set(arguments.parts) - parts.keys():
         parser.error(f"there is no part named {min(unknown)}")
     warm_up()
-    for name in arguments.parts or ("targets", "kernels"):
+    for name in arguments.parts or ("presets", "kernels"):
         parts[name](arguments.samples)
 
 

@@ -133,7 +133,7 @@ def run(
     snapshot = deque(calculation, maxlen=1)[0]
     if snapshot.status != "finished":
         raise RunFailed(snapshot)
-    for notice in source.warnings + snapshot.warnings:
+    for notice in snapshot.model.still_true(source.warnings) + snapshot.warnings:
         warnings.warn(f"{notice.code}: {notice.message}", stacklevel=2)
     # A preset's levels are those of its polynomial.
     own = None if source.preset and snapshot.model.surface == "completed" else source.reference

@@ -1,13 +1,17 @@
 """Imports point one way, and each layer keeps to its job."""
 
 import ast
+from collections import Counter
+from graphlib import TopologicalSorter
+from typing import get_args
 
 import pytest
 
 import cpmsbii
+from cpmsbii.engine.settings import SchemeName
 from tests.conftest import ROOT
 
-BASICS = {"arrays", "locations", "messages", "version"}
+BASICS = {"arrays", "locations", "messages", "replacing", "version"}
 MAY_IMPORT = {
     "problem": set(),
     "formats": {"problem"},
@@ -60,6 +64,38 @@ def test_the_engine_never_prints_and_knows_no_preset_or_reference_level():
     assert not [
         name for name in imports(files) if any(word in name for word in ("presets", "exact", "Reference"))
     ]
+
+
+SOURCES = sorted((ROOT / "cpmsbii").rglob("*.py"))
+
+
+def module_name(file):
+    return ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+def test_no_modules_import_each_other_in_a_cycle():
+    modules = {module_name(file): file for file in SOURCES}
+    graph = {
+        name: {each if each in modules else each.rpartition(".")[0] for each in imports([file])}
+        & modules.keys()
+        for name, file in modules.items()
+    }
+    assert set(TopologicalSorter(graph).static_order()) == modules.keys()
+
+
+def test_a_class_name_means_one_thing():
+    names = Counter(node.name for node in nodes(SOURCES) if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_nothing_compares_a_schemes_name():
+    comparisons = [
+        node for node in nodes([*SOURCES, *ROOT.glob("pages/*.py")]) if isinstance(node, ast.Compare)
+    ]
+    constants = {
+        part.value for node in comparisons for part in ast.walk(node) if isinstance(part, ast.Constant)
+    }
+    assert not constants & set(get_args(SchemeName))
 
 
 def test_the_public_names_stay():

@@ -9,7 +9,7 @@ from typing import Any
 
 from cpmsbii.analysis.matching import Matching, match_levels
 from cpmsbii.engine.schemes.registry import offers_of
-from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
 from cpmsbii.sources import Source
@@ -75,7 +75,7 @@ def _print_reference(reference: Reference) -> None:
 def print_run(
     snapshot: Snapshot, name: str, reference: Reference | None, warnings: tuple[Notice, ...], as_json: bool
 ) -> None:
-    ground, warnings = snapshot.zero_point_energy, warnings + snapshot.warnings
+    ground, warnings = snapshot.zero_point_energy, snapshot.model.still_true(warnings) + snapshot.warnings
     matching = match_levels(snapshot.levels, ground, reference) if reference and ground is not None else None
     if as_json:
         _print_json(
@@ -117,7 +117,7 @@ def _print_levels(
     _print(
         f"{name}: {settings.scheme} scheme, R = {settings.rank}, P = {settings.inverses}, "
         f"B = {settings.blocks}, S = {shifts}; {snapshot.status} after {snapshot.seconds:.2f} s; "
-        f"{snapshot.model.surface} surface; energies: {snapshot.unit}\n"
+        f"energies: {snapshot.unit}\n{_model_text(snapshot.model)}\n"
     )
     if not snapshot.levels:
         return
@@ -134,6 +134,10 @@ def _print_levels(
         columns["±"] = [f"{level.uncertainty:.2g}" for level in snapshot.levels]
     if snapshot.levels[0].model_uncertainty is not None:
         columns["Model ±"] = [f"{level.model_uncertainty:.2g}" for level in snapshot.levels]
+    if snapshot.levels[0].intensity is not None:
+        columns["km/mol"] = [f"{level.intensity:.3f}" if level.index else "" for level in snapshot.levels]
+    if len({level.symmetry for level in snapshot.levels}) > 1:
+        columns["Symmetry"] = [level.symmetry or "" for level in snapshot.levels]
     if matching:
         pairs = {pair.level.index: pair for pair in matching.pairs}
         partners = [pairs.get(level.index) for level in snapshot.levels]
@@ -145,6 +149,11 @@ def _print_levels(
     _print_table(list(columns), list(zip(*columns.values(), strict=True)))
     if reference and matching:
         _print_summary(reference, matching)
+
+
+def _model_text(model: ModelRecord) -> str:
+    dipoles = f", dipole moment to order {model.dipole_order}" if model.dipole_order else ""
+    return f"Model: {model.surface} surface, {'with' if model.coriolis else 'no'} Coriolis terms{dipoles}"
 
 
 def _print_summary(reference: Reference, matching: Matching) -> None:

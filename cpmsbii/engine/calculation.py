@@ -14,7 +14,8 @@ from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.planning import completed_plan
 from cpmsbii.engine.remedies import advice_on_success, failure_notice, remedies_for
 from cpmsbii.engine.schemes.registry import scheme_named
-from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.engine.snapshot import Level, Snapshot
+from cpmsbii.engine.steps.intensities import KM_PER_MOL, transition_strengths
 from cpmsbii.engine.steps.model_spread import model_uncertainties
 from cpmsbii.engine.steps.tensor import Wavefunction
 from cpmsbii.messages import InputError
@@ -87,9 +88,8 @@ class Calculation(Iterator[Snapshot]):
         except InputError as refusal:  # of the completed surface, which was planned only now
             return monitor.update(status="failed", levels=(), history=(), stop_reason=str(refusal))
         plan, levels = self._plan, monitor.snapshot.levels
-        if plan.surface.completed and levels and not self.is_trial:
-            spread = yield from model_uncertainties(monitor, plan, self._scheme.eigenstates())
-            levels = tuple(replace(level, model_uncertainty=float(spread[level.index])) for level in levels)
+        if levels and not self.is_trial:
+            levels = yield from self._with_properties(monitor.snapshot)
         warnings, remedies = advice_on_success(plan, monitor.snapshot)
         return monitor.update(
             status="finished",
@@ -99,6 +99,26 @@ class Calculation(Iterator[Snapshot]):
             warnings=warnings,
             remedies=remedies,
         )
+
+    def _with_properties(self, last: Snapshot) -> Live[tuple[Level, ...]]:
+        """The levels, with what is worth computing only from the final wavefunctions."""
+        plan, levels = self._plan, last.levels
+        if not (plan.surface.completed or last.model.dipole_order):
+            return levels
+        states = self._scheme.eigenstates()
+        if plan.surface.completed:
+            spread = yield from model_uncertainties(self._monitor, plan, states)
+            levels = tuple(replace(level, model_uncertainty=float(spread[level.index])) for level in levels)
+        if last.model.dipole_order:
+            strengths = KM_PER_MOL * (
+                yield from transition_strengths(self._monitor, plan.surface.force_field, states)
+            )
+            ground = last.history[-1].zero_point_energy
+            levels = tuple(
+                replace(level, intensity=float(strengths[level.index] * (level.energy - ground)))
+                for level in levels
+            )
+        return levels
 
     def _solve_some_surface(self) -> Live[None]:
         try:
@@ -157,5 +177,5 @@ def _first_snapshot(plan: Plan, seconds: float) -> Snapshot:
         basis=plan.basis,
         window=plan.window,
         warnings=plan.warnings,
-        model=plan.surface.record,
+        model=plan.record,
     )

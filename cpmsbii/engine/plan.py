@@ -8,16 +8,20 @@ from cpmsbii.engine.notices import Collapse, collapse
 from cpmsbii.engine.offers import Offers
 from cpmsbii.engine.operator.chain import Chain
 from cpmsbii.engine.operator.holes import Hole, fallen_modes, find_hole
-from cpmsbii.engine.operator.mean_field import MeanField, Model
+from cpmsbii.engine.operator.mean_field import MeanField, Model, hamiltonian_chain
+from cpmsbii.engine.operator.terms import TermTable
 from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.engine.soundness.well import Well
 from cpmsbii.engine.surface import Surface
 from cpmsbii.messages import Notice
 from cpmsbii.problem.completion import obstacle
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.expansion import sketched
+from cpmsbii.problem.force_field import WAVENUMBERS
 
 _SKETCHED_TERMS = 1000
+_SKETCH_CORIOLIS = 6e-4  # in mean frequencies: about 1 cm⁻¹, whose second-order effect is below 1e-4
 _SKETCH_LOSS = (
     0.04  # over the rank. On 12 to 27 modes it changes a correction by 2 % and saves 80 % of its time
 )
@@ -54,6 +58,20 @@ class Plan:
         return self.mean_field.model
 
     @property
+    def record(self) -> ModelRecord:
+        force_field = self.surface.force_field
+        return ModelRecord(
+            surface=self.surface.kind,
+            coriolis=self.model.coriolis,
+            large_amplitude_modes=tuple(
+                force_field.mode_names[mode] for mode in self.surface.large_amplitude
+            ),
+            dipole_order=force_field.dipoles.order
+            if force_field.dipoles and force_field.unit == WAVENUMBERS
+            else None,
+        )
+
+    @property
     def range_is_default(self) -> bool:
         return self.asked.levels is None and not self.asked.has_window
 
@@ -78,7 +96,8 @@ class Plan:
         if not self.surface.completed or len(self.model.terms.indices) < _SKETCHED_TERMS:
             return None
         force_field, constant = sketched(self.model.force_field, _SKETCH_LOSS / self.parameters[0])
-        return Model.of(force_field).chain, constant
+        potential = TermTable.of(force_field, self.model.chain.operators)
+        return hamiltonian_chain(force_field, potential, _SKETCH_CORIOLIS), constant
 
     @property
     def correction_chain(self) -> Chain:
@@ -86,7 +105,7 @@ class Plan:
 
     @cached_property
     def well(self) -> Well:
-        return Well(self.model)
+        return Well(self.model.potential)
 
     @cached_property
     def collapse(self) -> Collapse | None:

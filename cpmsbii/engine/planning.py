@@ -49,8 +49,14 @@ def completed_plan(problem: Problem, settings: Settings) -> Plan:
 
 
 def _plan_on(surface: Surface, problem: Problem, asked: Settings) -> Plan:
+    if asked.coriolis and problem.force_field.rotation is None:
+        raise InputError(
+            "Coriolis terms need the rotational and Coriolis constants, and this force field has none. "
+            "Supply a whole Gaussian log or .fchk, ORCA's .vpt2, CFOUR's coriolis and QUADRATURE beside its "
+            "force constants, or a table that lists them."
+        )
     use_one_blas_thread()
-    model, settings, scheme = Model.of(surface.force_field), asked, scheme_named(asked.scheme)
+    model, settings, scheme = Model.of(surface.force_field, asked.coriolis), asked, scheme_named(asked.scheme)
     available = math.prod(problem.basis or (MAX_BASIS,) * problem.force_field.modes)
     if settings.levels is None and not settings.has_window:
         # Higher up, a large-amplitude mode's overtones crowd the list and spoil the other levels.
@@ -58,7 +64,7 @@ def _plan_on(surface: Surface, problem: Problem, asked: Settings) -> Plan:
         settings = replace(settings, levels=min(max(3 * problem.force_field.modes + 1, 6), most, available))
     if settings.levels and settings.levels > available:
         raise InputError(f"The basis holds only {available} levels, and {settings.levels} are asked for.")
-    margins = scheme.basis_margins[surface.record.surface]
+    margins = scheme.basis_margins[surface.kind]
     mean_field = (
         solve_mean_field(model, problem.basis) if problem.basis else _choose_basis(model, settings, margins)
     )
@@ -124,7 +130,8 @@ def _count_levels(ladders: list[Floats], settings: Settings, ground: float) -> i
         scale = f" The window is in absolute energy; the ground state lies near {ground:.6g}."
         raise InputError(
             f"More than {MAX_LEVELS} levels lie below the top of the window, "
-            f"{(settings.transitions or window)[1]:g}, and that is the limit.{scale if settings.window else ''}"
+            f"{(settings.transitions or window)[1]:g}, and that is the limit."
+            + (scale if settings.window else "")
         )
     return max(count, settings.levels or 0)
 

@@ -25,6 +25,7 @@ class Level:
     half-width of its error bar against the exact level in the same basis; None in the paper scheme.
     `model_uncertainty` is how far other completions move its distance from the ground state; None on a given
     surface, and until the run has finished. A `large_amplitude` level excites such a mode.
+    `intensity` is in km/mol from the ground state; None without dipoles, and until the run has finished.
     """
 
     index: int
@@ -35,15 +36,22 @@ class Level:
     configurations: tuple[Configuration, ...] = ()
     model_uncertainty: float | None = None
     large_amplitude: bool = False
+    intensity: float | None = None
+    symmetry: str | None = None
 
 
 @dataclass(frozen=True)
 class ModelRecord:
-    """Which Hamiltonian was solved."""
+    """Which Hamiltonian was solved, and to which order in q the intensities know the dipole moment."""
 
     surface: Literal["given", "completed"] = "given"
     coriolis: bool = False
     large_amplitude_modes: tuple[str, ...] = ()
+    dipole_order: int | None = None
+
+    def still_true(self, warnings: tuple[Notice, ...]) -> tuple[Notice, ...]:
+        """A reader's warnings, less those that this model has made moot."""
+        return tuple(notice for notice in warnings if not (self.coriolis and notice.code == "coriolis"))
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """The surface that a run solves: the file's polynomial, or its completion."""
 
 from dataclasses import dataclass
+from typing import Literal
 
-from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.completion import complete, obstacle
 from cpmsbii.problem.expansion import expanded
@@ -20,9 +20,8 @@ class Surface:
     warnings: tuple[Notice, ...]
 
     @property
-    def record(self) -> ModelRecord:
-        names = tuple(self.force_field.mode_names[mode] for mode in self.large_amplitude)
-        return ModelRecord("completed" if self.completed else "given", large_amplitude_modes=names)
+    def kind(self) -> Literal["given", "completed"]:
+        return "completed" if self.completed else "given"
 
 
 def given_surface(force_field: ForceField) -> Surface:

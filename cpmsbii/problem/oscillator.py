@@ -11,6 +11,8 @@ from cpmsbii.arrays import Floats
 Quanta = tuple[tuple[int, int], ...]
 """The excited modes of a product state, as sorted (mode, quantum number) pairs."""
 
+DERIVATIVE_NAMES = ("d", "qd", "dd")
+
 
 @lru_cache(maxsize=256)
 def position_powers(size: int, order: int) -> Floats:
@@ -21,6 +23,16 @@ def position_powers(size: int, order: int) -> Floats:
     powers = np.array([np.linalg.matrix_power(position, power)[:size, :size] for power in range(order + 1)])
     powers.flags.writeable = False
     return powers
+
+
+@lru_cache(maxsize=128)
+def derivative_operators(size: int) -> Floats:
+    """The matrices of ∂ = ∂/∂q, of the mean of q∂ and ∂q, and of ∂². The first two are antisymmetric."""
+    steps = np.sqrt(np.arange(1, size + 2) / 2)
+    position, slope = np.diag(steps, 1) + np.diag(steps, -1), np.diag(steps, 1) - np.diag(steps, -1)
+    matrices = np.array([slope, (position @ slope + slope @ position) / 2, slope @ slope])[:, :size, :size]
+    matrices.flags.writeable = False
+    return matrices
 
 
 def harmonic_energies(frequency: float, size: int) -> Floats:

@@ -1,4 +1,4 @@
-"""What a file may know of a molecule beyond its potential. Modes are indices from 0, as in the force field."""
+"""What a file may know of a molecule beyond its potential. Modes are indices from 0."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -27,8 +27,8 @@ class Rotation:
         for (axis, first, second), zeta in self.zetas.items():
             if not (0 <= axis < 3 and 0 <= first < second and abs(zeta) < 1.001):
                 raise InputError(
-                    f"The Coriolis constant {zeta} of modes {first + 1} and {second + 1} about axis {axis + 1} "
-                    "needs an axis from 1 to 3, the lower mode first, and a value from −1 to 1."
+                    f"The Coriolis constant {zeta} of modes {first + 1} and {second + 1} about axis "
+                    f"{axis + 1} needs an axis from 1 to 3, the lower mode first, and a value from −1 to 1."
                 )
         object.__setattr__(
             self, "zetas", {key: float(zeta) for key, zeta in sorted(self.zetas.items()) if zeta}

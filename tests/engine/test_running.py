@@ -113,3 +113,16 @@ def test_wavefunctions_are_orthonormal_and_solve_the_equation_on_a_grid(scheme):
     for wave, level in zip(waves.reshape(4, *x.shape), levels, strict=True):
         kinetic = sum((np.diff(wave, axis=along) ** 2).sum() for along in (0, 1)) / 2
         assert kinetic + (potential * wave**2).sum() * step**2 == pytest.approx(level.energy, abs=2e-3)
+
+
+def test_a_checkpoint_waits_for_a_reader_to_let_go(tmp_path, monkeypatch):
+    refusals, replace = iter([True, True]), Path.replace
+
+    def busy(draft, target):
+        if next(refusals, False):
+            raise PermissionError
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", busy)
+    snapshot = finish(load("fermi-resonance").problem, levels=2, checkpoint=tmp_path / "saved.npz")
+    assert (snapshot.status, (tmp_path / "saved.npz").exists(), list(refusals)) == ("finished", True, [])

@@ -6,18 +6,20 @@ import os
 import time
 import zipfile
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from cpmsbii.engine.operator.chain import TermTable
+from cpmsbii.engine.execution.saved_snapshot import saved_snapshot, settings_document, snapshot_document
+from cpmsbii.engine.operator.terms import TermTable
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.steps.tensor import CPVector
 from cpmsbii.messages import InputError
+from cpmsbii.replacing import replace_file
 
 VERSION = 2
 _SECONDS_BETWEEN_SAVES = 20.0
@@ -44,7 +46,7 @@ class Checkpoint:
     def save(self, snapshot: Snapshot, vectors: Sequence[CPVector], arrays: dict[str, Any]) -> None:
         if self._path is None:
             return
-        header = {"version": VERSION, "problem": self._fingerprint, "snapshot": asdict(snapshot)}
+        header = {"version": VERSION, "problem": self._fingerprint, "snapshot": snapshot_document(snapshot)}
         members = {f"state_{name}": value for name, value in arrays.items()}
         for number, vector in enumerate(vectors):
             members[f"vector_{number}"] = np.vstack([vector.weights, vector.factors])
@@ -54,7 +56,7 @@ class Checkpoint:
                 np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **members)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(self._path)
+            replace_file(partial, self._path)
         finally:
             partial.unlink(missing_ok=True)
         self._saved_at = time.monotonic()
@@ -62,7 +64,7 @@ class Checkpoint:
     def load(self) -> Saved | None:
         """What was saved on the plan's own surface. A run that has given up the other one starts afresh."""
         saved = self._load()
-        if saved is None or saved.snapshot.model.surface != self._plan.surface.record.surface:
+        if saved is None or saved.snapshot.model.surface != self._plan.surface.kind:
             return None
         self._check_settings(saved.snapshot)
         return saved
@@ -86,18 +88,19 @@ class Checkpoint:
             header, saved = self._read(self._path)
         except InputError:
             raise
-        except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
+        except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile) as error:
             raise InputError(
                 f"The checkpoint {self._path} is damaged ({error}). Delete it to start the run again."
             ) from None
         if header["problem"] != self._fingerprint:
-            raise InputError(f"The checkpoint {self._path} belongs to another force field or basis.")
+            raise InputError(
+                f"The checkpoint {self._path} belongs to another force field or basis, or differs in "
+                "Coriolis terms."
+            )
         return saved
 
     @staticmethod
     def _read(path: Path) -> tuple[dict[str, Any], Saved]:
-        from pydantic import TypeAdapter
-
         with np.load(path, allow_pickle=False) as archive:
             header = json.loads(archive["header"].tobytes())
             if header["version"] > VERSION:
@@ -107,11 +110,11 @@ class Checkpoint:
             arrays = {
                 name.removeprefix("state_"): archive[name] for name in archive if name.startswith("state_")
             }
-        snapshot = TypeAdapter(Snapshot).validate_python(header["snapshot"])
+        snapshot = saved_snapshot(header["snapshot"])
         return header, Saved(snapshot, [CPVector(stack[0], stack[1:]) for stack in stacks], arrays)
 
     def _check_settings(self, snapshot: Snapshot) -> None:
-        saved, asked = asdict(snapshot.settings), asdict(self._plan.settings)
+        saved, asked = settings_document(snapshot.settings), settings_document(self._plan.settings)
         changed = {name for name in saved if saved[name] != asked[name]} - {"quality", "complete"}
         if self._plan.offers.rising_ranks and asked["rank"] > saved["rank"]:
             changed -= {"rank", "blocks", "inverses", "shifts", "sweeps"}
@@ -128,4 +131,6 @@ class Checkpoint:
         digest.update(terms.indices.astype("<i8").tobytes())
         # Single precision, since a table of derivatives reads back with the last bit changed.
         digest.update(terms.coefficients.astype("<f4").tobytes())
+        if self._plan.settings.coriolis and (rotation := problem.force_field.rotation):
+            digest.update(np.array([*rotation.constants, *rotation.zetas.values()], "<f4").tobytes())
         return digest.hexdigest()

@@ -57,6 +57,7 @@ class Monitor:
             status="running",
             stop_reason="",
             settings=self.snapshot.settings,
+            model=self.snapshot.model,
             progress=self._earlier_progress,
         )
 

@@ -123,7 +123,9 @@ def _solve_directly(
         for row in range(rank):
             for column in range(row + 1):
                 system.unpacked[slot * square + row * rank + column] = environments.couplings[pair]
-                system.unpacked[slot * square + column * rank + row] = environments.couplings[pair]
+                system.unpacked[slot * square + column * rank + row] = (
+                    system.signs[slot] * environments.couplings[pair]
+                )
                 pair += 1
     fill(band.matrix, height * size * rank, 0.0)
     for ket in range(size):

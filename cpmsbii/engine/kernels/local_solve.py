@@ -14,7 +14,7 @@ from cpmsbii.engine.kernels.compiler import routine
 from cpmsbii.engine.kernels.environments import Environments
 from cpmsbii.engine.kernels.lanes import NARROW, aligned_zeros, load, padded, smallest, store, zeros
 from cpmsbii.engine.kernels.transfer import fill
-from cpmsbii.engine.operator.hamiltonian import FIRST_POWER, IDENTITY, LADDER, Hamiltonian
+from cpmsbii.engine.operator.hamiltonian import FIRST_COUPLING, IDENTITY, LADDER, Hamiltonian
 
 
 class LocalSystem(NamedTuple):
@@ -31,6 +31,7 @@ class LocalSystem(NamedTuple):
     pivots: Floats
     scaled_row: Floats
     off_diagonal: Floats
+    signs: Floats
     unpacked: Floats
     applied: Floats
 
@@ -64,6 +65,7 @@ def new_local_system(hamiltonian: Hamiltonian, rank: int, size: int) -> LocalSys
         pivots=aligned_zeros(rank * width),
         scaled_row=aligned_zeros(rank * NARROW),
         off_diagonal=aligned_zeros(width * slots * width),
+        signs=aligned_zeros(slots),
         unpacked=aligned_zeros(rank * rank * slots),
         applied=aligned_zeros(rank * slots * width),
     )
@@ -81,20 +83,22 @@ def pose_system(
     """Split the mode's operators into diagonal and off-diagonal parts, and start from the current factor."""
     rank, size = len(environments.weights), environments.sizes[mode]
     width, slots = row_width(size), hamiltonian.slot_counts[mode]
-    powers = slots - FIRST_POWER
+    operators = slots - FIRST_COUPLING
     fill(system.diagonals, slots * width, 0.0)
-    fill(system.off_diagonal, width * powers * width, 0.0)
+    fill(system.off_diagonal, width * operators * width, 0.0)
     fill(system.solution, rank * width, 0.0)
     fill(system.residual, rank * width, 0.0)
+    for slot in range(slots):
+        system.signs[slot] = hamiltonian.signs[mode, slot]
     for row in range(size):
         for slot in range(slots):
             system.diagonals[slot * width + row] = hamiltonian.operators[mode, slot, row, row]
         system.diagonals[LADDER * width + row] -= shift
-        for power in range(powers):
-            start = (row * powers + power) * width
+        for operator in range(operators):
+            start = (row * operators + operator) * width
             for column in range(size):
                 system.off_diagonal[start + column] = hamiltonian.operators[
-                    mode, FIRST_POWER + power, row, column
+                    mode, FIRST_COUPLING + operator, row, column
                 ]
             system.off_diagonal[start + row] = 0.0
         start = (hamiltonian.offsets[mode] + row) * rank
@@ -202,26 +206,28 @@ def _precondition(system: LocalSystem, rank: int, width: int) -> None:
 
 
 @routine
-def _unpack_powers(environments: Environments, unpacked: Floats, powers: int) -> None:
-    rank = len(environments.weights)
-    for power in range(powers):
-        packed = environments.couplings[(FIRST_POWER + power) * environments.stride :]
+def _unpack_couplings(environments: Environments, system: LocalSystem, operators: int) -> None:
+    """unpacked[ket, bra, operator]. The coupling of an antisymmetric operator is antisymmetric too."""
+    rank, unpacked = len(environments.weights), system.unpacked
+    for operator in range(operators):
+        sign = system.signs[FIRST_COUPLING + operator]
+        packed = environments.couplings[(FIRST_COUPLING + operator) * environments.stride :]
         for row in range(rank):
             start = row * (row + 1) // 2
             for column in range(row + 1):
                 value = packed[np.uint64(start + column)]
-                unpacked[np.uint64((row * rank + column) * powers + power)] = value
-                unpacked[np.uint64((column * rank + row) * powers + power)] = value
+                unpacked[np.uint64((row * rank + column) * operators + operator)] = value
+                unpacked[np.uint64((column * rank + row) * operators + operator)] = sign * value
 
 
 @routine
-def _apply_off_diagonal(system: LocalSystem, vector: Floats, rank: int, width: int, powers: int) -> None:
+def _apply_off_diagonal(system: LocalSystem, vector: Floats, rank: int, width: int, operators: int) -> None:
     """image = (the local matrix less its diagonal blocks) × vector."""
-    if powers == 0:
+    if operators == 0:
         fill(system.image, rank * width, 0.0)
         return
-    multiply(vector, system.off_diagonal, system.applied, (rank, width, powers * width), 0.0)
-    multiply(system.unpacked, system.applied, system.image, (rank, rank * powers, width), 0.0)
+    multiply(vector, system.off_diagonal, system.applied, (rank, width, operators * width), 0.0)
+    multiply(system.unpacked, system.applied, system.image, (rank, rank * operators, width), 0.0)
 
 
 @routine
@@ -240,7 +246,7 @@ def solve_iteratively(
 
     The `extra` couplings after the mode's own slots belong to further diagonal operators.
     """
-    rank, width, powers = len(environments.weights), row_width(size), slots - FIRST_POWER
+    rank, width, operators = len(environments.weights), row_width(size), slots - FIRST_COUPLING
     count = rank * width
     small = limits.tolerance**2 * _dot(system.residual, system.residual, count)
     _assemble_blocks(environments, system, width, slots + extra, limits.ridge)
@@ -249,8 +255,8 @@ def solve_iteratively(
         lowest = _factorise(blocks, system.pivots[rank * lane :], system.scaled_row, rank)
         if limits.definite and not lowest > 0:
             return False
-    _unpack_powers(environments, system.unpacked, powers)
-    _apply_off_diagonal(system, system.solution, rank, width, powers)
+    _unpack_couplings(environments, system, operators)
+    _apply_off_diagonal(system, system.solution, rank, width, operators)
     for index in range(count):
         system.residual[index] -= system.image[index]
         system.direction[index] = system.block_image[index] = 0.0
@@ -268,7 +274,7 @@ def solve_iteratively(
         for index in range(count):
             system.direction[index] = system.preconditioned[index] + memory * system.direction[index]
             system.block_image[index] = system.residual[index] + memory * system.block_image[index]
-        _apply_off_diagonal(system, system.direction, rank, width, powers)
+        _apply_off_diagonal(system, system.direction, rank, width, operators)
         curvature = _dot(system.direction, system.image, count)
         curvature += _dot(system.direction, system.block_image, count)
         if limits.definite and not curvature > 0:

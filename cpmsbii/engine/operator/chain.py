@@ -6,7 +6,6 @@ DONE holds the sum of the finished terms, and each other channel holds a part th
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain as flatten
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.problem.force_field import ForceField
+from cpmsbii.engine.operator.terms import Operators, TermTable
 
 START, DONE = 0, 1
 _EMPTY = 0  # the tail of a finished term
@@ -22,28 +21,29 @@ _MATCHED_BITS = 44  # rows that agree to this many bits count as proportional
 
 
 class Entries(NamedTuple):
-    """One mode's part of the chain: channel `left` × q^power × coefficient adds to channel `right`."""
+    """One mode's part of the chain: channel `left` × operator × coefficient adds to channel `right`."""
 
     left: Integers
-    power: Integers
+    operator: Integers
     right: Integers
     coefficient: Floats
 
 
 @dataclass(frozen=True)
 class Chain:
-    """`entries[j]` joins bond j to bond j + 1. `one_mode[j, k]` multiplies q_j^k, outside the chain."""
+    """`entries[j]` joins bond j to bond j + 1. `one_mode[j, k]` multiplies operator k, outside the chain."""
 
     entries: list[Entries]
     widths: list[int]
     one_mode: Floats
+    operators: Operators
 
     @cached_property
-    def powers(self) -> np.ndarray:
-        """Whether H holds q_j^k anywhere, shape (modes, order + 1); k = 0 always counts."""
+    def used(self) -> np.ndarray:
+        """Whether H holds operator k of mode j anywhere, (modes, operators); the identity always counts."""
         used = self.one_mode != 0
         for row, entries in zip(used, self.entries, strict=True):
-            row[entries.power] = True
+            row[entries.operator] = True
         return used
 
 
@@ -55,31 +55,14 @@ class _Pending(NamedTuple):
     coefficient: Floats
 
 
-class TermTable(NamedTuple):
-    """The terms as arrays: `indices` (terms, order) is padded at the end with -1."""
-
-    indices: Integers
-    coefficients: Floats
-
-    @classmethod
-    def of(cls, force_field: ForceField) -> "TermTable":
-        terms = force_field.terms
-        orders = np.fromiter(map(len, terms), np.int64, len(terms))
-        indices = np.full((len(terms), force_field.order), -1)
-        indices[np.arange(force_field.order) < orders[:, None]] = np.fromiter(
-            flatten.from_iterable(terms), np.int64
-        )
-        return cls(indices, np.fromiter(terms.values(), np.float64, len(terms)))
-
-
 def compile_chain(terms: TermTable, modes: int) -> Chain:
-    indices, coefficients = terms
+    indices, factors, coefficients, operators = terms
     alone = indices.max(axis=1) == indices[:, 0]
-    one_mode = np.zeros((modes, indices.shape[1] + 1))
-    one_mode[indices[alone, 0], (indices[alone] >= 0).sum(axis=1)] = coefficients[alone]
+    one_mode = np.zeros((modes, len(operators.names)))
+    np.add.at(one_mode, (indices[alone, 0], factors[alone].sum(axis=1)), coefficients[alone])
 
     indices, coefficients = indices[~alone], coefficients[~alone]
-    tails, first_mode, rest = _number_tails(indices, modes)
+    tails, first_mode, first_factor, rest = _number_tails(indices, factors[~alone], modes)
     beginning = np.searchsorted(indices[:, 0], np.arange(modes + 1))
     pending = _Pending(tails[:0], tails[:0], coefficients[:0])
     entries, widths = [], [2]
@@ -87,50 +70,58 @@ def compile_chain(terms: TermTable, modes: int) -> Chain:
         new = slice(beginning[mode], beginning[mode + 1])
         channel = np.concatenate([pending.channel, np.full(new.stop - new.start, START)])
         tail = np.concatenate([pending.tail, tails[new]])
-        power = np.zeros_like(tail)
+        operator = np.zeros_like(tail)
         while (here := first_mode[tail] == mode).any():
-            power += here
+            operator += here * first_factor[tail]
             tail = np.where(here, rest[tail], tail)
         coefficient = np.concatenate([pending.coefficient, coefficients[new]])
-        mode_entries, pending = _cross_mode(power, _Pending(channel, tail, coefficient))
+        mode_entries, pending = _cross_mode(operator, _Pending(channel, tail, coefficient))
         entries.append(mode_entries)
         widths.append(int(mode_entries.right.max()) + 1)
-    return Chain(entries, widths, one_mode)
+    return Chain(entries, widths, one_mode, operators)
 
 
-def _number_tails(indices: Integers, modes: int) -> tuple[Integers, Integers, Integers]:
-    """Number every distinct ending of a term: (each term's number, each ending's first mode, its rest)."""
+def _number_tails(
+    indices: Integers, factors: Integers, modes: int
+) -> tuple[Integers, Integers, Integers, Integers]:
+    """Number every distinct ending of a term.
+
+    Returns each term's number, and each ending's first mode, first factor and rest.
+    """
     tails = np.full(len(indices), _EMPTY)
-    orders = (indices >= 0).sum(axis=1)
-    first_mode, rest = np.array([-1]), np.array([_EMPTY])
+    orders, kinds = (indices >= 0).sum(axis=1), int(factors.max(initial=1)) + 1
+    first_mode, first_factor, rest = np.array([-1]), np.array([0]), np.array([_EMPTY])
     for length in range(1, indices.shape[1] + 1):
         longer = np.flatnonzero(orders >= length)
-        keys = tails[longer] * modes + indices[longer, orders[longer] - length]
-        distinct, numbers = np.unique(keys, return_inverse=True)
+        slot = longer, orders[longer] - length
+        distinct, numbers = np.unique(
+            (tails[longer] * modes + indices[slot]) * kinds + factors[slot], return_inverse=True
+        )
         tails[longer] = len(rest) + numbers
-        first_mode = np.concatenate([first_mode, distinct % modes])
-        rest = np.concatenate([rest, distinct // modes])
-    return tails, first_mode, rest
+        first_factor = np.concatenate([first_factor, distinct % kinds])
+        first_mode = np.concatenate([first_mode, distinct // kinds % modes])
+        rest = np.concatenate([rest, distinct // kinds // modes])
+    return tails, first_mode, first_factor, rest
 
 
-def _cross_mode(power: Integers, pending: _Pending) -> tuple[Entries, _Pending]:
+def _cross_mode(operator: Integers, pending: _Pending) -> tuple[Entries, _Pending]:
     """Choose few channels to carry the unfinished terms over the next bond.
 
-    The terms form a bipartite graph between heads (channel, power) and tails. Each head or tail in a minimum
-    vertex cover of it becomes a channel.
+    The terms form a bipartite graph between heads (channel, operator) and tails. Each head or tail in a
+    minimum vertex cover of it becomes a channel.
     """
     finished = pending.tail == _EMPTY
     parts = [
         Entries(np.array([START, DONE]), np.array([0, 0]), np.array([START, DONE]), np.ones(2)),
         Entries(
             pending.channel[finished],
-            power[finished],
+            operator[finished],
             np.full(finished.sum(), DONE),
             pending.coefficient[finished],
         ),
     ]
-    stride = int(power.max(initial=0)) + 1
-    heads, head_of = np.unique((pending.channel * stride + power)[~finished], return_inverse=True)
+    stride = int(operator.max(initial=0)) + 1
+    heads, head_of = np.unique((pending.channel * stride + operator)[~finished], return_inverse=True)
     tails, tail_of = np.unique(pending.tail[~finished], return_inverse=True)
     graph = csr_array((pending.coefficient[~finished], (head_of, tail_of)), (len(heads), len(tails)))
     leader, ratio = _proportional_rows(graph)
@@ -141,13 +132,13 @@ def _cross_mode(power: Integers, pending: _Pending) -> tuple[Entries, _Pending]:
     tail_channel = 1 + group_covered.sum() + np.cumsum(tail_covered)
 
     kept = group_covered[group]
-    left, head_power = np.divmod(heads, stride)
-    parts.append(Entries(left[kept], head_power[kept], group_channel[group[kept]], ratio[kept]))
+    left, head_operator = np.divmod(heads, stride)
+    parts.append(Entries(left[kept], head_operator[kept], group_channel[group[kept]], ratio[kept]))
     summed = ~kept[head_of]
     parts.append(
         Entries(
             left[head_of[summed]],
-            head_power[head_of[summed]],
+            head_operator[head_of[summed]],
             tail_channel[tail_of[summed]],
             pending.coefficient[~finished][summed],
         )

@@ -7,10 +7,10 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.chain import DONE, START, Chain, Entries
 from cpmsbii.engine.operator.mean_field import MeanField, Model
-from cpmsbii.problem.oscillator import harmonic_energies, position_powers
+from cpmsbii.problem.oscillator import harmonic_energies
 
-# Each mode's operators sit in slots: these two diagonal ones, then the powers of q that the mode needs.
-IDENTITY, LADDER, FIRST_POWER = 0, 1, 2
+# Each mode's operators sit in slots: these two diagonal ones, then the others that the mode needs.
+IDENTITY, LADDER, FIRST_COUPLING = 0, 1, 2
 _ROW = 8  # kernels read a matrix's rows this many numbers at a time
 
 
@@ -32,7 +32,7 @@ class Hamiltonian(NamedTuple):
     """H − `constant`. Taking the constant out keeps the sums in the kernels small, and so precise.
 
     `bonds` and `offsets` are the cumulative bond widths and basis sizes; `operators` has shape
-    (modes, slots, size, size), padded with zeros.
+    (modes, slots, size, size), padded with zeros. `signs` (modes, slots) is −1 for an antisymmetric one.
     """
 
     bonds: Integers
@@ -41,6 +41,7 @@ class Hamiltonian(NamedTuple):
     slot_counts: Integers
     offsets: Integers
     operators: Floats
+    signs: Floats
     constant: float
 
     @property
@@ -64,8 +65,7 @@ def in_modal_basis(mean_field: MeanField) -> Hamiltonian:
 
 def sketch_in_modal_basis(mean_field: MeanField, sketch: Chain, constant: float) -> Hamiltonian:
     """H with its potential replaced by a `sketch` of it, plus a constant."""
-    one_mode = -mean_field.fields - mean_field.model.chain.one_mode
-    one_mode[:, : sketch.one_mode.shape[1]] += sketch.one_mode
+    one_mode = sketch.one_mode - mean_field.fields - mean_field.model.chain.one_mode
     packed = _pack(sketch, one_mode, mean_field.ladders, mean_field.modals)
     return packed._replace(constant=packed.constant + constant)
 
@@ -76,23 +76,23 @@ def potential_in_bases(chain: Chain, bases: list[Floats]) -> Hamiltonian:
 
 
 def _pack(chain: Chain, one_mode: Floats, ladders: list[Floats], bases: list[Floats]) -> Hamiltonian:
-    order = one_mode.shape[1] - 1
     bonds = np.cumsum([0, *chain.widths])
-    slotted, matrices = [], []
+    slotted, matrices, signs = [], [], []
     for entries, polynomial, ladder, basis in zip(chain.entries, one_mode, ladders, bases, strict=True):
         own = np.flatnonzero(polynomial)
-        powers = np.union1d(entries.power, own)[1:]
-        slot_of = np.full(order + 1, IDENTITY)
-        slot_of[powers] = FIRST_POWER + np.arange(len(powers))
+        needed = np.union1d(entries.operator, own)[1:]
+        slot_of = np.full(one_mode.shape[1], IDENTITY)
+        slot_of[needed] = FIRST_COUPLING + np.arange(len(needed))
         slotted.append(
             Entries(
                 np.concatenate([entries.left, np.full(len(own) + 1, START)]),
-                np.concatenate([slot_of[entries.power], slot_of[own], [LADDER]]),
+                np.concatenate([slot_of[entries.operator], slot_of[own], [LADDER]]),
                 np.concatenate([entries.right, np.full(len(own) + 1, DONE)]),
                 np.concatenate([entries.coefficient, polynomial[own], [1.0]]),
             )
         )
-        rotated = basis.T @ position_powers(len(ladder), order)[powers] @ basis
+        rotated = basis.T @ chain.operators.matrices(len(ladder))[needed] @ basis
+        signs.append([1.0, 1.0, *chain.operators.signs[needed]])
         matrices.append(np.array([np.eye(len(ladder)), np.diag(ladder - ladder[0]), *rotated]))
 
     sizes = list(map(len, ladders))
@@ -109,6 +109,7 @@ def _pack(chain: Chain, one_mode: Floats, ladders: list[Floats], bases: list[Flo
         slot_counts,
         np.cumsum([0, *sizes]),
         operators,
+        np.array([row + [1.0] * (slot_counts.max() - len(row)) for row in signs]),
         float(sum(ladder[0] for ladder in ladders)),
     )
 

@@ -33,7 +33,7 @@ def find_hole(model: Model, basis: tuple[int, ...], below: float) -> Hole | None
 
     The energy is an upper bound, so a find proves that the basis holds a false level. No find proves nothing.
     """
-    order = model.force_field.order
+    model, order = model.potential, model.force_field.order
     if order == 2 and has_minimum(model.force_field):
         return None
     moments, own, position = [], [], []
@@ -81,7 +81,8 @@ def fallen_modes(mean_field: MeanField, highest_quanta: Integers) -> list[int]:
     fallen = []
     for mode, (size, highest) in enumerate(zip(mean_field.basis, highest_quanta, strict=True)):
         points, transform = position_grid(size)
-        polynomial = mean_field.model.chain.one_mode[mode] + mean_field.fields[mode]
+        powers = slice(mean_field.model.force_field.order + 1)
+        polynomial = (mean_field.model.chain.one_mode[mode] + mean_field.fields[mode])[powers]
         polynomial[2] += mean_field.model.force_field.frequencies[mode] / 2
         rises = np.diff(polyval(points, polynomial)) > 0
         # The points that lead downhill, without a break, to either end of the grid.

@@ -6,8 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.operator.chain import Chain, TermTable, compile_chain
+from cpmsbii.engine.operator.chain import Chain, compile_chain
+from cpmsbii.engine.operator.coriolis import NEGLIGIBLE_COEFFICIENT, coriolis_terms
 from cpmsbii.engine.operator.product_states import ProductStates
+from cpmsbii.engine.operator.terms import Operators, TermTable
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.oscillator import harmonic_energies, position_powers
 
@@ -18,36 +20,55 @@ _TOLERANCE = 1e-8
 
 @dataclass(frozen=True)
 class Model:
-    """A force field in the forms that the engine works with, whatever the basis."""
+    """A force field in the forms that the engine works with, whatever the basis.
+
+    `terms` are those of the potential. With `coriolis`, the chain holds those terms too.
+    """
 
     force_field: ForceField
+    coriolis: bool
     terms: TermTable
     chain: Chain
     products: ProductStates
 
     @classmethod
-    def of(cls, force_field: ForceField) -> "Model":
-        terms = TermTable.of(force_field)
-        chain = compile_chain(terms, force_field.modes)
-        return cls(force_field, terms, chain, ProductStates(chain))
+    def of(cls, force_field: ForceField, coriolis: bool = False) -> "Model":
+        terms = TermTable.of(force_field, Operators(force_field.order, coriolis))
+        chain = hamiltonian_chain(force_field, terms, NEGLIGIBLE_COEFFICIENT)
+        return cls(force_field, coriolis, terms, chain, ProductStates(chain))
+
+    @cached_property
+    def potential(self) -> "Model":
+        """The same without any kinetic coupling, for questions about the surface's shape."""
+        return Model.of(self.force_field) if self.coriolis else self
 
     @property
     def mean_frequency(self) -> float:
         return float(np.mean(self.force_field.frequencies))
 
     def one_mode_operator(self, mode: int, size: int, field: Floats | float = 0.0) -> Floats:
-        """The terms of this mode alone, plus Σ field[k] q^k, in the harmonic basis."""
+        """The terms of this mode alone, plus Σ field[k] × operator k, in the harmonic basis."""
         polynomial = self.chain.one_mode[mode] + field
-        operator = position_powers(size, len(polynomial) - 1).T @ polynomial
+        operator = self.chain.operators.matrices(size).T @ polynomial
         return operator + np.diag(harmonic_energies(self.force_field.frequencies[mode], size))
+
+
+def hamiltonian_chain(force_field: ForceField, potential: TermTable, smallest_coriolis: float) -> Chain:
+    """The potential's chain; with the Coriolis terms, if its operators include the derivatives."""
+    if not potential.operators.derivatives:
+        return compile_chain(potential, force_field.modes)
+    products, constant = coriolis_terms(force_field, smallest_coriolis)
+    chain = compile_chain(potential.with_products(products), force_field.modes)
+    chain.one_mode[0, 0] += constant
+    return chain
 
 
 @dataclass(frozen=True)
 class MeanField:
     """Each mode's modals (columns, in the harmonic basis) and their energies, lowest first.
 
-    `fields[j, k]` is the coefficient of q_j^k that the couplings add to mode j's own terms, and
-    `moments[j][k, i]` is ⟨q_j^k⟩ in modal i.
+    `fields[j, k]` is the coefficient of operator k that the couplings add to mode j's own terms, and
+    `moments[j][k, i]` is its mean in modal i.
     """
 
     model: Model
@@ -81,7 +102,7 @@ class MeanField:
     @cached_property
     def _second_order(self) -> float:
         """Each coupling term is taken to act alone."""
-        indices, coefficients = self.model.terms
+        indices, _, coefficients, _ = self.model.terms
         order = indices.shape[1]
         variance, gap = np.ones((2, len(self.basis), order + 1))
         for mode, (modals, ladder) in enumerate(zip(self.modals, self.ladders, strict=True)):
@@ -97,10 +118,9 @@ class MeanField:
 
 
 def solve_mean_field(model: Model, basis: tuple[int, ...]) -> MeanField:
-    order = model.force_field.order
-    powers = [position_powers(size, order) for size in basis]
+    powers = [model.chain.operators.matrices(size) for size in basis]
     moments = np.array([matrices[:, :1, 0] for matrices in powers])
-    fields = np.zeros((len(basis), order + 1))
+    fields = np.zeros_like(model.chain.one_mode)
     solutions: dict[int, tuple[Floats, Floats]] = {}
 
     def respond(mode: int, field: Floats) -> Floats:

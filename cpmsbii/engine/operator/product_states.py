@@ -12,16 +12,16 @@ _DENSE_ELEMENTS = 4096
 
 
 class ProductStates:
-    """A product state enters through its moments ⟨q_j^k⟩: an array (modes, order + 1, states)."""
+    """A state enters through its moments, the means of the one-mode operators: (modes, operators, states)."""
 
     def __init__(self, chain: Chain) -> None:
-        self._powers = chain.one_mode.shape[1]
+        self._operators = chain.one_mode.shape[1]
         self._transfers = [
             _matrix(
                 entries.coefficient,
-                entries.power * right + entries.right,
+                entries.operator * right + entries.right,
                 entries.left,
-                (self._powers * right, left),
+                (self._operators * right, left),
             )
             for entries, left, right in zip(chain.entries, chain.widths[:-1], chain.widths[1:], strict=True)
         ]
@@ -33,13 +33,13 @@ class ProductStates:
     def sweep(self, moments: Floats, respond: Callable[[int, Floats], Floats]) -> Floats:
         """Update `moments` mode by mode, and return the coupling energies.
 
-        `respond(mode, field)` is given the coefficient of each power of q in that mode's mean field, and
+        `respond(mode, field)` is given the coefficient of each operator in that mode's mean field, and
         returns the mode's new moments.
         """
         right = self._right_environments(moments)
         left = _boundary(START, moments.shape[2])
         for mode, transfer in enumerate(self._transfers):
-            opened = (transfer @ left).reshape(self._powers, -1, left.shape[1])
+            opened = (transfer @ left).reshape(self._operators, -1, left.shape[1])
             moments[mode] = respond(mode, np.einsum("kcs,cs->ks", opened, right[mode + 1]))
             left = np.einsum("kcs,ks->cs", opened, moments[mode])
         return left[DONE]

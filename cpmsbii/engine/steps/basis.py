@@ -53,7 +53,7 @@ def truncation_errors(model: Model, sizes: Integers | tuple[int, ...], populatio
     """
     top, below = populations[..., :2].sum(axis=-1), populations[..., 2:].sum(axis=-1)
     beyond = top * top / np.maximum(np.maximum(top, below), 1e-300)
-    coupled = model.chain.powers[:, 1:].any(axis=1)
+    coupled = model.chain.used[:, 1:].any(axis=1)
     return coupled * beyond * np.array(sizes) * model.force_field.frequencies
 
 

@@ -46,11 +46,11 @@ class TaskCosts:
 
     @classmethod
     def of(cls, chain: Chain, sizes: Integers | tuple[int, ...]) -> "TaskCosts":
-        highest = (chain.powers * np.arange(chain.powers.shape[1])).max(axis=1)
+        highest = (chain.used * chain.operators.reach).max(axis=1)
         return cls(
             np.array(sizes, dtype=np.float64),
-            chain.powers.sum(axis=1) + 1.0,
-            np.array([len(each.power) + 2.0 for each in chain.entries]),
+            chain.used.sum(axis=1) + 1.0,
+            np.array([len(each.operator) + 2.0 for each in chain.entries]),
             np.array(chain.widths[1:], dtype=np.float64),
             np.minimum(highest, np.array(sizes) - 1),
         )

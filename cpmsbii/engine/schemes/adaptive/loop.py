@@ -150,7 +150,7 @@ class AdaptiveRun:
             solves,
             settings.sweeps,
             seed,
-            LARGEST_NORMS[self._plan.surface.record.surface],
+            LARGEST_NORMS[self._plan.surface.kind],
         )
         targets, ranks, tasks = np.flatnonzero(~state.solved).tolist(), state.vector_ranks(state.block), []
         seconds_by_rank = {

@@ -12,6 +12,22 @@ from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.steps.projection import Projection, Ritz
 from cpmsbii.engine.steps.tensor import CPVector
 
+# The error bar. Set on the presets, ethylene oxide, naphthalene and small random fields, so that nine errors
+# in ten lie within it; the tests check that on other random fields.
+_SHIFT_ERROR_FACTOR = 2
+_ROUNDING = 1e-12
+_HIGHER_ORDERS = 0.5  # the doubt in a correction as large as a mean frequency
+_LEAST_DOUBT = 0.085  # as a share of the correction
+_SCATTER_DOUBT = 0.9  # for gains that scatter about their promises
+_FIRST_BLOCK_DOUBT = 0.12  # for a ratio that only the warm-up block vouches for
+
+# The scale of the correction, set on the same problems.
+_LEAST_PROGRESS = 0.1  # a block that promises less of the earlier correction is too little to measure
+_RATIO_RANGE = (0.2, 1.4)
+# What is left of a residual lies higher than what was removed, where H₀ is a better guide.
+_TRUST_BELOW_ONE, _TRUST_ABOVE_ONE = 0.8, 0.5
+_LEAST_DISTANCE = 1e-3  # as a share of the spectrum's span
+
 
 @dataclass(frozen=True)
 class Spectrum:
@@ -32,7 +48,7 @@ class Spectrum:
 
     @property
     def uncertainties(self) -> Floats:
-        return self.rank_errors + 2 * self.shift_errors + 1e-12 * np.abs(self.energies)
+        return self.rank_errors + _SHIFT_ERROR_FACTOR * self.shift_errors + _ROUNDING * np.abs(self.energies)
 
 
 def extract_spectrum(
@@ -70,7 +86,8 @@ def extract_spectrum(
         scale,
         doubt,
         np.minimum(values + constant, variational),
-        sizes * (doubt + 0.5 * np.minimum(sizes / modal_basis.mean_field.model.mean_frequency, 1.0)),
+        sizes
+        * (doubt + _HIGHER_ORDERS * np.minimum(sizes / modal_basis.mean_field.model.mean_frequency, 1.0)),
         shift_errors @ rotation**2,
         ritz.coefficients @ rotation,
         amplitudes @ rotation,
@@ -89,15 +106,14 @@ def _calibrate(
     levels = slice(wanted.start, min(wanted.stop, len(state.last_variational)))
     earlier = state.last_correction[levels]
     promised, gained = correction[levels] - earlier, state.last_variational[levels] - variational[levels]
-    if promised.sum() <= 0.1 * abs(earlier.sum()) or not earlier.any():
+    if promised.sum() <= _LEAST_PROGRESS * abs(earlier.sum()) or not earlier.any():
         return state.scale, state.doubt
-    ratio = float(np.clip(gained.sum() / promised.sum(), 0.2, 1.4))
+    ratio = float(np.clip(gained.sum() / promised.sum(), *_RATIO_RANGE))
     scatter = float(np.linalg.norm(gained - ratio * promised) / np.linalg.norm(earlier))
-    # What is left of a residual lies higher than what was removed, where H₀ is a better guide.
-    scale = 1 + (0.8 if ratio < 1 else 0.5) * (ratio - 1)
-    doubt = 0.085 + 0.9 * scatter
+    scale = 1 + (_TRUST_BELOW_ONE if ratio < 1 else _TRUST_ABOVE_ONE) * (ratio - 1)
+    doubt = _LEAST_DOUBT + _SCATTER_DOUBT * scatter
     if state.block == 1:
-        return scale, min(doubt + 0.12 * abs(ratio - 1), 1.0)
+        return scale, min(doubt + _FIRST_BLOCK_DOUBT * abs(ratio - 1), 1.0)
     # Under strong coupling the ratio swings from block to block, and neither value can be trusted alone.
     return (scale + state.scale) / 2, min(math.hypot(doubt, scale - state.scale), 1.0)
 
@@ -122,4 +138,6 @@ def _shift_errors(projection: Projection, ritz: Ritz, leakage: Floats, shifts: F
     size = form(detuned, overlap, detuned)
     square = form(direct, leakage, direct) + 2 * form(direct, start_to_outside, detuned) + size
     distance = form(detuned, energy, detuned) / np.maximum(size, 1e-300) - ritz.values
-    return np.maximum(square, 0.0) / np.maximum(np.abs(distance), 1e-3 * np.ptp(ritz.values) + 1e-300)
+    return np.maximum(square, 0.0) / np.maximum(
+        np.abs(distance), _LEAST_DISTANCE * np.ptp(ritz.values) + 1e-300
+    )
