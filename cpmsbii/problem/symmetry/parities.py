@@ -1,0 +1,64 @@
+"""What the terms of a force field say of its symmetry."""
+
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.problem.force_field import WAVENUMBERS, ForceField
+
+# Of a force constant, in cm⁻¹. ORCA's forbidden constants reach 0.04; a model's are exactly zero.
+_NOISE = 0.1
+
+
+@dataclass(frozen=True)
+class TermSizes:
+    """`slots` (order, terms) holds each term's modes, padded with `modes`; `sizes` its derivative's size."""
+
+    modes: int
+    slots: Integers
+    sizes: Floats
+    noise: float
+
+    @classmethod
+    def of(cls, force_field: ForceField) -> "TermSizes":
+        terms, modes = force_field.terms, force_field.modes
+        orders = np.fromiter(map(len, terms), np.int16, len(terms))
+        filled = np.arange(orders.max(initial=1)) < orders[:, None]
+        rows = np.full(filled.shape, modes, np.int16)
+        rows[filled] = np.fromiter(chain.from_iterable(terms), np.int16, int(orders.sum()))
+        slots = np.ascontiguousarray(rows.T)
+        sizes = np.abs(np.fromiter(terms.values(), float, len(terms)))
+        repeats = np.ones(len(terms))
+        for before, slot in zip(slots, slots[1:], strict=False):
+            repeats = 1 + repeats * ((slot == before) & (slot < modes))
+            sizes *= repeats
+        return cls(modes, slots, sizes, _NOISE if force_field.unit == WAVENUMBERS else 0.0)
+
+    def above(self, size: float) -> Integers:
+        return self.slots[:, self.sizes > size]
+
+
+def mode_parities(terms: TermSizes) -> Integers:
+    """(flips, modes), 1 where a flip reverses a mode: a basis of the flips that leave every term as it is.
+
+    These are the null space, modulo 2, of the exponents. The first mode that a flip reverses is reversed by no
+    other, and the flips are in the order of those modes.
+    """
+    slots = terms.above(terms.noise)
+    odd = np.zeros((terms.modes + 1, slots.shape[1]), dtype=bool)
+    for slot in slots:
+        odd[slot, np.arange(len(slot))] ^= True
+    packed = np.packbits(odd, axis=1)
+    pivots: dict[int, tuple[int, int]] = {}
+    flips = []
+    for mode in reversed(range(terms.modes)):
+        changed, flip = int.from_bytes(packed[mode].tobytes(), "big"), 1 << mode
+        while pivot := pivots.get(changed.bit_length()):
+            changed, flip = changed ^ pivot[0], flip ^ pivot[1]
+        if changed:
+            pivots[changed.bit_length()] = changed, flip
+        else:
+            flips.append([flip >> each & 1 for each in range(terms.modes)])
+    return np.array(flips[::-1], dtype=int).reshape(-1, terms.modes)
