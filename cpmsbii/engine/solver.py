@@ -3,7 +3,6 @@
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,7 +12,7 @@ from cpmsbii.engine.calculation import Calculation
 from cpmsbii.engine.cost import check_memory
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.workers import LocalWorkers, Workers
-from cpmsbii.engine.kernels.compiler import cache_folder
+from cpmsbii.engine.kernels.cache import is_cache_complete, mark_cache_complete
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.planning import completed_plan, make_plan
 from cpmsbii.engine.settings import SchemeName, Settings
@@ -21,7 +20,6 @@ from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField
 
-_COMPILED_MARK = "complete"
 _MOST_THREADS = 1024
 
 
@@ -80,19 +78,14 @@ def _start_workers(plan: Plan, workers: int | str | None) -> Workers:
 
 
 def needs_compiling() -> bool:
-    folder = cache_folder()
-    return not _load_kernels.cache_info().currsize and (
-        folder is None or not (folder / _COMPILED_MARK).exists()
-    )
+    return not _load_kernels.cache_info().currsize and not is_cache_complete()
 
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
     for scheme in get_args(SchemeName):
         _load_kernels(scheme)
-    if folder := cache_folder():
-        with suppress(OSError):
-            (folder / _COMPILED_MARK).touch()
+    mark_cache_complete()
 
 
 @cache
