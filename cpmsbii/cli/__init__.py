@@ -2,12 +2,12 @@
 
 import atexit
 import gc
-import io
 import os
 import sys
 
 from cpmsbii.cli.advice import way_out
 from cpmsbii.cli.commands import application
+from cpmsbii.cli.encoding import spell_out_missing_characters
 from cpmsbii.cli.printing import complain
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.files import StorageError
@@ -19,9 +19,7 @@ def main() -> None:
     # Looking for garbage among the libraries' objects, as they load and at exit, costs half a second.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    spell_out_missing_characters()
     try:
         application(prog_name="cpmsbii")
     except InputError as error:
