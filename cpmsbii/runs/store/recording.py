@@ -13,7 +13,7 @@ from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.catalogue import Store, data_folder
-from cpmsbii.runs.store.claim import HEARTBEAT_SECONDS, is_claimed
+from cpmsbii.runs.store.claim import HEARTBEAT_SECONDS, wait_until_unclaimed
 from cpmsbii.runs.store.files import StorageError, is_disk_full
 from cpmsbii.runs.store.folder import DISK_FULL, RunFolder
 from cpmsbii.runs.store.job import Job, write_job
@@ -114,7 +114,7 @@ def start_recording(path: Path, job: Job, context: Context | None = None) -> Rec
 def resume_recording(path: Path, settings: Settings | None = None) -> Recording:
     """Take up the run in a folder. New `settings` replace its own, to refine it."""
     folder = open_folder(path)
-    if is_claimed(folder.claim_file):
+    if not wait_until_unclaimed(folder.claim_file):
         raise InputError(f"Another process is still computing the run in {path}.")
     job = folder.job()
     if settings is not None and settings != job.settings:

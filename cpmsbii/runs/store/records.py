@@ -12,6 +12,13 @@ from cpmsbii.version import __version__
 RunStatus = Literal["queued", "running", "finished", "cancelled", "failed", "interrupted", "damaged"]
 Origin = Literal["app", "command line", "import"]
 
+_EXACT_NAMES = ("exact (dense diagonalisation)", "exact (normal modes)")
+
+
+def _is_computed_here(reference: Reference) -> bool:
+    """A user's file may have any name, but none is read as both complete and absolute."""
+    return reference.name in _EXACT_NAMES and reference.complete and not reference.relative
+
 
 @dataclass(frozen=True)
 class Context:
@@ -35,7 +42,7 @@ class Context:
     @property
     def brought(self) -> tuple[Reference, ...]:
         """All but the exact levels, which hold in one basis only."""
-        return tuple(reference for reference in self.references if not reference.name.startswith("exact ("))
+        return tuple(reference for reference in self.references if not _is_computed_here(reference))
 
     @property
     def limit(self) -> Reference | None:

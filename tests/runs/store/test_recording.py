@@ -9,7 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from cpmsbii.formats import SourceFile, read_reference
 from cpmsbii.messages import InputError
+from cpmsbii.problem.exact import exact_reference, normal_mode_reference
+from cpmsbii.problem.force_field import ForceField
 from cpmsbii.runs.serving.pace import Pace
 from cpmsbii.runs.store import claim
 from cpmsbii.runs.store.catalogue import Store, data_folder
@@ -94,6 +97,45 @@ def test_a_dead_host_whose_clock_ran_ahead_does_not_stay_running(tmp_path, monke
         later = time.monotonic() + claim.SILENCE_SECONDS + 1
         monkeypatch.setattr(time, "monotonic", lambda: later)
         assert recording.folder.state().status == "interrupted"
+
+
+@pytest.fixture
+def claim_of_another_host(tmp_path):
+    with start_recording(tmp_path / "out", JOB) as recording:
+        path = recording.folder.claim_file
+        content = json.loads(path.read_text()) | {"host": "another-node"}
+    path.write_text(json.dumps(content))
+    return path
+
+
+def test_a_job_requeued_on_another_host_waits_and_goes_on(claim_of_another_host, monkeypatch, caplog):
+    clock = [time.monotonic()]
+    monkeypatch.setattr(time, "monotonic", lambda: clock[-1])
+    monkeypatch.setattr(time, "sleep", lambda seconds: clock.append(clock[-1] + seconds))
+    with resume_recording(claim_of_another_host.parent) as recording:
+        assert "another-node" not in claim_of_another_host.read_text()
+        recording.write(snapshot())
+    assert len(clock) > 1
+    assert ["'another-node'. Waiting" in message for message in caplog.messages] == [True]
+    assert recording.folder.state().status == "finished"
+
+
+def test_a_run_that_lives_on_another_host_is_not_taken_over(claim_of_another_host, monkeypatch):
+    def beat(seconds):
+        os.utime(claim_of_another_host, (claim_of_another_host.stat().st_mtime + seconds,) * 2)
+
+    monkeypatch.setattr(time, "sleep", beat)
+    with pytest.raises(InputError, match="still computing"):
+        resume_recording(claim_of_another_host.parent)
+    assert "another-node" in claim_of_another_host.read_text()
+
+
+@pytest.mark.parametrize("name", ["exact (1).csv", "exact (normal modes).csv"])
+def test_a_users_reference_is_not_taken_for_exact_levels(name):
+    own = read_reference(SourceFile(name, b"1250.0\n2250.0"), relative=False)
+    computed = (exact_reference(JOB.problem, 3), normal_mode_reference(ForceField((1.0, 2.0), {}), 3))
+    context = Context((own, *computed))
+    assert (context.brought, context.limit) == ((own,), computed[0])
 
 
 def test_a_full_disk_is_explained_and_spoils_nothing(tmp_path, monkeypatch):
