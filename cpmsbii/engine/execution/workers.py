@@ -1,6 +1,8 @@
 """Independent tasks, and the threads that run them on this machine."""
 
+import ctypes
 import os
+import sys
 import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
@@ -15,6 +17,12 @@ Steps = Generator[None, None, _Result]
 """A task's function yields between short kernel calls, where it may be stopped, and returns its result."""
 
 STEP_SECONDS = 0.1
+
+ACCELERATE_THREADS_VARIABLE = "VECLIB_MAXIMUM_THREADS"
+"""Limits Apple's BLAS on any macOS, but only if it is set before NumPy loads."""
+
+_ACCELERATE = "/System/Library/Frameworks/Accelerate.framework/Accelerate"
+_ACCELERATE_SINGLE_THREADED = 1
 
 
 @dataclass(frozen=True)
@@ -73,9 +81,24 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@cache
 def use_one_blas_thread() -> None:
     """Tasks fill the cores, and NumPy's and SciPy's BLAS threads would fight them and each other."""
+    _limit_loaded_blas()
+    if set_threading := _accelerate_switch():
+        set_threading(_ACCELERATE_SINGLE_THREADED)  # holds for the calling thread only
+
+
+@cache
+def _accelerate_switch() -> Callable[[int], int] | None:
+    """threadpoolctl cannot limit Apple's BLAS, which has a switch of its own from macOS 15."""
+    try:
+        return ctypes.CDLL(_ACCELERATE).BLASSetThreading if sys.platform == "darwin" else None
+    except (OSError, AttributeError):
+        return None
+
+
+@cache
+def _limit_loaded_blas() -> None:
     import scipy.linalg  # noqa: F401 (its BLAS must be loaded before it can be limited)
     from threadpoolctl import threadpool_limits
 

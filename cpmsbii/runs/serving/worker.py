@@ -1,6 +1,6 @@
 """A worker process: it loads the kernels once, then computes each run folder named on its standard input.
 
-It answers `compiling`, `ready`, and `ready` again after each run.
+It answers `process ID`, `compiling`, `ready`, and `ready` again after each run.
 """
 
 import gc
@@ -9,11 +9,10 @@ import logging
 import os
 import queue
 import signal
-import sys
 import threading
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.solver import needs_compiling, solve, warm_up
@@ -52,8 +51,10 @@ def _add_exact_levels(recording: Recording, snapshot: Snapshot) -> None:
     """Add the exact levels to the references, where they can be had and are not there yet."""
     if any(notice.code in ("hole", "distant-hole") for notice in snapshot.warnings):
         return  # a full diagonalisation would count the hole's false states among the levels
-    if snapshot.model.surface == "completed" or any(
-        notice.code == "withheld" for notice in snapshot.warnings
+    if (
+        snapshot.model.surface == "completed"
+        or snapshot.model.coriolis
+        or any(notice.code == "withheld" for notice in snapshot.warnings)
     ):
         return  # likewise: it would be of a polynomial with a hole, or of another surface
     job, context = recording.job, recording.folder.context()
@@ -70,8 +71,20 @@ def _add_exact_levels(recording: Recording, snapshot: Snapshot) -> None:
         recording.folder.write_context(replace(context, references=(*context.brought, exact)))
 
 
-def _listen(orders: queue.SimpleQueue[dict[str, Any]]) -> None:
-    for line in sys.stdin:
+def take_standard_input() -> TextIO:
+    """The pipe under a descriptor of its own, with the null device in its place.
+
+    On Windows a BLAS library inspects standard input as it loads, and waits for any read of it to end.
+    """
+    pipe = os.fdopen(os.dup(0), encoding="utf-8")
+    null = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(null, 0)
+    os.close(null)
+    return pipe
+
+
+def _listen(pipe: TextIO, orders: queue.SimpleQueue[dict[str, Any]]) -> None:
+    for line in pipe:
         orders.put(json.loads(line))
     os._exit(0)  # the server is gone, so nobody could cancel this run or enforce its caps
 
@@ -79,7 +92,8 @@ def _listen(orders: queue.SimpleQueue[dict[str, Any]]) -> None:
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     orders: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
+    threading.Thread(target=_listen, args=(take_standard_input(), orders), daemon=True).start()
+    print("process", os.getpid(), flush=True)
     if needs_compiling():
         print("compiling", flush=True)
     warm_up()

@@ -1,6 +1,7 @@
 """The server's handle on one worker process."""
 
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -8,8 +9,11 @@ from contextlib import suppress
 
 import psutil
 
+from cpmsbii.engine.execution.workers import ACCELERATE_THREADS_VARIABLE
 from cpmsbii.locations import APP_FOLDER
 from cpmsbii.runs.store.folder import RunFolder
+
+_EXIT_SECONDS = 5
 
 
 class WorkerProcess:
@@ -18,10 +22,13 @@ class WorkerProcess:
         self._process = subprocess.Popen(
             [sys.executable, "-m", "cpmsbii.runs.serving.worker"],
             cwd=APP_FOLDER,
+            env=os.environ | {ACCELERATE_THREADS_VARIABLE: "1"},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
         )
+        # In a virtual environment on Windows, that is only a launcher. The worker says who it is.
+        self._interpreter: psutil.Process | None = None
         self.compiling = False
         self.ended = False
         self._idle = threading.Event()
@@ -30,7 +37,8 @@ class WorkerProcess:
     def yield_to_pages(self) -> None:
         """Lower its priority, so that pages stay quick while every core computes."""
         with suppress(psutil.Error):
-            psutil.Process(self._process.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+            if self._interpreter:
+                self._interpreter.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
 
     def order(self, folder: RunFolder, cores: int | None, keep_vectors: bool) -> None:
         assert self._process.stdin
@@ -45,12 +53,17 @@ class WorkerProcess:
 
     def megabytes(self) -> float:
         try:
-            return psutil.Process(self._process.pid).memory_info().rss / 2**20
+            return self._interpreter.memory_info().rss / 2**20 if self._interpreter else 0.0
         except psutil.Error:
             return 0.0
 
     def kill(self) -> None:
         assert self._process.stdin
+        if self._interpreter and self._interpreter.pid != self._process.pid:
+            # It must have let go of its run's files before they are written to.
+            with suppress(psutil.Error):
+                self._interpreter.kill()
+                self._interpreter.wait(_EXIT_SECONDS)
         self._process.kill()
         self._process.wait()
         self.ended = True
@@ -61,6 +74,9 @@ class WorkerProcess:
         assert self._process.stdout
         with self._process.stdout as replies:
             for reply in map(str.strip, replies):
+                if reply.startswith("process "):
+                    with suppress(psutil.Error, ValueError):
+                        self._interpreter = psutil.Process(int(reply.split()[1]))
                 if reply in ("compiling", "ready"):
                     self.compiling = reply == "compiling"
                 if reply == "ready":
