@@ -1,8 +1,11 @@
 """A user's file, and the one place where its bytes become text."""
 
 import codecs
+import io
 import re
 import unicodedata
+import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path, PureWindowsPath
@@ -68,10 +71,35 @@ class SourceFile:
     def is_workbook(self) -> bool:
         return self.content.startswith(b"PK\x03\x04")
 
+    @property
+    def unpacked_size(self) -> int:
+        """What a reader has to go through, found without unpacking anything."""
+        if not self.is_workbook:
+            return len(self.content)
+        try:
+            with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
+                return max(len(self.content), sum(member.file_size for member in archive.infolist()))
+        except Exception:  # The reader of workbooks explains a damaged one.
+            return len(self.content)
+
 
 def check_size(name: str, size: int, megabytes: int = MAX_MEGABYTES) -> None:
     if size > megabytes * 2**20:
         raise InputError(f"{name}: the size is over the limit of {megabytes} MB.")
+
+
+def excess(files: Sequence[SourceFile], megabytes: float, lines: float) -> str | None:
+    """Which of these limits the files are over together, in words. Nothing is parsed."""
+    if sum(file.unpacked_size for file in files) > megabytes * 2**20:
+        return f"{megabytes:g} MB" + " when unpacked" * any(file.is_workbook for file in files)
+    texts = [file.content for file in files if not file.is_workbook]
+    # A line may end in either character, or in both.
+    ends = sum(text.count(b"\n") + text.count(b"\r") - _paired_line_ends(text) for text in texts)
+    return f"{lines:,.0f} lines" if ends > lines else None
+
+
+def _paired_line_ends(content: bytes) -> int:
+    return sum(content.count(b"\r" + bytes(width - 1) + b"\n") for width in (1, 2, 4))  # UTF-8, -16, -32
 
 
 def decode(file: SourceFile) -> str:

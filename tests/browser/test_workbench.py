@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -17,7 +18,6 @@ from tests.browser.driving import (
     go_to,
     metric,
     saved,
-    start_long_run,
     status,
     traces,
     type_into,
@@ -119,11 +119,17 @@ def test_a_users_name_stays_text_where_markdown_is_rendered(server, page, tmp_pa
 def test_in_a_classroom_a_link_gives_others_only_a_view(start_server, page, new_page):
     room = start_server(CPMSBII_CLASSROOM="1", CPMSBII_RUN_SECONDS="100000", CPMSBII_RUN_MEGABYTES="8000")
     page.goto(room.url)
-    start_long_run(page)
+    # A classroom's workers yield to every other process, so nothing here waits for them to compute.
+    expect(page.get_by_text("The harmonic levels leave")).to_be_visible()
+    type_into(page, "Rank R", 600)
+    type_into(page, "Blocks B", 30)
+    expect(page.get_by_text(re.compile(r"A run takes about [\d.]+ (min|h)"))).to_be_visible()
+    button(page, "Run").click()
+    expect(page).to_have_url(re.compile("run="))
     other = new_page()
     other.goto(page.url)
     expect(status(other, "Read-only")).to_be_visible()
-    expect(status(other, "Running")).to_be_visible()
+    expect(status(other, re.compile("Queued|Running"))).to_be_visible()
     assert button(other, "Cancel").count() == 0
     go_to(other, "Runs")
     expect(other.get_by_text("There are no runs yet")).to_be_visible()

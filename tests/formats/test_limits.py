@@ -1,14 +1,17 @@
 import io
 import subprocess
 import sys
+import tomllib
 import zipfile
 from itertools import combinations_with_replacement, islice
 
 import pytest
 
 from cpmsbii.formats import SourceFile, read_force_field, read_reference
-from cpmsbii.formats.source import MAX_BYTES
+from cpmsbii.formats.source import MAX_BYTES, MAX_MEGABYTES, excess
 from cpmsbii.messages import InputError
+from cpmsbii.runs.store import files
+from tests.conftest import ROOT
 from tests.formats.helpers import field_of, read, source
 from tests.formats.miniatures import GAUSSIAN, TABLE, TERMS, VHCI
 
@@ -35,6 +38,19 @@ def test_a_workbook_is_limited_by_its_unpacked_size():
         archive.writestr("xl/sharedStrings.xml", bytes(MAX_BYTES + 1))
     with pytest.raises(InputError, match="unpacked: the size is over the limit"):
         read(stream.getvalue())
+    assert excess([source(stream.getvalue())], megabytes=5, lines=10) == "5 MB when unpacked"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_lines_are_counted_without_decoding(encoding, end):
+    both = [source((f"1 1.0{end}" * 5).encode(encoding))] * 2
+    assert (excess(both, megabytes=1, lines=10), excess(both, megabytes=1, lines=9)) == (None, "9 lines")
+
+
+def test_the_server_takes_what_the_readers_take():
+    config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text())
+    assert config["server"]["maxUploadSize"] == MAX_MEGABYTES == files.MAX_BYTES / 2**20
 
 
 @pytest.mark.parametrize(

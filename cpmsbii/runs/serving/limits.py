@@ -18,11 +18,17 @@ class ClassroomLimits:
     queued_runs: float = 12
     store_megabytes: float = 2000
     keep_hours: float = 24
+    upload_megabytes: float = 5
+    upload_lines: float = 100_000
 
 
-def classroom_limits() -> ClassroomLimits | None:
-    """None outside a classroom."""
-    if os.environ.get(CLASSROOM_VARIABLE, "0") in ("", "0"):
+def classroom_declined() -> bool:
+    return os.environ.get(CLASSROOM_VARIABLE) == "0"
+
+
+def classroom_limits(*, exposed: bool = False) -> ClassroomLimits | None:
+    """None outside a classroom. A server that is `exposed` to others is one, unless that is declined."""
+    if classroom_declined() or not (exposed or os.environ.get(CLASSROOM_VARIABLE)):
         return None
     variables = {field.name: f"CPMSBII_{field.name.upper()}" for field in fields(ClassroomLimits)}
     return ClassroomLimits(

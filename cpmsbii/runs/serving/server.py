@@ -1,6 +1,7 @@
 """Starting the app."""
 
 import errno
+import math
 import os
 import signal
 import socket
@@ -9,7 +10,8 @@ import sys
 
 from cpmsbii.locations import APP_FOLDER
 from cpmsbii.messages import InputError
-from cpmsbii.runs.serving.limits import CLASSROOM_VARIABLE, classroom_limits
+from cpmsbii.runs.serving.exposure import is_loopback
+from cpmsbii.runs.serving.limits import CLASSROOM_VARIABLE, classroom_declined, classroom_limits
 
 LOOPBACK = "127.0.0.1"
 EVERY_INTERFACE = "0.0.0.0"
@@ -17,7 +19,7 @@ EVERY_INTERFACE = "0.0.0.0"
 
 def listening_address(classroom: bool, address: str | None) -> str:
     address = address or os.environ.get("CPMSBII_ADDRESS")
-    if address and not classroom and address not in (LOOPBACK, "localhost", "::1"):
+    if address and not classroom and not is_loopback(address):
         raise InputError(f"Listening on {address} opens the app to the network, which needs --classroom.")
     return address or (EVERY_INTERFACE if classroom else LOOPBACK)
 
@@ -26,12 +28,15 @@ def serve(port: int, classroom: bool, address: str | None = None) -> int:
     """Run the app until it is stopped, and return its exit status."""
     address = listening_address(classroom, address)
     _check_free(address, port)
-    os.environ[CLASSROOM_VARIABLE] = "1" if classroom else "0"
+    if classroom or not classroom_declined():
+        # Left empty, it still makes a classroom for visitors who come through a proxy.
+        os.environ[CLASSROOM_VARIABLE] = "1" if classroom else ""
     options = {"server.address": address, "server.port": str(port)}
     if limits := classroom_limits():
         host = socket.gethostname() if address == EVERY_INTERFACE else address
         # With an address to show, Streamlit does not ask an outside service for one.
-        options |= {"browser.serverAddress": host, "server.headless": "true", "server.maxUploadSize": "50"}
+        options |= {"browser.serverAddress": host, "server.headless": "true"}
+        options["server.maxUploadSize"] = str(math.ceil(limits.upload_megabytes))
         print(
             f"Classroom mode: anyone who can reach http://{host}:{port} can start runs on this computer, "
             f"without a password or encryption. A run may take {limits.run_seconds:g} s "

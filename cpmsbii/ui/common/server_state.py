@@ -11,20 +11,27 @@ from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.settings import Settings
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.presets import Preset, load_preset
-from cpmsbii.runs.serving.limits import ClassroomLimits, classroom_limits
+from cpmsbii.runs.serving.limits import ClassroomLimits
 from cpmsbii.runs.serving.workbench import RunRequest, Workbench
 from cpmsbii.runs.store.catalogue import Run, data_folder
 from cpmsbii.runs.store.job import Job
-from cpmsbii.ui.common.visitor import visitor
+from cpmsbii.ui.common.visitor import visitor, visitor_limits
 
 
 def workbench() -> Workbench:
     """The first call starts the workers, so that they are warm by the first click."""
-    return _workbench(str(data_folder()), classroom_limits())
+    folder, limits = str(data_folder()), visitor_limits()
+    return _classroom_workbench(folder, limits) if limits else _own_workbench(folder)
+
+
+# Two caches, so that a visitor who comes through a proxy does not close the local user's queue.
+@st.cache_resource(show_spinner=False, max_entries=1, on_release=lambda old: old.queue.close())
+def _own_workbench(folder: str) -> Workbench:
+    return Workbench(data_folder())
 
 
 @st.cache_resource(show_spinner=False, max_entries=1, on_release=lambda old: old.queue.close())
-def _workbench(folder: str, limits: ClassroomLimits | None) -> Workbench:
+def _classroom_workbench(folder: str, limits: ClassroomLimits) -> Workbench:
     return Workbench(data_folder(), limits)
 
 

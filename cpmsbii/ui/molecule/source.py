@@ -1,6 +1,8 @@
 """The files of the molecule being prepared, and the answers that reading them needs."""
 
+import math
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -17,11 +19,12 @@ from cpmsbii.formats import (
     list_jobs,
     read_force_field,
 )
-from cpmsbii.formats.source import MAX_MEGABYTES
+from cpmsbii.formats.source import MAX_MEGABYTES, excess
 from cpmsbii.formats.tables.editing import Rows
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.ui.common.refusals import show_refusal
 from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.common.visitor import visitor_limits
 
 _UPLOAD, _PASTED = "molecule_upload", "molecule_pasted"
 
@@ -42,13 +45,24 @@ class Upload:
     @cached_property
     def jobs(self) -> tuple[str, ...]:
         try:
-            return list_jobs(self.files)
+            return list_jobs(_within_limits(self.files))
         except InputError:
             return ()  # Reading the files reports the same fault.
 
     def key(self, widget: str) -> str:
         """New files start with new widgets, so that no answer carries over to another molecule."""
         return f"molecule_{widget}_{self.token}"
+
+
+def _within_limits(files: Sequence[SourceFile]) -> Sequence[SourceFile]:
+    """Files are read in the server itself, where a classroom's caps on time and memory do not reach."""
+    limits = visitor_limits()
+    if limits and (limit := excess(files, limits.upload_megabytes, limits.upload_lines)):
+        raise InputError(
+            f"{', '.join(file.name for file in files)}: the size is over this server's limit of {limit}. "
+            "Run cpmsbii on your own computer for a force field this large."
+        )
+    return files
 
 
 def current_upload() -> Upload:
@@ -66,19 +80,20 @@ def file_input(upload: Upload, label: str) -> None:
             new = list({file.name: file for file in (*upload.files, *new)}.values())
         load(*new)
 
+    limits = visitor_limits()
     st.file_uploader(
         label,
         accept_multiple_files=True,
         key=upload.key("files"),
         on_change=dropped,
-        max_upload_size=MAX_MEGABYTES,
+        max_upload_size=min(math.ceil(limits.upload_megabytes), MAX_MEGABYTES) if limits else MAX_MEGABYTES,
         help="The format is told by content, not by name. Drop CFOUR's or MLCP's three files together.",
     )
 
 
 def _stands_alone(files: list[SourceFile]) -> bool:
     try:
-        read_force_field(files)
+        read_force_field(_within_limits(files))
     except InputError as error:
         return isinstance(error, ConventionNeeded | ImaginaryModes)
     return True
@@ -104,7 +119,11 @@ def read_upload(upload: Upload) -> Reading | InputError:
     try:
         with st.spinner("Reading…"):
             upload.outcome = read_force_field(
-                upload.files, unit=unit, convention=convention, freeze=options[2], job=upload.job
+                _within_limits(upload.files),
+                unit=unit,
+                convention=convention,
+                freeze=options[2],
+                job=upload.job,
             )
         names = upload.outcome.problem.force_field.mode_names
     except InputError as error:
