@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUNTIME := .venv/runtime-installed
 DEVELOPMENT := .venv/development-installed
+LOWEST := .venv/lowest
 
-.PHONY: run test kernels lint bench
+.PHONY: run test kernels lint lowest bench
 
 run: $(RUNTIME)
 	$(BIN)/python -m cpmsbii app $(ARGS)
@@ -19,6 +20,13 @@ lint: $(DEVELOPMENT)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The lower bounds in requirements.txt, tried in an environment of their own.
+lowest: $(DEVELOPMENT)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct -r requirements.txt
+	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest hypothesis
+	$(LOWEST)/bin/python -m pytest -p no:cacheprovider tests/test_dependencies.py tests/plots
 
 bench: $(RUNTIME)
 	$(BIN)/python -m benchmarks.engine $(ARGS)
