@@ -45,10 +45,13 @@ def measured_run(problem: Problem, settings: Settings) -> tuple[Snapshot, int]:
     return last, max(sizes)
 
 
-def check(case: str) -> bool:
+def check(case: str, seed: int) -> bool:
     name, scheme, ranks, referenced = CASES[case]
     preset = load_preset(name)
-    base, reference = preset_settings(preset, scheme=scheme), preset.reference if referenced else None
+    base, reference = (
+        preset_settings(preset, scheme=scheme, seed=seed),
+        preset.reference if referenced else None,
+    )
     asked = [replace(base, rank=rank) for rank in ranks]
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:
         swept = [fresh.submit(measured_run, preset.problem, settings).result()[0] for settings in asked]
@@ -59,9 +62,14 @@ def check(case: str) -> bool:
         last, peak = fresh.submit(measured_run, preset.problem, prediction.settings).result()
     (real,) = outcomes({(rank,): last}, reference)
     print(f"{case}: ranks {', '.join(map(str, ranks))} → {rank}")
+    low, high = prediction.error_range
+    quantity = "mean error" if referenced else "mean error bar"
+    print(
+        f"  {quantity:15} predicted {low:.3g} to {high:.3g}   real {real.error:.3g}   "
+        f"ratio of the middle {prediction.error / real.error:.2f}"
+    )
     ratios = []
     for quantity, predicted, found in (
-        ("mean error" if referenced else "mean error bar", prediction.error, real.error),
         ("seconds", prediction.seconds, real.seconds),
         ("megabytes", prediction.bytes / 2**20, peak / 2**20),
     ):
@@ -70,14 +78,16 @@ def check(case: str) -> bool:
             f"  {quantity:15} predicted {predicted:9.3g}   real {found:9.3g}   ratio {ratios[-1]:.2f}",
             flush=True,
         )
-    return all(1 / FACTOR <= ratio <= FACTOR for ratio in ratios)
+    return low <= real.error <= high and all(1 / FACTOR <= ratio <= FACTOR for ratio in ratios)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--case", action="append", choices=list(CASES), help="all, unless given")
-    missed = [case for case in parser.parse_args().case or CASES if not check(case)]
-    print(f"Outside a factor of {FACTOR}: {', '.join(missed) or 'none'}")
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    missed = [case for case in options.case or CASES if not check(case, options.seed)]
+    print(f"Error outside its range, or cost outside a factor of {FACTOR}: {', '.join(missed) or 'none'}")
     return 1 if missed else 0
 
 

@@ -4,7 +4,7 @@ from cpmsbii.ui.common.navigation import ensure_navigation
 from cpmsbii.ui.common.refusals import show_pending_refusal
 from cpmsbii.ui.compare.comparison_view import show_comparison
 from cpmsbii.ui.compare.run_selection import scheme_duel, select_runs
-from cpmsbii.ui.molecule.references import reference_input
+from cpmsbii.ui.compare.standard import standard_choice
 
 ensure_navigation()
 
@@ -14,17 +14,18 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 with st.container():
     show_pending_refusal()
 
-with st.container(horizontal=True, vertical_alignment="bottom"):
+runs_place, standard_place = st.columns(2, border=True)
+with runs_place:
     chosen = select_runs()
-    with st.popover("Your reference levels", icon=":material/upload:"):
-        uploaded = reference_input("compare")
 
 if chosen:
-    show_comparison(chosen, uploaded)
+    with standard_place:
+        standard = standard_choice(chosen)
+    show_comparison(chosen, standard)
 else:
-    st.info(
-        "Choose stored runs above to overlay their levels, errors, convergence and shifts, with exact "
-        "levels, the paper's tables or your own. Or press **Paper against adaptive** to race both schemes.",
-        title="Nothing to compare yet",
-        icon=":material/compare_arrows:",
+    standard_place.markdown(
+        "**Nothing to compare yet**\n\n"
+        "Add stored runs here, or tick them on the Runs page, to overlay their levels, errors, convergence "
+        "and shifts, with exact levels, the paper's tables or your own. Or press **Paper against adaptive** "
+        "to race both schemes."
     )

@@ -19,6 +19,7 @@ from cpmsbii.ui.molecule.views import show_modes, show_summary, show_warnings
 from cpmsbii.ui.molecule.workspace import (
     FORMATS,
     basis_input,
+    levels_are_waiting,
     molecule_actions,
     prepared_molecule,
     reference_choice,
@@ -72,9 +73,16 @@ except InputError as error:
     with body:
         show_refusal(str(error))
 
+waiting = levels_are_waiting(upload, reading, references)
 with heading:
-    molecule_actions(molecule)
+    molecule_actions(molecule, waiting=waiting)
 with body:
+    if waiting:
+        st.warning(
+            "Answer or remove them on the **Reference levels** tab, and then go on to Explore.",
+            title="Your reference levels are waiting",
+            icon=":material/help:",
+        )
     show_summary(reading.format, force_field)
     show_warnings(molecule.warnings if molecule else reading.warnings)
     show_large_amplitude(force_field)

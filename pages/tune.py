@@ -2,6 +2,7 @@ import streamlit as st
 
 from cpmsbii.messages import InputError
 from cpmsbii.ui.common.address import set_address
+from cpmsbii.ui.common.departure import depart_if_asked
 from cpmsbii.ui.common.job_form import job_form
 from cpmsbii.ui.common.navigation import ensure_navigation
 from cpmsbii.ui.common.opened_run import close_run
@@ -11,14 +12,16 @@ from cpmsbii.ui.tune.sweep_form import sweep_form
 from cpmsbii.ui.tune.sweep_view import opened_sweep, show_sweep
 
 ensure_navigation()
+depart_if_asked()
 
 
-def close_both() -> None:
+def close_results() -> None:
     close_run()
     set_address("sweep", "")
+    set_address("trial", "")
 
 
-choice, draft = job_form(on_new_problem=close_both)
+choice, draft = job_form(on_new_problem=close_results)
 heading = st.container(horizontal=True, vertical_alignment="center")
 heading.header(plain(f"Tune: {choice.title}"), anchor=False)
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
+from cpmsbii.analysis.errors import match_run
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.definition import Reference
 
-FOR_INFORMATION = ("distant-hole", "completed", "fundamentals-above")
+FOR_INFORMATION = ("distant-hole", "completed", "fundamentals-above", "scale")
 """The codes of notices that report nothing wrong."""
 
 SHORTFALLS = {"wide-bars": "Not converged", "withheld": "Incomplete"}
@@ -15,6 +16,8 @@ MIXED_SURFACES = (
     "Some of these runs solved the force field as given and others its completed surface, so their levels "
     "differ at any rank."
 )
+
+_MISLABELLED = 0.15  # of a transition energy; a force field is seldom off by more than 5 %
 
 
 def shortfall(snapshot: Snapshot) -> str | None:
@@ -27,10 +30,36 @@ def mixes_surfaces(snapshots: Iterable[Snapshot]) -> bool:
 
 
 def reference_caveat(snapshot: Snapshot, reference: Reference | None) -> str | None:
-    """A complete list was computed on some surface, and hardly on this very completion."""
-    if snapshot.model.surface == "given" or reference is None or not reference.complete:
+    """Why the errors against this reference may not mean what they seem to."""
+    if reference is None:
         return None
+    if not reference.complete:
+        return _label_caveat(snapshot, reference)
+    if snapshot.model.surface == "given":
+        return None
+    # A complete list was computed on some surface, and hardly on this very completion.
     return (
         f"Errors against {reference.name} do not measure the solver on a completed surface. A preset's exact "
         "and published levels belong to the force field as given, so a difference remains at any rank."
+    )
+
+
+def _label_caveat(snapshot: Snapshot, reference: Reference) -> str | None:
+    matching = match_run(snapshot, reference) if reference.labels else None
+    ground = snapshot.zero_point_energy or 0.0
+    far = [
+        pair
+        for pair in (matching.pairs if matching else ())
+        if pair.label
+        and pair.level.index
+        and not pair.level.large_amplitude
+        and abs(pair.error) > _MISLABELLED * (pair.level.energy - ground)
+    ]
+    if not far:
+        return None
+    worst = max(far, key=lambda pair: abs(pair.error))
+    return (
+        f"The labels and energies of {reference.name} disagree: {worst.label} is listed at "
+        f"{worst.expected:g} and computed at {worst.computed:.5g}. If it numbers the modes differently, "
+        "these errors mean nothing. Renumber them under Add reference on Explore."
     )

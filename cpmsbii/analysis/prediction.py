@@ -24,16 +24,24 @@ _STEEPEST_SLOPE = 2.0
 _USUAL_SLOPE = 1.5
 """Of the adaptive scheme's errors, from a low rank to four times as much."""
 _SETTLED_RANK = 64
+# The range of a prediction, checked with benchmarks/prediction.py. Just beyond the ranks tried it is the
+# scatter from seed to seed, and it widens as if the exponent were uncertain by this much.
+_MEASURED_SCATTER, _ESTIMATED_SCATTER = 2.0, 1.25
+_SLOPE_DOUBT = 0.5
 
 
 @dataclass(frozen=True)
 class Trend:
-    """error ∝ rank^−slope through the last of `errors`. `anchor` is the run made with `settings`."""
+    """error ∝ rank^−slope through the last of `errors`. `anchor` is the run made with `settings`.
+
+    The errors are `measured` against a reference, or else are error bars, which fall more smoothly.
+    """
 
     errors: dict[int, float]
     slope: float
     settings: Settings
     anchor: Outcome
+    measured: bool
 
     @property
     def top_rank(self) -> int:
@@ -41,6 +49,11 @@ class Trend:
 
     def error_at(self, rank: int) -> float:
         return self.errors.get(rank) or self.errors[self.top_rank] * (rank / self.top_rank) ** -self.slope
+
+    def error_range(self, rank: int) -> tuple[float, float]:
+        scatter = _MEASURED_SCATTER if self.measured else _ESTIMATED_SCATTER
+        factor = scatter * max(rank / self.top_rank, 1.0) ** _SLOPE_DOUBT
+        return self.error_at(rank) / factor, self.error_at(rank) * factor
 
     def rank_for(self, error: float) -> int:
         """The lowest rank tried from which on the error is met, else the extrapolated one."""
@@ -66,6 +79,7 @@ class Trend:
 class Prediction:
     settings: Settings
     error: float
+    error_range: tuple[float, float]
     seconds: float
     bytes: float
 
@@ -101,7 +115,8 @@ def fit_trend(results: Sequence[tuple[Settings, Outcome]], reference: Reference 
         raise InputError("Extrapolation needs finished runs at two ranks or more. Sweep the rank.")
     ranks = list(errors)[-_FITTED_POINTS:]
     fitted = -np.polyfit(np.log(ranks), np.log([errors[rank] for rank in ranks]), 1)[0]
-    return Trend(errors, _lasting_slope(float(fitted), ranks[-1], settings), settings, anchor)
+    slope = _lasting_slope(float(fitted), ranks[-1], settings)
+    return Trend(errors, slope, settings, anchor, measured=reference is not None)
 
 
 def _lasting_slope(fitted: float, top_rank: int, settings: Settings) -> float:
@@ -121,6 +136,5 @@ def predict_from(cost_of: Callable[[Settings], Cost], trend: Trend, rank: int) -
     """The engine's model of the work, rescaled by the time that the anchor run really took."""
     settings = replace(trend.settings, rank=rank)
     cost, modelled = cost_of(settings), cost_of(trend.settings).seconds
-    return Prediction(
-        settings, trend.error_at(rank), cost.seconds * trend.anchor.seconds / modelled, cost.bytes
-    )
+    seconds = cost.seconds * trend.anchor.seconds / modelled
+    return Prediction(settings, trend.error_at(rank), trend.error_range(rank), seconds, cost.bytes)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -19,6 +19,10 @@ PARAMETERS = {name: SETTING_NAMES[name] for name in ("rank", "inverses", "blocks
     "window": "Window top"
 }
 MAX_POINTS = 64
+# Errors scatter by a quarter from seed to seed, and times by a fifth or a tenth of a second.
+_SAME_ERROR = 1.25
+_REAL_SAVING = 2.0
+_TIMING_NOISE_SECONDS = 0.1
 
 Values = tuple[float, ...]
 
@@ -56,6 +60,11 @@ def parse_values(parameter: str, text: str) -> Values:
     return tuple(sorted(values))
 
 
+def swept_window(asked: Settings, window: tuple[float, float]) -> tuple[float, float]:
+    """A window that was given from the ground state is swept on that scale."""
+    return asked.transitions or window
+
+
 def suggested_values(parameter: str, planned: Settings, window: tuple[float, float]) -> Values:
     """A spread around the value that the settings in use have."""
     if parameter == "window":
@@ -70,18 +79,18 @@ def suggested_values(parameter: str, planned: Settings, window: tuple[float, flo
 def sweep_settings(
     base: Settings, window: tuple[float, float], grid: Mapping[str, Values]
 ) -> dict[Values, Settings]:
-    """Settings for every combination. A swept window keeps the low end of `window`."""
+    """Settings for every combination. A swept window keeps its low end."""
     count = math.prod(map(len, grid.values()))
     if count > MAX_POINTS:
         raise InputError(f"These values make {count} runs; a sweep holds at most {MAX_POINTS}.")
-    points = {}
+    low, points = swept_window(base, window)[0], {}
     for values in product(*grid.values()):
         changes: dict[str, Any] = {}
         for parameter, value in zip(grid, values, strict=True):
             if parameter == "window":
-                changes["window"] = (window[0], value)
+                changes["transitions" if base.transitions else "window"] = (low, value)
                 changes["levels"] = (
-                    base.levels if offers_of(base.scheme).levels_in_window and base.window else None
+                    base.levels if offers_of(base.scheme).levels_in_window and base.has_window else None
                 )
             elif parameter == "shifts":
                 changes["shifts"] = (int(value), *(base.shifts or ())[1:])
@@ -92,22 +101,30 @@ def sweep_settings(
 
 
 def point_name(parameters: Sequence[str], values: Values) -> str:
-    symbols = ("top" if name == "window" else PARAMETERS[name][-1] for name in parameters)
-    return ", ".join(f"{symbol} = {value:.7g}" for symbol, value in zip(symbols, values, strict=True))
+    """A run without values is the sweep's yardstick."""
+    symbols = ("top" if name == "window" else PARAMETERS.get(name, name)[-1:] for name in parameters)
+    named = (f"{symbol} = {value:.7g}" for symbol, value in zip(symbols, values, strict=False))
+    return ", ".join(named) or "yardstick"
+
+
+def sweep_title(parameters: Sequence[str], run_name: str) -> str:
+    swept = " and ".join(PARAMETERS.get(name, name) for name in parameters)
+    return f"{swept} on {run_name.split(', sweep')[0]}"
 
 
 def outcomes(finished: Mapping[Values, Snapshot], reference: Reference | None) -> list[Outcome]:
     """Errors are averaged over the levels that all sound runs have, so that they can be compared."""
-    sound = {values: _is_sound(snapshot) for values, snapshot in finished.items()}
-    held = [
-        {level.index for level in snapshot.levels} for values, snapshot in finished.items() if sound[values]
-    ]
-    common = set.intersection(*held) if held else None
+    common = shared_levels(finished.values())
     return [
-        Outcome(values, snapshot, found.mean, sound[values])
+        Outcome(values, snapshot, found.mean, _is_sound(snapshot))
         for values, snapshot in finished.items()
         if (found := accuracy(snapshot, reference, common))
     ]
+
+
+def shared_levels(snapshots: Iterable[Snapshot]) -> set[int] | None:
+    held = [{level.index for level in snapshot.levels} for snapshot in snapshots if _is_sound(snapshot)]
+    return set.intersection(*held) if held else None
 
 
 def _is_sound(snapshot: Snapshot) -> bool:
@@ -116,9 +133,15 @@ def _is_sound(snapshot: Snapshot) -> bool:
 
 
 def best_trade_offs(results: Sequence[Outcome]) -> list[Outcome]:
-    """The sound runs that no other beats in both time and error, fastest first."""
-    front: list[Outcome] = []
-    for outcome in sorted(results, key=lambda outcome: (outcome.seconds, outcome.error)):
-        if outcome.sound and (not front or outcome.error < front[-1].error):
-            front.append(outcome)
-    return front
+    """The fastest of the most accurate sound runs, then the same among those of half its time, and so on.
+
+    They are returned fastest first. Any other run saves little time, or buys no accuracy.
+    """
+    left, chosen = [outcome for outcome in results if outcome.sound], list[Outcome]()
+    while left:
+        least = min(outcome.error for outcome in left)
+        close = (outcome for outcome in left if not outcome.error > _SAME_ERROR * least)
+        chosen.insert(0, pick := min(close, key=lambda outcome: (outcome.seconds, outcome.error)))
+        limit = min(pick.seconds / _REAL_SAVING, pick.seconds - _TIMING_NOISE_SECONDS)
+        left = [outcome for outcome in left if outcome.seconds <= limit and outcome is not pick]
+    return chosen

@@ -41,6 +41,11 @@ def level_table(snapshot: Snapshot, reference: Reference | None = None) -> pd.Da
     return pd.DataFrame(columns)
 
 
+def level_csv(snapshot: Snapshot, reference: Reference | None = None) -> str:
+    """`level_table` with every digit, and then the unit."""
+    return table_csv(level_table(snapshot, reference).assign(unit=snapshot.unit))
+
+
 def table_csv(table: pd.DataFrame) -> str:
     """CSV in which a spreadsheet takes no text for a formula."""
     return table.map(_as_text).rename(columns=_as_text).to_csv(index=False, lineterminator="\n")

@@ -15,6 +15,7 @@ SETTING_NAMES = {
     "shifts": "Shifts S",
     "levels": "Levels",
     "window": "Window",
+    "transitions": "Window from the ground state",
     "sweeps": "ALS sweeps",
     "seed": "Seed",
 }
@@ -33,6 +34,10 @@ def amount(value: float, unit: str = DIMENSIONLESS) -> str:
     else:
         number = f"{value:.1e}".replace("e-0", "e-") if abs(value) < 1e-3 else f"{value:#.2g}".rstrip(".")
     return number if unit == DIMENSIONLESS else f"{number} {unit}"
+
+
+def amount_range(low: float, high: float) -> str:
+    return f"{amount(low)} to {amount(high)}"
 
 
 def decimals(unit: str) -> int:
@@ -62,7 +67,7 @@ def settings_in_use(snapshot: Snapshot) -> dict[str, str]:
         value = getattr(snapshot.settings, name)
         if value is None or (name == "quality" and offers_of(snapshot.settings.scheme).published_settings):
             words[title] = "—"
-        elif name == "window":
+        elif name in ("window", "transitions"):
             words[title] = f"{value[0]:.7g} to {value[1]:.7g}"
         else:
             words[title] = ", ".join(map(str, value)) if name == "shifts" else str(value)
@@ -70,4 +75,5 @@ def settings_in_use(snapshot: Snapshot) -> dict[str, str]:
         "Basis": basis_text(snapshot.basis),
         "Surface": snapshot.model.surface,
         "Surface asked for": SURFACE_CHOICES[snapshot.settings.complete],
+        "Coriolis terms": "yes" if snapshot.model.coriolis else "no",
     }

@@ -5,7 +5,7 @@ from pathlib import Path
 from cpmsbii.cli import printing
 from cpmsbii.cli.advice import command_with
 from cpmsbii.formats import SourceFile, reference_reading
-from cpmsbii.formats.references.labels import numbering_notice
+from cpmsbii.formats.references.numbering import numbering_notice
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
 from cpmsbii.sources import Source
@@ -17,8 +17,9 @@ def reference_and_warnings(
     """The user's own reference levels, and the warnings of both the source and those levels."""
     if path is None:
         return None, source.warnings
-    reading = reference_reading(SourceFile.from_path(path), relative=relative)
-    numbering = numbering_notice(reading.reference, source.problem.force_field)
+    force_field = source.problem.force_field
+    reading = reference_reading(SourceFile.from_path(path), relative=relative, force_field=force_field)
+    numbering = numbering_notice(reading.reference, force_field)
     # A resumed run has stored these warnings already.
     warnings = dict.fromkeys(filter(None, (*source.warnings, *reading.warnings, numbering)))
     return reading.reference, tuple(warnings)

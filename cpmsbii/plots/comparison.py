@@ -34,6 +34,8 @@ from cpmsbii.plots.theme import (
 )
 from cpmsbii.problem.definition import Reference
 
+GLYPHS = "●■◆▲✖▼✚★"
+"""The runs' symbols, as text."""
 _HEIGHT = 400
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
@@ -74,7 +76,7 @@ def compared_errors(
 
 
 def compared_convergence(runs: Sequence[Series], *, against_time: bool) -> go.Figure:
-    title, x_title = ("Error against time", "Time (s)") if against_time else ("Convergence", "Block or block")
+    title, x_title = ("Error against time", "Time (s)") if against_time else ("Convergence", "Block")
     figure = _error_axes(title, x_title, "Mean |error|", runs)
     for run in runs:
         steps = list(zip(run.snapshot.history, mean_by_step(run.snapshot, run.reference), strict=True))

@@ -1,7 +1,7 @@
 """The results of a sweep."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
 
@@ -10,6 +10,7 @@ from cpmsbii.analysis.sweep import PARAMETERS, Outcome, Values, best_trade_offs,
 from cpmsbii.analysis.wording import amount, duration
 from cpmsbii.plots.theme import (
     BLUE,
+    GREEN,
     GREY,
     ORANGE,
     VERMILION,
@@ -22,17 +23,20 @@ from cpmsbii.plots.theme import (
 )
 
 _HEIGHT = 380
+_MOST_LABELLED = 5
 
 
 def trade_off_figure(results: Sequence[Outcome], parameters: Sequence[str], error_title: str) -> go.Figure:
+    """Each point carries its place in `results`."""
     figure = new_figure("Error against cost", y_title=plot_text(error_title), height=_HEIGHT, log_y=True)
     if not results:
         return add_note(figure, "Waiting for the first run")
     best = best_trade_offs(results)
     others = [outcome for outcome in results if outcome not in best]
+    unstarred = "markers+text" if len(results) <= _MOST_LABELLED else "markers"
     for name, group, mode, marker in (
-        ("best trade-offs", best, "lines+markers+text", {"color": BLUE, "symbol": "star", "size": 13}),
-        ("others", [outcome for outcome in others if outcome.sound], "markers", {"color": GREY, "size": 8}),
+        ("best trade-offs", best, "lines+markers+text", {"color": BLUE, "symbol": "star", "size": 16}),
+        ("others", [outcome for outcome in others if outcome.sound], unstarred, {"color": GREY, "size": 10}),
         (
             "levels missing",
             [o for o in others if not o.sound],
@@ -45,10 +49,11 @@ def trade_off_figure(results: Sequence[Outcome], parameters: Sequence[str], erro
                 x=[outcome.seconds for outcome in group],
                 y=[outcome.error for outcome in group],
                 text=[point_name(parameters, outcome.values) for outcome in group],
-                textposition="middle left",
-                textfont_size=11,
+                customdata=[[results.index(outcome)] for outcome in group],
+                textposition="top center",
+                textfont_size=12,
                 cliponaxis=False,
-                hovertemplate="%{text}<br>%{y:.2g} in %{x:.2f} s<extra></extra>",
+                hovertemplate="%{text}<br>%{y:.2g} in %{x:.2f} s<br>Click to open<extra></extra>",
                 name=name,
                 mode=mode,
                 marker=marker,
@@ -81,7 +86,18 @@ def heat_map(
         xgap=2,
         ygap=2,
     )
+    # A cell cannot be selected, so an unseen point lies on each.
+    figure.add_scatter(
+        x=[f"{outcome.values[0]:.7g}" for outcome in results],
+        y=[f"{outcome.values[1]:.7g}" for outcome in results],
+        customdata=[[place] for place in range(len(results))],
+        mode="markers",
+        marker={"symbol": "square", "size": 40, "color": "rgba(0, 0, 0, 0)"},
+        hovertemplate="Click to open<extra></extra>",
+        showlegend=False,
+    )
     axis = {"type": "category", "showgrid": False}
+    figure.update_xaxes(range=[-0.5, len(across) - 0.5]).update_yaxes(range=[-0.5, len(down) - 0.5])
     return figure.update_layout(margin_t=36, xaxis=axis, yaxis=axis)
 
 
@@ -91,11 +107,14 @@ def _cell_text(cell: Outcome | None) -> str:
     return f"<b>{amount(cell.error)}</b><br>{duration(cell.seconds)}" if cell.sound else "levels<br>missing"
 
 
-def trend_figure(trend: Trend, rank: int, wanted: float, error_title: str) -> go.Figure:
+def trend_figure(
+    trend: Trend, rank: int, wanted: float, error_title: str, achieved: Mapping[int, float]
+) -> go.Figure:
+    """`achieved` holds the errors of recommended runs, by rank."""
     figure = new_figure("Error against rank", y_title=plot_text(error_title), log_y=True)
     measured = {"x": list(trend.errors), "y": list(trend.errors.values())}
     figure.add_scatter(**measured, name="runs so far", mode="lines+markers", line_color=BLUE)
-    ranks = sorted({*trend.errors, rank})
+    ranks = sorted({*trend.errors, rank, *achieved})
     figure.add_scatter(
         x=[ranks[0], ranks[-1]],
         y=[wanted] * 2,
@@ -103,6 +122,18 @@ def trend_figure(trend: Trend, rank: int, wanted: float, error_title: str) -> go
         mode="lines",
         line={"color": GREY, "dash": "dot"},
     )
+    if ranks[-1] > trend.top_rank:
+        ends = (trend.top_rank, ranks[-1])
+        (near_low, near_high), (far_low, far_high) = map(trend.error_range, ends)
+        figure.add_scatter(
+            x=[*ends, *reversed(ends)],
+            y=[near_low, far_low, far_high, near_high],
+            name="predicted range",
+            mode="none",
+            fill="toself",
+            fillcolor="rgba(230, 159, 0, 0.18)",
+            hoverinfo="skip",
+        )
     path = [trend.top_rank, rank] if rank > trend.top_rank else [rank]
     figure.add_scatter(
         x=path,
@@ -112,4 +143,9 @@ def trend_figure(trend: Trend, rank: int, wanted: float, error_title: str) -> go
         line={"color": ORANGE, "dash": "dash"},
         marker={"symbol": "star", "size": [0, 15][-len(path) :], "opacity": 1},
     )
+    if achieved:
+        marker = {"color": GREEN, "symbol": "diamond", "size": 12}
+        figure.add_scatter(
+            x=list(achieved), y=list(achieved.values()), name="achieved", mode="markers", marker=marker
+        )
     return uncrowded(legend_below(figure)).update_xaxes(title="Rank", type="log", tickvals=ranks)

@@ -2,10 +2,6 @@
 
 import re
 
-from cpmsbii.messages import Notice
-from cpmsbii.problem.definition import Reference
-from cpmsbii.problem.force_field import ForceField
-
 GROUND = "ground"
 
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
@@ -39,22 +35,3 @@ def label_of(quanta: dict[str, int]) -> str:
         (mode for mode in quanta if quanta[mode]), key=lambda mode: (int(mode.rstrip("abcde")), mode)
     )
     return " + ".join(f"{quanta[mode] if quanta[mode] > 1 else ''}ν{mode}" for mode in modes) or GROUND
-
-
-def numbering_notice(reference: Reference, force_field: ForceField) -> Notice | None:
-    """A warning where labels cannot follow this force field's numbering, as published ones often do not."""
-    frequencies = dict(zip(force_field.mode_names, force_field.frequencies, strict=True))
-    frequencies = {name.rstrip("abcde"): value for name, value in frequencies.items()} | frequencies
-    origin = 0.0 if reference.relative else sum(force_field.frequencies) / 2
-    for energy, label in zip(reference.energies, reference.labels, strict=False):
-        parts = re.findall(r"(\d*)ν(\S.*?)(?= ?\+ ?\d*ν|$)", label)
-        if reference.complete or not parts or not all(mode in frequencies for _, mode in parts):
-            continue
-        harmonic = origin + sum(int(quanta or 1) * frequencies[mode] for quanta, mode in parts)
-        if abs(energy - harmonic) > 0.25 * harmonic:
-            return Notice(
-                "numbering",
-                f"{reference.name}: {label} is at {energy:g}, but in this force field its harmonic energy "
-                f"is {harmonic:g}. If the two number their modes differently, match without the labels.",
-            )
-    return None

@@ -14,6 +14,7 @@ from cpmsbii.formats.tables.sheet import WHITESPACE, Row, Sheet, is_number, spli
 from cpmsbii.formats.unit_remarks import remarked_unit
 from cpmsbii.formats.units import WAVENUMBERS_IN, known_unit, mentions
 from cpmsbii.messages import InputError, Notice
+from cpmsbii.problem.force_field import DIMENSIONLESS
 
 MAX_LEVELS = 10_000
 ENERGY_CEILING = 500_000.0
@@ -157,7 +158,7 @@ def _own_unit(row: Row, header: _Header | None) -> str | None:
     """A unit in a column of units, or straight after a row's energy, as in `ν1 197.8 meV`."""
     if header and len(row.cells) <= len(header.columns):
         for heading, cell in zip(header.columns, row.cells, strict=False):
-            if heading.name in ("unit", "units") and cell:
+            if heading.name in ("unit", "units") and cell not in ("", DIMENSIONLESS):
                 return known_unit(cell, row.place)
         return None
     following = [after for cell, after in pairwise(row.filled) if is_number(cell)]

@@ -8,10 +8,12 @@ from cpmsbii.formats.questions import ScaleNeeded
 from cpmsbii.formats.references import level_list, vhci_results
 from cpmsbii.formats.references.labels import GROUND
 from cpmsbii.formats.references.level_list import Listed
+from cpmsbii.formats.references.scale import inferred_scale
 from cpmsbii.formats.source import SourceFile, check_size, decode
 from cpmsbii.formats.tables.workbook import read_workbook
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Reference
+from cpmsbii.problem.force_field import ForceField
 
 MAX_MEGABYTES = 5
 
@@ -33,8 +35,13 @@ def read_reference(file: SourceFile, *, relative: bool | None = None) -> Referen
     return reference_reading(file, relative=relative).with_warnings_issued()
 
 
-def reference_reading(file: SourceFile, *, relative: bool | None = None) -> ReferenceReading:
-    """`relative` says whether the energies count from the ground state; None leaves that to the file."""
+def reference_reading(
+    file: SourceFile, *, relative: bool | None = None, force_field: ForceField | None = None
+) -> ReferenceReading:
+    """`relative` says whether the energies count from the ground state; None leaves that to the file.
+
+    Where the file is silent, a `force_field` may settle it. The last warning then says how.
+    """
     check_size(file.name, len(file.content), MAX_MEGABYTES)
     complete = False
     stated: bool | None
@@ -47,9 +54,17 @@ def reference_reading(file: SourceFile, *, relative: bool | None = None) -> Refe
     if stated is not None and relative not in (None, stated):
         scale = "relative" if stated else "absolute"
         raise InputError(f"{file.name} gives its energies as {scale}, against what was chosen.")
-    reference = _on_scale(
-        file.title or "reference", levels, stated if relative is None else relative, complete
-    )
+    name = file.title or "reference"
+    try:
+        reference = _on_scale(name, levels, stated if relative is None else relative, complete)
+    except ScaleNeeded:
+        if not (inferred := force_field and inferred_scale(levels, force_field)):
+            raise
+        reference = _on_scale(name, levels, inferred.relative, complete)
+        scale = "relative to the zero-point energy" if inferred.relative else "absolute"
+        notices.append(
+            Notice("scale", f"{name}: the energies were taken as {scale}, since {inferred.reason}.")
+        )
     return ReferenceReading(reference, tuple(notices))
 
 

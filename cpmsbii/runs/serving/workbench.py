@@ -13,6 +13,7 @@ import psutil
 from cpmsbii.engine.cost import Cost
 from cpmsbii.messages import InputError
 from cpmsbii.runs.serving.limits import ClassroomLimits
+from cpmsbii.runs.serving.naming import default_name, unused_name
 from cpmsbii.runs.serving.pace import Pace
 from cpmsbii.runs.serving.run_queue import RunQueue
 from cpmsbii.runs.store.archive import read_archive
@@ -78,7 +79,13 @@ class Workbench:
         with self._lock:
             self._check_queue_limit(visitor, len(requests))
             self._make_room()
-            return [self._start(visitor, request) for request in requests]
+            names, started = {run.entry.name for run in self.runs(visitor)}, []
+            for request in requests:
+                name = request.name or default_name(request.job)
+                # A sweep's runs are told apart by their sweep.
+                names.add(name := name if request.point else unused_name(name, names))
+                started.append(self._start(visitor, replace(request, name=name)))
+            return started
 
     def cancel(self, visitor: str, run: Run) -> None:
         with self._lock:
@@ -100,6 +107,20 @@ class Workbench:
             if run.damage:
                 raise InputError("A damaged run cannot be renamed.")
             self.store.put(replace(run.entry, name=name), run.id)
+
+    def change_context(self, visitor: str, run: Run, context: Context) -> None:
+        """A computation that others share stays as it is, and this visitor gets a copy."""
+        with self._lock:
+            run = self._owned(visitor, run)
+            state = run.state()
+            if state.active or state.status == "damaged":
+                raise InputError(f"This run is {state.status}, so its references cannot be changed.")
+            self._make_room()
+            if self._leave(run):
+                own = self._stored(run.folder.job(), context, state, parent=run)
+                self.store.put(replace(run.entry, folder=self.store.address(own)), run.id)
+            else:
+                run.folder.write_context(context)
 
     def delete(self, visitor: str, run: Run) -> None:
         """A command-line run only leaves the list: its folder and its process are the user's."""
@@ -136,9 +157,8 @@ class Workbench:
             self._shared[key] = folder
             if len(self._shared) > _SHARED_REQUESTS:
                 del self._shared[next(iter(self._shared))]
-        name = request.name or request.job.title
         run = self.store.put(
-            RunEntry(name, time.time(), self.store.address(folder), visitor, point=request.point)
+            RunEntry(request.name, time.time(), self.store.address(folder), visitor, point=request.point)
         )
         if self.limits:
             self._pending[run.id] = run

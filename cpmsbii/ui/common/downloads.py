@@ -6,8 +6,11 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat
-from cpmsbii.analysis.table import level_table, table_csv
+from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat, shortfall
+from cpmsbii.analysis.latex import latex_table
+from cpmsbii.analysis.method_paragraph import method_paragraph
+from cpmsbii.analysis.rounding import rounded_levels, rounding_note
+from cpmsbii.analysis.table import level_csv
 from cpmsbii.analysis.wording import duration, settings_in_use
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.plots.convergence import convergence_figure
@@ -43,16 +46,7 @@ def export_menu(run: Run, state: RunState) -> None:
         help="When the run has ended." if state.active else None,
     ):
         if (snapshot := state.snapshot) and snapshot.levels:
-            # The byte-order mark makes Excel read ν as ν.
-            download(
-                "Levels (CSV)",
-                lambda: table_csv(level_table(snapshot, reference)).encode("utf-8-sig"),
-                f"{stem}.csv",
-            )
-            purpose = "All figures and tables in one page that needs no network."
-            download(
-                "Report (HTML)", lambda: _report(run, state, snapshot, reference), f"{stem}.html", purpose
-            )
+            _level_downloads(run, state, snapshot, reference, stem)
         download(
             "Whole run",
             lambda: export_run(run),
@@ -66,6 +60,51 @@ def export_menu(run: Run, state: RunState) -> None:
             "For `cpmsbii run job.toml`.",
         )
         picture_format_choice()
+
+
+def _level_downloads(
+    run: Run, state: RunState, snapshot: Snapshot, reference: Reference | None, stem: str
+) -> None:
+    # The byte-order mark makes Excel read ν as ν.
+    download(
+        "Levels (CSV)",
+        lambda: level_csv(snapshot, reference).encode("utf-8-sig"),
+        f"{stem}.csv",
+        "Every digit.",
+    )
+    download(
+        "Table (LaTeX)",
+        lambda: _latex(run, state, snapshot, reference),
+        f"{stem}.tex",
+        "Rounded to the error bars.",
+    )
+    download(
+        "Method (text)",
+        lambda: _method(run, state, snapshot).encode("utf-8-sig"),
+        f"{stem}-method.txt",
+        "A paragraph for a paper, with the settings and the citation.",
+    )
+    download(
+        "Report (HTML)",
+        lambda: _report(run, state, snapshot, reference),
+        f"{stem}.html",
+        "All figures and tables in one page that needs no network.",
+    )
+
+
+def _latex(run: Run, state: RunState, snapshot: Snapshot, reference: Reference | None) -> str:
+    cautions = [notice.message for notice in run.folder.context().warnings if notice.code == "frozen"]
+    if state.status != "finished":
+        cautions.append("These levels are partial results, not converged.")
+    elif flaw := shortfall(snapshot):
+        cautions.append(f"The program reported this run as {flaw.lower()}.")
+    cautions += filter(None, [reference_caveat(snapshot, reference)])
+    return latex_table(run.folder.job().problem.name, snapshot, reference, cautions)
+
+
+def _method(run: Run, state: RunState, snapshot: Snapshot) -> str:
+    problem, notices = run.folder.job().problem, run.folder.context().warnings
+    return method_paragraph(problem, snapshot, state.program_version, notices)
 
 
 def _report(run: Run, state: RunState, snapshot: Snapshot, reference: Reference | None) -> str:
@@ -86,5 +125,10 @@ def _report(run: Run, state: RunState, snapshot: Snapshot, reference: Reference 
         shift_figure(snapshot, reference),
         convergence_figure(snapshot, reference),
     ]
-    tables = [pd.DataFrame([settings_in_use(snapshot)]), level_table(snapshot, reference)]
-    return html_report(run.entry.name, notes, figures, tables)
+    settings = {name: value for name, value in settings_in_use(snapshot).items() if value != "—"}
+    tables = [pd.DataFrame([settings]), rounded_levels(snapshot, reference)]
+    sections = {
+        "Reading the table": rounding_note(snapshot, reference),
+        "Method": _method(run, state, snapshot),
+    }
+    return html_report(run.entry.name, notes, figures, tables, sections)

@@ -1,6 +1,5 @@
 """The figures and tables of the Compare page."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import plotly.graph_objects as go
@@ -8,14 +7,11 @@ import streamlit as st
 
 from cpmsbii.analysis.caveats import FOR_INFORMATION, MIXED_SURFACES, mixes_surfaces, reference_caveat
 from cpmsbii.analysis.comparison import Series, differing_settings, summary_table
-from cpmsbii.analysis.errors import as_reference
 from cpmsbii.analysis.table import table_csv
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.plots.comparison import compared_convergence, compared_errors, compared_levels, compared_shifts
 from cpmsbii.plots.report import html_report
-from cpmsbii.problem.definition import Reference
-from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import RunState
 from cpmsbii.ui.common.charts import built_once, picture_format_choice, show_figure, without_progress
@@ -25,62 +21,43 @@ from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.server_state import tick_seconds
 from cpmsbii.ui.common.status import activity, progress_of, show_notices
 from cpmsbii.ui.common.text import plain
-
-Chosen = Sequence[tuple[str, Run, int]]
-
-
-def show_comparison(chosen: Chosen, uploaded: Reference | None) -> None:
-    live = any(run.state().active for _, run, _ in chosen)
-    st.fragment(_panel, run_every=2 * tick_seconds() if live else None)(chosen, uploaded, live)
+from cpmsbii.ui.compare.standard import Chosen, Standard
 
 
-def _panel(chosen: Chosen, uploaded: Reference | None, was_live: bool) -> None:
+def show_comparison(chosen: Chosen, standard: Standard) -> None:
+    active = [run.state().active for _, run, _ in chosen]
+    st.fragment(_panel, run_every=2 * tick_seconds() if any(active) else None)(chosen, standard, active)
+
+
+def _panel(chosen: Chosen, standard: Standard, were_active: list[bool]) -> None:
     states = {name: run.state() for name, run, _ in chosen}
-    if was_live and not any(state.active for state in states.values()):
-        st.rerun()
+    if [state.active for state in states.values()] != were_active:
+        st.rerun()  # a run that has ended can serve as the standard, and may bring exact levels
     with st.container():
         for name, run, _ in chosen:
             if states[name].active:
                 st.progress(progress_of(states[name]), plain(f"{name}: {activity(run, states[name])}"))
     with explained():
-        _overlay(chosen, states, uploaded)
+        _overlay(chosen, states, standard)
 
 
-def _overlay(chosen: Chosen, states: dict[str, RunState], uploaded: Reference | None) -> None:
+def _overlay(chosen: Chosen, states: dict[str, RunState], standard: Standard) -> None:
     runs, jobs, cautions = _comparable(chosen, states)
+    runs = [replace(run, reference=standard.reference) if run.name in standard.runs else run for run in runs]
+    if others := [run.name for run in runs if run.name not in standard.runs]:
+        cautions.append(
+            f"Of another force field, and so measured against its own reference: {'; '.join(others)}."
+        )
+    measured = (run for run in runs if not (standard.is_run and run.name in standard.runs))
+    cautions += dict.fromkeys(
+        filter(None, (reference_caveat(run.snapshot, run.reference) for run in measured))
+    )
+    if mixes_surfaces(run.snapshot for run in runs):
+        cautions.append(MIXED_SURFACES)
     with st.container():
         show_notices(Notice("comparison", caution) for caution in cautions)
-    if not runs:
-        return
-    # References belong to a force field: those on offer are the first run's.
-    force_field = jobs[runs[0].name].problem.force_field
-    alike = {name for name, job in jobs.items() if job.problem.force_field == force_field}
-    contexts = [run.folder.context() for name, run, _ in chosen if name in alike]
-    trusted = [*filter(None, [uploaded]), *(known for context in contexts for known in context.references)]
-    tables = [table for context in contexts for table in context.published]
-    finished = [run for run in runs if run.name in alike and states[run.name].status == "finished"]
-    yardsticks = [as_reference(run.snapshot, f"run: {run.name}") for run in finished]
-    reference, overlaid, relative = _options(trusted, tables, yardsticks)
-    runs = [replace(run, reference=reference) if run.name in alike else run for run in runs]
-    if len(alike) < len(runs):
-        cautions.append(
-            "These runs have different force fields. Each one's errors are against its own reference."
-        )
-        st.info(cautions[-1], icon=":material/info:")
-    caveats = _surface_caveats(runs, yardsticks)
-    with st.container():
-        show_notices(Notice("comparison", caveat) for caveat in caveats)
-    problems = {name: _problem_text(job) for name, job in jobs.items()}
-    _draw(runs, reference, overlaid, relative, problems, cautions + caveats)
-
-
-def _surface_caveats(runs: list[Series], yardsticks: list[Reference]) -> list[str]:
-    caveats = [
-        reference_caveat(run.snapshot, run.reference) for run in runs if run.reference not in yardsticks
-    ]
-    if mixes_surfaces(run.snapshot for run in runs):
-        caveats.append(MIXED_SURFACES)
-    return list(dict.fromkeys(filter(None, caveats)))
+    if runs:
+        _draw(runs, standard, {name: _problem_text(job) for name, job in jobs.items()}, cautions)
 
 
 def _comparable(
@@ -112,33 +89,9 @@ def _comparable(
     return runs, jobs, cautions
 
 
-def _options(
-    trusted: list[Reference], tables: list[Reference], yardsticks: list[Reference]
-) -> tuple[Reference | None, tuple[Reference, ...], bool]:
-    known: dict[str, Reference] = {}
-    for reference in (*trusted, *tables):
-        if reference.name not in known or len(reference.energies) > len(known[reference.name].energies):
-            known[reference.name] = reference
-    standards: dict[str, Reference | None] = {} if trusted else {"the runs' own error bars": None}
-    standards |= known | {run.name: run for run in yardsticks}
-    first, second, third = st.columns([2, 3, 2], vertical_alignment="bottom")
-    # New keys for new references, so that the widgets return to their defaults.
-    offer = "|".join(known)
-    against = first.selectbox("Measure errors against", standards, key=f"compare_against_{offer}")
-    defaults = list(dict.fromkeys(reference.name for reference in (*trusted[:1], *tables[:1])))
-    overlaid = second.multiselect("References to show", known, defaults, key=f"compare_overlaid_{offer}")
-    relative = third.toggle("Above the ground state", value=True, key="compare_relative")
-    return standards[against], tuple(known[name] for name in overlaid), relative
-
-
-def _draw(
-    runs: list[Series],
-    reference: Reference | None,
-    overlaid: tuple[Reference, ...],
-    relative: bool,
-    problems: dict[str, str],
-    cautions: list[str],
-) -> None:
+def _draw(runs: list[Series], standard: Standard, problems: dict[str, str], cautions: list[str]) -> None:
+    reference, overlaid = standard.reference, standard.overlaid
+    relative = st.session_state.get("compare_relative", True)
     steady = tuple(replace(run, snapshot=without_progress(run.snapshot)) for run in runs)
     figures: dict[str, go.Figure] = {
         "error_by_level": built_once(compared_errors, steady, overlaid, reference),
@@ -161,6 +114,7 @@ def _draw(
     for place, (key, figure) in zip(places, figures.items(), strict=True):
         with place:
             show_figure(figure, key)
+    st.toggle("Levels above the ground state", value=True, key="compare_relative")
     for run in runs:
         show_unmatched(run.snapshot, run.reference, run.name)
     if len(runs) > 1:

@@ -4,18 +4,21 @@ from collections import Counter
 
 import streamlit as st
 
+from cpmsbii.plots.comparison import GLYPHS
 from cpmsbii.plots.theme import PALETTE
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.address import addressed, set_address
+from cpmsbii.ui.common.departure import opening_query
 from cpmsbii.ui.common.job_form import reset_form
+from cpmsbii.ui.common.navigation import page_path
 from cpmsbii.ui.common.opened_run import close_run
 from cpmsbii.ui.common.problem_choice import current_choice, problem_selector
 from cpmsbii.ui.common.refusals import explained_later
 from cpmsbii.ui.common.server_state import start, workbench
 from cpmsbii.ui.common.visitor import visitor
 
-_WIDGET, _STYLES = "compared_runs", "compared_styles"
+_ADDER, _STYLES = "added_run", "compared_styles"
 
 
 def select_runs() -> list[tuple[str, Run, int]]:
@@ -24,18 +27,49 @@ def select_runs() -> list[tuple[str, Run, int]]:
     linked = [run for run_id in dict.fromkeys(addressed("runs").split(",")) if (run := store.get(run_id))]
     chosen = linked[: len(PALETTE)]
     names = _distinct_names(list({run.id: run for run in (*workbench().runs(visitor()), *chosen)}.values()))
-    st.session_state[_WIDGET] = [run.id for run in chosen]
-    st.multiselect(
-        "Runs",
-        names,
-        format_func=lambda run_id: names.get(run_id, run_id),
-        key=_WIDGET,
-        max_selections=len(PALETTE),
-        placeholder="Choose runs to overlay" if names else "No runs yet",
-        on_change=lambda: set_address("runs", ",".join(st.session_state[_WIDGET])),
-    )
-    styles = _styles([run.id for run in chosen])
+    ids = [run.id for run in chosen]
+    styles = _styles(ids)
+    st.markdown(f"**Runs in this comparison: {len(chosen)}**")
+    with st.container(gap=None, key="chosen_runs"):
+        for run in chosen:
+            _chosen_row(run, names[run.id], styles[run.id], ids)
+    _run_adder({run_id: name for run_id, name in names.items() if run_id not in ids}, ids)
     return [(names[run.id], run, styles[run.id]) for run in chosen]
+
+
+def _chosen_row(run: Run, name: str, style: int, ids: list[str]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.html(f'<span aria-hidden="true" style="color: {PALETTE[style]}">{GLYPHS[style]}</span>', width=16)
+        st.text(name, width="stretch")
+        st.page_link(page_path("explore"), label="Open", query_params=opening_query(run))
+        st.button(
+            "Remove",
+            type="tertiary",
+            on_click=set_address,
+            args=("runs", ",".join(run_id for run_id in ids if run_id != run.id)),
+            key=f"uncompare_{run.id}",
+            help="From this comparison. The run stays under Runs.",
+        )
+
+
+def _run_adder(others: dict[str, str], ids: list[str]) -> None:
+    def added() -> None:
+        if run_id := st.session_state[_ADDER]:
+            set_address("runs", ",".join([*ids, run_id]))
+        st.session_state[_ADDER] = None
+
+    full = len(ids) == len(PALETTE)
+    st.selectbox(
+        "Add a run",
+        others,
+        index=None,
+        format_func=lambda run_id: others.get(run_id, run_id),
+        key=_ADDER,
+        on_change=added,
+        disabled=full or not others,
+        label_visibility="collapsed",
+        placeholder="Remove one to add another" if full else "Add a run" if others else "No runs to add",
+    )
 
 
 def scheme_duel() -> None:

@@ -6,14 +6,15 @@ import streamlit as st
 
 from cpmsbii.analysis.wording import basis_text
 from cpmsbii.formats import TEMPLATE, Reading, SourceFile, write_table
-from cpmsbii.formats.references.labels import numbering_notice
+from cpmsbii.formats.references.numbering import numbering_notice
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.force_field import MAX_MODES, ForceField
 from cpmsbii.ui.common.downloads import download, file_stem
 from cpmsbii.ui.common.job_form import whole_numbers
 from cpmsbii.ui.common.molecule_choice import Molecule, carry_to_explore
-from cpmsbii.ui.molecule.references import levels_were_given, reference_reading_input, show_reference
+from cpmsbii.ui.common.reference_input import levels_were_given, reference_input
+from cpmsbii.ui.common.reference_labels import show_reference
 from cpmsbii.ui.molecule.source import Upload, load
 
 FORMATS = """\
@@ -47,29 +48,19 @@ def basis_input(upload: Upload, reading: Reading) -> str:
 
 
 def reference_choice(upload: Upload, reading: Reading) -> tuple[Reference, ...]:
-    inputs, shown = st.columns(2, gap="large")
-    with inputs:
-        own = reference_reading_input(upload.key("reference"))
-        references = [own.reference if own else None]
-        upload.reference_warnings = own.warnings if own else ()
-        if reading.reference and st.toggle(
-            "Compare with the log's own VPT2 fundamentals",
-            True,
-            key=upload.key("vpt2"),
-            persist_state="session",
-        ):
-            references.append(reading.reference)
-    with shown:
-        for reference in filter(None, references):
-            show_reference(reference)
-        if not any(references):
-            st.info(
-                "Give measured levels or another program's, and Explore plots each level's error and lists "
-                "what stayed unmatched. Without any, it plots its own estimate of the error.",
-                title="No reference levels",
-                icon=":material/straighten:",
-            )
-    return tuple(filter(None, references))
+    st.caption(
+        "Give measured levels or another program's, and Explore plots each level's error and lists what "
+        "stayed unmatched. Without any, it plots its own estimate of the error."
+    )
+    own = reference_input(upload.key("reference"), reading.problem.force_field)
+    references = [own.reference] if own else []
+    upload.reference_warnings = own.warnings if own else ()
+    if reading.reference and st.toggle(
+        "Compare with the log's own VPT2 fundamentals", True, key=upload.key("vpt2"), persist_state="session"
+    ):
+        references.append(reading.reference)
+        show_reference(reading.reference)
+    return tuple(references)
 
 
 def prepared_molecule(
@@ -82,14 +73,17 @@ def prepared_molecule(
         warnings.append(Notice("edited", "The constants were edited, so they are no longer the file's."))
     own = [reference for reference in references if reference is not reading.reference]
     warnings += filter(None, (numbering_notice(reference, force_field) for reference in own))
-    if levels_were_given(upload.key("reference")) and not own:
-        warnings.append(
-            Notice("reference", "Your reference levels are not in use: see their tab on Molecule.")
-        )
     return Molecule(problem, references, tuple(warnings))
 
 
-def molecule_actions(molecule: Molecule | None) -> None:
+def levels_are_waiting(upload: Upload, reading: Reading, references: tuple[Reference, ...]) -> bool:
+    """Whether the user gave reference levels that cannot be used as they stand."""
+    return levels_were_given(upload.key("reference")) and all(
+        each is reading.reference for each in references
+    )
+
+
+def molecule_actions(molecule: Molecule | None, *, waiting: bool) -> None:
     if molecule:
         problem = molecule.problem
         download(
@@ -99,7 +93,7 @@ def molecule_actions(molecule: Molecule | None) -> None:
             "Our own table, with your changes. It reads back the same, here or on the command line.",
         )
     pressed = st.button(
-        "Use in Explore", type="primary", icon=":material/arrow_forward:", disabled=not molecule
+        "Use in Explore", type="primary", icon=":material/arrow_forward:", disabled=waiting or not molecule
     )
-    if pressed and molecule:
+    if pressed and molecule and not waiting:
         carry_to_explore(molecule.problem, molecule.references, molecule.warnings)

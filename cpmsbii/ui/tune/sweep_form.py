@@ -13,6 +13,7 @@ from cpmsbii.analysis.sweep import (
     point_name,
     suggested_values,
     sweep_settings,
+    swept_window,
 )
 from cpmsbii.engine.cost import Cost
 from cpmsbii.engine.schemes.registry import offers_of
@@ -41,6 +42,7 @@ def sweep_form(draft: Draft, context: Context) -> None:
         if pressed and requests[0].point:
             start(requests)
             set_address("sweep", requests[0].point.sweep)
+            set_address("trial", "")
 
 
 def _axis(draft: Draft, columns: Sequence[DeltaGenerator], key: str, names: list[str]) -> tuple[str, str]:
@@ -53,7 +55,8 @@ def _axis(draft: Draft, columns: Sequence[DeltaGenerator], key: str, names: list
     )
     if not name:
         return "", ""
-    suggestion = ", ".join(f"{value:.7g}" for value in suggested_values(name, draft.settings, draft.window))
+    window = swept_window(draft.job.settings, draft.window)
+    suggestion = ", ".join(f"{value:.7g}" for value in suggested_values(name, draft.settings, window))
     text = columns[1].text_input(
         f"Values of {PARAMETERS[name][:1].lower()}{PARAMETERS[name][1:]}",
         key=f"sweep_values_{name}",
@@ -69,15 +72,18 @@ def _requests(draft: Draft, context: Context, grid: dict[str, Values]) -> tuple[
     if not offers_of(draft.job.settings.scheme).error_bars and (context.limit is None or draft.completed):
         # The paper scheme has no error bars, so an adaptive run stands in for a reference.
         widest = list(points.values())[-1]
-        window = None if widest.levels else widest.window
-        yardstick = Settings(quality="precise", levels=widest.levels, window=window, complete=widest.complete)
+        yardstick = Settings(
+            quality="precise", levels=widest.levels, complete=widest.complete, coriolis=widest.coriolis
+        )
+        if not widest.levels:
+            yardstick = replace(yardstick, window=widest.window, transitions=widest.transitions)
         points = {(): yardstick} | points
     sweep, parameters = new_id(), tuple(grid)
     requests, costs = [], []
     for values, settings in points.items():
         job, name = (
             replace(draft.job, settings=settings),
-            point_name(parameters, values) if values else "yardstick",
+            point_name(parameters, values),
         )
         try:
             costs.append(draft_of(job).cost)

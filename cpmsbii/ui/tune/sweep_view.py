@@ -13,7 +13,15 @@ from cpmsbii.analysis.caveats import (
     shortfall,
 )
 from cpmsbii.analysis.errors import as_reference
-from cpmsbii.analysis.sweep import PARAMETERS, Outcome, Values, best_trade_offs, outcomes, point_name
+from cpmsbii.analysis.sweep import (
+    PARAMETERS,
+    Outcome,
+    Values,
+    best_trade_offs,
+    outcomes,
+    point_name,
+    sweep_title,
+)
 from cpmsbii.analysis.table import table_csv
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.engine.schemes.registry import offers_of
@@ -25,7 +33,8 @@ from cpmsbii.problem.definition import Reference
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import RunState
 from cpmsbii.ui.common.address import addressed, set_address
-from cpmsbii.ui.common.charts import built_once, picture_format_choice, show_figure
+from cpmsbii.ui.common.charts import built_once, picture_format_choice
+from cpmsbii.ui.common.departure import depart_for_run, is_departing
 from cpmsbii.ui.common.downloads import download
 from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.run_actions import cancel_runs
@@ -33,7 +42,12 @@ from cpmsbii.ui.common.server_state import tick_seconds, workbench
 from cpmsbii.ui.common.status import activity, progress_of, show_notices
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.visitor import visitor
+from cpmsbii.ui.tune.point_figure import show_point_figure
 from cpmsbii.ui.tune.recommendation import show_recommendation
+
+_STARS = (
+    "★ marks the fastest of the most accurate runs, and the best of those that take half the time or less."
+)
 
 
 @dataclass(frozen=True)
@@ -45,9 +59,7 @@ class Sweep:
 
     @property
     def title(self) -> str:
-        first = next(iter(self.runs.values()))
-        swept = " and ".join(PARAMETERS.get(name, name) for name in self.parameters)
-        return f"{swept} on {first.entry.name.split(', sweep')[0]}"
+        return sweep_title(self.parameters, next(iter(self.runs.values())).entry.name)
 
 
 def opened_sweep() -> Sweep | None:
@@ -87,7 +99,7 @@ def _panel(sweep: Sweep, was_live: bool) -> None:
     runs = {values: workbench().store.get(run.id) or run for values, run in sweep.runs.items()}
     states = {values: run.state() for values, run in runs.items()}
     active = [values for values, state in states.items() if state.active]
-    if was_live and not active:
+    if is_departing() or (was_live and not active):
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
         if active:
@@ -126,26 +138,36 @@ def _results(
     places = [*st.columns(2), st.container()]
     for place, (key, figure) in zip(places, figures.items(), strict=False):
         with place:
-            show_figure(figure, key)
+            show_point_figure(figure, key, [runs[outcome.values] for outcome in results])
     with places[len(figures)]:
-        numbers = {name: st.column_config.NumberColumn(format="%.3g") for name in (error_title, "Time (s)")}
-        st.dataframe(table, hide_index=True, column_config=numbers, placeholder="")
+        _show_table(table, [runs[values] for values in points], error_title)
     notes = _notes(parameters, states, reference) + caveats if results or settled else [""]
-    st.caption(plain(notes[0]))
+    st.caption(plain(f"{notes[0]} {_STARS} Click a point to open its run.") if results else "")
     show_notices(Notice("sweep", note) for note in notes[1:])
     if settled:
+        swept = {PARAMETERS[name]: str if name == "window" else int for name in parameters}
         with st.popover("Export", icon=":material/download:"):
             download("Sweep (CSV)", lambda: table_csv(table).encode("utf-8-sig"), "sweep.csv")
             download(
                 "Report (HTML)",
-                lambda: html_report("Sweep", notes, list(figures.values()), [table]),
+                lambda: html_report("Sweep", [*notes, _STARS], list(figures.values()), [table.astype(swept)]),
                 "sweep.html",
             )
             picture_format_choice()
     if settled and results:
-        show_recommendation(
-            [(runs[outcome.values].folder.job(), outcome) for outcome in results], reference, error_title
-        )
+        jobs = [(runs[outcome.values].folder.job(), outcome) for outcome in results]
+        show_recommendation(jobs, runs[results[0].values].folder.context(), reference, error_title)
+
+
+def _show_table(table: pd.DataFrame, runs: list[Run], error_title: str) -> None:
+    def open_row() -> None:
+        depart_for_run(runs[st.session_state["sweep_row"]["row"]])
+
+    columns = {name: st.column_config.NumberColumn(format="%.3g") for name in (error_title, "Time (s)")}
+    opening = st.column_config.ButtonColumn("", type="tertiary", on_click=open_row, key="sweep_row")
+    st.dataframe(
+        table.assign(Open="Open"), hide_index=True, column_config={**columns, "Open": opening}, placeholder=""
+    )
 
 
 def _standard(

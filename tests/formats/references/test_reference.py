@@ -1,7 +1,8 @@
 import pytest
 
 from cpmsbii.formats import ScaleNeeded, read_reference, reference_reading
-from cpmsbii.formats.references.labels import numbering_notice, standard_label
+from cpmsbii.formats.references.labels import standard_label
+from cpmsbii.formats.references.numbering import numbering_notice
 from cpmsbii.messages import InputError
 from cpmsbii.problem.force_field import ForceField
 from tests.formats.helpers import source, workbook

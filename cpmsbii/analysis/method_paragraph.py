@@ -1,0 +1,103 @@
+"""How a run was computed, in a paragraph for a paper."""
+
+import re
+from collections.abc import Sequence
+from statistics import fmean
+
+from cpmsbii.analysis.caveats import shortfall
+from cpmsbii.analysis.errors import error_bars
+from cpmsbii.analysis.wording import amount, basis_text
+from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.messages import Notice
+from cpmsbii.problem.definition import Problem
+
+CITATION = (
+    "S. D. Kallullathil and T. Carrington Jr., “Computing vibrational energy levels by solving linear "
+    "equations using a tensor method with an imposed rank”"
+)
+_FROZEN = re.compile(r"Frozen at q = 0: mode (.*)\. The zero-point")
+
+
+def method_paragraph(problem: Problem, snapshot: Snapshot, version: str, notices: Sequence[Notice]) -> str:
+    """`notices` are those from reading the force field, which alone record its frozen modes."""
+    first, last = snapshot.levels[0].index, snapshot.levels[-1].index
+    levels = f"Vibrational levels {first} to {last}" if first else f"The lowest {last + 1} vibrational levels"
+    sentences = [
+        f"{levels} of {problem.name} were computed with cpmsbii {version}, by multiple-shift block inverse "
+        "iteration on tensors in canonical polyadic (CP) format [1].",
+        _hamiltonian(problem, snapshot),
+        _frozen_modes(notices),
+        _basis(snapshot),
+        _settings(snapshot),
+        *_uncertainties(snapshot),
+    ]
+    return f"{' '.join(filter(None, sentences))}\n\n[1] {CITATION}.\n"
+
+
+def _hamiltonian(problem: Problem, snapshot: Snapshot) -> str:
+    force_field = problem.force_field
+    modes = _counted(force_field.modes, "mode")
+    polynomial = f"the force field, a polynomial of degree {force_field.order} in {modes}"
+    coriolis = "included" if snapshot.model.coriolis else "left out"
+    if snapshot.model.surface == "given":
+        return f"The potential was {polynomial}, as given; Coriolis terms were {coriolis}."
+    return (
+        f"The potential was a completed surface: {polynomial}, with higher terms that keep it from falling "
+        f"away and leave its derivatives up to fourth order unchanged. Coriolis terms were {coriolis}."
+    )
+
+
+def _frozen_modes(notices: Sequence[Notice]) -> str:
+    found = (_FROZEN.match(notice.message) for notice in notices if notice.code == "frozen")
+    if not (names := ", ".join(match[1] for match in found if match)):
+        return "No mode was frozen."
+    subject = f"Modes {names} were" if ", " in names else f"Mode {names} was"
+    return f"{subject} frozen at q = 0, and left out of the zero-point energy."
+
+
+def _basis(snapshot: Snapshot) -> str:
+    spread = "for each mode" if len(set(snapshot.basis)) == 1 else "for the modes in turn"
+    return f"The basis held {basis_text(snapshot.basis)} harmonic-oscillator functions {spread}."
+
+
+def _settings(snapshot: Snapshot) -> str:
+    settings = snapshot.settings
+    rank = "a rank rising to" if offers_of(settings.scheme).rising_ranks else "rank"
+    shifts = " and then ".join(map(str, settings.shifts or ()))
+    parts = [
+        f"{rank} R = {settings.rank}",
+        f"B = {_counted(settings.blocks, 'block')}" if settings.blocks else "",
+        f"S = {shifts} shifts" if shifts else "",
+        f"P = {_counted(settings.inverses, 'linear solve')} per vector and block"
+        if settings.inverses
+        else "",
+        f"{_counted(settings.sweeps, 'sweep')} of alternating least squares per solve",
+    ]
+    if window := settings.transitions or settings.window:
+        scale = "above the ground state" if settings.transitions else "in absolute energy"
+        parts.append(f"a window from {window[0]:.7g} to {window[1]:.7g} {scale}")
+    return f"The {settings.scheme} scheme used {', '.join(filter(None, parts))}, and seed {settings.seed}."
+
+
+def _uncertainties(snapshot: Snapshot) -> list[str]:
+    sentences, unit = [], snapshot.unit
+    if bars := error_bars(snapshot).values():
+        sentences.append(
+            f"The energies include a residual correction, and their estimated error within this basis is "
+            f"{amount(fmean(bars), unit)} on average and at most {amount(max(bars), unit)}."
+        )
+    if spreads := [level.model_uncertainty for level in snapshot.levels if level.model_uncertainty]:
+        sentences.append(
+            f"Apart from that, other completions of the surface move the transitions by "
+            f"{amount(fmean(spreads), unit)} on average and at most {amount(max(spreads), unit)}."
+        )
+    if snapshot.status != "finished":
+        sentences.append("The run did not finish, so these levels are partial results.")
+    elif flaw := shortfall(snapshot):
+        sentences.append(f"The program reported this run as {flaw.lower()}.")
+    return sentences
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

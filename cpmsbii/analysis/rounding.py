@@ -1,0 +1,97 @@
+"""A run's levels for print, with no digit that their error bars do not support."""
+
+import math
+from decimal import Decimal
+
+import pandas as pd
+
+from cpmsbii.analysis.errors import error_bars, match_run, step_changes
+from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.problem.definition import Reference
+
+_MOST_PLACES = 10
+
+
+def places_for(bar: float) -> int:
+    """The decimals that show two digits of an error bar. Whole numbers keep all their digits."""
+    if not math.isfinite(bar):
+        return 0
+    exponent = int(f"{bar:.1e}".partition("e")[2]) if bar else -_MOST_PLACES
+    return min(max(1 - exponent, 0), _MOST_PLACES)
+
+
+def fixed(value: float, places: int) -> str:
+    return f"{value:z.{places}f}"
+
+
+def with_bar(value: float, bar: float | None, places: int) -> str:
+    """A bar too small to show is rounded up, so that none reads as zero."""
+    return fixed(value, places) + ("" if bar is None else f" ± {fixed(max(bar, 10.0**-places), places)}")
+
+
+def rounded_levels(snapshot: Snapshot, reference: Reference | None = None) -> pd.DataFrame:
+    """Text cells under readable headings, without empty columns. `rounding_note` explains them."""
+    ground, matching = snapshot.zero_point_energy or 0.0, match_run(snapshot, reference)
+    pairs = {pair.level.index: pair for pair in matching.pairs} if matching else {}
+    bars, changes = error_bars(snapshot), (step_changes(snapshot) or [{}])[-1]
+    rows = []
+    for level in snapshot.levels:
+        bar = level.uncertainty
+        transition_bar = None if bar is None else bar + bars.get(0, 0.0)
+        unsettled = min(places_for(abs(changes.get(level.index, 0.0))), decimals(snapshot.unit))
+        places, transition_places = (
+            unsettled if each is None else places_for(each) for each in (bar, transition_bar)
+        )
+        row = {
+            "Level": str(level.index),
+            "Assignment": level.label + (f" {LARGE_AMPLITUDE_MARK}" if level.large_amplitude else ""),
+            "Energy": with_bar(level.energy, bar, places),
+            "Transition": with_bar(level.energy - ground, transition_bar, transition_places)
+            if level.index
+            else "",
+            "Model uncertainty": "",
+            "Reference": "",
+            "Difference": "",
+        }
+        if spread := level.model_uncertainty:
+            row["Model uncertainty"] = fixed(spread, places_for(spread))
+        if reference and (pair := pairs.get(level.index)):
+            shown = transition_places if reference.relative else places
+            row["Reference"] = fixed(pair.expected, min(shown, _places_given(pair.expected)))
+            row["Difference"] = fixed(pair.error, shown)
+        rows.append(row)
+    table = pd.DataFrame(rows)
+    return table.loc[:, (table != "").any()]
+
+
+def rounding_note(snapshot: Snapshot, reference: Reference | None = None) -> str:
+    levels, sentences = snapshot.levels, []
+    if error_bars(snapshot):
+        sentences.append(
+            "After ± stands the solver's estimate of its own error, in this basis and on this surface; "
+            "that of a transition includes the ground state's, where the run holds it."
+        )
+    else:
+        sentences.append(
+            "This scheme gives no error bars. Each level is rounded to its last change, which can be far "
+            "smaller than its error."
+        )
+    if any(level.model_uncertainty for level in levels):
+        sentences.append(
+            "The model uncertainty is how far other completions of the surface move a transition, and is no "
+            "part of the solver's error."
+        )
+    if any(level.large_amplitude for level in levels):
+        sentences.append(
+            f"Levels marked {LARGE_AMPLITUDE_MARK} excite a large-amplitude mode, and can be off by far more."
+        )
+    if reference and (matching := match_run(snapshot, reference)) and matching.pairs:
+        quantity = "transitions" if reference.relative else "energies"
+        sentences.append(f"Differences are computed {quantity} minus those of {reference.name}.")
+    return " ".join(sentences)
+
+
+def _places_given(value: float) -> int:
+    """So that a measured 1595 is not padded to 1595.000."""
+    return max(-int(Decimal(repr(float(value))).normalize().as_tuple().exponent), 0)

@@ -1,0 +1,73 @@
+"""Giving a stored run reference levels, without running it again."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from cpmsbii.formats import ReferenceReading
+from cpmsbii.formats.references.numbering import numbering_notice
+from cpmsbii.runs.store.catalogue import Run
+from cpmsbii.runs.store.records import Context
+from cpmsbii.ui.common.molecule_choice import keep_molecule, own_molecule
+from cpmsbii.ui.common.reference_input import give_levels, reference_input
+from cpmsbii.ui.common.refusals import explained
+from cpmsbii.ui.common.server_state import workbench
+from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.common.visitor import visitor
+
+
+def add_reference_control(run: Run) -> None:
+    """A popover, for the run's owner alone. What it adds becomes the first of the run's references."""
+    state = run.state()
+    if state.status == "damaged" or not workbench().owns(visitor(), run):
+        return
+    with st.popover(
+        "Add reference",
+        icon=":material/straighten:",
+        disabled=state.active,
+        help="When the run has ended." if state.active else None,
+    ):
+        if not state.active:
+            with st.container(width=680), explained():
+                _reference_form(run)
+
+
+def _reference_form(run: Run) -> None:
+    context = run.folder.context()
+    key = f"added_{run.id}_{hash(context)}"  # so that the form is empty again once its levels are added
+    reading = reference_input(key, run.folder.job().problem.force_field)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        # Never disabled, so that one click can both leave the pasted text and press this.
+        if st.button("Add to this run", type="primary", key=f"{key}_add") and reading:
+            _add(run, reading)
+            st.rerun()
+        if reading and reading.reference.name in (known.name for known in context.references):
+            st.caption(plain(f"It replaces {reading.reference.name}."))
+        for number, known in enumerate(() if reading else context.references):
+            if not known.complete:
+                st.button(
+                    plain(f"Correct {known.name}"),
+                    icon=":material/edit:",
+                    on_click=give_levels,
+                    args=(key, known),
+                    key=f"{key}_correct_{number}",
+                )
+
+
+def _add(run: Run, reading: ReferenceReading) -> None:
+    force_field = run.folder.job().problem.force_field
+    numbering = numbering_notice(reading.reference, force_field)
+    added = replace(reading, warnings=tuple(filter(None, (*reading.warnings, numbering))))
+    context = _with_reference(run.folder.context(), added)
+    workbench().change_context(visitor(), run, context)
+    if (molecule := own_molecule()) and molecule.problem.force_field == force_field:
+        keep_molecule(replace(molecule, references=context.brought, warnings=context.warnings))
+    st.toast(plain(f"The run now has the reference {reading.reference.name}."), icon=":material/check:")
+
+
+def _with_reference(context: Context, added: ReferenceReading) -> Context:
+    """A reference of the same name gives way, along with what was said of it."""
+    name = added.reference.name
+    others = (known for known in context.references if known.name != name)
+    kept = (notice for notice in context.warnings if not notice.message.startswith(f"{name}: "))
+    return replace(context, references=(added.reference, *others), warnings=(*kept, *added.warnings))

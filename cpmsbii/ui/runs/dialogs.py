@@ -1,0 +1,102 @@
+"""The dialogs behind the buttons of the table of runs."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from cpmsbii.analysis.sweep import PARAMETERS, sweep_settings, swept_window
+from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS
+from cpmsbii.runs.serving.workbench import RunRequest
+from cpmsbii.runs.store.catalogue import MAX_NAME, Run
+from cpmsbii.runs.store.job import Job
+from cpmsbii.ui.common.departure import depart_for_run
+from cpmsbii.ui.common.opened_run import start_run
+from cpmsbii.ui.common.refusals import explained
+from cpmsbii.ui.common.run_actions import cost_text
+from cpmsbii.ui.common.server_state import draft_of, workbench
+from cpmsbii.ui.common.visitor import visitor
+
+_MOST_NAMED = 10
+_DIALOG = "runs_dialog"
+_CHANGEABLE = PARAMETERS | {"levels": "Levels", "sweeps": "ALS sweeps", "seed": "Seed"}
+
+
+def ask_for_dialog(action: str, runs: list[Run]) -> None:
+    st.session_state[_DIALOG] = (action, runs)
+
+
+def show_asked_dialog() -> bool:
+    action, runs = st.session_state.pop(_DIALOG, ("", []))
+    if action == "delete":
+        _delete(runs)
+    elif action == "rename":
+        _rename(runs[0])
+    elif action == "duplicate":
+        _duplicate(runs[0])
+    return bool(action)
+
+
+@st.dialog("Rename", on_dismiss="rerun")
+def _rename(run: Run) -> None:
+    with st.form("rename", border=False):
+        name = st.text_input("Name", run.entry.name, max_chars=MAX_NAME)
+        if st.form_submit_button("Save", type="primary"):
+            with explained():
+                workbench().rename(visitor(), run, name)
+                st.rerun()
+
+
+@st.dialog("Delete the ticked runs?", on_dismiss="rerun")
+def _delete(runs: list[Run]) -> None:
+    more = [f"and {len(runs) - _MOST_NAMED} more"] if len(runs) > _MOST_NAMED else []
+    st.text("\n".join([*(run.entry.name for run in runs[:_MOST_NAMED]), *more]))
+    linked = {run.entry.origin == "command line" for run in runs}
+    if False in linked:
+        st.caption("This cannot be undone.")
+    if True in linked:
+        st.caption("A command-line run only leaves this list; its folder stays.")
+    if st.button("Delete run" if len(runs) == 1 else f"Delete {len(runs)} runs", type="primary"):
+        with explained():
+            # Waiting ones first, or each would start in turn.
+            for run in sorted(runs, key=lambda run: run.entry.created, reverse=True):
+                if workbench().store.get(run.id):
+                    workbench().delete(visitor(), run)
+            st.rerun()
+
+
+@st.dialog("Duplicate and change one setting", on_dismiss="rerun")
+def _duplicate(run: Run) -> None:
+    st.text(run.entry.name)
+    with explained():
+        job = _changed_job(run.folder.job())
+        st.caption(f"It takes {cost_text(draft_of(job).cost)}.")
+        if st.button("Run the copy", type="primary"):
+            depart_for_run(start_run(RunRequest(job, run.folder.context())))
+            st.rerun()
+
+
+def _changed_job(job: Job) -> Job:
+    draft = draft_of(job)
+    name = st.selectbox("Setting", _CHANGEABLE, format_func=_CHANGEABLE.__getitem__)
+    now: dict[str, Any] = vars(draft.settings) | {
+        "window": swept_window(job.settings, draft.window)[1],
+        "shifts": (draft.settings.shifts or (1,))[0],
+        "levels": draft.levels,
+        "seed": draft.settings.seed % 10**9,
+    }
+    if name == "window":
+        value = st.number_input("New value", value=float(now[name]), format="%.8g", step=1.0, key=name)
+    else:
+        lowest, highest = (0, 10**9) if name == "seed" else (1, LIMITS.get(name, MAX_SHIFTS))
+        value = st.number_input(
+            "New value", lowest, highest, min(max(int(now[name]), lowest), highest), key=name
+        )
+    if name in PARAMETERS:
+        (settings,) = sweep_settings(job.settings, draft.window, {name: (value,)}).values()
+    else:
+        changes: dict[str, Any] = {name: value} | (
+            {"window": None, "transitions": None} if name == "levels" else {}
+        )
+        settings = replace(job.settings, **changes)
+    return replace(job, settings=settings)
