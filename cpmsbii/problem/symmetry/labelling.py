@@ -23,7 +23,7 @@ _TELLING_MULTIPLE = 10
 
 @dataclass(frozen=True, eq=False)
 class Symmetry:
-    """`origin` is "file", "geometry" or "force field". `group` names the point group where the geometry does."""
+    """`origin` is "file", "geometry" or "force field". `group` is known only from a geometry."""
 
     origin: str
     group: str | None

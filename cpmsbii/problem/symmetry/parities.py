@@ -1,7 +1,7 @@
 """What the terms of a force field say of its symmetry."""
 
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -31,7 +31,7 @@ class TermSizes:
         slots = np.ascontiguousarray(rows.T)
         sizes = np.abs(np.fromiter(terms.values(), float, len(terms)))
         repeats = np.ones(len(terms))
-        for before, slot in zip(slots, slots[1:], strict=False):
+        for before, slot in pairwise(slots):
             repeats = 1 + repeats * ((slot == before) & (slot < modes))
             sizes *= repeats
         return cls(modes, slots, sizes, _NOISE if force_field.unit == WAVENUMBERS else 0.0)
@@ -43,8 +43,8 @@ class TermSizes:
 def mode_parities(terms: TermSizes) -> Integers:
     """(flips, modes), 1 where a flip reverses a mode: a basis of the flips that leave every term as it is.
 
-    These are the null space, modulo 2, of the exponents. The first mode that a flip reverses is reversed by no
-    other, and the flips are in the order of those modes.
+    These are the null space, modulo 2, of the exponents. The first mode that a flip reverses is reversed by
+    no other, and the flips are in the order of those modes.
     """
     slots = terms.above(terms.noise)
     odd = np.zeros((terms.modes + 1, slots.shape[1]), dtype=bool)

@@ -24,7 +24,7 @@ _HALF_TURN_X = np.diag([1.0, -1.0, -1.0])
 
 @dataclass(frozen=True, eq=False)
 class PointGroup:
-    """`operations` is (order, 3, 3), the identity first; `characters` is (species, order), the symmetric first.
+    """`operations` is (order, 3, 3) and `characters` (species, order), each with the trivial one first.
 
     A pair of complex conjugate species counts as one real species, E.
     """

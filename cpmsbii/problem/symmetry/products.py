@@ -76,7 +76,7 @@ class ModeSpecies:
         return held
 
     def _as_operations(self, flips: Integers) -> list[tuple[Integers, Floats]]:
-        """Each flip, with the characters of the operations that it may be; none if any flip is an accident."""
+        """Each flip, with the characters of the operations that it may be; none if one is an accident."""
         if len(flips) > _MOST_FLIPS:
             return []
         own = self.group.characters[[self.indices[modes[0]] for modes in self.partners]]
