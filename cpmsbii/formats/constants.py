@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 from cpmsbii.formats.choices import Choices
+from cpmsbii.formats.file_properties import FileProperties
 from cpmsbii.formats.lines import Place, quote
 from cpmsbii.formats.questions import ImaginaryModes
 from cpmsbii.formats.units import WAVENUMBERS_IN
@@ -50,6 +51,7 @@ class Constants:
     modes: list[Mode] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     reference: Reference | None = None
+    properties: FileProperties = field(default_factory=FileProperties)
     job: int = 1
     _inactive: set[int] = field(default_factory=set)
     _positions: dict[str, int] = field(default_factory=dict)
@@ -83,6 +85,18 @@ class Constants:
         if not self.averaged:
             _check_same(f"the constant {' '.join(keys)}", self._terms[monomial], (value, place))
         self._repeats.setdefault(monomial, [self._terms[monomial][0]]).append(value)
+
+    def has_mode(self, key: str) -> bool:
+        return key in self._positions
+
+    def position(self, key: str, place: Place) -> int:
+        if key not in self._positions:
+            raise place.error(f"mode {quote(key)} is unknown: it has no frequency.")
+        return self._positions[key]
+
+    def values_of_order(self, order: int) -> dict[Monomial, float]:
+        """The constants as the file first gives them."""
+        return {monomial: value for monomial, (value, _) in self._terms.items() if len(monomial) == order}
 
     def has_term(self, monomial: Monomial) -> bool:
         return monomial in self._terms
@@ -144,6 +158,7 @@ class Constants:
             DIMENSIONLESS if self.choices.unit == DIMENSIONLESS else WAVENUMBERS,
             tuple(mode.name for mode in kept),
         )
+        force_field = self.properties.added_to(force_field, renumbered)
         notices = [*self.notices, *self._repeat_notices()]
         if chosen:
             names = ", ".join(self.modes[position].name for position in sorted(chosen))

@@ -13,14 +13,19 @@ FREQUENCY_CEILING = 50_000.0
 """No remark on the unit is believed that would put a frequency above this, in cm⁻¹."""
 
 
-def vpt2_notices(program: str, modes: int) -> list[Notice]:
+def vpt2_notices(program: str, modes: int, *, has_rotation: bool = False) -> list[Notice]:
     """What a force field that was made for perturbation theory lacks."""
+    state = (
+        "The Coriolis constants were read, so the Coriolis terms can be switched on."
+        if has_rotation
+        else "No Coriolis constants were read, so the Hamiltonian has no Coriolis terms."
+    )
     notices = [
         Notice(
             "coriolis",
-            f"The Hamiltonian has no Coriolis terms, while {program}'s own VPT2 values include them. Expect "
-            "the fundamentals to differ: by up to 14 cm⁻¹ from this alone in water and formaldehyde, and by "
-            "less in heavier molecules.",
+            f"{state} {program}'s own VPT2 values include these terms. Without them, expect the fundamentals "
+            "to differ: by up to 14 cm⁻¹ from this alone in water and formaldehyde, and by less in heavier "
+            "molecules.",
         )
     ]
     if modes >= 4:

@@ -9,11 +9,12 @@ from cpmsbii.formats.choices import Choices, known_convention
 from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import Text
 from cpmsbii.formats.notices import plausibility_notices
-from cpmsbii.formats.programs import cfour, gaussian, midas, mlcp, orca, sindo, vhci
+from cpmsbii.formats.programs import cfour, gaussian, gaussian_checkpoint, midas, mlcp, orca, sindo, vhci
 from cpmsbii.formats.programs.companions import usual_order
 from cpmsbii.formats.programs.jobs import check_job, describe, read_job, split_jobs
+from cpmsbii.formats.programs.properties.cfour_files import CfourFiles, is_empty_dipole_file, split_off
 from cpmsbii.formats.programs.unread import by_product_advice, unread_program_advice
-from cpmsbii.formats.questions import ImaginaryModes
+from cpmsbii.formats.questions import CompanionsNeeded, ImaginaryModes
 from cpmsbii.formats.source import MAX_FILES, SourceFile, check_size, decode
 from cpmsbii.formats.tables import table
 from cpmsbii.formats.tables.layout import Table, find_table
@@ -93,7 +94,15 @@ def _program(text: Text) -> str | None:
 
 
 def _read(files: Sequence[SourceFile], choices: Choices, job: int | None) -> tuple[str, Constants]:
-    texts = [Text(file.name, decode(file)) for file in files if not file.is_workbook]
+    plain = [file for file in files if not file.is_workbook]
+    texts, extras = split_off([Text(f.name, "" if is_empty_dipole_file(f) else decode(f)) for f in plain])
+    if extras:
+        check_job(job, 1, "CFOUR's force field")
+        return "cfour", _read_cfour(texts, len(files) - len(plain), choices, extras)
+    # Beside its log, a checkpoint file is a by-product.
+    if len(files) == len(texts) == 1 and gaussian_checkpoint.recognises(texts[0]):
+        check_job(job, 1, texts[0].name)
+        return "gaussian-fchk", gaussian_checkpoint.read(texts[0], choices)
     by_products = {text: advice for text in texts if (advice := by_product_advice(text))}
     texts = [text for text in texts if text not in by_products]
     if len(by_products) == len(files):
@@ -108,6 +117,19 @@ def _read(files: Sequence[SourceFile], choices: Choices, job: int | None) -> tup
             raise InputError(f"{text.name} {advice}.")
     check_job(job, 1, files[0].name)
     return _read_tables(texts, files, choices)
+
+
+def _read_cfour(texts: Sequence[Text], workbooks: int, choices: Choices, extras: CfourFiles) -> Constants:
+    names = ", ".join(text.name for text in extras.values())
+    needed = "CFOUR's “quadratic”, “cubic” and “quartic”"
+    texts = [text for text in texts if not by_product_advice(text)]
+    if not texts and not workbooks:
+        raise CompanionsNeeded(f"{names}: there are no force constants here. Give {needed} together with it.")
+    if not workbooks and not any(map(_program, texts)):
+        tables = list(map(_text_table, texts))
+        if _one_order_each(tables) and cfour.recognises(tables):
+            return cfour.read(tables, choices, extras)
+    raise InputError(f"{names}: this can be read only together with {needed}.")
 
 
 def _read_program(format_name: str, text: Text, choices: Choices, job: int | None) -> Constants:
@@ -137,9 +159,10 @@ def _read_tables(
         if file.is_workbook:
             tables += _workbook_tables(read_workbook(file), passed_over)
     if _one_order_each(tables):
-        for format_name, companions in (("cfour", cfour), ("mlcp", mlcp)):
-            if companions.recognises(tables):
-                return format_name, companions.read(tables, choices)
+        if cfour.recognises(tables):
+            return "cfour", cfour.read(tables, choices, {})
+        if mlcp.recognises(tables):
+            return "mlcp", mlcp.read(tables, choices)
     constants = table.read(tables, choices)
     if passed_over:
         message = f"Not read, for lack of a header such as i, j, k, l, value: {'; '.join(passed_over)}."
@@ -161,8 +184,9 @@ def _table(sheet: Sheet) -> Table:
     if not found.header and not _has_numbers(found):
         raise InputError(
             f"{sheet.name} is not a force field in a known format. These can be read: a Gaussian "
-            "Freq=Anharmonic log, CFOUR's quadratic, cubic and quartic, ORCA's .vpt2, a VHCI or LOVCI input, "
-            "MLCP's f2, f3 and f4, a SINDO or MidasCpp .mop, and a table with the header i,j,k,l,value."
+            "Freq=Anharmonic log or .fchk, CFOUR's quadratic, cubic and quartic, ORCA's .vpt2, a VHCI or "
+            "LOVCI input, MLCP's f2, f3 and f4, a SINDO or MidasCpp .mop, and a table with the header "
+            "i,j,k,l,value."
         )
     return found
 

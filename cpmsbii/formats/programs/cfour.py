@@ -7,6 +7,7 @@ from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import as_whole
 from cpmsbii.formats.notices import vpt2_notices
 from cpmsbii.formats.programs.companions import entries_by_order
+from cpmsbii.formats.programs.properties.cfour_files import CfourFiles, add_properties
 from cpmsbii.formats.tables.layout import Table
 from cpmsbii.formats.tables.statements import stated_in_tables
 from cpmsbii.messages import Notice
@@ -23,7 +24,7 @@ def recognises(tables: Sequence[Table]) -> bool:
     return all(index is None or index > RIGID_BODY_MODES for index in indices)
 
 
-def read(tables: Sequence[Table], choices: Choices) -> Constants:
+def read(tables: Sequence[Table], choices: Choices, extras: CfourFiles) -> Constants:
     entries = entries_by_order(tables, "CFOUR", FILES)
     choices = choices.stated("CFOUR's files", unit="cm-1", convention="derivative")
     choices, notices = stated_in_tables(tables, choices, max(entry.value for entry in entries[1]))
@@ -41,5 +42,7 @@ def read(tables: Sequence[Table], choices: Choices) -> Constants:
             "The quartic file lacks the last mode's own constant, its usual last row. It may be cut off."
         )
         constants.notices.append(Notice("incomplete", message))
-    constants.notices += vpt2_notices("CFOUR", len(constants.modes))
+    add_properties(constants, extras)
+    has_rotation = constants.properties.rotation is not None
+    constants.notices += vpt2_notices("CFOUR", len(constants.modes), has_rotation=has_rotation)
     return constants

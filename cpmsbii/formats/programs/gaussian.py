@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
 from cpmsbii.arrays import Floats
 from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import Place, Text, quote
 from cpmsbii.formats.notices import vpt2_notices
 from cpmsbii.formats.programs.linear_molecules import NEARLY_STRAIGHT, are_paired, distance_from_axis
+from cpmsbii.formats.programs.properties.gaussian_log import add_properties
+from cpmsbii.formats.programs.properties.gaussian_sections import ECKART, printed_positions
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Reference
 
@@ -37,8 +37,7 @@ _FUNDAMENTAL = re.compile(
 _GROUND_STATE = re.compile(r"\s*Ground State\s+-?\d+\.\d+\s+(\d+\.\d+)")
 _JOB_MARK = re.compile(f"{_ANALYSIS}|{_TITLES[2]}")
 _JOB_END = re.compile(r"(?:Normal|Error) termination.*\n")
-_GEOMETRY_TITLES = ("Input orientation:", "Standard orientation:", "set in Eckart orientation")
-_ATOM = re.compile(r"\s*(?:[A-Z][a-z]?|\d+\s+[1-9]\d*\s+\d+)" + r"\s+(-?\d{1,6}\.\d+)" * 3 + r"\s*$")
+_GEOMETRY_TITLES = ("Input orientation:", "Standard orientation:", ECKART)
 
 
 class _Row(NamedTuple):
@@ -93,11 +92,13 @@ def read(text: Text, choices: Choices) -> Constants:
         constants.add_term(*row)
 
     constants.notices += _quality_notices(text, start)
-    constants.notices += _lost_bends(constants, _geometry(text, start))
+    constants.notices += _lost_bends(constants, printed_positions(text, start, *_GEOMETRY_TITLES))
     if len(diagonal) < len(quadratic):
         message = "The quadratic table couples different modes, as normal modes should not. That is left out."
         constants.notices.append(Notice("off-diagonal", message))
-    constants.notices += vpt2_notices("Gaussian", len(constants.modes))
+    add_properties(constants, text, start)
+    has_rotation = constants.properties.rotation is not None
+    constants.notices += vpt2_notices("Gaussian", len(constants.modes), has_rotation=has_rotation)
     constants.reference = _reference(constants, ground_state, bands)
     return constants
 
@@ -108,18 +109,6 @@ def _as_rows(bands: list[_Band]) -> Iterator[_Row]:
     for mode, band in {band.mode: band for band in bands}.items():
         for letter in "abcde"[: components[mode]] if components[mode] > 1 else [""]:
             yield _Row([mode + letter], band.harmonic, band.place)
-
-
-def _geometry(text: Text, start: int) -> Floats | None:
-    """The last positions printed before the tables, shape (atoms, 3)."""
-    offset = max(text.content.rfind(title, 0, start) for title in _GEOMETRY_TITLES)
-    positions = []
-    for number, (_, line) in enumerate(text.lines(offset) if offset >= 0 else ()):
-        if atom := _ATOM.match(line):
-            positions.append([float(coordinate) for coordinate in atom.groups()])
-        elif number > 4 and (not positions or "---" in line):
-            break
-    return np.array(positions) if positions else None
 
 
 def _lost_bends(constants: Constants, positions: Floats | None) -> Iterator[Notice]:

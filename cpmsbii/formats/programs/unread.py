@@ -3,6 +3,7 @@
 import re
 
 from cpmsbii.formats.lines import Text
+from cpmsbii.formats.programs.gaussian_checkpoint import CHECKPOINT_SIGN
 
 _TABLE = (
     "Give a table with the header i,j,k,l,value that holds the harmonic frequencies and the cubic and "
@@ -14,7 +15,7 @@ _TABLE_OR_JOB = f"{_TABLE}, or the result of an anharmonic job in Gaussian, CFOU
 _BY_PRODUCTS = {
     r"\* O +R +C +A \*|\$orca_hessian_file": "comes from ORCA, but holds no anharmonic force constants. "
     "Give the .vpt2 file that a VPT2 job writes beside it",
-    r"\nNumber of atoms +I ": "is a Gaussian checkpoint file. Give the log of the Freq=Anharmonic job",
+    CHECKPOINT_SIGN: "is a Gaussian checkpoint file. Give it alone, or the log of the Freq=Anharmonic job",
     r"CFOUR Coupled-Cluster techniques": "is CFOUR's printed output. Give its files quadratic, cubic and "
     "quartic",
 }

@@ -1,0 +1,1 @@
+"""Rotation, dipoles, geometry and species, from the files of the programs that compute them."""
