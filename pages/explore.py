@@ -16,16 +16,19 @@ ensure_navigation()
 run = opened_run()
 choice, draft = job_form(on_new_problem=close_run)
 
-with st.container(horizontal=True, vertical_alignment="center"):
+page = st.container(key="explore", gap="xsmall")
+with page, st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     st.header(plain(choice.title), anchor=False)
-    actions = st.container(horizontal=True, vertical_alignment="center", width="content")
+    actions = st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall")
     if run_button(draft, choice.context):
         run = opened_run()
-if run:
+# Read once: a run that ended between two readings would keep its Cancel, with no timer to remove it.
+state = run.state() if run else None
+if run and state:
     with actions:
-        run_actions(run)
+        run_actions(run, state)
 
-with st.container():
+with page, st.container(gap="xsmall"):
     show_pending_refusal()
     if isinstance(draft, InputError):
         show_refusal(str(draft))
@@ -36,7 +39,8 @@ with st.container():
             )
         show_outlook(draft)
 
-if run:
-    show_run(run)
-else:
-    show_preview(choice)
+with page:
+    if run and state:
+        show_run(run, live=state.active)
+    else:
+        show_preview(choice)

@@ -5,25 +5,34 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from cpmsbii.analysis.errors import ByLevel, error_bars, level_errors, published_errors, step_changes
+from cpmsbii.analysis.errors import (
+    ByLevel,
+    error_bars,
+    level_errors,
+    published_errors,
+    step_changes,
+    step_errors,
+    step_estimates,
+)
 from cpmsbii.analysis.wording import amount, with_unit
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.plots.film import EarlierRun, Film, Trace, note_film
 from cpmsbii.plots.theme import (
     BLUE,
+    EARLIER,
     GREEN,
     ORANGE,
     PURPLE,
-    add_note,
-    legend_below,
     log_floor,
-    new_figure,
+    log_range,
+    new_layout,
     plot_text,
-    uncrowded,
 )
 from cpmsbii.problem.definition import Reference
 
 _PUBLISHED_STYLES = ((ORANGE, "square-open"), (GREEN, "diamond-open"), (PURPLE, "triangle-up-open"))
+_BAND = "rgba(31, 131, 196, 0.16)"
 
 
 def error_figure(
@@ -33,40 +42,65 @@ def error_figure(
     *,
     signed: bool = False,
 ) -> go.Figure:
-    """Errors against the reference, with error bars; without a reference, the estimated errors.
+    """Errors against the reference, as dots in the band of their error bars; without one, the estimates.
 
-    Sizes go on a log axis, where a bar that reaches the bottom covers the reference. `signed` is linear.
+    Sizes go on a log axis. `signed` is linear.
     """
-    if reference is None:
-        return _estimate_figure(snapshot)
-    quantity = "transition error" if reference.relative else "error"
-    axis = with_unit(quantity.capitalize() if signed else f"|{quantity}|", snapshot.unit)
-    figure = new_figure(
-        f"Error against {plot_text(reference.name)}", "Level", plot_text(axis), log_y=not signed
-    )
-    errors = level_errors(snapshot, reference)
+    return error_film(snapshot, reference, published, signed=signed).still()
+
+
+def error_film(
+    snapshot: Snapshot,
+    reference: Reference | None,
+    published: Sequence[Reference] = (),
+    earlier: EarlierRun | None = None,
+    *,
+    signed: bool = False,
+    replay: bool = False,
+) -> Film:
+    signed = signed and reference is not None
+    layout = _layout(snapshot, reference, signed)
+    errors = _plotted(snapshot, reference)
     if not errors:
-        return add_note(figure, "No level matches the reference" if snapshot.levels else "No levels yet")
-    tables = [
-        {index: error for index, error in published_errors(table, reference).items() if index in errors}
-        for table in published
+        unmatched = reference and snapshot.levels
+        return note_film(layout, "No level matches the reference" if unmatched else "Nothing to show yet")
+    moments = [(errors, error_bars(snapshot, reference) if reference else {})]
+    if replay:
+        moments = [({}, {}), *_past(snapshot, reference), *moments]
+    others = [
+        (plot_text(table.name), published_errors(table, reference), colour, symbol)
+        for table, (colour, symbol) in zip(published, _PUBLISHED_STYLES, strict=False)
+        if reference
     ]
-    floor = None if signed else log_floor(errors.values(), *(found.values() for found in tables))
-    for table, found, (colour, symbol) in zip(published, tables, _PUBLISHED_STYLES, strict=False):
-        marker = {"color": colour, "size": 5}
-        figure.add_scatter(**error_points(found, floor, symbol), name=plot_text(table.name), marker=marker)
-    figure.add_scatter(
-        **error_points(errors, floor, bars=error_bars(snapshot, reference)),
-        name="this run",
-        legendrank=1,
-        marker={"color": BLUE, "size": 6},
-    )
-    return uncrowded(legend_below(figure))
+    if earlier and _is_comparable(earlier, snapshot, reference):
+        others.append(("previous run", _plotted(earlier.snapshot, earlier.reference), EARLIER, "circle-open"))
+    others = [(name, _among(errors, found), colour, symbol) for name, found, colour, symbol in others]
+
+    series = [_among(errors, found).values() for moment in moments for found in moment]
+    series += [found.values() for _, found, *_ in others]
+    floor = None if signed else log_floor(*series)
+    top = max(abs(size) for sizes in series for size in sizes)
+    if floor is not None:
+        layout["yaxis"] |= log_range(floor / 1.3, 2 * max(top, floor))
+    elif top:
+        layout["yaxis"]["range"] = [-1.1 * top, 1.1 * top]
+    layout["xaxis"] |= {"range": [min(errors) - 1, max(errors) + 1], "showgrid": False, "zeroline": False}
+    if len(errors) < 8:
+        layout["xaxis"]["tickvals"] = list(errors)
+
+    behind = [_dots(name, found, floor, colour, symbol, 6) for name, found, colour, symbol in others]
+    frames = [
+        [
+            *(_band(sorted(errors), bars, signed) if moments[-1][1] else []),
+            *behind,
+            _dots("this run", _among(errors, found), floor, BLUE, "circle", 8) | {"legendrank": 1},
+        ]
+        for found, bars in moments
+    ]
+    return Film(layout | {"showlegend": True}, frames)
 
 
-def error_points(
-    errors: ByLevel, floor: float | None, symbol: str = "circle", bars: ByLevel | None = None
-) -> dict[str, Any]:
+def error_points(errors: ByLevel, floor: float | None, symbol: str = "circle") -> dict[str, Any]:
     """With a floor, the points are magnitudes for a log axis, and an arrow stands for one that lies below."""
     below = {index: error for index, error in errors.items() if floor and abs(error) < floor}
     # Those go last, since the legend shows the first point's symbol.
@@ -74,7 +108,6 @@ def error_points(
     return {
         "x": list(errors),
         "y": [error if floor is None else max(abs(error), floor) for error in errors.values()],
-        "error_y": _whiskers(errors, bars, floor) if bars else None,
         "customdata": [[index] for index in errors],
         "hovertext": [f"Level {index}: {amount(error)}" for index, error in errors.items()],
         "hoverinfo": "text+name",
@@ -83,28 +116,67 @@ def error_points(
     }
 
 
-def _whiskers(errors: ByLevel, bars: ByLevel, floor: float | None) -> dict[str, Any]:
-    above = [bars.get(index, 0.0) for index in errors]
-    below = above
-    if floor is not None:
-        room = (max(abs(error), floor) - floor for error in errors.values())
-        below = [min(bar, space) for bar, space in zip(above, room, strict=True)]
-    return {
-        "array": above,
-        "arrayminus": below,
-        "thickness": 1,
-        "width": 2,
-        "color": "rgba(31, 131, 196, 0.55)",
+def _layout(snapshot: Snapshot, reference: Reference | None, signed: bool) -> dict[str, Any]:
+    if reference:
+        title = f"{'Transition error' if reference.relative else 'Error'} against {plot_text(reference.name)}"
+        axis = "Error" if signed else "|error|"
+    elif offers_of(snapshot.settings.scheme).error_bars:
+        title, axis = "Estimated error", "Error bar"
+    else:
+        title, axis = "Change in the last step", "|change|"
+    return new_layout(title, "Level", plot_text(with_unit(axis, snapshot.unit)), log_y=not signed)
+
+
+def _plotted(snapshot: Snapshot, reference: Reference | None) -> ByLevel:
+    """A scheme with no estimate of its error shows how far the levels still move."""
+    if reference:
+        return level_errors(snapshot, reference)
+    if offers_of(snapshot.settings.scheme).error_bars or not snapshot.levels:
+        return error_bars(snapshot)
+    return step_changes(snapshot)[-1]
+
+
+def _past(snapshot: Snapshot, reference: Reference | None) -> list[tuple[ByLevel, ByLevel]]:
+    """What was plotted, and its bars, at all steps but the last."""
+    estimates = step_estimates(snapshot)[:-1]
+    if reference is None:
+        estimated = offers_of(snapshot.settings.scheme).error_bars
+        return [(sizes, {}) for sizes in (estimates if estimated else step_changes(snapshot)[:-1])]
+    bars = [
+        {index: bar + (own.get(0, 0.0) if reference.relative else 0.0) for index, bar in own.items()}
+        for own in estimates
+    ]
+    return list(zip(step_errors(snapshot, reference), bars, strict=False))
+
+
+def _is_comparable(earlier: EarlierRun, snapshot: Snapshot, reference: Reference | None) -> bool:
+    if reference or earlier.reference:
+        return bool(reference and earlier.reference)
+    return offers_of(earlier.snapshot.settings.scheme) == offers_of(snapshot.settings.scheme)
+
+
+def _among(wanted: ByLevel, found: ByLevel) -> ByLevel:
+    return {index: size for index, size in found.items() if index in wanted}
+
+
+def _dots(name: str, errors: ByLevel, floor: float | None, colour: str, symbol: str, size: int) -> Trace:
+    points = error_points(errors, floor, symbol)
+    marker = {"color": colour, "size": size, "symbol": points.pop("marker_symbol")}
+    return points | {"name": name, "marker": marker, "ids": [str(index) for index in points["x"]]}
+
+
+def _band(levels: Sequence[int], bars: ByLevel, signed: bool) -> list[Trace]:
+    """A step for each level, shaded down to zero: a dot in the shade is covered by its bar."""
+    edge = {
+        "x": [index + side for index in levels for side in (-0.5, 0.5)],
+        "mode": "lines",
+        "fill": "tozeroy",
+        "fillcolor": _BAND,
+        "line": {"color": BLUE, "width": 1},
+        "hoverinfo": "skip",
+        "legendgroup": "bars",
     }
-
-
-def _estimate_figure(snapshot: Snapshot) -> go.Figure:
-    """The paper scheme has no estimate, so it shows how far the levels still move."""
-    estimated = offers_of(snapshot.settings.scheme).error_bars
-    title, axis = ("Estimated error", "Error bar") if estimated else ("Change in the last step", "|change|")
-    figure = new_figure(title, "Level", plot_text(with_unit(axis, snapshot.unit)), log_y=True)
-    sizes = error_bars(snapshot) if estimated or not snapshot.levels else step_changes(snapshot)[-1]
-    if not sizes:
-        return add_note(figure, "Nothing to show yet")
-    points = error_points(sizes, log_floor(sizes.values()))
-    return uncrowded(figure.add_scatter(**points, name="this run", marker={"color": BLUE, "size": 6}))
+    heights = [bars.get(index) for index in levels for _ in range(2)]
+    upper = edge | {"y": heights, "name": "error bar", "legendrank": 2}
+    lower = edge | {"y": [height and -height for height in heights], "showlegend": False}
+    return [upper, lower] if signed else [upper]

@@ -5,12 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
+import numpy as np
 import plotly.graph_objects as go
 
 from cpmsbii.analysis.errors import absolute_energies, match_run, unmatched_in_range
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals, with_unit
+from cpmsbii.engine.operator.configurations import configuration_label
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Level, Snapshot
-from cpmsbii.plots.theme import BLUE, FAINT, GREY, HEIGHT, ORANGE, add_note, joined, new_figure, plot_text
+from cpmsbii.plots.film import EarlierRun, Film, Trace, note_film
+from cpmsbii.plots.theme import BLUE, FAINT, GREY, HEIGHT, ORANGE, joined, new_layout, plot_text
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.oscillator import ascending_products, harmonic_energies
@@ -19,6 +23,13 @@ _HALF_WIDTH = 0.36
 _CROWDED = 0.014
 """Levels closer than this share of the axis would overlap, and are drawn side by side."""
 _NEIGHBOURS = 3
+_BOUNDLESS = 1e300  # JSON has no infinity
+_LABEL_PIXELS = 15
+_LABEL_LETTERS = 18
+_LABEL_WIDTH = 0.3
+"""Of the columns' width, kept free for the assignments."""
+
+_Spans = dict[int, tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -35,12 +46,33 @@ class Column:
 def level_diagram(
     snapshot: Snapshot, reference: Reference | None = None, selected: int | None = None
 ) -> go.Figure:
-    """Computed levels beside the reference's."""
+    """Computed levels with their assignments, beside the reference's."""
+    return level_film(snapshot, reference, selected).still()
+
+
+def level_film(
+    snapshot: Snapshot,
+    reference: Reference | None,
+    selected: int | None = None,
+    earlier: EarlierRun | None = None,
+    *,
+    replay: bool = False,
+) -> Film:
     columns, relative = _pair_of_columns(snapshot, reference)
-    return columns_figure(columns, snapshot.unit, relative, selected=selected)
+    before = run_column(earlier.snapshot, "previous run", FAINT, relative) if earlier else None
+    level = next((level for level in snapshot.levels if level.index == selected), None)
+    title = f"Level {selected}: {plot_text(leading_configurations(level, 2))}" if level else "Levels"
+    past = _past_energies(snapshot, relative) if replay else []
+    return _columns_film(columns, snapshot.unit, relative, title, selected, HEIGHT, past, before)
 
 
-def close_up(snapshot: Snapshot, reference: Reference | None, selected: int) -> go.Figure:
+def leading_configurations(level: Level, most: int) -> str:
+    return (
+        " · ".join(f"{part.weight:.1%} {part.label}" for part in level.configurations[:most]) or level.label
+    )
+
+
+def close_up_film(snapshot: Snapshot, reference: Reference | None, selected: int) -> Film:
     """The selected level among its nearest neighbours."""
     columns, relative = _pair_of_columns(snapshot, reference)
     energies = columns[0].energies
@@ -49,21 +81,24 @@ def close_up(snapshot: Snapshot, reference: Reference | None, selected: int) -> 
         replace(column, energies={key: column.energies[key] for key in near if key in column.energies})
         for column in columns
     ]
-    return columns_figure(columns, snapshot.unit, relative, title="Close-up", selected=selected, height=240)
+    return _columns_film(columns, snapshot.unit, relative, "Close-up", selected, 260)
 
 
-def harmonic_diagram(force_field: ForceField, count: int, reference: Reference | None) -> go.Figure:
+def harmonic_film(force_field: ForceField, count: int, reference: Reference | None) -> Film:
     """What is known before any run: the harmonic levels, beside the reference's."""
     ladders = [harmonic_energies(frequency, count + 1) for frequency in force_field.frequencies]
-    harmonic = [energy for energy, _ in islice(ascending_products(ladders), count)]
-    columns = [Column("harmonic", ORANGE, dict(enumerate(harmonic)), {})]
+    energies, labels = {}, {}
+    for index, (energy, excited) in enumerate(islice(ascending_products(ladders), count)):
+        quanta = np.array([dict(excited).get(mode, 0) for mode in range(force_field.modes)])
+        energies[index], labels[index] = energy, configuration_label(quanta, force_field.mode_names)
+    columns = [Column("harmonic", ORANGE, energies, labels)]
     if reference and reference.energies:
         known = _on_scale(reference, min(reference.energies), relative=True)
         keys = range(count) if reference.complete else range(-len(known), 0)
         if reference.relative or reference.complete:
             columns.append(Column(reference.name, GREY, dict(zip(keys, known, strict=False)), {}))
     title = "Harmonic levels" + (", and where they should end up" if len(columns) > 1 else "")
-    return columns_figure(columns, force_field.unit, True, title=title, height=480)
+    return _columns_film(columns, force_field.unit, True, title, None, 480)
 
 
 def run_column(snapshot: Snapshot, name: str, colour: str, relative: bool) -> Column:
@@ -101,61 +136,101 @@ def columns_figure(
     selected: int | None = None,
     height: int = HEIGHT,
 ) -> go.Figure:
-    axis = with_unit("Above the ground state" if relative else "Energy", unit)
-    figure = new_figure(title, y_title=plot_text(axis), height=height)
+    return _columns_film(columns, unit, relative, title, selected, height).still()
+
+
+def configuration_film(level: Level) -> Film:
+    title = f"Leading configurations of level {level.index}"
+    layout = new_layout(title, "Share of the wavefunction", height=260)
+    if not level.configurations:
+        return note_film(layout, "None recorded")
+    weights = [configuration.weight for configuration in level.configurations]
+    bars = {
+        "type": "bar",
+        "x": weights,
+        "y": [plot_text(configuration.label) for configuration in level.configurations],
+        "text": [f"{weight:.1%}" for weight in weights],
+        "orientation": "h",
+        "marker": {"color": BLUE},
+        "hoverinfo": "skip",
+    }
+    layout["margin"]["t"] = 36
+    layout["xaxis"] |= {"range": [0, 1], "tickformat": ".0%"}
+    layout["yaxis"] |= {"autorange": "reversed", "type": "category"}
+    return Film(layout, [[bars]])
+
+
+def _columns_film(
+    columns: Sequence[Column],
+    unit: str,
+    relative: bool,
+    title: str,
+    selected: int | None,
+    height: int,
+    past: Sequence[Mapping[int, float]] = (),
+    before: Column | None = None,
+) -> Film:
+    """The first column has assignments, `before` behind it, and the `past` energies in the earlier frames."""
+    axis = with_unit("Above ground state" if relative else "Energy", unit)
+    layout = new_layout(title, y_title=plot_text(axis), height=height)
     energies = [energy for column in columns for energy in column.energies.values()]
     if not energies:
-        return add_note(figure, "No levels")
-    crowded = (max(energies) - min(energies)) * _CROWDED * HEIGHT / height
-    links = (
-        [(place + _HALF_WIDTH, left.energies[key]), (place + 1 - _HALF_WIDTH, right.energies[key])]
-        for place, (left, right) in enumerate(pairwise(columns))
-        for key in left.energies
-        if key >= 0 and key in right.energies
-    )
-    figure.add_scatter(**joined(links), line={"color": FAINT, "width": 1})
-    for centre, column in enumerate(columns):
-        _draw_column(figure, column, _spans(column.energies, centre, crowded), decimals(unit), selected)
+        return note_film(layout, "No levels")
+    low, high = min(energies), max(energies)
+    extent = (high - low) or 1.0
+    first = columns[0]
+    spans = [_spans(column.energies, extent * _CROWDED * HEIGHT / height) for column in columns]
+
+    behind = [_faint_lines(before, spans[0])] if before else []
+
+    def frame(shown: Sequence[Column], final: bool) -> list[Trace]:
+        links = (
+            [
+                (place + _HALF_WIDTH, left.energies.get(key)),
+                (place + 1 - _HALF_WIDTH, right.energies.get(key)),
+            ]
+            for place, (left, right) in enumerate(pairwise(shown))
+            for key in spans[place]
+            if key >= 0 and key in spans[place + 1]
+        )
+        traces = [*behind, joined(links) | {"line": {"color": FAINT, "width": 1}}]
+        for centre, column in enumerate(shown):
+            placed = {key: (centre + left, centre + right) for key, (left, right) in spans[centre].items()}
+            traces += _column_lines(column, placed, selected)
+            traces.append(_handles(column, placed if final else {}, decimals(unit)))
+        if first.labels:
+            line_height = extent * _LABEL_PIXELS / (height - 90)
+            traces.append(_assignments(first, shown[0].energies, spans[0], line_height))
+        return traces
+
+    frames = [frame([replace(first, energies=then), *columns[1:]], False) for then in past]
+    keys = ["faint: previous run"] if before else []
     if any(column.large_amplitude & column.energies.keys() for column in columns):
-        key = f"{LARGE_AMPLITUDE_MARK} dotted: large amplitude"
-        place = {"x": 1, "y": 1, "xref": "paper", "yref": "paper", "yanchor": "bottom"}
-        figure.add_annotation(text=key, showarrow=False, **place)
-    names = {"tickvals": list(range(len(columns))), "ticktext": [_wrapped(column.name) for column in columns]}
-    return figure.update_layout(
-        showlegend=False,
-        margin_t=36,
-        hoverdistance=40,
-        xaxis={
-            **names,
-            "range": [-0.5, len(columns) - 0.5],
-            "fixedrange": True,
-            "showgrid": False,
-            "zeroline": False,
-        },
-        yaxis={"showgrid": False, "zeroline": False},
-    )
+        keys.append(f"{LARGE_AMPLITUDE_MARK} dotted: large amplitude")
+    if keys and selected is None:  # a selected level's title takes this room
+        place = {"x": 0.92, "y": 1, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
+        layout["annotations"] = [{"text": "; ".join(keys), "showarrow": False} | place]
+    bare = {"showgrid": False, "zeroline": False}
+    layout["margin"]["t"] = 36
+    layout["yaxis"] |= bare | {"range": [low - extent / 20, high + extent / 20]}
+    layout["xaxis"] |= bare | {
+        "tickvals": list(range(len(columns))),
+        "ticktext": [_wrapped(column.name) for column in columns],
+        "range": [-0.5 - (_LABEL_WIDTH * min(len(columns), 4) if first.labels else 0), len(columns) - 0.5],
+        "fixedrange": True,
+    }
+    return Film(layout | {"showlegend": False, "hoverdistance": 40}, [*frames, frame(columns, True)])
 
 
-def configuration_figure(level: Level) -> go.Figure:
-    figure = new_figure(
-        f"Leading configurations of level {level.index}", "Share of the wavefunction", height=240
-    )
-    if not level.configurations:
-        return add_note(figure, "None recorded")
-    weights = [configuration.weight for configuration in level.configurations]
-    figure.add_bar(
-        x=weights,
-        y=[plot_text(configuration.label) for configuration in level.configurations],
-        text=[f"{weight:.1%}" for weight in weights],
-        orientation="h",
-        marker_color=BLUE,
-        hoverinfo="skip",
-    )
-    return figure.update_layout(
-        margin_t=36,
-        xaxis={"range": [0, 1], "tickformat": ".0%"},
-        yaxis={"autorange": "reversed", "type": "category"},
-    )
+def _past_energies(snapshot: Snapshot, relative: bool) -> list[dict[int, float]]:
+    """At the start, where each state's shift is a first guess of its level, and at all steps but the last."""
+    guesses = sorted(snapshot.start_shifts) if offers_of(snapshot.settings.scheme).rising_ranks else []
+    moments = [(0, guesses, min(guesses, default=0.0))]
+    moments += [(step.first_level, list(step.energies), step.zero_point_energy) for step in snapshot.history]
+    return [
+        {index: energy - (ground if relative else 0.0) for index, energy in enumerate(energies, first)}
+        for first, energies, ground in moments[:-1]
+    ]
 
 
 def _pair_of_columns(snapshot: Snapshot, reference: Reference | None) -> tuple[list[Column], bool]:
@@ -175,8 +250,8 @@ def _on_scale(reference: Reference, zero_point_energy: float, relative: bool) ->
     return [energy - origin for energy in reference.energies]
 
 
-def _spans(energies: Mapping[int, float], centre: int, crowded: float) -> dict[int, tuple[float, float]]:
-    """The left and right end of each level's line."""
+def _spans(energies: Mapping[int, float], crowded: float) -> _Spans:
+    """The left and right end of each level's line, from the column's centre, lowest level first."""
     groups: list[list[int]] = []
     for key in sorted(energies, key=energies.__getitem__):
         if groups and energies[key] - energies[groups[-1][0]] <= crowded:
@@ -188,48 +263,92 @@ def _spans(energies: Mapping[int, float], centre: int, crowded: float) -> dict[i
         gap = min(0.04, 0.3 / len(group))
         pitch = (2 * _HALF_WIDTH + gap) / len(group)
         for slot, key in enumerate(group):
-            left = centre - _HALF_WIDTH + slot * pitch
+            left = slot * pitch - _HALF_WIDTH
             spans[key] = (left, left + pitch - gap)
     return spans
 
 
-def _draw_column(
-    figure: go.Figure,
-    column: Column,
-    spans: Mapping[int, tuple[float, float]],
-    digits: int,
-    selected: int | None,
-) -> None:
-    lines = {key: [(end, column.energies[key]) for end in span] for key, span in spans.items()}
-    style = {"color": column.colour, "width": 1.5}
+def _column_lines(column: Column, spans: _Spans, selected: int | None) -> list[Trace]:
+    lines = {key: [(end, column.energies.get(key)) for end in span] for key, span in spans.items()}
+    style = {"color": column.colour, "width": 2}
     ordinary = [line for key, line in lines.items() if key not in column.large_amplitude]
-    figure.add_scatter(**joined(ordinary), line=style)
+    traces = [joined(ordinary) | {"line": style, "name": plot_text(column.name)}]
     if marked := [line for key, line in lines.items() if key in column.large_amplitude]:
-        figure.add_scatter(**joined(marked), line=style | {"dash": "dot"}, name="large amplitude")
-        starts = joined([line[0]] for line in marked) | {"mode": "markers"}
-        figure.add_scatter(**starts, marker={"symbol": "diamond", "size": 7, "color": column.colour})
+        traces.append(joined(marked) | {"line": style | {"dash": "dot"}, "name": "large amplitude"})
+        diamond = {"symbol": "diamond", "size": 7, "color": column.colour}
+        traces.append(joined([line[0]] for line in marked) | {"mode": "markers", "marker": diamond})
     if selected in lines:
-        figure.add_scatter(**joined([lines[selected]]), line={"color": ORANGE, "width": 4})
-    # Only points can be hovered over and clicked, so unseen ones lie along each line.
+        traces.append(joined([lines[selected]]) | {"line": {"color": ORANGE, "width": 5}})
+    return traces
+
+
+def _faint_lines(column: Column, spans: _Spans) -> Trace:
+    lines = (
+        [(end, column.energies[key]) for end in span] for key, span in spans.items() if key in column.energies
+    )
+    return joined(lines) | {"line": {"color": FAINT, "width": 5}, "name": column.name}
+
+
+def _handles(column: Column, spans: _Spans, digits: int) -> Trace:
+    """Only points can be hovered over and clicked, so unseen ones lie along each line."""
     handles = [
         (key, left + (right - left) * share)
         for key, (left, right) in spans.items()
-        for share in ((0.1, 0.3, 0.5, 0.7, 0.9) if right - left > _HALF_WIDTH / 2 else (0.5,))
+        for share in ((0.1, 0.3, 0.5, 0.7, 0.9) if right - left > _HALF_WIDTH else (0.5,))
     ]
     hover = {
         key: f"{f'Level {key}' if key >= 0 else 'Unmatched'} {plot_text(column.labels.get(key, ''))}"
         f"<br>{column.energies[key]:.{digits}f}{'<br>large amplitude' * (key in column.large_amplitude)}"
         for key in spans
     }
-    figure.add_scatter(
-        x=[round(x, 3) for _, x in handles],
-        y=[column.energies[key] for key, _ in handles],
-        customdata=[[key] for key, _ in handles],
-        hovertext=[hover[key] for key, _ in handles],
-        hoverinfo="text",
-        mode="markers",
-        marker={"color": "rgba(0, 0, 0, 0)", "size": 6},
-    )
+    return {
+        "x": [round(x, 3) for _, x in handles],
+        "y": [column.energies[key] for key, _ in handles],
+        "customdata": [[key] for key, _ in handles],
+        "hovertext": [hover[key] for key, _ in handles],
+        "hoverinfo": "text",
+        "mode": "markers",
+        "marker": {"color": "rgba(0, 0, 0, 0)", "size": 6},
+    }
+
+
+def _assignments(column: Column, shown: Mapping[int, float], spans: _Spans, line_height: float) -> Trace:
+    """One label for each row of levels. Where two would collide, the simpler assignment stays.
+
+    A label's `room` is its distance from the nearest simpler one, so a browser can show more as it zooms in.
+    """
+    rows: list[list[int]] = []
+    for key, (left, _) in spans.items():
+        if left == -_HALF_WIDTH:
+            rows.append([])
+        rows[-1].append(key)
+    names = [
+        sorted({column.labels.get(key, "").replace(" + ", "+"): None for key in row}, key=len) for row in rows
+    ]
+    ordered = sorted(zip(rows, names, strict=True), key=lambda row: len(row[1][0]))
+    energies = [column.energies[row[0]] for row, _ in ordered]
+    room = [
+        min((abs(energy - other) for other in energies[:at]), default=_BOUNDLESS)
+        for at, energy in enumerate(energies)
+    ]
+    labels = [plot_text(_listed(names)) for _, names in ordered]
+    return {
+        "name": "assignments",
+        "x": [-_HALF_WIDTH - 0.03] * len(rows),
+        "y": [shown.get(row[0]) for row, _ in ordered],
+        "text": [label if space >= line_height else "" for label, space in zip(labels, room, strict=True)],
+        "meta": {"labels": labels, "room": room},
+        "mode": "text",
+        "textposition": "middle left",
+        "hoverinfo": "skip",
+    }
+
+
+def _listed(names: Sequence[str]) -> str:
+    count = len(names)
+    while count > 1 and len(", ".join(names[:count])) > _LABEL_LETTERS - 3 * (count < len(names)):
+        count -= 1
+    return ", ".join([*names[:count], *["…"] * (count < len(names))])
 
 
 def _wrapped(name: str) -> str:

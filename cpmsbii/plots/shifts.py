@@ -1,6 +1,7 @@
 """Where the shifts lie among the levels."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +9,9 @@ import plotly.graph_objects as go
 
 from cpmsbii.analysis.errors import absolute_energies
 from cpmsbii.analysis.wording import with_unit
-from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.arrays import Floats
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.plots.film import Film, Trace, note_film
 from cpmsbii.plots.theme import (
     BLUE,
     FAINT,
@@ -17,9 +19,11 @@ from cpmsbii.plots.theme import (
     HEIGHT,
     ORANGE,
     add_note,
-    joined,
     legend_below,
+    log_floor,
+    log_range,
     new_figure,
+    new_layout,
     plot_text,
     short_name,
 )
@@ -27,6 +31,8 @@ from cpmsbii.problem.definition import Reference
 
 _SMOOTHING = 0.025
 """The width of the density's Gaussians, as a share of the axis."""
+_TRAIL = 2
+_SHIFT = {"color": ORANGE, "size": 9, "symbol": "triangle-down"}
 
 
 @dataclass(frozen=True)
@@ -41,41 +47,87 @@ class ShiftRow:
 
 
 def shift_figure(snapshot: Snapshot, reference: Reference | None = None) -> go.Figure:
-    """Each block's shifts, above the Ritz values and the reference levels."""
-    blocks = _shifts_by_block(snapshot)
-    rows = [
-        ShiftRow(name, shifts, ORANGE, "shifts" if place == len(blocks) else "")
-        for place, (name, shifts) in enumerate(blocks, start=1)
-    ]
-    if snapshot.levels:
-        rows.append(
-            ShiftRow(
-                "Ritz values", [level.variational for level in snapshot.levels], BLUE, "Ritz values", "dash"
-            )
-        )
-    if reference:
-        energies = absolute_energies(reference, snapshot.zero_point_energy)
-        rows.append(ShiftRow("reference", energies, GREY, "reference", "dot"))
-    span = [*snapshot.window, *(energy for row in rows if row.name != "reference" for energy in row.energies)]
-    figure = rows_figure(rows, snapshot.unit, (min(span), max(span)))
-    if offers_of(snapshot.settings.scheme).rising_ranks and len({len(shifts) for _, shifts in blocks}) == 1:
-        paths = zip(*(sorted(shifts) for _, shifts in blocks), strict=True)
-        lines = ([(shift, row) for row, shift in enumerate(path)] for path in paths)
-        figure.add_scatter(**joined(lines), line={"color": FAINT, "width": 0.7}, showlegend=False)
-    low, high = snapshot.window
-    return figure.add_shape(
-        type="rect",
-        x0=low,
-        x1=high,
-        y0=0,
-        y1=1,
-        yref="paper",
-        fillcolor="rgba(0, 158, 115, 0.1)",
-        line_width=0,
-        layer="below",
-        name="window",
-        showlegend=True,
+    """Each shift at its distance from the nearest level, under the densities of shifts and of levels."""
+    return shift_film(snapshot, reference).still()
+
+
+def shift_film(snapshot: Snapshot, reference: Reference | None, *, replay: bool = False) -> Film:
+    """The distances are to the latest levels in every frame, so that only the shifts move."""
+    unit = snapshot.unit
+    layout = new_layout(
+        "Shift distribution", plot_text(with_unit("Energy", unit)), "To nearest level", log_y=True
     )
+    moments = [(snapshot.start_shifts, ()), *((step.shifts, step.variational) for step in snapshot.history)]
+    if snapshot.status != "finished" and snapshot.shifts and not replay:
+        moments.append((snapshot.shifts, moments[-1][1]))
+    everywhere = [energy for shifts, _ in moments for energy in shifts]
+    if not everywhere:
+        return note_film(layout, "No shifts yet")
+    known = absolute_energies(reference, snapshot.zero_point_energy) if reference else []
+    levels = np.array([level.energy for level in snapshot.levels] or known)
+    distances: dict[tuple[float, ...], list[float]] = {
+        shifts: np.abs(np.subtract.outer(shifts, levels)).min(axis=1).tolist() if len(levels) else []
+        for shifts, _ in moments
+    }
+    floor = log_floor(*distances.values())
+    grid, sigma = _density_grid((min(*snapshot.window, *everywhere), max(*snapshot.window, *everywhere)))
+
+    def dots(blocks: Iterable[tuple[float, ...]]) -> Trace:
+        points = [point for shifts in blocks for point in zip(shifts, distances[shifts], strict=False)]
+        return {
+            "x": [shift for shift, _ in points],
+            "y": [max(distance, floor) for _, distance in points],
+            "mode": "markers",
+            "hovertemplate": "Shift at %{x:.7~g}, %{y:.2~g} from the nearest level<extra></extra>",
+        }
+
+    def density(name: str, energies: Sequence[float], colour: str, dash: str) -> Trace:
+        curve = {"x": grid.tolist(), "y": _density(energies, grid, sigma).tolist(), "yaxis": "y2"}
+        line = {"color": colour, "width": 2, "dash": dash}
+        return curve | {"name": name, "mode": "lines", "line": line, "hoverinfo": "skip"}
+
+    def ticks(name: str, energies: Sequence[float], colour: str, row: int) -> Trace:
+        marker = {"symbol": "line-ns", "size": 8, "line": {"color": colour, "width": 1.5}}
+        points = {"x": list(energies), "y": [row] * len(energies), "yaxis": "y3", "mode": "markers"}
+        hover = f"{name}: %{{x:.7~g}}<extra></extra>"
+        return points | {"marker": marker, "showlegend": False, "hovertemplate": hover}
+
+    def frame(number: int) -> list[Trace]:
+        shifts, ritz_values = moments[number]
+        before = list(dict.fromkeys(past for past, _ in moments[:number] if past != shifts))
+        # A trail of every block would bury the present one.
+        trail = dots(dict.fromkeys(before[:1] + before[-_TRAIL:]))
+        return [
+            density("shifts", shifts, ORANGE, "solid") | {"fill": "tozeroy", "showlegend": False},
+            trail | {"name": "earlier", "marker": {"color": FAINT, "size": 5}, "legendrank": 2},
+            dots([shifts]) | {"name": "shifts", "marker": _SHIFT, "legendrank": 1},
+            density("levels", ritz_values, BLUE, "dash"),
+            ticks("levels", ritz_values, BLUE, 1),
+            *(
+                [density("reference", known, GREY, "dot"), ticks("reference", known, GREY, 0)]
+                if known
+                else []
+            ),
+        ]
+
+    frames = [frame(number) for number in (range(len(moments)) if replay else [len(moments) - 1])]
+    peak = max(max(trace["y"]) for traces in frames for trace in traces if trace.get("yaxis") == "y2")
+    top = max([floor, *(distance for found in distances.values() for distance in found)])
+    bare = {"showgrid": False, "zeroline": False, "fixedrange": True}
+    layout["xaxis"] |= {"range": [grid[0], grid[-1]], "anchor": "y3", "showgrid": False}
+    layout["yaxis"] |= log_range(floor / 1.5, 2 * top) | {
+        "domain": [0.13, 0.76],
+        "visible": bool(len(levels)),
+    }
+    layout["yaxis"] |= {"dtick": max(1, math.ceil(math.log10(3 * top / floor) / 3))}
+    named = {"tickvals": [peak / 2], "ticktext": ["density"], "range": [0, 1.05 * peak or 1]}
+    layout["yaxis2"] = bare | named | {"domain": [0.78, 1]}
+    layout["yaxis3"] = bare | {"domain": [0, 0.12], "range": [-0.5, 1.5], "showticklabels": False}
+    low, high = snapshot.window
+    window = {"type": "rect", "x0": low, "x1": high, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+    window |= {"fillcolor": "rgba(0, 158, 115, 0.08)", "line": {"width": 0}}
+    window["label"] = {"text": "window", "textposition": "top left"}
+    return Film(layout | {"shapes": [window], "showlegend": True}, frames)
 
 
 def rows_figure(
@@ -84,9 +136,8 @@ def rows_figure(
     figure = new_figure("Shift distribution", plot_text(with_unit("Energy", unit)), height=height)
     if not any(row.energies for row in rows):
         return add_note(figure, "No shifts yet")
-    width = (span[1] - span[0]) or 1.0
-    low, high = span[0] - width / 30, span[1] + width / 30
-    grid, sigma = np.linspace(low, high, 120), _SMOOTHING * width
+    grid, sigma = _density_grid(span)
+    low, high = grid[0], grid[-1]
     tick = {"symbol": "line-ns", "size": min(12, 100 / len(rows))}
     for place, row in enumerate(rows):
         energies = [energy for energy in row.energies if low - 3 * sigma <= energy <= high + 3 * sigma]
@@ -99,10 +150,9 @@ def rows_figure(
             showlegend=False,
         )
         if row.density and energies:
-            density = np.exp(-0.5 * ((grid[:, None] - energies) / sigma) ** 2).sum(axis=1)
             figure.add_scatter(
                 x=grid,
-                y=density / (sigma * np.sqrt(2 * np.pi)),
+                y=_density(energies, grid, sigma),
                 yaxis="y2",
                 name=short_name(row.density),
                 mode="lines",
@@ -124,15 +174,12 @@ def rows_figure(
     )
 
 
-def _shifts_by_block(snapshot: Snapshot) -> list[tuple[str, tuple[float, ...]]]:
-    by_rank = offers_of(snapshot.settings.scheme).rising_ranks
-    last_steps = {step.block: step for step in snapshot.history}.values()
-    blocks = [
-        (f"rank {step.rank}" if by_rank else f"block {number}", step.shifts)
-        for number, step in enumerate(last_steps, start=1)
-    ]
-    if by_rank and snapshot.start_shifts:
-        blocks.insert(0, ("start", snapshot.start_shifts))
-    if snapshot.shifts and snapshot.status != "finished" and (not blocks or snapshot.shifts != blocks[-1][1]):
-        blocks.append(("now" if by_rank else f"block {len(blocks) + 1}", snapshot.shifts))
-    return blocks
+def _density_grid(span: tuple[float, float]) -> tuple[Floats, float]:
+    """Where densities are drawn, and the width of their Gaussians."""
+    width = (span[1] - span[0]) or 1.0
+    return np.linspace(span[0] - width / 30, span[1] + width / 30, 120), _SMOOTHING * width
+
+
+def _density(energies: Sequence[float], grid: Floats, sigma: float) -> Floats:
+    gaussians = np.exp(-0.5 * (np.subtract.outer(grid, energies) / sigma) ** 2)
+    return gaussians.sum(axis=1) / (sigma * np.sqrt(2 * np.pi))

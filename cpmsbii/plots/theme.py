@@ -17,38 +17,48 @@ SKY = "#56b4e9"
 OLIVE = "#a89b1e"
 GREY = "#8a8f98"
 FAINT = "rgba(138, 143, 152, 0.35)"
+EARLIER = "rgba(138, 143, 152, 0.6)"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, OLIVE)
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "cross", "star")
 
 HEIGHT = 340
 
-_AXIS = {"automargin": True, "gridcolor": "rgba(138, 143, 152, 0.2)", "zerolinecolor": FAINT}
-_TEMPLATE = go.layout.Template(layout={"xaxis": _AXIS, "yaxis": _AXIS})
+_AXIS = {
+    "automargin": True,
+    "gridcolor": "rgba(138, 143, 152, 0.2)",
+    "zerolinecolor": FAINT,
+    "title": {"standoff": 6},
+}
 
 
 def new_figure(
     title: str = "", x_title: str = "", y_title: str = "", *, height: int = HEIGHT, log_y: bool = False
 ) -> go.Figure:
     """An empty figure of fixed height, so that a live update does not move the page."""
-    return go.Figure(
-        layout={
-            "template": _TEMPLATE,
-            "colorway": PALETTE,
-            "height": height,
-            "title": {"text": title, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 8, "l": 4}},
-            "margin": {"l": 10, "r": 10, "t": 62 if title else 34, "b": 10},
-            "legend": {
-                "orientation": "h",
-                "x": 0,
-                "y": 1,
-                "yanchor": "bottom",
-                "font": {"size": 11},
-            },
-            "hovermode": "closest",
-            "xaxis": {"title": {"text": x_title}, "exponentformat": "none"},
-            "yaxis": log_axis(y_title) if log_y else {"title": {"text": y_title}, "exponentformat": "none"},
-        }
-    )
+    return go.Figure(layout=new_layout(title, x_title, y_title, height=height, log_y=log_y))
+
+
+def new_layout(
+    title: str = "", x_title: str = "", y_title: str = "", *, height: int = HEIGHT, log_y: bool = False
+) -> dict[str, Any]:
+    return {
+        "template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS}},
+        "colorway": PALETTE,
+        "height": height,
+        "title": {"text": title, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 8, "l": 4}},
+        "margin": {"l": 10, "r": 10, "t": 62 if title else 34, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}},
+        "hovermode": "closest",
+        "xaxis": {"title": {"text": x_title}, "exponentformat": "none"},
+        "yaxis": log_axis(y_title) if log_y else {"title": {"text": y_title}, "exponentformat": "none"},
+    }
+
+
+def log_range(low: float, high: float) -> dict[str, Any]:
+    """A fixed range, with ticks at round numbers that do not collide."""
+    decades = math.log10(high / low)
+    ticks = {"dtick": math.ceil(decades / 5)} if decades > 2 else {"dtick": "D2"} if decades > 0.7 else {}
+    return {"range": [math.log10(low), math.log10(high)], **ticks}
 
 
 def log_axis(title: str) -> dict[str, Any]:
@@ -72,7 +82,7 @@ def add_note(figure: go.Figure, note: str) -> go.Figure:
     return figure.update_layout(xaxis_visible=False, yaxis_visible=False)
 
 
-def joined(lines: Iterable[Sequence[tuple[float, float]]]) -> dict[str, Any]:
+def joined(lines: Iterable[Sequence[tuple[float | None, float | None]]]) -> dict[str, Any]:
     """Many lines as one trace's data, which a browser draws far faster than a trace for each."""
     points = [point for line in lines for point in (*line, (None, None))]
     return {"x": [x for x, _ in points], "y": [y for _, y in points], "mode": "lines", "hoverinfo": "skip"}

@@ -11,7 +11,7 @@ def button(place, name):
 
 
 def slider(page, label):
-    return page.get_by_test_id("stSlider").filter(has_text=label).get_by_role("slider")
+    return page.get_by_role("slider", name=label)
 
 
 def settle(page):
@@ -48,8 +48,13 @@ def fresh(key):
     return f'.st-key-{key}:not([data-stale="true"])'
 
 
+def figure(key):
+    """One of Streamlit's charts, or a panel of a stage."""
+    return f':is({fresh(key)}, [data-figure="{key}"])'
+
+
 def plot(key):
-    return f"document.querySelector('{fresh(key)} .js-plotly-plot')"
+    return f"document.querySelector('{figure(key)} .js-plotly-plot')"
 
 
 def traces(page, key):
@@ -66,7 +71,7 @@ def saved(page, name):
 
 
 def start_long_run(page):
-    """Acetonitrile on a ladder that has levels at once, and would climb for many minutes."""
+    """Acetonitrile with so many blocks that it has levels at once, and would go on for many minutes."""
     expect(page.get_by_text("The harmonic levels leave")).to_be_visible()
     type_into(page, "Rank R", 600)
     type_into(page, "Blocks B", 30)

@@ -8,7 +8,7 @@ from cpmsbii.analysis.comparison import Series
 from cpmsbii.plots.comparison import compared_convergence, compared_errors, compared_levels, compared_shifts
 from cpmsbii.plots.convergence import convergence_figure
 from cpmsbii.plots.errors import error_figure
-from cpmsbii.plots.levels import Column, columns_figure, harmonic_diagram, level_diagram, reference_column
+from cpmsbii.plots.levels import Column, columns_figure, harmonic_film, level_diagram, reference_column
 from cpmsbii.plots.report import html_report
 from cpmsbii.plots.shifts import shift_figure
 from cpmsbii.problem.definition import Reference
@@ -26,7 +26,8 @@ def test_the_error_figure_shows_errors_bars_and_the_papers_errors():
     paper = replace(RELATIVE, name="paper", energies=(0.0, 1002.0, 1497.0), zero_point_energy=1255.0)
     figure = error_figure(snapshot(), RELATIVE, (paper,), signed=True)
     own = trace(figure, "this run")
-    assert (own.x, own.y, own.error_y.array) == ((1, 2), pytest.approx((0.3, -0.3)), (1.0, 1.0))
+    assert (own.x, own.y) == ((1, 2), pytest.approx((0.3, -0.3)))
+    assert [band.y for band in figure.select_traces({"fill": "tozeroy"})] == [(1.0,) * 4, (-1.0,) * 4]
     assert trace(figure, "paper").y == pytest.approx((2, -3))
 
 
@@ -35,7 +36,7 @@ def test_without_a_reference_estimates_are_called_estimates():
     assert (figure.layout.title.text, figure.data[0].y) == ("Estimated error", (0.5, 0.5, 0.5))
 
 
-def test_convergence_follows_the_ladder():
+def test_convergence_follows_the_rank():
     figure = convergence_figure(snapshot(), RELATIVE)
     assert (figure.layout.xaxis.ticktext, figure.layout.yaxis.type) == (("2", "4"), "log")
     assert trace(figure, "mean error").y == pytest.approx((4.5, 0.3))
@@ -43,9 +44,8 @@ def test_convergence_follows_the_ladder():
 
 def test_shifts_and_a_relative_reference_share_the_absolute_axis():
     figure = shift_figure(snapshot(), RELATIVE)
-    assert figure.layout.yaxis.ticktext == ("start", "rank 2", "rank 4", "Ritz values", "reference")
-    rows = [row.x for row in figure.data if row.mode == "markers"]
-    assert (rows[0], rows[-1]) == ((1260, 2270, 2780), ABSOLUTE.energies)
+    assert trace(figure, "earlier").x[:3] == (1260, 2270, 2780)
+    assert [row.x for row in figure.select_traces({"yaxis": "y3"})][-1] == ABSOLUTE.energies
     assert (figure.layout.shapes[0].x0, figure.layout.shapes[0].x1) == (1200, 2800)
 
 
@@ -62,7 +62,7 @@ def test_a_reference_keeps_its_own_origin_and_shows_unmatched_entries():
 
 
 def test_the_first_screen_shows_the_harmonic_ladder():
-    lines = harmonic_diagram(FORCE_FIELD, 4, None).data[1]
+    lines = harmonic_film(FORCE_FIELD, 4, None).still().data[1]
     assert lines.y[::3] == pytest.approx((0, 1000, 1500.5, 2000))
 
 
@@ -70,7 +70,7 @@ def test_the_first_screen_shows_the_harmonic_ladder():
 @pytest.mark.parametrize("reference", [None, RELATIVE])
 def test_a_run_without_levels_draws_none(build, reference):
     figure = build(snapshot("running", levels=(), history=()), reference)
-    assert figure.layout.annotations or "Ritz values" not in figure.layout.yaxis.ticktext
+    assert figure.layout.annotations or not any(trace(figure, "levels").y)
 
 
 def test_a_run_keeps_its_colour_in_every_figure():

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -26,22 +25,18 @@ def without_progress(snapshot: Snapshot) -> Snapshot:
     )
 
 
-def show_figure(figure: go.Figure, key: str, on_level: Callable[[int], None] | None = None) -> None:
-    """`on_level` is told the number of a level that is clicked."""
-    picture = st.session_state.get(_FORMAT, "SVG").lower()
+def show_figure(figure: go.Figure, key: str) -> None:
+    picture = picture_format()
     config = {
         "displaylogo": False,
         "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
         "toImageButtonOptions": {"format": picture, "filename": key, "scale": 3 if picture == "png" else 1},
     }
+    st.plotly_chart(figure, key=key, config=config, alt=key.replace("_", " ").capitalize())
 
-    def clicked() -> None:
-        for point in st.session_state[key]["selection"]["points"]:
-            if on_level and (data := point.get("customdata")):
-                on_level(data["0"] if isinstance(data, dict) else data[0])
 
-    selection: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"} if on_level else {}
-    st.plotly_chart(figure, key=key, config=config, alt=key.replace("_", " ").capitalize(), **selection)
+def picture_format() -> str:
+    return str(st.session_state.get(_FORMAT, "SVG")).lower()
 
 
 def picture_format_choice() -> None:

@@ -22,25 +22,35 @@ from cpmsbii.ui.common.problem_choice import (
 from cpmsbii.ui.common.server_state import Draft, draft_of
 
 _TUNED = ("rank", "inverses", "blocks", "shifts", "later_shifts")
-_BLANK: dict[str, Any] = dict.fromkeys((*_TUNED, "levels", "low", "high", "sweeps")) | {
+_WINDOWS = {"transitions": ("from", "to"), "window": ("low", "high")}
+"""The fields of each setting that gives a window: from the ground state, and absolute."""
+_ENDS = tuple(end for ends in _WINDOWS.values() for end in ends)
+_BLANK: dict[str, Any] = dict.fromkeys((*_TUNED, "levels", *_ENDS, "sweeps")) | {
     "basis": "",
     "seed": "",
     "complete": "auto",
 }
 _AS_IN_SETTINGS = ("scheme", "quality", "complete", "levels", "rank", "inverses", "blocks", "sweeps")
-_EXCLUDES = {"levels": ("low", "high"), "low": ("levels",), "high": ("levels",)}
-_LABELS = SETTING_NAMES | {"later_shifts": "Later shifts S₂", "low": "Window from", "high": "Window to"}
+_LABELS = SETTING_NAMES | {
+    "later_shifts": "Later shifts S₂",
+    "from": "Window from",
+    "to": "Window to",
+    "low": "Absolute window from",
+    "high": "Absolute window to",
+}
 _HELP = {
-    "rank": "Product terms in each vector (at the top of the ladder, in the adaptive scheme). "
+    "rank": "Product terms in each vector (in the last block, in the adaptive scheme). "
     "More are more accurate, and slower.",
     "inverses": "Linear solves for each vector in a block. Each one sharpens the filter around its shift.",
-    "blocks": "Rungs of the ladder of ranks (adaptive), or blocks of vectors added to the basis (paper).",
-    "shifts": "Shifts, one for each vector; S₁, those of the first block, in the paper scheme. "
+    "blocks": "Rounds of solves at all shifts. Each raises the rank (adaptive), or adds vectors (paper).",
+    "shifts": "Energies to aim at, one for each vector; in the paper scheme S₁, those of the first block. "
     "There must be at least as many as levels.",
     "later_shifts": "Shifts in each later block, placed at and between the levels found so far.",
     "levels": "How many of the lowest levels to report.",
-    "low": "The low end of the range to work on, as an absolute energy: zero-point energy included.",
-    "high": "The high end of the range, as an absolute energy.",
+    "from": "In place of a number of levels: the lowest transition energy wanted, as in a spectrum.",
+    "to": "The highest transition energy wanted.",
+    "low": "A window as the paper gives it, in absolute energies: zero-point energy included.",
+    "high": "The high end of the window, as an absolute energy.",
     "sweeps": "N_ALS, the sweeps over all modes in each linear solve. One is almost always enough.",
 }
 
@@ -59,7 +69,7 @@ def job_form(on_new_problem: Callable[[], None] = lambda: None) -> tuple[Choice,
         reset_form()
         on_new_problem()
 
-    with st.sidebar:
+    with st.sidebar, st.container(gap="xsmall"):
         problem_selector(new_problem)
         parameter_inputs(choice, on_new_problem)
         _scheme_controls(choice)
@@ -79,11 +89,12 @@ def load_into_form(job: Job, context: Context) -> None:
 
 
 def _job(choice: Choice) -> Job:
-    low, high = _get("low"), _get("high")
-    if (low is None) != (high is None):
-        raise InputError("Give both ends of the window, or neither.")
     given = {name: _get(name) for name in _AS_IN_SETTINGS}
-    given["window"] = None if low is None else (low, high)
+    for setting, ends in _WINDOWS.items():
+        low, high = map(_get, ends)
+        if (low is None) != (high is None):
+            raise InputError("Give both ends of the window, or neither.")
+        given[setting] = None if low is None else (low, high)
     given["seed"] = whole_numbers("The seed", _get("seed") or "0", most=1)[0]
     basis = whole_numbers("The basis", _get("basis"), most=1000) if _get("basis").strip() else None
     first, later = _get("shifts"), _get("later_shifts") if offers_of(given["scheme"]).later_shifts else None
@@ -142,21 +153,23 @@ def _scheme_controls(choice: Choice) -> None:
 
 
 def _fields(draft: Draft | None) -> None:
-    automatic = (
-        _values(draft.settings) | dict(zip(("low", "high"), draft.window, strict=True)) if draft else {}
-    )
-    rows = [("rank", "inverses"), ("blocks", "levels"), ("shifts", "later_shifts"), ("low", "high")]
+    automatic = _values(draft.settings) | _automatic_window(draft) if draft else {}
+    rows = [("rank", "inverses"), ("blocks", "levels"), ("shifts", "later_shifts"), ("from", "to")]
     for row in rows:
         for column, name in zip(st.columns(2, gap="xsmall"), row, strict=True):
             if name != "later_shifts" or offers_of(_get("scheme")).later_shifts:
                 with column:
                     _number(name, automatic.get(name))
-    with st.expander("Advanced"):
+    absolute = _get("low") is not None or _get("high") is not None
+    st.caption("An absolute window is set below." if absolute else "Measured from the ground state.")
+    with st.expander("Advanced", expanded=absolute):
+        for name in _WINDOWS["window"]:
+            _number(name, automatic.get(name))
         _number("sweeps", automatic.get("sweeps"))
         st.text_input(
             "Basis",
             key="form_basis",
-            placeholder=basis_text(draft.basis) if draft else "auto",
+            placeholder=f"auto: {basis_text(draft.basis)}" if draft else "auto",
             help="Harmonic-oscillator functions: one number for all modes, or one for each.",
             persist_state="session",
         )
@@ -169,14 +182,20 @@ def _fields(draft: Draft | None) -> None:
         )
 
 
+def _automatic_window(draft: Draft) -> dict[str, float]:
+    """Without a window, the range worked on begins at the ground state."""
+    low, high = draft.window
+    return {"low": low, "high": high} | ({} if draft.settings.window else {"from": 0.0, "to": high - low})
+
+
 def _number(name: str, automatic: float | None) -> None:
-    energy = name in ("low", "high")
+    energy = name in _ENDS
     bounds: dict[str, Any] = {"min_value": 1, "max_value": LIMITS.get(name, MAX_SHIFTS)}
     st.number_input(
         _LABELS[name],
         value=None,
         key=f"form_{name}",
-        placeholder="auto" if automatic is None else f"{automatic:.6g}",
+        placeholder="auto" if automatic is None else f"auto: {float(f'{automatic:.4g}'):g}",
         help=_HELP[name],
         on_change=_levels_or_window,
         args=(name,),
@@ -187,11 +206,14 @@ def _number(name: str, automatic: float | None) -> None:
 
 def _values(settings: Settings) -> dict[str, Any]:
     low, high = settings.window or (None, None)
+    lowest, highest = settings.transitions or (None, None)
     first, later, *_ = (*(settings.shifts or ()), None, None)
     own = {name: getattr(settings, name) for name in _AS_IN_SETTINGS}
     return own | {
         "low": low,
         "high": high,
+        "from": lowest,
+        "to": highest,
         "shifts": first,
         "later_shifts": later,
         "seed": str(settings.seed or ""),
@@ -214,8 +236,14 @@ def _new_scheme() -> None:
 
 def _levels_or_window(given: str) -> None:
     """The paper gives a window and a number of levels together; the adaptive scheme takes one of them."""
-    if not offers_of(_get("scheme")).levels_in_window and _get(given) is not None:
-        _put(**dict.fromkeys(_EXCLUDES.get(given, ())))
+    if _get(given) is None:
+        return
+    together = offers_of(_get("scheme")).levels_in_window
+    if given in _ENDS:
+        others = [end for ends in _WINDOWS.values() if given not in ends for end in ends]
+        _put(**dict.fromkeys(others if together else [*others, "levels"]))
+    elif given == "levels" and not together:
+        _put(**dict.fromkeys(_ENDS))
 
 
 def _recommended() -> None:

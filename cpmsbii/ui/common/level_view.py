@@ -7,9 +7,10 @@ from cpmsbii.analysis.errors import match_run, unmatched_in_range
 from cpmsbii.analysis.table import level_table
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals, with_unit
 from cpmsbii.engine.snapshot import Level, Snapshot
-from cpmsbii.plots.levels import close_up, configuration_figure
+from cpmsbii.plots.levels import close_up_film, configuration_film, leading_configurations
 from cpmsbii.problem.definition import Reference
-from cpmsbii.ui.common.charts import built_once, show_figure
+from cpmsbii.ui.common.stage.component import show_scene
+from cpmsbii.ui.common.stage.scene import Panel, Scene
 from cpmsbii.ui.common.text import plain
 
 _SELECTED = "view_level"
@@ -34,22 +35,16 @@ def selected_level(snapshot: Snapshot) -> Level | None:
     return next((level for level in snapshot.levels if level.index == st.session_state.get(_SELECTED)), None)
 
 
-def describe_level(level: Level | None) -> None:
-    if level is None:
-        st.caption("Click a level for its leading configurations. Close levels are drawn side by side.")
-    else:
-        parts = (f"{part.weight:.1%} {part.label}" for part in level.configurations[:4])
-        st.markdown(f"**Level {level.index}:** {plain(' · '.join(parts) or level.label)}")
-
-
 def level_section(snapshot: Snapshot, reference: Reference | None, level: Level | None) -> None:
+    with st.container():
+        if level:
+            st.markdown(f"**Level {level.index}:** {plain(leading_configurations(level, 4))}")
+            panels = [
+                Panel.of("configurations", configuration_film(level)),
+                Panel.of("close_up", close_up_film(snapshot, reference, level.index)),
+            ]
+            show_scene(Scene(panels), "level_stage", story=str(level.index), on_level=select_level)
     _table(snapshot, reference)
-    if level:
-        left, right = st.columns(2)
-        with left:
-            show_figure(built_once(configuration_figure, level), "configurations")
-        with right:
-            show_figure(built_once(close_up, snapshot, reference, level.index), "close_up", select_level)
 
 
 def _table(snapshot: Snapshot, reference: Reference | None) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from cpmsbii.locations import APP_FOLDER
+from cpmsbii.plots.theme import BLUE
 from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.visitor import remember_visitor
 
@@ -16,8 +17,10 @@ _PAGES = {
     "learn": ("school", "Short lessons on the method."),
     "runs": ("history", "Open, rename, duplicate, delete and import stored runs."),
 }
-# On a projector's 1024 pixels, Streamlit's own margins leave too little for two figures side by side.
-_NARROWER_MARGINS = "<style>.stMainBlockContainer { padding-inline: clamp(1rem, 7vw - 3rem, 5rem); }</style>"
+_STYLES = Path(__file__).with_name("pages.css")
+_LADDER = f'<path d="M4 27h22M4 17h22M4 10h22M4 5h22" stroke="{BLUE}" stroke-width="2.5"/>'
+_NAME = f'<text x="34" y="24" style="font: 600 24px sans-serif" fill="{BLUE}">cpmsbii</text>'
+_SVG = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} 32" width="{0}" height="32">{1}</svg>'
 _NAVIGATED, _LAST_PAGE = "navigated", "last_page"
 
 
@@ -28,7 +31,7 @@ def page_path(name: str) -> Path:
 
 def navigate() -> None:
     st.session_state[_NAVIGATED] = True
-    st.set_page_config(page_icon=":material/graphic_eq:", layout="wide")
+    st.set_page_config(page_icon=_SVG.format(30, _LADDER), layout="wide")
     pages = [
         st.Page(
             page_path(name),
@@ -42,7 +45,8 @@ def navigate() -> None:
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · cpmsbii")
     _restate_shared_form(page.title)
-    st.html(_NARROWER_MARGINS)
+    st.html(_STYLES)
+    st.logo(_SVG.format(136, _LADDER + _NAME))
     with explained():
         remember_visitor()
         page.run()

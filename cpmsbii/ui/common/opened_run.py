@@ -17,7 +17,8 @@ from cpmsbii.ui.common.server_state import Draft, start, workbench
 
 _IN_FORM = "run_in_form"
 _REFILL = "refill"
-_FIRST_LEVELS_SECONDS = 0.5
+_LAST_OPENED, _BEFORE = "last_opened_run", "runs_before"
+_FIRST_LEVELS_SECONDS = 1.2
 
 
 def opened_run() -> Run | None:
@@ -37,7 +38,14 @@ def opened_run() -> Run | None:
         if run and not run.damage and st.session_state.get(_IN_FORM) != run.id:
             st.session_state[_IN_FORM] = run.id
             load_into_form(run.folder.job(), run.folder.context())
+    if run:
+        st.session_state[_LAST_OPENED] = run.id
     return run
+
+
+def run_before(run: Run) -> Run | None:
+    """The run that this visitor had last opened on starting this one."""
+    return workbench().store.get(st.session_state.get(_BEFORE, {}).get(run.id, ""))
 
 
 def is_in_form(run: Run, draft: Draft) -> bool:
@@ -56,6 +64,7 @@ def close_run() -> None:
 def start_run(request: RunRequest, *, from_form: bool = False) -> Run:
     (run,) = start([request])
     set_address("run", run.id)
+    st.session_state[_BEFORE] = {run.id: st.session_state.get(_LAST_OPENED, "")}
     if from_form:
         st.session_state[_IN_FORM] = run.id
     _await_first_levels(run)

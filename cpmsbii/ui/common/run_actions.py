@@ -14,6 +14,7 @@ from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context, RunState
+from cpmsbii.ui.common.added_reference import add_reference_control
 from cpmsbii.ui.common.downloads import export_menu
 from cpmsbii.ui.common.opened_run import start_run
 from cpmsbii.ui.common.refusals import explained, explained_later
@@ -29,7 +30,7 @@ def run_button(draft: Draft | InputError, context: Context) -> bool:
     """Starts the form's job when pressed, and says whether it did."""
     ready = isinstance(draft, Draft)
     if isinstance(draft, Draft):
-        st.caption(f"A run takes {cost_text(draft.cost)}", width="content")
+        st.caption(f"A run takes {cost_text(draft.cost)}", width=125, text_alignment="right")
     # Not a callback: that would carry the job from before a field was left by this very click.
     pressed = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=not ready)
     if pressed and isinstance(draft, Draft):
@@ -39,8 +40,7 @@ def run_button(draft: Draft | InputError, context: Context) -> bool:
     return False
 
 
-def run_actions(run: Run) -> None:
-    state = run.state()
+def run_actions(run: Run, state: RunState) -> None:
     if state.status == "damaged":
         return
     if not workbench().owns(visitor(), run):
@@ -52,6 +52,7 @@ def run_actions(run: Run) -> None:
         st.button("Resume", icon=":material/resume:", on_click=_start_from, args=(run, None), help=purpose)
     elif state.status == "finished" and run.folder.checkpoint.exists():
         _refine_menu(run, state)
+    add_reference_control(run)
     export_menu(run, state)
 
 

@@ -23,6 +23,7 @@ _BADGES: dict[RunStatus, tuple[Literal["gray", "blue", "green", "orange", "red"]
     "failed": ("red", "error"),
     "damaged": ("red", "broken_image"),
 }
+_HOLD_THROUGHOUT = ("completed", "large-amplitude")
 COMPILING = "Compiling the engine. This happens once, at the first start, and takes about half a minute."
 
 
@@ -92,6 +93,12 @@ def show_outlook(draft: Draft) -> None:
             ":material/info: This force field has a hole, so the run will solve its completed surface."
         )
     show_notices(notice for notice in draft.warnings if notice.code != "completed")
+
+
+def settled_notices(state: RunState) -> list[Notice]:
+    """A later block often resolves a warning, so a live run shows only those about its model."""
+    notices = state.snapshot.warnings if state.snapshot else ()
+    return [notice for notice in notices if not state.active or notice.code in _HOLD_THROUGHOUT]
 
 
 def show_notices(notices: Iterable[Notice]) -> None:

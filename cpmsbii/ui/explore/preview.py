@@ -2,32 +2,42 @@
 
 import streamlit as st
 
-from cpmsbii.plots.levels import harmonic_diagram
-from cpmsbii.ui.common.charts import show_figure
+from cpmsbii.plots.levels import harmonic_film
 from cpmsbii.ui.common.problem_choice import Choice
 from cpmsbii.ui.common.server_state import workbench
+from cpmsbii.ui.common.stage.component import show_scene
+from cpmsbii.ui.common.stage.scene import Panel, Scene
 from cpmsbii.ui.common.status import COMPILING, show_notices
 from cpmsbii.ui.common.text import plain
 
 _LEVELS_SHOWN = 30
+_METHOD = """The method is CP multiple-shift block inverse iteration:
+- The **rank** is the number of simple products that make up each wavefunction. More are more accurate.
+- A **shift** is an energy to aim at. Each **solve** draws out the levels near it.
+- A **block** is one round of solves at all shifts, and gives a new set of levels.
+"""
 
 
 def show_preview(choice: Choice) -> None:
     force_field = choice.problem.force_field
+    purpose = "**cpmsbii** computes a molecule's vibrational energy levels, and shows them converging."
+    st.container(key="purpose").markdown(purpose)
     figure_place, text_place = st.columns([3, 2], gap="large")
     with figure_place:
         count = choice.preset.levels if choice.preset else _LEVELS_SHOWN
-        show_figure(
-            harmonic_diagram(force_field, count, next(iter(choice.context.references), None)),
-            "harmonic_levels",
-        )
+        film = harmonic_film(force_field, count, next(iter(choice.context.references), None))
+        show_scene(Scene([Panel.of("harmonic_levels", film)]), "preview_stage", story=choice.title, fill=True)
     with text_place:
-        own = f"Your force field has {force_field.modes} modes and {len(force_field.terms):,} coupling terms."
-        st.markdown(plain(choice.preset.description if choice.preset else own))
+        with st.container(horizontal=True):
+            st.metric("Modes of vibration", force_field.modes)
+            st.metric("Coupling terms", f"{len(force_field.terms):,}")
+        if choice.preset:
+            st.markdown(plain(choice.preset.description))
         st.markdown(
-            "The harmonic levels leave every coupling out. Press **Run** to compute the true ones and "
-            "watch them converge. The settings are in the sidebar; grey numbers are chosen for you."
+            "The harmonic levels leave every coupling out, as if each mode were a spring of its own. "
+            "Press **Run** to compute the true ones."
         )
+        st.markdown(_METHOD)
         waiting = workbench().queue.readiness() != "ready"
         st.fragment(_compiling_note, run_every=1.0 if waiting else None)(waiting)
         show_notices(choice.context.warnings)

@@ -2,15 +2,19 @@
 
 import streamlit as st
 
+from cpmsbii.analysis.wording import duration
 from cpmsbii.engine.snapshot import Remedy
+from cpmsbii.messages import InputError
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import RunState
 from cpmsbii.ui.common.address import set_address
 from cpmsbii.ui.common.refusals import explained_later
-from cpmsbii.ui.common.server_state import start, workbench
+from cpmsbii.ui.common.server_state import draft_of, start, workbench
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.visitor import visitor
 from cpmsbii.ui.explore.remedy_request import remedy_request
+
+_LONG_SECONDS = 10
 
 
 def remedy_buttons(run: Run, state: RunState) -> None:
@@ -29,7 +33,7 @@ def remedy_buttons(run: Run, state: RunState) -> None:
         st.markdown("**Ways out:**" if failed else "**Run again:**", width="content")
         for number, remedy in enumerate(snapshot.remedies):
             if st.button(
-                plain(remedy.title),
+                plain(remedy.title + _long_wait(run, remedy)),
                 key=f"remedy_{run.id}_{number}",
                 type="primary" if failed and number == 0 else "secondary",
                 icon=":material/ac_unit:" if remedy.freeze else ":material/replay:",
@@ -40,6 +44,20 @@ def remedy_buttons(run: Run, state: RunState) -> None:
             ):
                 _apply(run, remedy)
                 st.rerun()  # the whole page, so that the sidebar takes the changed job
+
+
+def _long_wait(run: Run, remedy: Remedy) -> str:
+    seconds = _seconds(run.id, remedy, run)
+    return f" (about {duration(seconds)})" if seconds >= _LONG_SECONDS else ""
+
+
+# Freezing makes a new force field each time, which the cache of plans would not know again.
+@st.cache_resource(show_spinner=False, max_entries=64)
+def _seconds(run_id: str, remedy: Remedy, _run: Run) -> float:
+    try:
+        return draft_of(remedy_request(_run.folder.job(), _run.folder.context(), remedy).job).cost.seconds
+    except InputError:
+        return 0.0  # pressing the button tells why
 
 
 def _apply(run: Run, remedy: Remedy) -> None:

@@ -1,0 +1,1 @@
+"""Figures that the browser moves by itself: replays, and figures that follow a slider."""

@@ -1,0 +1,123 @@
+// One figure of a stage.
+
+const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
+const UNUSED_TOOLS = ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d", "sendChartToCloud"];
+
+function loadPlotly(address) {
+  // Kept apart from window.Plotly, which Streamlit's own charts overwrite.
+  window.cpmsbiiPlotly ??= new Promise((resolve, reject) => {
+    const script = element("script", document.head);
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = () => {
+      delete window.cpmsbiiPlotly;
+      reject(new Error("plotly.js did not load"));
+    };
+    script.src = address;
+  });
+  return window.cpmsbiiPlotly;
+}
+
+function element(tag, parent, properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+class Panel {
+  constructor(key, parent, { onEnlarge, onLevel, onZoom }) {
+    Object.assign(this, { key, onLevel, onZoom, name: key.replaceAll("_", " ") });
+    this.box = element("div", parent, { className: "stage-panel", role: "figure", ariaLabel: this.name });
+    this.box.dataset.figure = key;
+    this.plot = element("div", this.box);
+    this.button = element("button", this.box, { className: "stage-enlarge", onclick: onEnlarge });
+    this.setEnlarged(false);
+  }
+
+  load({ film, follows }) {
+    if (film !== this.text) Object.assign(this, { text: film, film: unpackFilm(film), drawn: null });
+    this.follows = follows;
+  }
+
+  setEnlarged(enlarged) {
+    this.box.classList.toggle("stage-enlarged", enlarged);
+    showIcon(this.button, enlarged ? "shrink" : "enlarge", `${enlarged ? "Shrink" : "Enlarge"} ${this.name}`);
+  }
+
+  // Says whether there was anything to do.
+  async draw(Plotly, position, look) {
+    const setting = JSON.stringify(look);
+    if (this.drawn?.setting === setting && this.drawn.position === position) return false;
+    const gliding = this.drawn?.setting === setting && !Number.isInteger(position);
+    const [first, layout] = [!this.plot.data, dressed(this.film.layout, this.film.frame(this.film.count - 1), look)];
+    const traces = tracesAt(this.film, position);
+    this.drawn = { setting, position };
+    this.showLabelsThatFit(traces, layout, look);
+    if (gliding) {
+      // Moves the points alone, several times faster than a full drawing.
+      await Plotly.animate(this.plot, { data: traces }, AT_ONCE);
+      return true;
+    }
+    await Plotly.react(this.plot, traces, layout, {
+      displaylogo: false,
+      modeBarButtonsToRemove: UNUSED_TOOLS,
+      toImageButtonOptions: { format: look.picture, filename: this.key, scale: look.picture === "png" ? 3 : 1 },
+    });
+    if (first) this.listen();
+    return true;
+  }
+
+  listen() {
+    this.plot.on("plotly_click", ({ points }) => {
+      const level = points[0]?.customdata?.[0];
+      if (level !== undefined) this.onLevel(level);
+    });
+    this.plot.on("plotly_relayout", () => {
+      this.zoomedIn = this.drawn && JSON.parse(this.drawn.setting).story;
+      this.drawn = null;
+      this.onZoom();
+    });
+  }
+
+  showLabelsThatFit(traces, layout, look) {
+    for (const trace of traces.filter(({ meta }) => meta?.room)) {
+      const [low, high] = (this.zoomedIn === look.story ? this.plot.layout : layout).yaxis.range;
+      const line = ((high - low) * look.fontSize) / (layout.height - layout.margin.t - layout.margin.b);
+      trace.text = trace.meta.labels.map((label, place) => (trace.meta.room[place] >= line ? label : ""));
+    }
+  }
+}
+
+// Plotly lets a legend that wraps run into the title, so its room is estimated here.
+function linesOfLegend(traces, width, fontSize) {
+  const named = traces.filter(({ name, showlegend }) => name && showlegend !== false);
+  const widths = named.map(({ name }) => 45 + 0.45 * fontSize * name.length);
+  if (widths.reduce((sum, each) => sum + each, 0) <= width) return 1;
+  return Math.ceil(named.length / Math.max(1, Math.floor(width / Math.max(...widths))));
+}
+
+// The film's layout, in the page's colours and with text that grows with the figure.
+function dressed(plain, traces, { width, height, fontSize, fontFamily, ink, paper, story }) {
+  const layout = structuredClone(plain);
+  const legendLines = layout.showlegend === false ? 0 : linesOfLegend(traces, width - 5.6 * fontSize, fontSize);
+  const font = { size: fontSize, family: fontFamily, color: ink };
+  const axis = { tickfont: font, title: { font, standoff: fontSize / 3 } };
+  for (const name of ["xaxis", "yaxis"]) Object.assign(layout.template.layout[name], axis);
+  layout.title.font = { ...font, size: 1.15 * fontSize, weight: 600 };
+  layout.title.pad = { t: 0.4 * fontSize, l: 2 };
+  Object.assign(layout.legend, { font, bgcolor: "rgba(0, 0, 0, 0)", tracegroupgap: 0 });
+  return Object.assign(layout, {
+    width,
+    height,
+    font,
+    // Wide enough that Plotly seldom has to measure the labels and draw again.
+    margin: {
+      l: 4.8 * fontSize,
+      r: 0.8 * fontSize,
+      t: ((layout.title.text ? 1.9 : 0.6) + 1.6 * legendLines) * fontSize,
+      b: (layout.xaxis.title?.text ? 3.2 : 1.9) * fontSize,
+    },
+    paper_bgcolor: paper,
+    plot_bgcolor: paper,
+    hoverlabel: { font: { size: fontSize } },
+    modebar: { bgcolor: paper, color: "#8a8f98", activecolor: ink },
+    uirevision: story || "same",
+  });
+}
