@@ -8,6 +8,7 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
+from cpmsbii.analysis.species import SpeciesRule, separated_label
 from cpmsbii.engine.snapshot import Level
 from cpmsbii.problem.definition import Reference
 
@@ -64,7 +65,8 @@ class Matching:
 def match_levels(levels: Sequence[Level], zero_point_energy: float, reference: Reference) -> Matching:
     """Match by position in a complete list; else by label where there is one, else by nearness.
 
-    An entry whose label no level carries stays unmatched: its level may lie outside the run.
+    An entry whose label no level carries stays unmatched: its level may lie outside the run. An entry that
+    states a species is never paired with a level of another.
     """
     origin = zero_point_energy if reference.relative else 0.0
     labels = reference.labels or ("",) * len(reference.energies)
@@ -74,19 +76,21 @@ def match_levels(levels: Sequence[Level], zero_point_energy: float, reference: R
         positions = [position for position in positions if reference.energies[position] != 0]
         candidates = [level for level in levels if level.index != 0]
 
+    names = _mode_names(levels) if reference.labels else set()
+    species = SpeciesRule(levels, labels, names)
     if reference.complete:
         known = set(positions)
         partners = {level.index: level for level in candidates if level.index in known}
+        partners = {place: level for place, level in partners.items() if species.allows(level, place)}
     else:
         expected = np.array(reference.energies) + origin
-        names = _mode_names(levels)
-        assignments = {position: _reference_assignment(labels[position], names) for position in positions}
-        partners = _by_label(candidates, expected, assignments)
+        assignments = {place: _reference_assignment(species.labels[place], names) for place in positions}
+        partners = _by_label(candidates, expected, assignments, species)
         free = _without(candidates, partners)
         unlabelled = [position for position in positions if assignments[position] is None]
         if free and unlabelled:
             cost = _nearness_cost(free, expected[unlabelled], levels, zero_point_energy)
-            partners |= _one_to_one(free, unlabelled, cost)
+            partners |= _one_to_one(free, unlabelled, cost, species)
 
     pairs = (
         Pair(level, position, labels[position], level.energy - origin, reference.energies[position])
@@ -104,6 +108,7 @@ def match_levels(levels: Sequence[Level], zero_point_energy: float, reference: R
 def excites(label: str, modes: Collection[str]) -> bool:
     """Whether a reference's label names one of these modes, or the degenerate set that it belongs to."""
     names = {*modes, *(name for name, _ in _without_components(tuple((mode, 1) for mode in modes)))}
+    label, _ = separated_label(label, modes)
     return any(name in names for name, _ in _reference_assignment(label, modes) or ())
 
 
@@ -148,7 +153,10 @@ def _without_components(assignment: _Assignment) -> _Assignment:
 
 
 def _by_label(
-    levels: Sequence[Level], expected: NDArray[np.float64], assignments: dict[int, _Assignment | None]
+    levels: Sequence[Level],
+    expected: NDArray[np.float64],
+    assignments: dict[int, _Assignment | None],
+    species: SpeciesRule,
 ) -> dict[int, Level]:
     partners: dict[int, Level] = {}
     for simplify in (lambda assignment: assignment, _without_components):
@@ -163,7 +171,7 @@ def _by_label(
         for assignment, positions in wanted.items():
             distance = np.array([[level.energy] for level in carriers[assignment]]) - expected[positions]
             cost = (distance / (2 * np.abs(distance).max() or 1)) ** 2
-            partners |= _one_to_one(carriers[assignment], positions, cost)
+            partners |= _one_to_one(carriers[assignment], positions, cost, species)
     return partners
 
 
@@ -185,10 +193,11 @@ def _nearness_cost(
 
 
 def _one_to_one(
-    levels: Sequence[Level], positions: Sequence[int], cost: NDArray[np.float64]
+    levels: Sequence[Level], positions: Sequence[int], cost: NDArray[np.float64], species: SpeciesRule
 ) -> dict[int, Level]:
     from scipy.optimize import linear_sum_assignment  # slow to import, and complete lists do without
 
+    cost = np.where(species.barred(levels, positions), 1.0, cost)
     rows, columns = linear_sum_assignment(cost)
     return {
         positions[column]: levels[row]

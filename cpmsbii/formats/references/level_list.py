@@ -9,12 +9,14 @@ from typing import NamedTuple
 from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.lines import Place, Text, as_whole, quote
 from cpmsbii.formats.references.labels import GROUND, standard_label
+from cpmsbii.formats.references.species import SPECIES_HEADING, label_with_species, row_label
 from cpmsbii.formats.tables.headings import Heading, headings, is_unit_row, stated_in
 from cpmsbii.formats.tables.sheet import WHITESPACE, Row, Sheet, is_number, split_text
 from cpmsbii.formats.unit_remarks import remarked_unit
 from cpmsbii.formats.units import WAVENUMBERS_IN, known_unit, mentions
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.force_field import DIMENSIONLESS
+from cpmsbii.problem.symmetry.names import split_species
 
 MAX_LEVELS = 10_000
 ENERGY_CEILING = 500_000.0
@@ -232,7 +234,8 @@ def _as_header(sheet: Sheet, number: int, relative: bool | None) -> _Header | No
         return None
     ((energy, scale),) = scales.items()
     if label in (None, energy):
-        label = next((column for column in range(len(columns)) if column not in numeric), None)
+        worded = (column for column in range(len(columns)) if column not in numeric)
+        label = next((column for column in worded if not SPECIES_HEADING.search(columns[column].name)), None)
     return _Header(number, columns, energy, label, scale)
 
 
@@ -286,7 +289,9 @@ def _under_header(row: Row, sheet: Sheet, header: _Header) -> Listed | None:
     label = "" if header.label is None else cells[header.label]
     if header.label is not None and header.columns[header.label].name.startswith("mode") and as_whole(label):
         label = f"ν{as_whole(label)}"
-    return Listed(sheet.number(cells[header.energy], row.place), standard_label(label), row.place)
+    species = [cells[at] for at, heading in enumerate(header.columns) if SPECIES_HEADING.search(heading.name)]
+    label = label_with_species(label, species)
+    return Listed(sheet.number(cells[header.energy], row.place), label, row.place)
 
 
 def _without_header(rows: list[Row], sheet: Sheet) -> list[Listed | None]:
@@ -308,7 +313,7 @@ def _without_header(rows: list[Row], sheet: Sheet) -> list[Listed | None]:
             levels.append(None)
             continue
         labels = [_unit_and_label(cell)[1] for cell in cells if not is_number(cell)]
-        label = max(labels, key=_is_assignment, default="")
+        label = row_label(labels)
         levels.append(Listed(sheet.number((numbers or cells)[-1], row.place), label, row.place))
     return levels
 
@@ -316,7 +321,7 @@ def _without_header(rows: list[Row], sheet: Sheet) -> list[Listed | None]:
 def _lacks_energy(row: Row, cells: list[str]) -> bool:
     """Whether a row without a number holds only a label. Other words may be a damaged energy."""
     words = " ".join(cells).removesuffix("-").strip()
-    label = standard_label(words)
+    label, _ = split_species(label_with_species(words))
     is_assignment = label == GROUND or re.fullmatch(r"\d*ν\w+( \+ \d*ν\w+)*", label)
     is_beside_an_empty_cell = len(cells) == 1 and "" in row.cells and not re.search(r"\d", words)
     return not words or bool(is_assignment) or is_beside_an_empty_cell

@@ -10,6 +10,7 @@ import numpy as np
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.symmetry.names import split_species, with_species
 
 Renumbering = Mapping[str, str | None]
 """From a mode of the labels to one of the force field, or to None where it has no such mode."""
@@ -23,7 +24,7 @@ _MOST_NAMED = 12
 
 
 def quanta_in(label: str) -> dict[str, int]:
-    return {mode: int(count or 1) for count, mode in _PART.findall(label)}
+    return {mode: int(count or 1) for count, mode in _PART.findall(split_species(label)[0])}
 
 
 def mode_frequencies(force_field: ForceField) -> dict[str, float]:
@@ -149,9 +150,10 @@ def _renumbered_label(label: str, renumbering: Renumbering) -> str | None:
         if (new := renumbering.get(mode, mode)) is None:
             return None
         quanta[new] = quanta.get(new, 0) + count
-    return " + ".join(
+    assignment = " + ".join(
         f"{quanta[mode] if quanta[mode] > 1 else ''}ν{mode}" for mode in sorted(quanta, key=_mode_order)
     )
+    return with_species(assignment, split_species(label)[1])
 
 
 def _degenerate_set(name: str) -> str:
