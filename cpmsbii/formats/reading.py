@@ -181,7 +181,7 @@ def _table(sheet: Sheet) -> Table:
     found = find_table(sheet)
     if found.header and not found.rows:
         raise found.header.place.error("no constants follow the header.")
-    if not found.header and not _has_numbers(found):
+    if not found.header and not found.properties and not _has_numbers(found):
         raise InputError(
             f"{sheet.name} is not a force field in a known format. These can be read: a Gaussian "
             "Freq=Anharmonic log or .fchk, CFOUR's quadratic, cubic and quartic, ORCA's .vpt2, a VHCI or "
@@ -198,17 +198,19 @@ def _has_numbers(found: Table) -> bool:
 def _workbook_tables(sheets: Sequence[Sheet], passed_over: list[str]) -> list[Table]:
     """Where some sheets have our header, the others are the user's own business."""
     tables = [find_table(sheet) for sheet in sheets]
+    properties = [found for found in tables if found.properties and not found.rows]
+    tables = [found for found in tables if found.rows or not found.properties]
     if headed := [found for found in tables if found.header and found.rows]:
         passed_over += [found.sheet.name for found in tables if not found.header and _has_numbers(found)]
         notes = [found for found in tables if not found.header and not _has_numbers(found)]
         headed[0].sheet.asides.extend(row for found in notes for row in found.sheet.rows)
-        return headed
-    return [found for found in tables if _has_numbers(found)] or [_table(sheets[0])]
+        return headed + properties
+    return [found for found in tables if _has_numbers(found)] + properties or [_table(sheets[0])]
 
 
 def _one_order_each(tables: Sequence[Table]) -> bool:
     """Whether these are a program's bare files rather than a table of ours without its header."""
-    if any(found.header for found in tables):
+    if any(found.header or found.properties for found in tables):
         return False
     if len(tables) > 1:
         return True

@@ -51,7 +51,7 @@ def changes(force_field: ForceField, shown: Rows, typed: Iterable[tuple[str, flo
 
 
 def with_changes(force_field: ForceField, changed: Mapping[tuple[str, ...], float]) -> ForceField:
-    """Changes that name a frozen mode are passed over."""
+    """Changes that name a frozen mode are passed over. The modes stay, and so do their properties."""
     if not changed:
         return force_field
     positions = {name: mode for mode, name in enumerate(force_field.mode_names)}

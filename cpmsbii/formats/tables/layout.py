@@ -8,8 +8,19 @@ from cpmsbii.formats.lines import Place, as_whole, quote
 from cpmsbii.formats.tables.headings import Heading, headings
 from cpmsbii.formats.tables.sheet import WHITESPACE, Row, Sheet, is_number
 from cpmsbii.problem.force_field import MAX_MODES
+from cpmsbii.problem.properties import HIGHEST_DIPOLE_ORDER
 
 EXTRAS = ("mode name", "basis", "gradient", "unit")
+
+PROPERTY_ROWS = {
+    "rotational_constants": (3, "the constants about x, y and z"),
+    "coriolis_zeta": (4, "an axis, two modes and a value"),
+    "dipole_term": (4, f"1 to {HIGHEST_DIPOLE_ORDER} modes, then x, y and z"),
+    "atom_position": (6, "the atom's number, its element and its mass, then x, y and z"),
+    "atom_motion": (5, "a mode and an atom's number, then x, y and z"),
+    "mode_species": (2, "a mode and its symmetry species"),
+}
+"""Each keyword that may begin a row, with the fewest cells that follow it and what they hold."""
 
 _INDEX_HEADING = re.compile(r"(?:(?:mode|index) ?)?[i-n]|(?:i|mode|index|idx|q) ?\d{1,2}")
 _VALUE_HEADING = re.compile(
@@ -46,13 +57,17 @@ class Header:
 
 @dataclass
 class Table:
-    """A sheet's header, the titles above it, the notes between its rows, and those rows."""
+    """A sheet's header, the titles above it, the notes between its rows, and those rows.
+
+    `properties` are the rows that begin with a keyword, wherever they stand.
+    """
 
     sheet: Sheet
     header: Header | None
     titles: list[Row]
     rows: list[Row] = field(default_factory=list)
     notes: list[Row] = field(default_factory=list)
+    properties: list[Row] = field(default_factory=list)
 
     @property
     def words(self) -> list[Row]:
@@ -61,6 +76,8 @@ class Table:
 
     def entries(self) -> list[TableEntry]:
         header = self.header
+        if not self.rows:
+            return []
         if self.sheet.delimiter == WHITESPACE and not (header and self._fills(header)):
             return [self._ragged(row) for row in self.rows]
         if header is None:
@@ -114,13 +131,13 @@ class Table:
     def _entry(self, indices: list[str], value: str, place: Place, extras: dict[str, str]) -> TableEntry:
         while indices and indices[-1].lower() in _NO_INDEX:
             indices = indices[:-1]
-        keys = [_mode_key(cell, place) for cell in indices if cell]
+        keys = [mode_key(cell, place) for cell in indices if cell]
         if not keys:
             raise place.error("expected one or more modes, then a value.")
         return TableEntry(keys, self.sheet.number(value, place), place, extras)
 
 
-def _mode_key(cell: str, place: Place) -> str:
+def mode_key(cell: str, place: Place) -> str:
     if cell in _PLAIN_KEYS:
         return cell
     if (number := as_whole(cell)) is not None:
@@ -130,8 +147,18 @@ def _mode_key(cell: str, place: Place) -> str:
     raise place.error(f"{quote(cell)} is not a mode's number.")
 
 
+def property_keyword(row: Row) -> str:
+    """Empty for a row of any other kind."""
+    first = next(filter(None, row.cells)).lower()
+    return first if first in PROPERTY_ROWS else ""
+
+
 def find_table(sheet: Sheet) -> Table:
-    top = sheet.rows[:_TITLE_ROWS]
+    rows: list[Row] = []
+    properties: list[Row] = []
+    for row in sheet.rows:
+        (properties if property_keyword(row) else rows).append(row)
+    top = rows[:_TITLE_ROWS]
     first_data = next((number for number, row in enumerate(top) if _is_all_numbers(row)), len(top))
     for number, row in enumerate(top[:first_data]):
         if header := _header(row, sheet):
@@ -140,7 +167,8 @@ def find_table(sheet: Sheet) -> Table:
     else:
         number = next((number for number, row in enumerate(top) if _is_data(row, sheet, None)), len(top)) - 1
         table = Table(sheet, _commented_header(sheet), top[: number + 1])
-    for row in sheet.rows[number + 1 :]:
+    table.properties = properties
+    for row in rows[number + 1 :]:
         (table.rows if _is_data(row, sheet, table.header) else table.notes).append(row)
     return table
 

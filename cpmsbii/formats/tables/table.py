@@ -7,12 +7,15 @@ from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.constants import Constants, Mode
 from cpmsbii.formats.tables.headings import is_unit_row
 from cpmsbii.formats.tables.layout import Table, TableEntry
+from cpmsbii.formats.tables.property_rows import add_properties
 from cpmsbii.formats.tables.statements import stated_in_tables
 from cpmsbii.formats.units import known_unit
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import MAX_BASIS, MIN_BASIS
 
-VERSION = 1
+VERSION = 2
+"""Version 2 added the rows of properties. A table without them is still written as version 1."""
+
 SIGNATURE = "cpmsbii force field version"
 
 
@@ -23,7 +26,7 @@ def read(tables: Sequence[Table], choices: Choices) -> Constants:
     for _, entry in entries:
         if "unit" in entry.extras:
             choices = choices.stated(entry.place, unit=known_unit(entry.extras["unit"], entry.place))
-    if _is_zero_padded([entry for _, entry in entries]):
+    if entries and _is_zero_padded([entry for _, entry in entries]):
         for _, entry in entries:
             entry.keys[:] = [key for key in entry.keys if key != "0"]
 
@@ -49,6 +52,7 @@ def read(tables: Sequence[Table], choices: Choices) -> Constants:
     for _, entry in entries:
         if not _is_frequency(entry, on_diagonal):
             constants.add_term(entry.keys, entry.value, entry.place)
+    add_properties(constants, tables)
 
     constants.notices += _assumptions(tables, choices, on_diagonal)
     constants.notices += _gaps([entry for _, entry in frequencies])

@@ -2,14 +2,15 @@
 
 import csv
 import io
+from collections.abc import Iterator
 
 from cpmsbii.formats.tables.table import SIGNATURE, VERSION
 from cpmsbii.formats.units import as_unit
 from cpmsbii.problem.definition import Problem
-from cpmsbii.problem.force_field import derivative_factor
+from cpmsbii.problem.force_field import ForceField, derivative_factor
 
 TEMPLATE = f"""\
-# {SIGNATURE} {VERSION}
+# {SIGNATURE} 1
 # Replace these made-up numbers with your own. Modes count from 1.
 # One index: a harmonic frequency. Two: a bilinear term. Three: cubic. Four: quartic.
 # Give each set of indices once. Add the columns m and n for fifth and sixth order.
@@ -44,7 +45,8 @@ def write_table(problem: Problem) -> str:
         extras["gradient"] = [_digits(force_field.terms.get((mode,), 0.0), 1) for mode in modes]
 
     stream = io.StringIO()
-    stream.write(f"# {SIGNATURE} {VERSION}\n")
+    properties = list(_property_rows(force_field))
+    stream.write(f"# {SIGNATURE} {VERSION if properties else 1}\n")
     stream.write(f"# unit: {as_unit(force_field.unit) or force_field.unit}\n# convention: derivative\n")
     table = csv.writer(stream, lineterminator="\n")
     table.writerow([*"ijklmn"[:width], *(f"i{order}" for order in range(7, width + 1)), "value", *extras])
@@ -63,7 +65,29 @@ def write_table(problem: Problem) -> str:
             value = _digits(force_field.terms[monomial], derivative_factor(monomial))
             indices = [*(mode + 1 for mode in monomial), *[""] * (width - len(monomial))]
             table.writerow([*indices, value, *[""] * len(extras)])
+    table.writerows(properties)
     return stream.getvalue()
+
+
+def _property_rows(force_field: ForceField) -> Iterator[list[object]]:
+    for mode, species in enumerate(force_field.species, start=1):
+        yield ["mode_species", mode, _as_text(species)]
+    if rotation := force_field.rotation:
+        yield ["rotational_constants", *rotation.constants]
+        for (axis, first, second), zeta in rotation.zetas.items():
+            yield ["coriolis_zeta", "xyz"[axis], first + 1, second + 1, zeta]
+    if dipoles := force_field.dipoles:
+        # A dipole that is known to vanish needs a row, to tell it from one that is not known.
+        terms = dipoles.terms or {(0,): (0.0, 0.0, 0.0)}
+        for monomial in sorted(terms, key=len):
+            derivatives = (_digits(value, derivative_factor(monomial)) for value in terms[monomial])
+            yield ["dipole_term", *(mode + 1 for mode in monomial), *derivatives]
+    if geometry := force_field.geometry:
+        atoms = zip(geometry.elements, geometry.masses, geometry.positions, strict=True)
+        for atom, (element, mass, position) in enumerate(atoms, start=1):
+            yield ["atom_position", atom, element, mass, *position]
+        for mode, motions in enumerate(geometry.displacements, start=1):
+            yield from (["atom_motion", mode, atom, *motion] for atom, motion in enumerate(motions, start=1))
 
 
 def _digits(coefficient: float, factor: int) -> str:

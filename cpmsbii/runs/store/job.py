@@ -17,11 +17,11 @@ from cpmsbii.problem.force_field import MAX_TERMS, WAVENUMBERS, ForceField, Mono
 from cpmsbii.problem.presets import load_preset
 from cpmsbii.runs.store.defaults import preset_settings
 from cpmsbii.runs.store.files import check_header, decode, header, read_bytes, write_atomically
+from cpmsbii.runs.store.job_properties import PROPERTY_KEYS, has_properties, parse_properties, properties_text
+from cpmsbii.runs.store.job_values import NUMBER, check_keys, one, several
 
-_NUMBER = (int, float)
-_KIND_NAMES = {str: "text", int: "a whole number", _NUMBER: "a number", dict: "a table"}
 _KEYS = ("format", "version", "name", "preset", "basis", "parameters", "settings", "force_field")
-_FORCE_FIELD_KEYS = ("unit", "frequencies", "mode_names", "terms")
+_FORCE_FIELD_KEYS = ("unit", "frequencies", "mode_names", "terms", *PROPERTY_KEYS)
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,12 @@ def job_text(job: Job, *, self_contained: bool = False) -> str:
         document["parameters"] = job.parameters
     document["settings"] = {name: value for name, value in vars(job.settings).items() if value is not None}
     text = _ascii_toml(document)
-    if job.preset and not self_contained and parse_job(text, "job.toml") == job:
+    force_field = job.problem.force_field
+    # Jobs are equal if their potentials are, and no preset has properties.
+    may_be_short = job.preset and not self_contained and not has_properties(force_field)
+    if may_be_short and parse_job(text, "job.toml") == job:
         return text
-    return f"{text}\n{_force_field_text(job.problem.force_field)}"
+    return f"{text}\n{_force_field_text(force_field)}{properties_text(force_field)}"
 
 
 def _ascii_toml(document: dict[str, Any]) -> str:
@@ -79,6 +82,8 @@ def _force_field_text(force_field: ForceField) -> str:
         "frequencies": force_field.frequencies,
         "mode_names": force_field.mode_names,
     }
+    if force_field.species:
+        table["species"] = force_field.species
     # One string, since a TOML array of this many rows takes seconds to parse.
     rows = "".join(
         f"{' '.join(str(mode + 1) for mode in monomial)} {coefficient!r}\n"
@@ -101,16 +106,16 @@ def parse_job(text: str, source: str) -> Job:
 
 
 def _job(document: dict[str, Any]) -> Job:
-    _check_keys(document, _KEYS, "the top of the file")
-    given = _given_settings(_one(document, "settings", dict) or {})
-    name, origin = _one(document, "name", str), _one(document, "preset", str)
-    basis = _several(document, "basis", int)
-    parameters = _one(document, "parameters", dict) or {}
+    check_keys(document, _KEYS, "the top of the file")
+    given = _given_settings(one(document, "settings", dict) or {})
+    name, origin = one(document, "name", str), one(document, "preset", str)
+    basis = several(document, "basis", int)
+    parameters = one(document, "parameters", dict) or {}
     for key in parameters:
-        _one(parameters, key, _NUMBER)
+        one(parameters, key, NUMBER)
         if key == "name" or origin is None:
             raise InputError(f"The parameter {key!r} belongs to no preset named here.")
-    if (table := _one(document, "force_field", dict)) is not None:
+    if (table := one(document, "force_field", dict)) is not None:
         job = Job(Problem(_force_field(table), basis, name or "molecule"), Settings(**given))
         # A force field that was edited since is no longer the preset's, nor are its reference levels.
         with suppress(InputError):
@@ -126,23 +131,24 @@ def _job(document: dict[str, Any]) -> Job:
 
 
 def _given_settings(table: dict[str, Any]) -> dict[str, Any]:
-    _check_keys(table, tuple(entry.name for entry in fields(Settings)), "[settings]")
-    kinds = {"window": _NUMBER, "transitions": _NUMBER, "shifts": int}
-    lists = {name: _several(table, name, kind) for name, kind in kinds.items()}
+    check_keys(table, tuple(entry.name for entry in fields(Settings)), "[settings]")
+    kinds = {"window": NUMBER, "transitions": NUMBER, "shifts": int}
+    lists = {name: several(table, name, kind) for name, kind in kinds.items()}
     given: dict[str, Any] = table | {name: value for name, value in lists.items() if value is not None}
     Settings(**given)  # names a bad value before a preset's suggestions are mixed in
     return given
 
 
 def _force_field(table: dict[str, Any]) -> ForceField:
-    _check_keys(table, _FORCE_FIELD_KEYS, "[force_field]")
-    frequencies = _several(table, "frequencies", _NUMBER) or ()
-    unit = _one(table, "unit", str) or "cm-1"
+    check_keys(table, _FORCE_FIELD_KEYS, "[force_field]")
+    frequencies = several(table, "frequencies", NUMBER) or ()
+    unit = one(table, "unit", str) or "cm-1"
     return ForceField(
         frequencies,
-        _terms(_one(table, "terms", str) or "", len(frequencies)),
+        _terms(one(table, "terms", str) or "", len(frequencies)),
         WAVENUMBERS if unit == "cm-1" else unit,
-        _several(table, "mode_names", str) or (),
+        several(table, "mode_names", str) or (),
+        **parse_properties(table, len(frequencies)),
     )
 
 
@@ -165,24 +171,3 @@ def _terms(text: str, modes: int) -> dict[Monomial, float]:
             raise InputError(f"Row {number} of terms, {row[:60]!r}, repeats an earlier term.")
         terms[monomial] = coefficient
     return terms
-
-
-def _check_keys(table: dict[str, Any], known: tuple[str, ...], place: str) -> None:
-    for key in table:
-        if key not in known:
-            raise InputError(f"Unknown key {key!r} in {place}; the keys there are {', '.join(known)}.")
-
-
-def _one(table: dict[str, Any], key: str, kind: Any) -> Any:
-    value = table.get(key)
-    if value is not None and (isinstance(value, bool) or not isinstance(value, kind)):
-        raise InputError(f"{key} must be {_KIND_NAMES[kind]}, not {str(value)[:60]!r}.")
-    return value
-
-
-def _several(table: dict[str, Any], key: str, kind: Any) -> tuple[Any, ...] | None:
-    """A list, or one value for a list of one."""
-    if key not in table:
-        return None
-    values = table[key] if isinstance(table[key], list) else [table[key]]
-    return tuple(_one({key: value}, key, kind) for value in values)

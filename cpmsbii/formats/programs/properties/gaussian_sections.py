@@ -32,7 +32,7 @@ def printed_positions(text: Text, start: int, *titles: str) -> Floats | None:
     for number, (_, line) in enumerate(text.lines(offset) if offset >= 0 else ()):
         if atom := _ATOM.match(line):
             positions.append([float(coordinate) for coordinate in atom.groups()])
-        elif number > 4 and (not positions or "---" in line):
+        elif "---" in line if positions else number > 4:
             break
     return np.array(positions) if positions else None
 
