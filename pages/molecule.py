@@ -5,6 +5,7 @@ from cpmsbii.ui.common.navigation import ensure_navigation
 from cpmsbii.ui.common.refusals import show_refusal
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.molecule.editor import constants_editor
+from cpmsbii.ui.molecule.mode_table import show_mode_table
 from cpmsbii.ui.molecule.potential import show_large_amplitude, show_potential
 from cpmsbii.ui.molecule.source import (
     current_upload,
@@ -87,6 +88,7 @@ with body:
     show_warnings(molecule.warnings if molecule else reading.warnings)
     show_large_amplitude(force_field)
 with modes_tab:
+    show_mode_table(force_field)
     show_modes(force_field)
 with potential_tab:
     show_potential(force_field)
