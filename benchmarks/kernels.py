@@ -11,8 +11,8 @@ from cpmsbii.engine.execution.workers import Task, use_one_blas_thread
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
 from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.schemes.adaptive.state import active_modals
-from cpmsbii.engine.schemes.adaptive.vectors import LARGEST_NORMS, BlockSetup, solve_at_rank
 from cpmsbii.engine.steps.correction import Resolvent, residual_moments
+from cpmsbii.engine.steps.deflated_solve import LARGEST_NORMS, BlockSetup, solve_at_rank
 from cpmsbii.engine.steps.projection import project_tile
 from cpmsbii.engine.steps.tensor import CPVector
 

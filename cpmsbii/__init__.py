@@ -5,7 +5,7 @@ The names in `__all__` are the public interface. Every module below this one is 
 
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Level, Snapshot
-from cpmsbii.interface import Result, RunFailed, load, load_reference, run, solve
+from cpmsbii.interface import Result, RunFailed, SpectrumResult, load, load_reference, run, solve, spectrum
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import ForceField
@@ -25,9 +25,11 @@ __all__ = [
     "RunFailed",
     "Settings",
     "Snapshot",
+    "SpectrumResult",
     "__version__",
     "load",
     "load_reference",
     "run",
     "solve",
+    "spectrum",
 ]

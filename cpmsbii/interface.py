@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
 
+    from cpmsbii.analysis.bands import FundamentalBand, SpectrumLine
     from cpmsbii.engine.calculation import Calculation
     from cpmsbii.engine.steps.tensor import Wavefunction
+    from cpmsbii.runs.store.job import Job
     from cpmsbii.sources import Source
 
 
@@ -63,6 +65,21 @@ class Result:
     def wavefunction(self, index: int) -> "Wavefunction":
         """Level `index` as a function of points of shape (N, modes)."""
         return self._calculation.wavefunction(index)
+
+
+@dataclass(frozen=True)
+class SpectrumResult:
+    """A finished spectrum: one fundamental for each mode, and every line in ascending order."""
+
+    snapshot: Snapshot = field(repr=False)
+    fundamentals: "tuple[FundamentalBand, ...]" = field(repr=False)
+    lines: "tuple[SpectrumLine, ...]" = field(repr=False)
+
+    def table(self) -> "pd.DataFrame":
+        """One row for each fundamental."""
+        from cpmsbii.analysis.bands import fundamental_table
+
+        return fundamental_table(self.fundamentals)
 
 
 def load(
@@ -120,21 +137,50 @@ def run(
     `workers` is a number of threads or a Dask scheduler's address. With `checkpoint`, the run saves its
     vectors to that file, and goes on from it if it exists.
     """
+    source = _as_source(source, settings)
+    snapshot, calculation = _finish(source, source.job(**settings), workers, checkpoint)
+    # A preset's levels are those of its polynomial, and are matched by position.
+    unfit = snapshot.model.surface == "completed" or snapshot.fundamentals
+    return Result(snapshot, reference or (None if source.preset and unfit else source.reference), calculation)
+
+
+def spectrum(
+    source: "Source | Problem | str | Path",
+    *,
+    workers: int | str | None = None,
+    checkpoint: Path | str | None = None,
+    **settings: Any,
+) -> SpectrumResult:
+    """Every fundamental and the lines around it, with the best physics that the source allows.
+
+    It takes the options of `run`, but for `scheme`, `levels` and `window`.
+    """
+    from cpmsbii.analysis.bands import fundamental_bands, spectrum_lines
+
+    source = _as_source(source, settings)
+    snapshot, _ = _finish(source, source.spectrum_job(**settings), workers, checkpoint)
+    return SpectrumResult(
+        snapshot, fundamental_bands(snapshot, source.problem.force_field), spectrum_lines(snapshot)
+    )
+
+
+def _as_source(source: "Source | Problem | str | Path", settings: dict[str, Any]) -> "Source":
     from cpmsbii.sources import Source
 
     if unknown := settings.keys() - (known := [each.name for each in fields(Settings)]):
         raise InputError(f"There is no setting {min(unknown)!r}; the settings are {', '.join(known)}.")
     if isinstance(source, str | Path):
-        source = load(source)
-    elif isinstance(source, Problem):
-        source = Source(source, "python")
-    job = source.job(**settings)
+        return load(source)
+    return Source(source, "python") if isinstance(source, Problem) else source
+
+
+def _finish(
+    source: "Source", job: "Job", workers: int | str | None, checkpoint: Path | str | None
+) -> tuple[Snapshot, "Calculation"]:
     calculation = solve(job.problem, job.settings, workers=workers, checkpoint=checkpoint)
     snapshot = deque(calculation, maxlen=1)[0]
     if snapshot.status != "finished":
         raise RunFailed(snapshot)
     for notice in snapshot.model.still_true(source.warnings) + snapshot.warnings:
-        warnings.warn(f"{notice.code}: {notice.message}", stacklevel=2)
-    # A preset's levels are those of its polynomial.
-    own = None if source.preset and snapshot.model.surface == "completed" else source.reference
-    return Result(snapshot, reference or own, calculation)
+        warnings.warn(f"{notice.code}: {notice.message}", stacklevel=3)
+    return snapshot, calculation

@@ -7,13 +7,14 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import Settings
 from cpmsbii.formats import SourceFile, read_force_field
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.exact import exact_reference
 from cpmsbii.problem.presets import PRESET_NAMES, Preset, load_preset
-from cpmsbii.runs.store.defaults import preset_settings
+from cpmsbii.runs.store.defaults import preset_settings, spectrum_settings
 from cpmsbii.runs.store.job import Job, read_job
 
 _RANGE = ("levels", "window", "transitions")
@@ -58,6 +59,15 @@ class Source:
             settings = overridden(self.settings, chosen)
         else:
             settings = preset_settings(self.preset, **chosen) if self.preset else Settings(**chosen)
+        return self._job(settings)
+
+    def spectrum_job(self, **given: Any) -> Job:
+        """The job of its spectrum. A job file that already asks for one keeps its own settings."""
+        if self.settings and not offers_of(self.settings.scheme).every_level:
+            return self.job(**given | ({"complete": None} if given.get("complete") == "auto" else {}))
+        return self._job(spectrum_settings(self.problem.force_field, self.preset, **given))
+
+    def _job(self, settings: Settings) -> Job:
         if self.preset is None:
             return Job(self.problem, settings)
         parameters = {name: parameter.value for name, parameter in self.preset.parameters.items()}

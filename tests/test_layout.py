@@ -21,7 +21,7 @@ MAY_IMPORT = {
     "lessons": {"problem", "engine", "analysis"},
     "plots": {"problem", "engine", "analysis", "lessons"},
     "sources": {"problem", "engine", "formats", "runs"},
-    "interface": {"problem", "engine", "formats", "analysis", "plots", "sources"},
+    "interface": {"problem", "engine", "formats", "analysis", "runs", "plots", "sources"},
     "cli": {"problem", "engine", "formats", "analysis", "runs", "sources", "interface"},
     "ui": {"problem", "engine", "formats", "analysis", "runs", "lessons", "plots"},
 }

@@ -1,5 +1,6 @@
 """The commands: what each takes, and what it calls."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -107,10 +108,7 @@ def run(
     """Compute levels. An option that is given overrides the quality and a job file."""
     if levels is not None and (window or transitions) and not (scheme and offers_of(scheme).levels_in_window):
         raise InputError(f"Give --levels or {'--window' if window else '--transitions'}, not both.")
-    if workers is not None and scheduler:
-        raise InputError("Give --workers or --scheduler, not both: a scheduler has its own workers.")
-    if resume and output is None:
-        raise InputError("--resume needs --output FOLDER, the folder of the run to go on with.")
+    _check_running(workers, scheduler, output, resume)
     given = {
         "scheme": scheme and scheme.value,
         "quality": quality and quality.value,
@@ -138,3 +136,50 @@ def run(
         json=json,
     )
     raise typer.Exit(carry_out(request))
+
+
+@application.command()
+def spectrum(
+    sources: options.Sources = None,
+    json: options.Json = False,
+    quality: options.Quality = None,
+    complete: options.SpectrumComplete = None,
+    coriolis: options.SpectrumCoriolis = None,
+    transitions: options.Transitions = None,
+    states: options.States = None,
+    rank: options.Rank = None,
+    seed: options.Seed = None,
+    unit: options.Unit = None,
+    convention: options.Convention = None,
+    job: options.JobNumber = None,
+    freeze: options.Freeze = None,
+    basis: options.Basis = None,
+    parameters: options.Parameters = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    output: options.Output = None,
+    resume: options.Resume = False,
+) -> None:
+    """Compute every fundamental, the lines that share it, and the other bands that have intensity."""
+    _check_running(workers, scheduler, output, resume)
+    given = {
+        "quality": quality and quality.value,
+        "complete": complete and complete.value,
+        "coriolis": coriolis,
+        "transitions": transitions,
+        "states": tuple(states) if states else None,
+        "rank": rank,
+        "seed": seed,
+    }
+    reading = options.reading_options(unit, convention, freeze, basis, parameters, job)
+    command = RunCommand(
+        sources or [], reading, given, None, None, scheduler or workers, output, resume, json, spectrum=True
+    )
+    raise typer.Exit(carry_out(command))
+
+
+def _check_running(workers: int | None, scheduler: str | None, output: Path | None, resume: bool) -> None:
+    if workers is not None and scheduler:
+        raise InputError("Give --workers or --scheduler, not both: a scheduler has its own workers.")
+    if resume and output is None:
+        raise InputError("--resume needs --output FOLDER, the folder of the run to go on with.")

@@ -88,6 +88,18 @@ Coriolis = Annotated[
     bool | None,
     _option(_METHOD, "Add the Coriolis terms, where the files have the data.", "--coriolis/--no-coriolis"),
 ]
+SpectrumComplete = Annotated[
+    CompletingName | None,
+    _option(_METHOD, "Solve a completed surface. By default, a quartic field is completed."),
+]
+SpectrumCoriolis = Annotated[
+    bool | None,
+    _option(_METHOD, "By default, they are added where the files have the data.", "--coriolis/--no-coriolis"),
+]
+States = Annotated[
+    list[str] | None,
+    _option(_METHOD, "Compute this state too, such as 2v3 or v1+v5.", "--state", metavar="LABEL"),
+]
 Rank = Annotated[int | None, _option(_METHOD, "The (final) CP rank.", metavar="R")]
 Inverses = Annotated[int | None, _option(_METHOD, "Solves for each vector in a block.", metavar="P")]
 Blocks = Annotated[

@@ -8,10 +8,11 @@ from dataclasses import asdict
 from typing import Any
 
 from cpmsbii.analysis.matching import Matching, match_levels
+from cpmsbii.analysis.second_opinion import vpt2_transitions
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.messages import Notice
-from cpmsbii.problem.definition import Reference
+from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.sources import Source
 from cpmsbii.version import __version__
 
@@ -32,7 +33,7 @@ def print_source(
 ) -> None:
     problem, force_field = source.problem, source.problem.force_field
     if as_json:
-        _print_json(
+        print_json(
             name=problem.name,
             format=source.format,
             unit=force_field.unit,
@@ -49,13 +50,13 @@ def print_source(
     _print(f"Terms beyond the harmonic ones: {terms or 'none'}\n")
     sizes = problem.basis or ("automatic",) * force_field.modes
     modes = zip(force_field.mode_names, force_field.frequencies, sizes, strict=True)
-    _print_table(
+    print_table(
         ("Frequency", "Functions", "Mode"),
         [(f"{value:.4f}", str(size), f"ν{name}") for name, value, size in modes],
     )
     if reference:
         _print_reference(reference)
-    _print_warnings(warnings)
+    print_warnings(warnings)
 
 
 def _print_reference(reference: Reference) -> None:
@@ -69,24 +70,30 @@ def _print_reference(reference: Reference) -> None:
         f"matched {'in order' if reference.complete else matched}\n"
     )
     levels = zip(reference.energies, reference.labels or ("",) * count, strict=True)
-    _print_table(("Energy", "Label"), [(f"{energy:.4f}", label) for energy, label in levels])
+    print_table(("Energy", "Label"), [(f"{energy:.4f}", label) for energy, label in levels])
 
 
 def print_run(
-    snapshot: Snapshot, name: str, reference: Reference | None, warnings: tuple[Notice, ...], as_json: bool
+    snapshot: Snapshot,
+    problem: Problem,
+    reference: Reference | None,
+    warnings: tuple[Notice, ...],
+    as_json: bool,
 ) -> None:
     ground, warnings = snapshot.zero_point_energy, snapshot.model.still_true(warnings) + snapshot.warnings
     matching = match_levels(snapshot.levels, ground, reference) if reference and ground is not None else None
     if as_json:
-        _print_json(
-            name=name,
-            **asdict(snapshot) | {"warnings": list(map(asdict, warnings))},
+        second_opinions = zip(snapshot.levels, vpt2_transitions(snapshot, problem.force_field), strict=True)
+        levels = [asdict(level) | {"vpt2": value} for level, value in second_opinions]
+        print_json(
+            name=problem.name,
+            **asdict(snapshot) | {"levels": levels, "warnings": list(map(asdict, warnings))},
             zero_point_energy=ground,
             reference=reference and matching and _comparison(reference, matching),
         )
     elif snapshot.status != "failed":
-        _print_levels(snapshot, name, reference, matching)
-        _print_warnings(warnings)
+        _print_levels(snapshot, problem, reference, matching)
+        print_warnings(warnings)
     if snapshot.status == "failed":
         complain(snapshot.stop_reason)
         for notice in snapshot.warnings if not as_json else ():
@@ -109,16 +116,21 @@ def _comparison(reference: Reference, matching: Matching) -> dict[str, Any]:
     }
 
 
-def _print_levels(
-    snapshot: Snapshot, name: str, reference: Reference | None, matching: Matching | None
-) -> None:
-    settings, ground = snapshot.settings, snapshot.zero_point_energy or 0.0
+def print_heading(snapshot: Snapshot, name: str) -> None:
+    settings = snapshot.settings
     shifts = ",".join(map(str, settings.shifts or ()))
     _print(
         f"{name}: {settings.scheme} scheme, R = {settings.rank}, P = {settings.inverses}, "
         f"B = {settings.blocks}, S = {shifts}; {snapshot.status} after {snapshot.seconds:.2f} s; "
         f"energies: {snapshot.unit}\n{_model_text(snapshot.model)}\n"
     )
+
+
+def _print_levels(
+    snapshot: Snapshot, problem: Problem, reference: Reference | None, matching: Matching | None
+) -> None:
+    settings, ground = snapshot.settings, snapshot.zero_point_energy or 0.0
+    print_heading(snapshot, problem.name)
     if not snapshot.levels:
         return
     # Seven digits of the excitation energies, whatever their unit.
@@ -134,6 +146,8 @@ def _print_levels(
         columns["±"] = [f"{level.uncertainty:.2g}" for level in snapshot.levels]
     if snapshot.levels[0].model_uncertainty is not None:
         columns["Model ±"] = [f"{level.model_uncertainty:.2g}" for level in snapshot.levels]
+    if any(second_opinions := vpt2_transitions(snapshot, problem.force_field)):
+        columns["VPT2"] = [f"{value:.{decimals}f}" if value else "" for value in second_opinions]
     if snapshot.levels[0].intensity is not None:
         columns["km/mol"] = [f"{level.intensity:.3f}" if level.index else "" for level in snapshot.levels]
     if len({level.symmetry for level in snapshot.levels}) > 1:
@@ -146,7 +160,7 @@ def _print_levels(
     columns["Label"] = [
         level.label + "  (large amplitude)" * level.large_amplitude for level in snapshot.levels
     ]
-    _print_table(list(columns), list(zip(*columns.values(), strict=True)))
+    print_table(list(columns), list(zip(*columns.values(), strict=True)))
     if reference and matching:
         _print_summary(reference, matching)
 
@@ -169,19 +183,19 @@ def _print_summary(reference: Reference, matching: Matching) -> None:
         _print(f"Reference levels left unmatched: {energies}")
 
 
-def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """Numbers align right. The last column is free text, so a narrow terminal never cuts a digit."""
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     for *numbers, text in (header, *rows):
         _print("  ".join([*map(str.rjust, numbers, widths), text]))
 
 
-def _print_warnings(warnings: Iterable[Notice]) -> None:
+def print_warnings(warnings: Iterable[Notice]) -> None:
     for notice in warnings:
         _print(f"\n{'Note' if notice.code in _CALM_CODES else 'Warning'} ({notice.code}): {notice.message}")
 
 
-def _print_json(**content: Any) -> None:
+def print_json(**content: Any) -> None:
     print(json.dumps({"version": JSON_VERSION, "program_version": __version__, **content}))
 
 

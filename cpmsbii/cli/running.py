@@ -12,6 +12,8 @@ from cpmsbii.cli import printing
 from cpmsbii.cli.advice import remedy_lines
 from cpmsbii.cli.progress import progress_display
 from cpmsbii.cli.reading import offer_other_jobs, reference_and_warnings
+from cpmsbii.cli.spectrum_printing import print_spectrum
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Reference
@@ -35,11 +37,13 @@ class RunCommand:
     output: Path | None
     resume: bool
     json: bool
+    spectrum: bool = False
 
 
 def carry_out(request: RunCommand) -> int:
     source, resuming = _source(request)
-    job = source.job(**request.settings)
+    job = (source.spectrum_job if request.spectrum else source.job)(**request.settings)
+    every_level = offers_of(job.settings.scheme).every_level
     own_reference, warnings = reference_and_warnings(source, request.reference, request.relative)
     offer_other_jobs(source, request.reading.job)
     run = _Run(job, request)
@@ -47,7 +51,9 @@ def carry_out(request: RunCommand) -> int:
         if request.output is None:
             run.compute()
         else:
-            run.record(request.output, None if resuming else _context(source, own_reference, warnings))
+            run.record(
+                request.output, None if resuming else _context(source, own_reference, warnings, every_level)
+            )
     except StorageError as error:
         if run.last is None:
             raise
@@ -57,7 +63,10 @@ def carry_out(request: RunCommand) -> int:
     # A preset's levels are those of its polynomial.
     compared = source.preset and not request.json and run.last.model.surface == "given"
     reference = own_reference or (source.reference if compared else None)
-    printing.print_run(run.last, job.problem.name, reference, warnings, request.json)
+    if every_level:
+        printing.print_run(run.last, job.problem, reference, warnings, request.json)
+    else:
+        print_spectrum(run.last, job.problem, warnings, request.json)
     if run.last.remedies:
         printing.inform(remedy_lines(run.last.remedies, job.problem, bool(request.sources)))
     if run.last.status == "cancelled" and request.output:
@@ -137,7 +146,11 @@ def _source(request: RunCommand) -> tuple[Source, bool]:
     return named, True
 
 
-def _context(source: Source, own_reference: Reference | None, warnings: tuple[Notice, ...]) -> Context:
+def _context(
+    source: Source, own_reference: Reference | None, warnings: tuple[Notice, ...], every_level: bool
+) -> Context:
+    if not every_level:  # a full list of levels is matched by position, which lines lack
+        return Context((own_reference,) if own_reference else (), (), warnings)
     known = source.reference if source.preset else None
     published = tuple(source.preset.published.values()) if source.preset else ()
     return Context(tuple(each for each in (own_reference, known) if each), published, warnings)

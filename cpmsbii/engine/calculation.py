@@ -103,13 +103,17 @@ class Calculation(Iterator[Snapshot]):
     def _with_properties(self, last: Snapshot) -> Live[tuple[Level, ...]]:
         """The levels, with what is worth computing only from the final wavefunctions."""
         plan, levels = self._plan, last.levels
-        if not (plan.surface.completed or last.model.dipole_order):
+        lacks_intensities = last.model.dipole_order and levels[0].intensity is None
+        if not (plan.surface.completed or lacks_intensities):
             return levels
         states = self._scheme.eigenstates()
         if plan.surface.completed:
             spread = yield from model_uncertainties(self._monitor, plan, states)
-            levels = tuple(replace(level, model_uncertainty=float(spread[level.index])) for level in levels)
-        if last.model.dipole_order:
+            levels = tuple(
+                level if level.estimated else replace(level, model_uncertainty=float(spread[level.index]))
+                for level in levels
+            )
+        if lacks_intensities:
             strengths = KM_PER_MOL * (
                 yield from transition_strengths(self._monitor, plan.surface.force_field, states)
             )

@@ -19,6 +19,7 @@ from cpmsbii.problem.completion import obstacle
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.expansion import sketched
 from cpmsbii.problem.force_field import WAVENUMBERS
+from cpmsbii.problem.symmetry import Symmetry
 
 _SKETCHED_TERMS = 1000
 _SKETCH_CORIOLIS = 6e-4  # in mean frequencies: about 1 cm⁻¹, whose second-order effect is below 1e-4
@@ -73,7 +74,15 @@ class Plan:
 
     @property
     def range_is_default(self) -> bool:
-        return self.asked.levels is None and not self.asked.has_window
+        return self.offers.every_level and self.asked.levels is None and not self.asked.has_window
+
+    @cached_property
+    def _symmetry(self) -> Symmetry:
+        return Symmetry.of(self.problem.force_field)
+
+    def species_of(self, quanta: Integers, weights: Floats) -> list[str | None]:
+        """Of the levels that have these `weights` (configurations, levels) on the product states."""
+        return self._symmetry.of_levels(quanta, weights)
 
     def window_at(self, ground: float) -> tuple[float, float]:
         """The window, once the ground state is known to lie here."""

@@ -23,6 +23,7 @@ from cpmsbii.problem.definition import MAX_BASIS, Problem
 from cpmsbii.problem.oscillator import harmonic_energies
 
 MAX_LEVELS = LIMITS["levels"]
+_LEVELS_FOR_BASIS = 2  # where no range is listed: enough to give the soft modes a few more functions
 
 
 def make_plan(problem: Problem, settings: Settings) -> Plan:
@@ -58,6 +59,14 @@ def _plan_on(surface: Surface, problem: Problem, asked: Settings) -> Plan:
     use_one_blas_thread()
     model, settings, scheme = Model.of(surface.force_field, asked.coriolis), asked, scheme_named(asked.scheme)
     available = math.prod(problem.basis or (MAX_BASIS,) * problem.force_field.modes)
+    if not scheme.offers.every_level:
+        if asked.levels or asked.window:
+            raise InputError(
+                "This scheme lists bands, not levels; narrow it with a range from the ground state."
+            )
+        settings = replace(asked, levels=min(_LEVELS_FOR_BASIS, available), transitions=None, shifts=None)
+    elif asked.states:
+        raise InputError("Only the bands scheme computes named states.")
     if settings.levels is None and not settings.has_window:
         # Higher up, a large-amplitude mode's overtones crowd the list and spoil the other levels.
         most = 10 if surface.completed and surface.large_amplitude else 20
@@ -76,7 +85,9 @@ def _plan_on(surface: Surface, problem: Problem, asked: Settings) -> Plan:
     estimates = ground + diagonal[order] - diagonal[0]
 
     window, first, stop = _range(settings, estimates, model)
-    settings = scheme.with_defaults(settings, model, range(first, stop), available)
+    settings = scheme.with_defaults(
+        settings if scheme.offers.every_level else asked, model, range(first, stop), available
+    )
     hole = None if surface.completed else find_hole(model, mean_field.basis, below=window[1])
     plan = Plan(
         problem,

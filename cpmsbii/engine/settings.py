@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from cpmsbii.messages import InputError
 
-SchemeName = Literal["adaptive", "paper"]
+SchemeName = Literal["adaptive", "paper", "bands"]
 Quality = Literal["quick", "standard", "precise"]
 Completing = Literal["auto", "yes", "no"]
 
@@ -31,6 +31,7 @@ class Settings:
     complete  whether to solve a completed surface; "auto" does so where the polynomial has no sound levels
     transitions  a window measured from the ground state, in place of `window`
     coriolis  whether the Hamiltonian has the Coriolis terms, which the force field must then know
+    states    labels such as "ν1 + 2ν5" that the bands scheme computes besides the fundamentals
     """
 
     scheme: SchemeName = "adaptive"
@@ -46,6 +47,7 @@ class Settings:
     complete: Completing = "auto"
     transitions: tuple[float, float] | None = None
     coriolis: bool = False
+    states: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if isinstance(self.complete, bool):
@@ -74,6 +76,10 @@ class Settings:
             raise InputError(
                 f"The window is empty: it ends at {self.transitions[1]:g} from the ground state."
             )
+        states = (self.states,) if isinstance(self.states, str) else self.states
+        if not isinstance(states, Iterable) or not all(isinstance(label, str) for label in states):
+            raise InputError(f"states must be labels such as 'ν1 + 2ν5', not {self.states!r}.")
+        object.__setattr__(self, "states", tuple(states))
         if self.coriolis not in (True, False):
             raise InputError(f"coriolis must be true or false, not {self.coriolis!r}.")
         object.__setattr__(self, "coriolis", bool(self.coriolis))

@@ -26,6 +26,10 @@ class Level:
     `model_uncertainty` is how far other completions move its distance from the ground state; None on a given
     surface, and until the run has finished. A `large_amplitude` level excites such a mode.
     `intensity` is in km/mol from the ground state; None without dipoles, and until the run has finished.
+
+    In the bands scheme a level is a line of the spectrum: `index` is only its place in the list,
+    `uncertainty` is that of its distance from the ground state, and `variational` repeats `energy`. An
+    `estimated` line is mostly a state without a vector.
     """
 
     index: int
@@ -38,6 +42,23 @@ class Level:
     large_amplitude: bool = False
     intensity: float | None = None
     symmetry: str | None = None
+    estimated: bool = False
+
+
+@dataclass(frozen=True)
+class Share:
+    """How much (0 to 1) of a fundamental lies in the level with this index."""
+
+    level: int
+    weight: float
+
+
+@dataclass(frozen=True)
+class Fundamental:
+    """A mode's name, and the lines that hold its fundamental; none if that was not computed."""
+
+    mode: str
+    shares: tuple[Share, ...]
 
 
 @dataclass(frozen=True)
@@ -113,6 +134,7 @@ class Snapshot:
     stop_reason: str = ""
     model: ModelRecord = field(default_factory=ModelRecord)
     remedies: tuple[Remedy, ...] = ()
+    fundamentals: tuple[Fundamental, ...] = ()
 
     @property
     def zero_point_energy(self) -> float | None:

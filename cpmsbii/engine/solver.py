@@ -15,6 +15,7 @@ from cpmsbii.engine.execution.workers import LocalWorkers, Workers
 from cpmsbii.engine.kernels.cache import is_cache_complete, mark_cache_complete
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.planning import completed_plan, make_plan
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import SchemeName, Settings
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
@@ -92,5 +93,6 @@ def warm_up() -> None:
 def _load_kernels(scheme: SchemeName) -> None:
     """Solving a tiny problem calls each of the scheme's kernels with the types of a real run."""
     problem = Problem(ForceField((1.0, 1.5), {(0, 0, 1): 0.01}), (2, 2))
-    plan = make_plan(problem, Settings(scheme, levels=1, rank=1, inverses=1, blocks=1))
+    levels = 1 if offers_of(scheme).every_level else None
+    plan = make_plan(problem, Settings(scheme, levels=levels, rank=1, inverses=1, blocks=1))
     deque(Calculation(plan, 0.0, LocalWorkers(1), bool, None), maxlen=0)

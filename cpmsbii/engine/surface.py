@@ -33,9 +33,9 @@ def completed_surface(force_field: ForceField, asked_for: bool) -> Surface:
     if reason := obstacle(force_field):
         raise InputError(f"This force field cannot be completed: {reason}. Solve it as given.")
     solved, thinned = expanded(complete(force_field))
-    why = "As asked" if asked_for else "The polynomial has a hole that spoils its levels, as many do. So"
+    why = "These" if asked_for else "The polynomial has a hole that spoils its levels, as many do. So these"
     message = (
-        f"{why}{',' if asked_for else ''} these levels are those of a completed surface: it keeps the "
+        f"{why} levels are those of a completed surface: it keeps the "
         "derivatives up to fourth order, and adds the terms that stop it from falling away. Each level's "
         "model uncertainty shows how much the choice of those terms matters."
     )

@@ -34,7 +34,8 @@ class Preset:
     """A problem, with what is known of its levels.
 
     `published` holds the paper's results by rank and `paper` its settings at the lowest rank. Like
-    `literature`, they are empty once a parameter is changed.
+    `literature`, they are empty once a parameter is changed. `spectrum` holds the settings of the model that
+    its spectrum is computed with; a benchmark states none, and so stays as published.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Preset:
     literature: Reference | None
     published: dict[int, Reference]
     paper: dict[str, Any]
+    spectrum: dict[str, Any]
 
     @cached_property
     def reference(self) -> Reference | None:
@@ -75,6 +77,7 @@ def load_preset(name: str, **parameters: float) -> Preset:
         literature=_reference(tables["reference"]) if "reference" in tables else None,
         published={table["rank"]: _reference(table) for table in tables.get("published", [])},
         paper={key: _frozen(value) for key, value in tables.get("paper", {}).items()},
+        spectrum=data.get("spectrum", {}),
     )
 
 

@@ -13,7 +13,7 @@ Document = dict[str, Any]
 
 
 def snapshot_document(snapshot: Snapshot) -> Document:
-    """Remedies, model uncertainties and intensities are left out, as a run adds them only at its end."""
+    """What a run adds afresh at its end is left out: remedies, intensities, fundamentals and the like."""
     return {
         "status": snapshot.status,
         "stage": snapshot.stage,
@@ -67,6 +67,7 @@ def settings_document(settings: Settings) -> Document:
         "complete": settings.complete,
         "transitions": settings.transitions,
         "coriolis": settings.coriolis,
+        "states": settings.states,
     }
 
 
@@ -85,6 +86,7 @@ def _settings(document: Document) -> Settings:
         complete=document.get("complete", "auto"),
         transitions=document.get("transitions"),
         coriolis=document.get("coriolis", False),
+        states=document.get("states", ()),
     )
 
 

@@ -1,14 +1,17 @@
 """Product states as rows of quantum numbers, and their names."""
 
+import re
 from collections.abc import Sequence
 from itertools import islice, takewhile
 
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.messages import InputError
 from cpmsbii.problem.oscillator import ascending_products
 
 GROUND_LABEL = "ground"
+_MOST_NAMED_QUANTA = 12
 
 
 def lowest_configurations(ladders: Sequence[Floats], count: int) -> Integers:
@@ -36,6 +39,22 @@ def without_known(quanta: Integers, known: Integers) -> Integers:
     seen = {row.tobytes() for row in known}
     firsts = {row.tobytes(): row for row in quanta if row.tobytes() not in seen}
     return np.array(list(firsts.values()), dtype=np.uint8).reshape(-1, known.shape[1])
+
+
+def labelled_configuration(label: str, mode_names: Sequence[str]) -> Integers:
+    """The quanta of a label such as ν1 + 2ν5; nu and v serve for ν."""
+    quanta = np.zeros(len(mode_names), dtype=np.int64)
+    for part in label.split("+"):
+        found = re.fullmatch(r"\s*(\d{0,3})\s*(?:ν|nu|v)_?(.+?)\s*", part, re.IGNORECASE)
+        if not found or found[2] not in mode_names:
+            raise InputError(
+                f"The state {label!r} is not understood. Write it as in "
+                f"ν{mode_names[0]} + 2ν{mode_names[-1]}, with modes from {mode_names[0]} to {mode_names[-1]}."
+            )
+        quanta[list(mode_names).index(found[2])] += int(found[1] or 1)
+    if not 0 < quanta.sum() <= _MOST_NAMED_QUANTA:
+        raise InputError(f"The state {label!r} must have 1 to {_MOST_NAMED_QUANTA} quanta.")
+    return quanta
 
 
 def configuration_label(quanta: Integers, mode_names: Sequence[str]) -> str:

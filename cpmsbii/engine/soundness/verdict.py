@@ -65,7 +65,7 @@ def judge_levels(plan: Plan, evidence: Evidence, final: bool) -> Verdict:
     false, places = _false_levels(plan, evidence, final)
     vague = _vague_levels(plan, evidence) & final
     if not (false | vague).any():
-        return Verdict(count, _wide_bar_notices(plan, evidence.bars[evidence.first :]) if final else ())
+        return Verdict(count, wide_bar_notices(plan, evidence.bars[evidence.first :]) if final else ())
     stop = int((false | vague).argmax())
     modes = _modes_to_blame(evidence, places, stop)
     if stop < evidence.first + _needed(plan, count - evidence.first):
@@ -138,7 +138,7 @@ def _widest_bar(plan: Plan) -> float:
     return _WIDEST_BAR.get(plan.model.force_field.unit, _WIDEST_SHARE * plan.model.mean_frequency)
 
 
-def _wide_bar_notices(plan: Plan, bars: Floats) -> tuple[Notice, ...]:
+def wide_bar_notices(plan: Plan, bars: Floats) -> tuple[Notice, ...]:
     wide = bars > _widest_bar(plan)
     return (
         (notices.wide_bars_notice(int(wide.sum()), bars.max(), plan.model.force_field),) if wide.any() else ()

@@ -1,10 +1,10 @@
 """Infrared intensities from the ground state, from the vectors and the dipole surface."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
-from cpmsbii.arrays import Floats
+from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.operator.chain import compile_chain
 from cpmsbii.engine.operator.hamiltonian import potential_in_bases
@@ -24,7 +24,7 @@ _VECTORS_A_TASK = 64
 
 def transition_strengths(monitor: Monitor, force_field: ForceField, states: Eigenstates) -> Live[Floats]:
     """|⟨level|μ|ground⟩|² for each level, in (e·bohr)²."""
-    assert force_field.dipoles
+    monitor.update(stage="Intensities")
     ground = CPVector.joined(
         [
             vector.scaled(coefficient)
@@ -32,18 +32,32 @@ def transition_strengths(monitor: Monitor, force_field: ForceField, states: Eige
             if abs(coefficient) > _NEGLIGIBLE_COEFFICIENT
         ]
     )
-    strengths, starts = np.zeros(states.coefficients.shape[1]), range(0, len(states.vectors), _VECTORS_A_TASK)
+    moments = yield from transition_moments(
+        monitor, force_field, ground, states.vectors, states.bases, states.sizes
+    )
+    return ((moments @ states.coefficients) ** 2).sum(axis=0)
+
+
+def transition_moments(
+    monitor: Monitor,
+    force_field: ForceField,
+    bra: CPVector,
+    kets: Sequence[CPVector],
+    bases: list[Floats],
+    sizes: Integers,
+) -> Live[Floats]:
+    """⟨bra|μ|ket⟩, shape (axes, kets), for vectors that use the first `sizes` of the one-mode `bases`."""
+    assert force_field.dipoles
+    moments, starts = np.zeros((3, len(kets))), range(0, len(kets), _VECTORS_A_TASK)
     for axis in range(3):
         terms = {monomial: vector[axis] for monomial, vector in force_field.dipoles.terms.items()}
-        component = replace(force_field, terms=terms)
-        if not component.terms:
-            continue
-        chain = compile_chain(TermTable.of(component), force_field.modes)
-        costs = TaskCosts.of(chain, states.sizes)
-        tasks = [
-            tile_task([ground], states.vectors[low : low + _VECTORS_A_TASK], False, states.sizes, costs)
-            for low in starts
-        ]
-        tiles = yield from monitor.run("Intensities", potential_in_bases(chain, states.bases), tasks)
-        strengths += (np.concatenate([tile[1, 0] for tile in tiles]) @ states.coefficients) ** 2
-    return strengths
+        component = ForceField(force_field.frequencies, terms)
+        if component.terms:
+            chain = compile_chain(TermTable.of(component), force_field.modes)
+            costs = TaskCosts.of(chain, sizes)
+            tasks = [
+                tile_task([bra], kets[low : low + _VECTORS_A_TASK], False, sizes, costs) for low in starts
+            ]
+            tiles = yield from monitor.run(monitor.snapshot.stage, potential_in_bases(chain, bases), tasks)
+            moments[axis] = np.concatenate([tile[1, 0] for tile in tiles])
+    return moments

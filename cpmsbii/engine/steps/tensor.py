@@ -31,6 +31,13 @@ class CPVector:
         return cls(np.ones(1), factors)
 
     @classmethod
+    def products(cls, quanta: Integers, offsets: Integers) -> "CPVector":
+        """The sum of the product states in the rows of `quanta`."""
+        factors = np.zeros((offsets[-1], len(quanta)))
+        factors[offsets[:-1] + quanta, np.arange(len(quanta))[:, None]] = 1.0
+        return cls(np.ones(len(quanta)), factors)
+
+    @classmethod
     def joined(cls, vectors: Sequence["CPVector"]) -> "CPVector":
         """The sum, with all its terms kept."""
         return cls(

@@ -4,6 +4,8 @@ from typing import Any
 
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import Settings
+from cpmsbii.problem.completion import obstacle
+from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.presets import Preset
 
 
@@ -13,8 +15,11 @@ def preset_settings(preset: Preset, **given: Any) -> Settings:
     The paper's window and shifts go with its number of levels, so a user's own range replaces them all.
     """
     chosen = {name: value for name, value in given.items() if value is not None}
+    offers = offers_of(Settings(chosen.get("scheme", Settings.scheme)).scheme)
+    if not offers.every_level:
+        return Settings(**chosen)
     suggested: dict[str, Any] = {"levels": preset.levels}
-    if offers_of(Settings(chosen.get("scheme", Settings.scheme)).scheme).published_settings:
+    if offers.published_settings:
         suggested |= preset.paper
     window = tuple(chosen.get("window", ()))
     if "transitions" in chosen:
@@ -26,3 +31,13 @@ def preset_settings(preset: Preset, **given: Any) -> Settings:
     elif chosen.get("levels", preset.levels) != preset.levels:
         suggested = {name: value for name, value in suggested.items() if name not in ("window", "shifts")}
     return Settings(**suggested | chosen)
+
+
+def spectrum_settings(force_field: ForceField, preset: Preset | None, **given: Any) -> Settings:
+    """The bands scheme with the best physics that the file allows, or with the model that a preset states."""
+    chosen = {name: value for name, value in given.items() if value is not None}
+    if chosen.get("complete") == "auto":
+        del chosen["complete"]
+    quartic = force_field.order in (3, 4) and not obstacle(force_field)
+    best = {"complete": "yes" if quartic else "auto", "coriolis": force_field.rotation is not None}
+    return Settings(**(preset.spectrum if preset else best) | chosen | {"scheme": "bands"})

@@ -115,7 +115,7 @@ def _scheme_controls(choice: Choice) -> None:
     common: dict[str, Any] = {"required": True, "width": "stretch", "persist_state": "session"}
     st.segmented_control(
         "Scheme",
-        get_args(SchemeName),
+        [name for name in get_args(SchemeName) if offers_of(name).every_level],
         key="form_scheme",
         on_change=_new_scheme,
         help="Adaptive (recommended) is faster, and gives error bars. Paper is the published algorithm.",

@@ -1,4 +1,4 @@
-"""R, P, B and S for the adaptive scheme, and the ranks of its blocks."""
+"""R, P, B and S for the adaptive scheme."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,6 @@ from cpmsbii.messages import InputError
 # R and P for each quality. They are pure numbers, so they suit any unit.
 _QUALITIES = {"quick": (14, 8), "standard": (24, 8), "precise": (56, 10)}
 _LOWEST_RANK = 5
-_WARM_UP_SOLVES = 4
 _WIDE_CHAIN = 24
 
 
@@ -31,14 +30,3 @@ def with_defaults(settings: Settings, model: Model, wanted: range, available: in
     return replace(
         settings, rank=rank, inverses=settings.inverses or inverses, blocks=blocks, shifts=shifts[:1]
     )
-
-
-def rank_ladder(rank: int, blocks: int) -> list[int]:
-    """Ranks that double up to `rank`, or rise more gently where that many doublings do not fit."""
-    lowest = max(rank / 2 ** (blocks - 1), min(rank, 2))
-    return [round(step) for step in np.geomspace(rank, lowest, blocks)[::-1]]
-
-
-def block_solves(inverses: int, block: int) -> int:
-    """The warm-up block is not shown, and its few terms settle early."""
-    return inverses if block else min(inverses, _WARM_UP_SOLVES)

@@ -13,17 +13,17 @@ from cpmsbii.engine.operator.configurations import start_count
 from cpmsbii.engine.operator.mean_field import solve_mean_field
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult, project_and_correct
-from cpmsbii.engine.schemes.adaptive.defaults import block_solves, rank_ladder
 from cpmsbii.engine.schemes.adaptive.growth import supply_what_is_lacking
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.report import publish_levels, verdict_on
 from cpmsbii.engine.schemes.adaptive.saved import saved_arrays, saved_state
 from cpmsbii.engine.schemes.adaptive.start_states import survey_neighbours, with_degenerate_partners
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
-from cpmsbii.engine.schemes.adaptive.vectors import LARGEST_NORMS, BlockSetup, Solved, solve_at_rank
 from cpmsbii.engine.schemes.adaptive.workload import block_seconds
 from cpmsbii.engine.settings import MAX_SHIFTS
+from cpmsbii.engine.steps.deflated_solve import LARGEST_NORMS, BlockSetup, Solved, solve_at_rank
 from cpmsbii.engine.steps.eigenstates import Eigenstates
+from cpmsbii.engine.steps.ladder import block_solves, ranks_with_warm_up, refined_ranks
 from cpmsbii.engine.steps.task_costs import TaskCosts
 
 _LEAST_START_WEIGHT = 0.2
@@ -83,7 +83,7 @@ class AdaptiveRun:
     def _begin(self, basis: Integers, may_grow: bool) -> None:
         plan, self._modal_basis = self._plan, self._modal_basis_of(basis)
         rank, _, blocks, (count, *_) = plan.parameters
-        stop, ranks = plan.first_level + plan.levels, rank_ladder(rank, blocks)
+        stop = plan.first_level + plan.levels
         most = min(3 * max(count, start_count(stop)) + 60, MAX_SHIFTS)
         quanta = with_degenerate_partners(plan.mean_field, plan.candidates[:count], plan.candidates, most)
         self._state = AdaptiveState(
@@ -95,7 +95,7 @@ class AdaptiveRun:
             most_states=most,
             ground=float(plan.estimates[0]),
             cap=float(plan.estimates[min(stop, len(quanta)) - 1]),
-            ranks=np.array([max(1, ranks[0] // 3), *ranks]),
+            ranks=ranks_with_warm_up(rank, blocks),
         )
         diagonal = self._modal_basis.mean_field.diagonal(quanta)
         self._state.add_start_states(quanta, diagonal - diagonal.min() + self._state.ground)
@@ -113,8 +113,7 @@ class AdaptiveRun:
         self._monitor.continue_from(saved.snapshot)
         (rank, _, blocks, _), reached = self._plan.parameters, int(state.ranks[-1])
         if rank > reached:
-            higher = [step for step in rank_ladder(rank, blocks) if step > 1.25 * reached]
-            state.ranks, state.repeats = np.append(state.ranks, higher or [rank]), 0
+            state.ranks, state.repeats = refined_ranks(state.ranks, rank, blocks), 0
         return state
 
     def _stage(self, activity: str) -> str:

@@ -60,6 +60,7 @@ def publish_levels(
         zero_point_energy=float(spectrum.energies[0]),
     )
     assigned = assign_labels(result.configurations, result.weights, plan.model.force_field.mode_names)
+    species = plan.species_of(result.configurations, result.weights)
     return monitor.update(
         basis=modal_basis.mean_field.basis,
         window=plan.settings.absolute_window(step.zero_point_energy)
@@ -71,6 +72,7 @@ def publish_levels(
                 step.variational[at],
                 step.uncertainties[at],
                 *assignment,
+                symmetry=species[at],
                 large_amplitude=bool(result.large_amplitude[at]),
             )
             for at, assignment in enumerate(assigned)

@@ -1,6 +1,5 @@
 """From the projection and the vectors' corrections to levels with error bars."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ import numpy as np
 from cpmsbii.arrays import Floats
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
+from cpmsbii.engine.steps.calibration import Calibration, calibrated
 from cpmsbii.engine.steps.projection import Projection, Ritz
 from cpmsbii.engine.steps.tensor import CPVector
 
@@ -17,15 +17,6 @@ from cpmsbii.engine.steps.tensor import CPVector
 _SHIFT_ERROR_FACTOR = 2
 _ROUNDING = 1e-12
 _HIGHER_ORDERS = 0.5  # the doubt in a correction as large as a mean frequency
-_LEAST_DOUBT = 0.085  # as a share of the correction
-_SCATTER_DOUBT = 0.9  # for gains that scatter about their promises
-_FIRST_BLOCK_DOUBT = 0.12  # for a ratio that only the warm-up block vouches for
-
-# The scale of the correction, set on the same problems.
-_LEAST_PROGRESS = 0.1  # a block that promises less of the earlier correction is too little to measure
-_RATIO_RANGE = (0.2, 1.4)
-# What is left of a residual lies higher than what was removed, where H₀ is a better guide.
-_TRUST_BELOW_ONE, _TRUST_ABOVE_ONE = 0.8, 0.5
 _LEAST_DISTANCE = 1e-3  # as a share of the spectrum's span
 
 
@@ -96,26 +87,13 @@ def extract_spectrum(
     )
 
 
-def _calibrate(
-    state: AdaptiveState, variational: Floats, correction: Floats, wanted: slice
-) -> tuple[float, float]:
-    """Compare what the levels gained since the last block with what their corrections had promised.
-
-    Returns the factor to apply to a correction, and the share of a correction by which it may then be off.
-    """
+def _calibrate(state: AdaptiveState, variational: Floats, correction: Floats, wanted: slice) -> Calibration:
     levels = slice(wanted.start, min(wanted.stop, len(state.last_variational)))
-    earlier = state.last_correction[levels]
-    promised, gained = correction[levels] - earlier, state.last_variational[levels] - variational[levels]
-    if promised.sum() <= _LEAST_PROGRESS * abs(earlier.sum()) or not earlier.any():
-        return state.scale, state.doubt
-    ratio = float(np.clip(gained.sum() / promised.sum(), *_RATIO_RANGE))
-    scatter = float(np.linalg.norm(gained - ratio * promised) / np.linalg.norm(earlier))
-    scale = 1 + (_TRUST_BELOW_ONE if ratio < 1 else _TRUST_ABOVE_ONE) * (ratio - 1)
-    doubt = _LEAST_DOUBT + _SCATTER_DOUBT * scatter
-    if state.block == 1:
-        return scale, min(doubt + _FIRST_BLOCK_DOUBT * abs(ratio - 1), 1.0)
-    # Under strong coupling the ratio swings from block to block, and neither value can be trusted alone.
-    return (scale + state.scale) / 2, min(math.hypot(doubt, scale - state.scale), 1.0)
+    gained, before = (
+        state.last_variational[levels] - variational[levels],
+        Calibration(state.scale, state.doubt),
+    )
+    return calibrated(before, gained, state.last_correction[levels], correction[levels], state.block == 1)
 
 
 def _shift_errors(projection: Projection, ritz: Ritz, leakage: Floats, shifts: Floats) -> Floats:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpmsbii.engine.plan import Plan
-from cpmsbii.engine.schemes.adaptive.defaults import block_solves, rank_ladder
 from cpmsbii.engine.schemes.adaptive.state import active_modals
 from cpmsbii.engine.schemes.interface import Workload
+from cpmsbii.engine.steps.ladder import block_solves, ranks_with_warm_up
 from cpmsbii.engine.steps.task_costs import TaskCosts
 
 _SET_UP_SECONDS = 6e-4  # the Python around one vector's kernels
@@ -19,9 +19,9 @@ def workload(plan: Plan) -> Workload:
     basis = np.array(plan.basis)
     active = basis if plan.surface.completed else active_modals(plan.candidates[:count], basis)
     costs, correcting = TaskCosts.of(plan.model.chain, active), TaskCosts.of(plan.correction_chain, active)
-    full, ladder = min(count, plan.levels + 2), rank_ladder(final, blocks)
+    full = min(count, plan.levels + 2)
     useful = int(min(np.exp(min(np.log(np.sort(costs.sizes)[:-1]).sum(), 20.0)) + 0.5, final))
-    ranks = [min(rank, useful) for rank in (max(1, ladder[0] // 3), *ladder)]
+    ranks = [min(rank, useful) for rank in ranks_with_warm_up(final, blocks).tolist()]
     seconds = sum(
         block_seconds(
             costs,

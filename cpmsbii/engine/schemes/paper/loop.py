@@ -162,9 +162,18 @@ class PaperRun:
         marked = levels_exciting(
             plan.candidates, overlaps[:, wanted] ** 2, plan.surface.large_amplitude
         ).tolist()
+        species = plan.species_of(plan.candidates, overlaps[:, wanted] ** 2)
         self._monitor.update(
             levels=tuple(
-                Level(wanted.start + at, energy, energy, None, *assigned[at], large_amplitude=marked[at])
+                Level(
+                    wanted.start + at,
+                    energy,
+                    energy,
+                    None,
+                    *assigned[at],
+                    large_amplitude=marked[at],
+                    symmetry=species[at],
+                )
                 for at, energy in enumerate(energies)
             ),
             history=(*self._monitor.snapshot.history, step),

@@ -35,6 +35,7 @@ class BlockSetup:
     sweeps: int
     seed: tuple[int, int]
     largest_norm: float
+    attempts: tuple[tuple[float, float], ...] = _ATTEMPTS
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def solve_at_rank(
     system = new_local_system(hamiltonian, rank, int(setup.active.max()))
     deflation = new_deflation(setup.quanta, target, 1.5 * span + setup.mean_frequency, rank)
     solves_per_step = max(1, int(STEP_SECONDS / seconds))
-    for noise, retreat in _ATTEMPTS:
+    for noise, retreat in setup.attempts:
         grown = _with_new_terms(hamiltonian, setup, target, vector, rank, noise, random)
         environments = new_environments(hamiltonian, grown.weights, grown.factors, setup.active)
         cap = setup.cap - retreat * span - hamiltonian.constant

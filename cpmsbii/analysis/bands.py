@@ -1,0 +1,149 @@
+"""A bands run as a spectroscopist reads it: its lines, and one row for each fundamental."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cpmsbii.engine.snapshot import Fundamental, Level, Snapshot
+from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.symmetry import Symmetry
+from cpmsbii.problem.vpt2 import vpt2_of_labels
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_DEGENERATE = 1e-4  # as a share of the frequency
+_LEAST_WEIGHT = 0.02
+
+
+@dataclass(frozen=True)
+class SpectrumLine:
+    """`energy` is from the ground state. An `estimated` line's energy was added up, not computed."""
+
+    energy: float
+    uncertainty: float
+    model_uncertainty: float | None
+    intensity: float | None
+    label: str
+    symmetry: str | None
+    estimated: bool
+    large_amplitude: bool
+
+
+@dataclass(frozen=True)
+class LineShare:
+    energy: float
+    weight: float
+    label: str
+
+
+@dataclass(frozen=True)
+class FundamentalBand:
+    """The figures are those of the line that holds most of the fundamental; None if it was not computed.
+
+    `centre` is the mean of its `lines`, by weight.
+    """
+
+    mode: str
+    harmonic: float
+    vpt2: float | None
+    symmetry: str | None
+    large_amplitude: bool
+    energy: float | None = None
+    uncertainty: float | None = None
+    model_uncertainty: float | None = None
+    intensity: float | None = None
+    centre: float | None = None
+    lines: tuple[LineShare, ...] = ()
+
+
+def spectrum_lines(snapshot: Snapshot) -> tuple[SpectrumLine, ...]:
+    """Line k is the snapshot's level k + 1."""
+    ground = snapshot.zero_point_energy or 0.0
+    return tuple(
+        SpectrumLine(
+            level.energy - ground,
+            level.uncertainty or 0.0,
+            level.model_uncertainty,
+            level.intensity,
+            level.label,
+            level.symmetry,
+            level.estimated,
+            level.large_amplitude,
+        )
+        for level in snapshot.levels[1:]
+    )
+
+
+def fundamental_bands(snapshot: Snapshot, force_field: ForceField) -> tuple[FundamentalBand, ...]:
+    """One a mode, in the file's order. Before any line is known they hold the harmonic and VPT2 values."""
+    names, frequencies = force_field.mode_names, np.array(force_field.frequencies)
+    second_opinions = vpt2_of_labels(force_field, [f"ν{name}" for name in names], snapshot.model.coriolis)
+    computed = {each.mode: each for each in snapshot.fundamentals if snapshot.levels and each.shares}
+    bands = []
+    for name, harmonic, vpt2, species in zip(
+        names, frequencies.tolist(), second_opinions, Symmetry.of(force_field).modes, strict=True
+    ):
+        known = (name, harmonic, vpt2, species, name in snapshot.model.large_amplitude_modes)
+        if name not in computed:
+            bands.append(FundamentalBand(*known))
+            continue
+        degenerate = (np.abs(frequencies / harmonic - 1) < _DEGENERATE).sum() > 1
+        shares = _shares(snapshot, computed[name], bool(degenerate))
+        level, main = max(shares, key=lambda share: share[1].weight)
+        lines = tuple(share for _, share in shares if share.weight >= min(_LEAST_WEIGHT, main.weight))
+        centre = sum(line.energy * line.weight for line in lines) / sum(line.weight for line in lines)
+        bands.append(
+            FundamentalBand(
+                *known,
+                main.energy,
+                level.uncertainty,
+                level.model_uncertainty,
+                level.intensity,
+                centre,
+                lines,
+            )
+        )
+    return tuple(bands)
+
+
+def _shares(snapshot: Snapshot, fundamental: Fundamental, degenerate: bool) -> list[tuple[Level, LineShare]]:
+    """A degenerate line's components, which their error bars cannot tell apart, count as one."""
+    groups: list[list[tuple[Level, float]]] = []
+    for share in fundamental.shares:
+        level, last = snapshot.levels[share.level], groups[-1][-1][0] if groups else None
+        if (
+            last
+            and degenerate
+            and level.energy - last.energy <= min(level.uncertainty or 0, last.uncertainty or 0)
+        ):
+            groups[-1].append((level, share.weight))
+        else:
+            groups.append([(level, share.weight)])
+    ground, leaders = (
+        snapshot.zero_point_energy or 0.0,
+        [max(group, key=lambda each: each[1])[0] for group in groups],
+    )
+    return [
+        (level, LineShare(level.energy - ground, sum(weight for _, weight in group), level.label))
+        for level, group in zip(leaders, groups, strict=True)
+    ]
+
+
+def partners_text(band: FundamentalBand) -> str:
+    """The other lines that share a fundamental, each with its energy and its share."""
+    others = [line for line in band.lines if line.energy != band.energy]
+    return "; ".join(f"{line.energy:.5g} ({line.weight:.0%}, {line.label})" for line in others)
+
+
+def fundamental_table(bands: tuple[FundamentalBand, ...]) -> "pd.DataFrame":
+    import pandas as pd  # slow to import, and the command line does without
+
+    rows = [
+        {name: value for name, value in vars(band).items() if name != "lines"}
+        | {"partners": partners_text(band)}
+        for band in bands
+    ]
+    numbers = ("vpt2", "energy", "uncertainty", "model_uncertainty", "intensity", "centre")
+    return pd.DataFrame(rows).astype(dict.fromkeys(numbers, float))

@@ -1,0 +1,1 @@
+"""The bands scheme: every fundamental and what borrows from it, without the levels below."""

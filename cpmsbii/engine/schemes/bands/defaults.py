@@ -1,0 +1,66 @@
+"""R, P, B and S for the bands scheme, and the states that get a vector from the start."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from cpmsbii.arrays import Integers
+from cpmsbii.engine.operator.configurations import labelled_configuration, without_known
+from cpmsbii.engine.operator.mean_field import Model
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.settings import MAX_SHIFTS, Settings
+from cpmsbii.messages import InputError
+
+MODALS = 8
+"""The local solver takes this many functions for the price of one."""
+SPARE_MODALS = 4
+
+_QUALITIES = {"quick": (12, 8), "standard": (24, 8), "precise": (56, 10)}
+_LOWEST_RANK = 5
+_FEWEST_PARTNERS = 40  # vectors allowed beyond the fundamentals'
+_RANGE_MARGIN = 1.15  # a fundamental this far above a range may still lend to it
+
+
+def with_defaults(settings: Settings, model: Model, wanted: range, available: int) -> Settings:
+    force_field, (rank, inverses) = model.force_field, _QUALITIES[settings.quality]
+    for label in settings.states:
+        labelled_configuration(label, force_field.mode_names)
+    rank, needed = settings.rank or rank, 1 + force_field.modes + len(settings.states)
+    shifts = settings.shifts or (min(needed + max(_FEWEST_PARTNERS, force_field.modes // 2), MAX_SHIFTS),)
+    if shifts[0] < needed:
+        raise InputError(
+            f"S = {shifts[0]} is too small: the fundamentals and named states need {needed} vectors."
+        )
+    blocks = settings.blocks or max(1 + int(math.log2(rank / _LOWEST_RANK)), 2 if rank >= _LOWEST_RANK else 1)
+    return replace(
+        settings, rank=rank, inverses=settings.inverses or inverses, blocks=blocks, shifts=shifts[:1]
+    )
+
+
+def first_states(plan: Plan) -> Integers:
+    """The ground state, the fundamentals that the range needs, and the states asked for by name."""
+    force_field, settings = plan.model.force_field, plan.settings
+    fundamentals = np.eye(force_field.modes, dtype=np.uint8)
+    if settings.transitions:
+        fundamentals = fundamentals[
+            np.array(force_field.frequencies) < _RANGE_MARGIN * settings.transitions[1]
+        ]
+    states = np.vstack([np.zeros((1, force_field.modes), np.uint8), fundamentals])
+    return np.vstack([states, without_known(named_states(plan), states)])
+
+
+def named_states(plan: Plan) -> Integers:
+    names = plan.model.force_field.mode_names
+    rows = np.array([labelled_configuration(label, names) for label in plan.settings.states], np.uint8)
+    rows = rows.reshape(-1, len(names))
+    for label, row in zip(plan.settings.states, rows, strict=True):
+        if (row >= plan.basis).any():
+            raise InputError(f"The state {label} lies beyond the basis. Give its modes more functions.")
+    return rows
+
+
+def modals_in_use(plan: Plan) -> Integers:
+    """A completed surface's curved valleys need all of them."""
+    needed = np.maximum(MODALS, first_states(plan).max(axis=0).astype(np.int64) + SPARE_MODALS + 1)
+    return np.array(plan.basis) if plan.surface.completed else np.minimum(needed, plan.basis)

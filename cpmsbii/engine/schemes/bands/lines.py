@@ -1,0 +1,103 @@
+"""The lines to report, with their error bars."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.bands.defaults import named_states
+from cpmsbii.engine.schemes.bands.mixing import Mixture
+from cpmsbii.engine.schemes.bands.state import BandsState
+from cpmsbii.engine.schemes.bands.tasks import Measurement
+from cpmsbii.engine.steps.intensities import KM_PER_MOL
+
+LEAST_SHARE = 0.02
+"""Of a fundamental or a named state, for a line to be reported."""
+LEAST_INTENSITY = 1e-3
+"""Of the strongest line's, for any other to be reported."""
+
+# The error bar, set on acetonitrile, ethylene oxide, naphthalene, water and formaldehyde.
+_COMMON_SHARE = 0.5  # of a correction that a line has in common with the ground state, and is still in doubt
+_DRESSING_DOUBT = 0.3  # of a dark state's push, for each unit of weight that the vector has off its start
+_DETUNING = 1.0
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The mixture's `columns` that are reported, the ground state first. `bars` are on the transitions.
+
+    `wanted_shares` are each line's share in fundamentals and named states. `dark_doubts` (bright, dark) is
+    what each dark state's estimated energy leaves in doubt of each bright one's.
+    """
+
+    columns: Integers
+    bars: Floats
+    rank_bars: Floats
+    estimated: np.ndarray
+    wanted_shares: Floats
+    intensities: Floats | None
+    dark_doubts: Floats
+
+
+def lines_of(
+    plan: Plan,
+    state: BandsState,
+    mixture: Mixture,
+    measurements: Sequence[Measurement],
+    moments: Floats | None,
+    doubt: float,
+    gap: float,
+) -> Lines:
+    """`moments` (axes, states) are the dipole's, from the ground state to the mixture's states."""
+    count, weights, ground = len(state.quanta), mixture.rotation**2, mixture.ground
+    transitions = mixture.energies - mixture.energies[ground]
+    named = {row.tobytes() for row in named_states(plan)}
+    is_named = np.array([row.tobytes() in named for row in state.quanta])
+    shares = ((state.quanta.sum(axis=1) == 1) | is_named) @ weights[:count]
+    reported, intensities = shares >= LEAST_SHARE, None
+    # A fundamental spread very thinly still gets its largest line.
+    reported[weights[:count][state.quanta.sum(axis=1) == 1].argmax(axis=1)] = True
+    if moments is not None:
+        intensities = KM_PER_MOL * transitions * ((moments @ mixture.rotation) ** 2).sum(axis=0)
+        reported |= intensities > LEAST_INTENSITY * intensities.max()
+    if plan.settings.transitions:
+        low, high = plan.settings.transitions
+        reported &= (transitions >= low) & (transitions <= high)
+    reported |= is_named @ weights[:count] >= LEAST_SHARE
+    columns = np.append(ground, np.flatnonzero(reported & (transitions > 0)))
+
+    bright, dark = weights[:count, columns], weights[count:, columns]
+    sizes = -np.array([each.correction for each in measurements])
+    tails = 1 - np.array([each.start_weight for each in measurements])
+    own_doubts = doubt * (np.abs(sizes - sizes[0]) + _COMMON_SHARE * np.minimum(sizes, sizes[0]))
+    own_doubts[0] = doubt * sizes[0]
+    # Each vector was solved at its own energy, and a line that mixes it in lies at another.
+    distances = np.minimum(np.abs(mixture.bright_energies[:, None] - mixture.energies[columns]), gap)
+    detuning = _DETUNING * (bright * tails[:, None] * distances**2).sum(axis=0) / gap
+    dark_doubts = _dark_doubts(mixture, tails)
+    # A dark state may lie nearer than its estimate, and then take more than the eigenvector shows.
+    from_dark = np.maximum(
+        mixture.dark.doubts[mixture.mixed] @ dark, np.sqrt((dark_doubts**2).sum(axis=1)) @ bright
+    )
+    rank_bars = (
+        own_doubts @ bright + own_doubts[1:].mean() * dark.sum(axis=0) if count > 1 else own_doubts @ bright
+    )
+    return Lines(
+        columns=columns,
+        bars=np.hypot(rank_bars, from_dark) + detuning + 1e-12 * np.abs(mixture.energies[columns]),
+        rank_bars=rank_bars,
+        estimated=dark.sum(axis=0) > 0.5,
+        wanted_shares=shares[columns],
+        intensities=None if intensities is None else intensities[columns],
+        dark_doubts=dark_doubts,
+    )
+
+
+def _dark_doubts(mixture: Mixture, tails: Floats) -> Floats:
+    dark = mixture.dark
+    couplings, distances = np.abs(dark.couplings), np.abs(mixture.bright_energies[:, None] - dark.energies)
+    pushes = couplings**2 / (distances + couplings + dark.doubts + 1e-300)
+    moved = np.minimum(dark.mixing(mixture.bright_energies) * dark.doubts, couplings)
+    return moved + _DRESSING_DOUBT * tails[:, None] * pushes

@@ -1,0 +1,238 @@
+"""The outer loop of the bands scheme."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine import notices
+from cpmsbii.engine.execution.checkpoint import Checkpoint
+from cpmsbii.engine.execution.monitor import Live, Monitor
+from cpmsbii.engine.execution.workers import Task
+from cpmsbii.engine.operator.hamiltonian import in_modal_basis, sketch_in_modal_basis
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.bands.brightness import brightness
+from cpmsbii.engine.schemes.bands.defaults import SPARE_MODALS, first_states, modals_in_use
+from cpmsbii.engine.schemes.bands.lines import Lines, lines_of
+from cpmsbii.engine.schemes.bands.mixing import Mixture, mix
+from cpmsbii.engine.schemes.bands.neighbourhood import Neighbourhoods
+from cpmsbii.engine.schemes.bands.promotion import promoted_states
+from cpmsbii.engine.schemes.bands.report import publish_lines
+from cpmsbii.engine.schemes.bands.state import BandsState
+from cpmsbii.engine.schemes.bands.tasks import Measurement, Measuring, measure_bright, solve_bright
+from cpmsbii.engine.schemes.bands.workload import block_seconds
+from cpmsbii.engine.steps.basis import edge_functions, truncation_errors
+from cpmsbii.engine.steps.calibration import Calibration, calibrated
+from cpmsbii.engine.steps.correction import Resolvent
+from cpmsbii.engine.steps.deflated_solve import BlockSetup, Solved
+from cpmsbii.engine.steps.eigenstates import Eigenstates
+from cpmsbii.engine.steps.ladder import block_solves, ranks_with_warm_up, refined_ranks
+from cpmsbii.engine.steps.projection import EMPTY, Extension, Projection
+from cpmsbii.engine.steps.task_costs import TaskCosts
+
+_ATTEMPTS = ((10.0, 0.0), (2.0, 0.0), (0.5, 0.0))  # ever less noise on new terms, and no retreat of the shift
+_LARGEST_NORM = 2.5  # beyond it, the start state is no longer most of its vector
+_RESOLVENT_START = 0.8  # as a share of the gap
+_MOST_REPEATS = 1
+_RANK_EXPONENT = 1.5  # errors fall about as this power of the rank
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    variational: Floats
+    corrections: Floats
+    calibration: Calibration
+    mixture: Mixture
+    lines: Lines
+
+
+class BandsRun:
+    def __init__(self, plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> None:
+        self._plan, self._monitor, self._checkpoint = plan, monitor, checkpoint
+        self._hamiltonian, self._sizes = in_modal_basis(plan.mean_field), modals_in_use(plan)
+        self._costs = TaskCosts.of(plan.model.chain, self._sizes)
+        self._neighbourhoods = Neighbourhoods.of(plan.mean_field, self._sizes)
+        self._lists: dict[bytes, Integers] = {}
+        self._measured: list[Measurement] = []  # in this block, as is the projection
+        self._projection = EMPTY
+        rank, _, blocks, _ = plan.parameters
+        if saved := checkpoint.load():
+            self._state = BandsState.saved(saved.vectors, saved.arrays)
+            self._state.ranks = refined_ranks(self._state.ranks, rank, blocks)
+            monitor.continue_from(saved.snapshot)
+        else:
+            self._state, starts = (
+                BandsState.empty(ranks_with_warm_up(rank, blocks), len(plan.basis)),
+                first_states(plan),
+            )
+            self._state.add(
+                starts, plan.estimates[0] + plan.mean_field.excitation(starts), self._hamiltonian.offsets
+            )
+            monitor.update(start_shifts=tuple(self._state.shifts.tolist()))
+
+    def run(self) -> Live[None]:
+        state = self._state
+        while True:
+            self._monitor.expect(self._remaining_seconds())
+            yield from self._solve_vectors()
+            outcome = self._outcome = yield from self._measure_and_mix()
+            if state.block > 0:
+                yield publish_lines(
+                    self._monitor, self._plan, state, outcome.mixture, outcome.lines, self._basis_errors()
+                )
+                self.save()
+            promoted = self._promoted(outcome)
+            if state.on_last_block and (not len(promoted) or state.repeats >= _MOST_REPEATS):
+                return
+            self._prepare_next_block(outcome, promoted)
+
+    def save(self) -> None:
+        self._checkpoint.save(self._monitor.update(), self._state.vectors, self._state.saved_arrays())
+
+    def eigenstates(self) -> Eigenstates:
+        """Only the part of each line that lies in the vectors."""
+        mixture, vectors = self._outcome.mixture, self._state.vectors
+        bright = mixture.rotation[: len(vectors), self._outcome.lines.columns]
+        coefficients = mixture.orthonormaliser @ (bright / np.maximum(np.linalg.norm(bright, axis=0), 1e-300))
+        return Eigenstates(vectors, coefficients, self._plan.mean_field.modals, self._sizes)
+
+    def _listed(self, start: Integers) -> Integers:
+        if (key := start.tobytes()) not in self._lists:
+            self._lists[key] = self._neighbourhoods.around(start)
+        return self._lists[key]
+
+    def _stage(self, activity: str) -> str:
+        state = self._state
+        if state.block == 0:
+            return "Start vectors"
+        return f"Block {state.block} of {len(state.ranks) - 1}, rank {state.ranks[state.block]}: {activity}"
+
+    def _remaining_seconds(self) -> float:
+        state = self._state
+        lengths = [len(self._listed(row)) for row in state.quanta]
+        return sum(
+            block_seconds(self._plan, lengths, int(state.ranks[block]), block)
+            for block in range(state.block, len(state.ranks))
+        )
+
+    def _solve_vectors(self) -> Live[None]:
+        state, targets = self._state, np.flatnonzero(self._state.solved_in < self._state.block).tolist()
+        gone, tasks = np.zeros(len(state.quanta), dtype=bool), list(map(self._solving_task, targets))
+
+        def keep(position: int, solved: Solved) -> None:
+            target = targets[position]
+            if solved.vector is not None:
+                state.vectors[target], state.shifts[target] = solved.vector, solved.shift
+            elif state.solved_in[target] < 1:
+                gone[target] = True
+                return
+            # Otherwise it keeps its last sound vector, whose larger correction widens its error bar.
+            state.solved_in[target] = state.block
+            self._monitor.update(shifts=tuple(state.shifts.tolist()))
+            if self._checkpoint.due:
+                self.save()
+
+        yield from self._monitor.run(self._stage("solving"), self._hamiltonian, tasks, keep)
+        if gone[0]:
+            raise notices.collapse(self._plan.mean_field, self._plan.hole.modes if self._plan.hole else [])
+        state.lose(gone)
+
+    def _solving_task(self, target: int) -> Task:
+        state, plan, listed = self._state, self._plan, self._listed(self._state.quanta[target])
+        rank = min(int(state.ranks[state.block]), int(np.prod(np.sort(self._sizes)[:-1][:8])))
+        solves, ground = block_solves(plan.parameters[1], state.block), float(plan.estimates[0])
+        setup = BlockSetup(
+            quanta=listed,
+            active=self._sizes,
+            ground=ground,
+            cap=float(plan.mean_field.diagonal(listed[:1])[0]) + self._neighbourhoods.gap / 2,
+            mean_frequency=plan.model.mean_frequency,
+            solves=solves,
+            sweeps=plan.settings.sweeps,
+            seed=(plan.settings.seed, int.from_bytes(listed[0].tobytes(), "little") << 16),
+            largest_norm=_LARGEST_NORM,
+            attempts=_ATTEMPTS,
+        )
+        seconds = plan.settings.sweeps * self._costs.deflated_sweep(rank, len(listed))
+        arguments = (setup, state.vectors[target], rank, float(state.shifts[target]), seconds)
+        return Task(solve_bright, arguments, solves * seconds)
+
+    def _measure_and_mix(self) -> Live[_Outcome]:
+        plan, state, monitor, mean_field = self._plan, self._state, self._monitor, self._plan.mean_field
+        stage = self._stage("projecting and correcting")
+        measuring = sketch_in_modal_basis(mean_field, *plan.sketch) if plan.sketch else self._hamiltonian
+        self._measured += yield from monitor.run(stage, measuring, self._measuring_tasks())
+        extension = Extension(self._projection, state.vectors, self._sizes, self._costs)
+        self._projection = extension.assemble(
+            (yield from monitor.run(stage, self._hamiltonian, extension.tasks))
+        )
+        overlap = self._projection.overlap
+        projection = Projection(overlap, self._projection.hamiltonian + self._hamiltonian.constant * overlap)
+        variational = np.diag(projection.hamiltonian) / np.diag(overlap)
+        corrections = np.array([each.correction for each in self._measured])
+        known = ~np.isnan(state.last_variational)
+        calibration = calibrated(
+            Calibration(state.scale, state.doubt),
+            gained=(state.last_variational - variational)[known],
+            earlier=state.last_correction[known],
+            later=corrections[known],
+            first=state.block == 1,
+        )
+        bright = (
+            (yield from brightness(monitor, mean_field, state, self._sizes, overlap))
+            if plan.record.dipole_order
+            else None
+        )
+        shown = bright.shown(mean_field, state.quanta) if bright else state.quanta[:0]
+        mixture = mix(
+            mean_field, state.quanta, projection, calibration.scale * corrections, self._measured, shown
+        )
+        moments = bright.of_mixture(mixture) if bright else None
+        lines = lines_of(
+            plan, state, mixture, self._measured, moments, calibration.doubt, self._neighbourhoods.gap
+        )
+        return _Outcome(variational, corrections, calibration, mixture, lines)
+
+    def _measuring_tasks(self) -> list[Task]:
+        plan, state, tasks = self._plan, self._state, []
+        resolvent = Resolvent.above(plan.mean_field, _RESOLVENT_START * self._neighbourhoods.gap)
+        wider = np.minimum(self._sizes + SPARE_MODALS, plan.basis)
+        measuring = Measuring(
+            resolvent, resolvent.decays(plan.mean_field), self._sizes, wider, plan.model.mean_frequency
+        )
+        costs = TaskCosts.of(plan.correction_chain, self._sizes)
+        for target in range(len(self._measured), len(state.quanta)):
+            listed, vector = self._listed(state.quanta[target]), state.vectors[target]
+            seconds, excitations = costs.correction(vector.rank), self._neighbourhoods.excitation(listed)
+            arguments = (measuring, listed, excitations, vector, float(state.shifts[target]), seconds)
+            tasks.append(
+                Task(measure_bright, arguments, seconds + costs.projection(vector.rank * len(listed)))
+            )
+        return tasks
+
+    def _basis_errors(self) -> Floats:
+        plan = self._plan
+        edges = edge_functions(plan.mean_field.modals, plan.basis)
+        populations = [vector.populations(self._hamiltonian.offsets, edges) for vector in self._state.vectors]
+        return truncation_errors(plan.model, plan.basis, np.array(populations))
+
+    def _promoted(self, outcome: _Outcome) -> Integers:
+        """Aim at the accuracy of the last block, and be lenient there, since a newcomer means a repeat."""
+        state = self._state
+        if state.block == 0:
+            return state.quanta[:0]
+        fall = (
+            1.0 if state.on_last_block else (state.ranks[state.block] / state.ranks[-1]) ** _RANK_EXPONENT / 3
+        )
+        tolerance = fall * float(np.median(outcome.lines.rank_bars))
+        return promoted_states(self._plan, state, self._sizes, outcome.mixture, outcome.lines, tolerance)
+
+    def _prepare_next_block(self, outcome: _Outcome, promoted: Integers) -> None:
+        state = self._state
+        if state.on_last_block:
+            state.repeats += 1
+        else:
+            state.last_variational, state.last_correction = outcome.variational, outcome.corrections
+            state.scale, state.doubt = outcome.calibration
+            state.block, state.repeats, self._measured, self._projection = state.block + 1, 0, [], EMPTY
+        state.add(promoted, outcome.mixture.estimates.at(promoted)[0], self._hamiltonian.offsets)

@@ -1,0 +1,92 @@
+"""A block's lines as the levels, fundamentals, history and warnings of a snapshot."""
+
+import numpy as np
+
+from cpmsbii.arrays import Floats
+from cpmsbii.engine import notices
+from cpmsbii.engine.execution.monitor import Monitor
+from cpmsbii.engine.operator.configurations import configuration_label
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.bands.defaults import first_states
+from cpmsbii.engine.schemes.bands.lines import LEAST_SHARE, Lines
+from cpmsbii.engine.schemes.bands.mixing import Mixture
+from cpmsbii.engine.schemes.bands.state import BandsState
+from cpmsbii.engine.snapshot import Fundamental, Level, Share, Snapshot, Step
+from cpmsbii.engine.soundness.verdict import wide_bar_notices
+from cpmsbii.engine.steps.assignment import assign_labels, levels_exciting
+from cpmsbii.messages import Notice
+
+
+def publish_lines(
+    monitor: Monitor, plan: Plan, state: BandsState, mixture: Mixture, lines: Lines, basis_errors: Floats
+) -> Snapshot:
+    """`basis_errors` is (bright states, modes)."""
+    quanta = np.vstack([state.quanta, mixture.dark.quanta[mixture.mixed]])
+    weights, energies = mixture.rotation[:, lines.columns] ** 2, mixture.energies[lines.columns].tolist()
+    assigned = assign_labels(quanta, weights, plan.model.force_field.mode_names)
+    floppy, species = (
+        levels_exciting(quanta, weights, plan.surface.large_amplitude),
+        plan.species_of(quanta, weights),
+    )
+    levels = tuple(
+        Level(
+            at,
+            energy,
+            energy,
+            float(lines.bars[at]),
+            *assigned[at],
+            large_amplitude=bool(floppy[at]),
+            intensity=None if lines.intensities is None else float(lines.intensities[at]),
+            symmetry=species[at],
+            estimated=bool(lines.estimated[at]),
+        )
+        for at, energy in enumerate(energies)
+    )
+    step = Step(
+        block=state.block,
+        rank=int(state.ranks[state.block]),
+        vectors=len(state.vectors),
+        dropped=0,
+        seconds=monitor.seconds,
+        shifts=tuple(state.shifts.tolist()),
+        first_level=0,
+        energies=tuple(energies),
+        variational=tuple(energies),
+        uncertainties=tuple(lines.bars.tolist()),
+        zero_point_energy=energies[0],
+    )
+    ordinary = ~(floppy | lines.estimated)
+    errors = (weights[: len(state.quanta)].T @ basis_errors)[ordinary]
+    return monitor.update(
+        window=(energies[0], energies[-1]),
+        levels=levels,
+        fundamentals=_fundamentals(plan, state, weights),
+        history=(*monitor.snapshot.history[: state.block - 1], step),
+        warnings=plan.surface.warnings
+        + _lost_notices(plan, state)
+        + notices.basis_notices(plan.mean_field, errors, lines.bars[ordinary])
+        + (wide_bar_notices(plan, lines.bars[ordinary]) if state.on_last_block else ()),
+    )
+
+
+def _fundamentals(plan: Plan, state: BandsState, weights: Floats) -> tuple[Fundamental, ...]:
+    rows = {int(row.argmax()): at for at, row in enumerate(state.quanta) if row.sum() == 1}
+    fundamentals = []
+    for mode, name in enumerate(plan.model.force_field.mode_names):
+        own = weights[rows[mode]] if mode in rows else np.zeros(1)
+        # A degenerate mode's components share their lines at random, so small parts count too.
+        held = np.flatnonzero(own >= min(LEAST_SHARE, own.max()) / 4) if own.max() > LEAST_SHARE / 2 else []
+        fundamentals.append(Fundamental(name, tuple(Share(int(at), float(own[at])) for at in held if at)))
+    return tuple(fundamentals)
+
+
+def _lost_notices(plan: Plan, state: BandsState) -> tuple[Notice, ...]:
+    asked, names = {row.tobytes() for row in first_states(plan)}, plan.model.force_field.mode_names
+    lost = [configuration_label(row, names) for row in state.lost if row.tobytes() in asked]
+    if not lost:
+        return ()
+    message = (
+        f"Not computed: {', '.join(lost)}. The vector slid to other states, or out of the molecule's well, "
+        "at every attempt. Freezing a large-amplitude mode, or another surface, may help."
+    )
+    return (Notice("missing-bands", message),)

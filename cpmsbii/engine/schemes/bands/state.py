@@ -1,0 +1,88 @@
+"""What a bands run carries from one task to the next. The names in quotes are its checkpoint's format."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.steps.tensor import CPVector
+
+
+@dataclass
+class BandsState:
+    """Arrays run over the bright states `quanta`, the ground state first. Energies are absolute.
+
+    `lost` are states whose vectors slid away; they get none again.
+    """
+
+    ranks: Integers  # of the blocks, from the warm-up on
+    quanta: Integers
+    vectors: list[CPVector]
+    shifts: Floats
+    solved_in: Integers  # the last block in which each was solved, or -1
+    last_variational: Floats  # from the block before; NaN for a newcomer
+    last_correction: Floats
+    lost: Integers
+    block: int = 0
+    repeats: int = 0
+    scale: float = 1.0
+    doubt: float = 0.7
+
+    @classmethod
+    def empty(cls, ranks: Integers, modes: int) -> "BandsState":
+        none = np.zeros((0, modes), np.uint8)
+        return cls(ranks, none, [], np.zeros(0), np.zeros(0, np.int64), np.zeros(0), np.zeros(0), none)
+
+    @property
+    def on_last_block(self) -> bool:
+        return self.block == len(self.ranks) - 1
+
+    def add(self, quanta: Integers, shifts: Floats, offsets: Integers) -> None:
+        unknown = np.full(len(quanta), np.nan)
+        self.quanta, self.shifts = np.vstack([self.quanta, quanta]), np.append(self.shifts, shifts)
+        self.vectors = self.vectors + [CPVector.product(row, offsets) for row in quanta]
+        self.solved_in = np.append(self.solved_in, np.full(len(quanta), -1))
+        self.last_variational = np.append(self.last_variational, unknown)
+        self.last_correction = np.append(self.last_correction, unknown)
+
+    def lose(self, gone: np.ndarray) -> None:
+        self.lost, self.quanta = np.vstack([self.lost, self.quanta[gone]]), self.quanta[~gone]
+        self.vectors = [vector for vector, is_gone in zip(self.vectors, gone, strict=True) if not is_gone]
+        self.shifts, self.solved_in = self.shifts[~gone], self.solved_in[~gone]
+        self.last_variational, self.last_correction = (
+            self.last_variational[~gone],
+            self.last_correction[~gone],
+        )
+
+    def saved_arrays(self) -> dict[str, Any]:
+        return {
+            "ranks": self.ranks,
+            "quanta": self.quanta,
+            "shifts": self.shifts,
+            "solved_in": self.solved_in,
+            "last_variational": self.last_variational,
+            "last_correction": self.last_correction,
+            "lost": self.lost,
+            "block": self.block,
+            "repeats": self.repeats,
+            "scale": self.scale,
+            "doubt": self.doubt,
+        }
+
+    @classmethod
+    def saved(cls, vectors: list[CPVector], arrays: dict[str, Any]) -> "BandsState":
+        return cls(
+            ranks=arrays["ranks"],
+            quanta=arrays["quanta"],
+            vectors=vectors,
+            shifts=arrays["shifts"],
+            solved_in=arrays["solved_in"],
+            last_variational=arrays["last_variational"],
+            last_correction=arrays["last_correction"],
+            lost=arrays["lost"],
+            block=int(arrays["block"]),
+            repeats=int(arrays["repeats"]),
+            scale=float(arrays["scale"]),
+            doubt=float(arrays["doubt"]),
+        )
