@@ -10,7 +10,7 @@ from cpmsbii.messages import InputError
 from tests.formats.helpers import codes, field_of, read, source
 from tests.formats.miniatures import GAUSSIAN, TABLE
 from tests.formats.programs.model_files import cfour_files, checkpoint, gaussian_log, orca_vpt2
-from tests.formats.programs.model_molecules import LINEAR, LOPSIDED, TOP
+from tests.formats.programs.model_molecules import LINEAR, LOPSIDED, TOP, ModelMolecule
 
 each_molecule = pytest.mark.parametrize(
     "molecule", [LOPSIDED, TOP, LINEAR], ids=["lopsided", "top", "linear"]
@@ -200,7 +200,7 @@ def test_cfour(molecule):
     ("changed", "left", "cause"),
     [
         ({"coriolis": None}, (True, True, 3), "^$"),
-        ({"dipolex": ""}, (True, True, 3), "^$"),
+        ({"dipolex": ""}, (True, True, None), "dipolex is empty, although"),
         ({"dipolex": None}, (True, True, None), "Give CFOUR's “dipolex” too"),
         (
             {"dipolez": CFOUR["dipolez"] + "13 0 0 0.5"},
@@ -217,6 +217,12 @@ def test_cfour_s_companions_are_optional_and_checked(changed, left, cause):
     reading = read_set(CFOUR | changed)
     assert held(reading) == left
     assert re.search(cause, said(reading))
+
+
+def test_a_planar_triatomic_has_an_empty_dipole_file():
+    positions = np.array([(0, 1.4, 1.1), (0, 0, 0), (0, -1.5, 1.2)])
+    flat = ModelMolecule(("H", "O", "F"), np.array([1.00783, 15.99491, 18.9984]), positions)
+    flat.check(read_set(cfour_files(flat) | {"dipolex": "\n"}).problem.force_field, dipole_order=3)
 
 
 def test_cfour_s_companions_need_its_force_constants():

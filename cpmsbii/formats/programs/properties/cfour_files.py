@@ -82,6 +82,7 @@ def add_properties(constants: Constants, files: CfourFiles) -> None:
             raise InputError("They need the rotational constants: give CFOUR's file “QUADRATURE” too.")
     if files.keys() & _DIPOLES:
         with or_left_out(constants, "the dipoles"):
+            _check_complete(files, len(constants.modes), modes)
             properties.dipoles = assembly.dipoles_of(_dipole_derivatives(files, constants).items(), modes)
 
 
@@ -117,11 +118,10 @@ def _normal_modes(text: Text, constants: Constants) -> NormalModes:
 def _masses(motions: Floats, name: str) -> Floats:
     """No file has them. They make the modes orthonormal, and keep the centre of mass at rest."""
     count, atoms, _ = motions.shape
-    overlaps = np.einsum("kax,lax->kla", motions, motions).reshape(-1, atoms)
-    equations = np.vstack([overlaps, motions.transpose(0, 2, 1).reshape(-1, atoms)])
-    wanted = np.concatenate([np.eye(count).ravel(), np.zeros(3 * count)])
-    masses, _, rank, _ = np.linalg.lstsq(equations, wanted, rcond=1e-9)
-    if atoms < 2 or rank < atoms or masses.min() < 0.01 or np.abs(equations @ masses - wanted).max() > 1e-3:
+    equations = np.vstack([(motions**2).sum(axis=2), *motions.transpose(2, 0, 1)])
+    masses, _, rank, _ = np.linalg.lstsq(equations, np.repeat([1.0, 0, 0, 0], count), rcond=1e-9)
+    overlaps = np.tensordot(motions * masses[:, None], motions, ((1, 2), (1, 2)))
+    if atoms < 2 or rank < atoms or masses.min() < 0.01 or np.abs(overlaps - np.eye(count)).max() > 1e-3:
         raise InputError(f"No masses make the motions in {name} normal modes.")
     return masses
 
@@ -147,10 +147,17 @@ def _zeta_rows(text: Text) -> Iterator[tuple[Place, int, list[str], float]]:
             raise place.error("expected an axis, two modes and a Coriolis constant.")
 
 
-def _dipole_derivatives(files: CfourFiles, constants: Constants) -> dict[Monomial, Floats]:
-    """A file leaves out what is zero. `i j` and `j i` are two estimates of one derivative."""
+def _check_complete(files: CfourFiles, count: int, modes: NormalModes | None) -> None:
     if missing := [f"“{kind}”" for kind in _DIPOLES if kind not in files]:
         raise InputError(f"Give CFOUR's {' and '.join(missing)} too, even if empty.")
+    for axis, kind in enumerate(_DIPOLES):
+        moves_along = np.abs(modes.vectors[:, :, axis]).max() > 1e-6 if modes else count > 3
+        if moves_along and not files[kind].content:
+            raise InputError(f"{files[kind].name} is empty, although atoms move along that axis.")
+
+
+def _dipole_derivatives(files: CfourFiles, constants: Constants) -> dict[Monomial, Floats]:
+    """A file leaves out what is zero. `i j` and `j i` are two estimates of one derivative."""
     derivatives: dict[Monomial, Floats] = {}
     second = np.zeros((len(constants.modes), len(constants.modes), 3))
     for axis, kind in enumerate(_DIPOLES):
