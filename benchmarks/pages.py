@@ -15,7 +15,13 @@ from tests.browser.driving import button, plot, settle, slider
 
 _REPEATS = 5
 _READING_SECONDS = 3
-_SLIDERS = {"Rank": "Level", "Filter": "Shift σ", "Shifts": "Shifts S", "Resonance": "Cubic constant"}
+_SLIDERS = {
+    "Rank": "Level",
+    "Filter": "Shift σ",
+    "Shifts": "Shifts S",
+    "Resonance": "Cubic constant",
+    "Holes": "Functions n",
+}
 _DRAWN = "JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(plot => plot.data))"
 
 

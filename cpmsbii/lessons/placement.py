@@ -1,7 +1,7 @@
 """One block of shifts, evenly spaced or following the density of levels, and the levels that it finds."""
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -38,7 +38,6 @@ def _example() -> SolvedExample:
     return SolvedExample(Problem(_FORCE_FIELD, (9, 7, 6)), LEVELS)
 
 
-@lru_cache(maxsize=128)
 def search(count: int, follow_levels: bool) -> Search:
     """Only the mean-field estimates guide the shifts. Each starts from the product state nearest to it."""
     example = _example()

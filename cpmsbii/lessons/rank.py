@@ -15,7 +15,7 @@ from cpmsbii.problem.presets import load_preset
 
 LEVELS = 15
 HIGHEST_RANK = 6
-GRID = np.linspace(-4.5, 4.5, 61)
+GRID = np.linspace(-4.5, 4.5, 41)
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,20 @@
 """A Fermi resonance: a stretch tuned through a bend's overtone."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+
+import numpy as np
 
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.solver import solve
 from cpmsbii.problem.definition import Problem
+from cpmsbii.problem.exact import dense_hamiltonian
 from cpmsbii.problem.force_field import ForceField
 
 BEND = 670.0
-STRETCHES = tuple(2 * BEND + offset for offset in (-150, -100, -65, -40, -18, 0, 18, 40, 65, 100, 150))
+STRETCHES = tuple(2 * BEND + offset for offset in range(-150, 151, 5))
 
+_BASIS = (6, 9)
+_RUN_EVERY = 15  # a run takes a hundred times as long as diagonalising so small a matrix
 _SETTINGS = Settings(levels=4, rank=4, blocks=1, inverses=4)
 
 
@@ -23,12 +27,19 @@ class Dyad:
     stretch_shares: tuple[float, ...]
 
 
+@dataclass(frozen=True)
+class Crossing:
+    """For one coupling: the exact dyad at all STRETCHES, and the adaptive scheme's at some."""
+
+    exact: list[Dyad]
+    runs: list[Dyad]
+
+
 def model(stretch: float, coupling: float) -> Problem:
     """Two harmonic modes and the one cubic constant φ₁₂₂."""
-    return Problem(ForceField((stretch, BEND), {(0, 1, 1): coupling / 2}), (6, 9))
+    return Problem(ForceField((stretch, BEND), {(0, 1, 1): coupling / 2}), _BASIS)
 
 
-@lru_cache(maxsize=2048)
 def dyad(stretch: float, coupling: float) -> Dyad:
     calculation = solve(model(stretch, coupling), _SETTINGS, workers=1)
     *_, last = calculation
@@ -41,5 +52,12 @@ def dyad(stretch: float, coupling: float) -> Dyad:
     return Dyad(stretch, energies, tuple(shares))
 
 
-def scan(coupling: float) -> list[Dyad]:
-    return [dyad(stretch, coupling) for stretch in STRETCHES]
+def exact_dyad(stretch: float, coupling: float) -> Dyad:
+    energies, states = np.linalg.eigh(dense_hamiltonian(model(stretch, coupling).force_field, _BASIS))
+    bare_stretch = np.ravel_multi_index((1, 0), _BASIS)
+    return Dyad(stretch, tuple(energies[2:4] - energies[0]), tuple(states[bare_stretch, 2:4] ** 2))
+
+
+def crossing(coupling: float) -> Crossing:
+    exact = [exact_dyad(stretch, coupling) for stretch in STRETCHES]
+    return Crossing(exact, [dyad(stretch, coupling) for stretch in STRETCHES[::_RUN_EVERY]])

@@ -11,7 +11,7 @@ from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.schemes.paper.filters import Filter, apply_inverse
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.solver import warm_up
-from cpmsbii.engine.steps.projection import EMPTY, Extension
+from cpmsbii.engine.steps.projection import EMPTY, Extension, Ritz
 from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
 from cpmsbii.problem.definition import Problem
@@ -21,9 +21,9 @@ from cpmsbii.problem.exact import dense_hamiltonian
 class SolvedExample:
     """`energies` and the columns of `states` come from dense diagonalisation, and only judge the engine."""
 
-    def __init__(self, problem: Problem, levels: int) -> None:
+    def __init__(self, problem: Problem, levels: int, shifts: tuple[int, int] | None = None) -> None:
         warm_up()
-        self.plan = make_plan(problem, Settings("paper", levels=levels))
+        self.plan = make_plan(problem, Settings("paper", levels=levels, shifts=shifts))
         self.hamiltonian = in_harmonic_basis(self.plan.model, self.plan.basis)
         self.energies, self.states = np.linalg.eigh(dense_hamiltonian(problem.force_field, self.plan.basis))
         self._costs = TaskCosts.of(self.plan.model.chain, self.plan.basis)
@@ -34,10 +34,13 @@ class SolvedExample:
         recipe = Filter(start.rank, inverses, 1, self.plan.model.mean_frequency, reach)
         return Task(apply_inverse, (recipe, start, shift), 0.0).run(self.hamiltonian)
 
-    def ritz_values(self, vectors: Sequence[CPVector]) -> Floats:
+    def ritz(self, vectors: Sequence[CPVector]) -> Ritz:
         extension = Extension(EMPTY, vectors, self.hamiltonian.sizes, self._costs)
         projection = extension.assemble([task.run(self.hamiltonian) for task in extension.tasks])
-        return projection.ritz(vectors).values + self.hamiltonian.constant
+        return projection.ritz(vectors)
+
+    def ritz_values(self, vectors: Sequence[CPVector]) -> Floats:
+        return self.ritz(vectors).values + self.hamiltonian.constant
 
     def shares(self, vector: CPVector) -> Floats:
         """The vector's share in each exact level."""

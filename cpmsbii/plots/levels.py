@@ -224,7 +224,8 @@ def _columns_film(
 
 def _past_energies(snapshot: Snapshot, relative: bool) -> list[dict[int, float]]:
     """At the start, where each state's shift is a first guess of its level, and at all steps but the last."""
-    guesses = sorted(snapshot.start_shifts) if offers_of(snapshot.settings.scheme).rising_ranks else []
+    offers = offers_of(snapshot.settings.scheme)
+    guesses = sorted(snapshot.start_shifts) if offers.rising_ranks and offers.every_level else []
     moments = [(0, guesses, min(guesses, default=0.0))]
     moments += [(step.first_level, list(step.energies), step.zero_point_energy) for step in snapshot.history]
     return [

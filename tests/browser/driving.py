@@ -43,6 +43,10 @@ def metric(page, label):
     return labelled.get_by_test_id("stMetricValue")
 
 
+def readout(page, label):
+    return page.locator(".stage-readout").filter(has=page.get_by_text(label, exact=True)).locator("output")
+
+
 def fresh(key):
     """Streamlit keeps an element's old copy for a moment when a rerun moves it."""
     return f'.st-key-{key}:not([data-stale="true"])'
@@ -62,6 +66,27 @@ def traces(page, key):
     return page.wait_for_function(
         f"{plot(key)}?.data?.map(({{name, x, y}}) => ({{name, x, y}}))"
     ).json_value()
+
+
+def wait_for_trace(page, key, name, condition):
+    """Until the drawn trace of this name meets a condition, which is JavaScript and calls it `trace`."""
+    page.wait_for_function(f"{plot(key)}?.data?.some(trace => trace.name == {name!r} && ({condition}))")
+
+
+def drag(page, control, *shares):
+    """Takes a slider at its first share of the way and moves it on. The mouse stays down."""
+    box = control.bounding_box()
+    for number, share in enumerate(shares):
+        page.mouse.move(box["x"] + 8 + share * (box["width"] - 16), box["y"] + box["height"] / 2)
+        if number == 0:
+            page.mouse.down()
+
+
+def messages_to_server(page):
+    """A list that grows with each message on the page's socket. Call this before the page is opened."""
+    sent = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
+    return sent
 
 
 def saved(page, name):

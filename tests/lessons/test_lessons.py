@@ -5,10 +5,49 @@ import pytest
 
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot, Step
-from cpmsbii.lessons import filtering, placement, rank, resonance
+from cpmsbii.lessons import algorithm, filtering, holes, placement, rank, resonance
 from cpmsbii.lessons.paper_table import at_step, mean_error, side_by_side
 from cpmsbii.problem.exact import exact_reference
 from cpmsbii.problem.presets import load_preset
+
+
+def test_the_first_block_leaves_mixtures_that_the_projection_unmixes():
+    walk = algorithm.walk()
+    first = walk.blocks[0]
+    assert np.diff(first.shifts) == pytest.approx(np.diff(first.shifts).mean())
+    own, nearest = first.started.argmax(axis=1), np.abs(first.shifts[:, None] - walk.exact).argmin(axis=1)
+    assert first.started.max(axis=1).min() > 0.5
+    mixed = first.filtered.max(axis=1) < 0.95
+    assert mixed.any() and (own != nearest)[mixed].all()
+    own_energies = (first.filtered @ walk.exact)[: algorithm.LEVELS]
+    assert walk.errors(0).max() < np.abs(own_energies - walk.exact[: algorithm.LEVELS]).max() / 100
+
+
+def test_moved_shifts_sit_on_the_ritz_values_and_cut_the_error_tenfold():
+    walk = algorithm.walk()
+    first, second = walk.blocks
+    assert second.shifts == pytest.approx(first.ritz_values[: algorithm.LEVELS])
+    assert second.filtered.max(axis=1).min() > 0.99
+    assert min(walk.errors(0).min(), walk.errors(1).min()) >= 0
+    assert walk.errors(1).max() < walk.errors(0).max() / 10
+
+
+def test_levels_as_given_have_a_plateau_and_then_fall_into_the_hole():
+    given = dict(zip(holes.SIZES, holes.surface_levels(False).levels, strict=True))
+    assert np.ptp([given[size] for size in range(9, 17)], axis=0).max() < 0.01
+    assert given[17][0] == pytest.approx(given[16][0]) and given[17][-1] < given[16][-1] - 100
+    assert given[18][0] < given[16][0] - 100
+    cut = holes.surface_levels(False).cut
+    assert (
+        cut[np.abs(holes.PATH) < holes.reach(16)].min() >= 0 > cut[np.abs(holes.PATH) < holes.reach(18)].min()
+    )
+
+
+def test_the_completed_surface_has_no_hole_and_its_levels_stay_near_the_plateau():
+    given, completed = holes.surface_levels(False), holes.surface_levels(True)
+    assert completed.cut.min() >= 0
+    assert np.ptp(completed.levels[holes.SIZES.index(9) :], axis=0).max() < 0.01
+    assert 6 < np.abs(completed.levels[-1] - given.levels[holes.SIZES.index(16)]).max() < 7
 
 
 @pytest.mark.parametrize(("level", "needed"), [(0, 2), (10, 4)])
@@ -66,8 +105,21 @@ def test_the_dyad_agrees_with_dense_diagonalisation(stretch, coupling):
     )
 
 
+def test_the_runs_lie_on_the_exact_curves_and_the_formula_misses_in_second_order():
+    crossing = resonance.crossing(160)
+    exact = {dyad.stretch: dyad for dyad in crossing.exact}
+    for run in crossing.runs:
+        assert run.energies == pytest.approx(exact[run.stretch].energies, abs=0.05)
+        assert run.stretch_shares == pytest.approx(exact[run.stretch].stretch_shares, abs=0.01)
+    misses = [
+        np.ptp(resonance.exact_dyad(1490, coupling).energies) - np.hypot(150, coupling / 2)
+        for coupling in (20, 40)
+    ]
+    assert misses[1] / misses[0] == pytest.approx(4, rel=0.05)
+
+
 def test_the_levels_avoid_each_other_by_half_the_cubic_constant_and_swap_character():
-    scan = resonance.scan(100)
+    scan = resonance.crossing(100).exact
     closest = min(scan, key=lambda dyad: np.ptp(dyad.energies))
     assert (closest.stretch, np.ptp(closest.energies)) == (
         pytest.approx(1340, abs=10),

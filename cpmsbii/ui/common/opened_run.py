@@ -13,6 +13,7 @@ from cpmsbii.ui.common.molecule_choice import just_carried
 from cpmsbii.ui.common.navigation import page_path
 from cpmsbii.ui.common.problem_choice import choose_own_molecule
 from cpmsbii.ui.common.refusals import explained_later
+from cpmsbii.ui.common.run_page import address_run, is_spectrum, switch_to_page_of
 from cpmsbii.ui.common.server_state import Draft, start, workbench
 
 _IN_FORM = "run_in_form"
@@ -31,6 +32,9 @@ def opened_run() -> Run | None:
         st.session_state.pop(_IN_FORM, None)
     run_id = addressed("run")
     run = workbench().store.get(run_id)
+    if run and is_spectrum(run):
+        close_run()
+        switch_to_page_of(run)
     with explained_later():
         if run_id and run is None:
             close_run()
@@ -63,7 +67,7 @@ def close_run() -> None:
 
 def start_run(request: RunRequest, *, from_form: bool = False) -> Run:
     (run,) = start([request])
-    set_address("run", run.id)
+    address_run(run)
     st.session_state[_BEFORE] = {run.id: st.session_state.get(_LAST_OPENED, "")}
     if from_form:
         st.session_state[_IN_FORM] = run.id

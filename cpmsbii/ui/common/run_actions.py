@@ -43,6 +43,13 @@ def run_button(draft: Draft | InputError, context: Context) -> bool:
 def run_actions(run: Run, state: RunState) -> None:
     if state.status == "damaged":
         return
+    run_controls(run, state)
+    add_reference_control(run)
+    export_menu(run, state)
+
+
+def run_controls(run: Run, state: RunState) -> None:
+    """Cancel, Resume or Refine, whichever applies."""
     if not workbench().owns(visitor(), run):
         st.badge("Read-only", icon=":material/visibility:", color="gray", help="This run is someone else's.")
     elif state.active:
@@ -52,8 +59,6 @@ def run_actions(run: Run, state: RunState) -> None:
         st.button("Resume", icon=":material/resume:", on_click=_start_from, args=(run, None), help=purpose)
     elif state.status == "finished" and run.folder.checkpoint.exists():
         _refine_menu(run, state)
-    add_reference_control(run)
-    export_menu(run, state)
 
 
 def cancel_runs(runs: list[Run]) -> None:

@@ -7,8 +7,8 @@ from cpmsbii.engine.snapshot import Remedy
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import RunState
-from cpmsbii.ui.common.address import set_address
 from cpmsbii.ui.common.refusals import explained_later
+from cpmsbii.ui.common.run_page import address_run
 from cpmsbii.ui.common.server_state import draft_of, start, workbench
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.visitor import visitor
@@ -63,4 +63,4 @@ def _seconds(run_id: str, remedy: Remedy, _run: Run) -> float:
 def _apply(run: Run, remedy: Remedy) -> None:
     with explained_later():
         (started,) = start([remedy_request(run.folder.job(), run.folder.context(), remedy)])
-        set_address("run", started.id)
+        address_run(started)

@@ -1,47 +1,53 @@
-"""The frame of a lesson: a goal, a live figure with its controls, a task and a folded answer."""
+"""The frame of a lesson: a goal and its formula, a live figure, a task and a folded answer."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from cpmsbii.engine.solver import needs_compiling, warm_up
+from cpmsbii.ui.common.stage.component import show_scene
+from cpmsbii.ui.common.stage.scene import Scene
 from cpmsbii.ui.common.status import COMPILING
+
+_COLUMNS = (2, 1)
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """`show(controls, figure)` fills those two places."""
+    """`formula` is LaTeX. `show` draws the figure with its controls."""
 
     tab: str
     title: str
     goal: str
+    formula: str
     task: str
     answer: str
-    show: Callable[[DeltaGenerator, DeltaGenerator], None]
+    show: Callable[[], None]
 
 
 def show_lesson(lesson: Lesson) -> None:
     st.header(lesson.title, anchor=False)
-    st.markdown(lesson.goal)
-    figure, side = st.columns([5, 3], gap="large")
-    controls = side.container()
-    with side.container(border=True):
-        st.markdown(f"**Try it.** {lesson.task}")
-        st.expander("Answer").markdown(lesson.answer)
-    with figure, st.spinner(COMPILING if needs_compiling() else "Starting the engine…"):
-        warm_up()
-    lesson.show(controls, figure)
+    main, side = st.columns(_COLUMNS, gap="large")
+    main.markdown(lesson.goal)
+    with side:
+        st.container(key="formula").latex(lesson.formula)
+        with st.container(border=True):
+            st.markdown(f"**Try it.** {lesson.task}")
+            st.expander("Answer", key=f"answer_{lesson.tab}").markdown(lesson.answer)
+    with main:
+        lesson.show()
 
 
-def slider(place: DeltaGenerator, label: str, key: str, *scale: Any, **options: Any) -> Any:
-    """`scale` is the lowest, highest and first value, and perhaps the step."""
-    return place.slider(label, *scale, key=f"lesson_{key}", persist_state="session", **options)
+def computed(scene: Callable[[], Scene], method: str) -> Callable[[], None]:
+    """Every position of the sliders is computed once for the server, so that the browser need not ask."""
+    shared = st.cache_resource(show_spinner=False)(scene)
 
+    def show() -> None:
+        with st.spinner(COMPILING if needs_compiling() else "Computing the lesson…"):
+            warm_up()
+            ready = shared()
+        show_scene(ready, f"lesson_{ready.panels[0].key}", fill=True)
+        st.caption(method)
 
-def readouts(place: DeltaGenerator, values: dict[str, str | None]) -> None:
-    row = place.container(horizontal=True)
-    for label, value in values.items():
-        row.metric(label, value)
+    return show

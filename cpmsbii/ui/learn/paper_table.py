@@ -1,29 +1,33 @@
 """Reproducing the paper's tables. The run is too long for a page, so it joins the queue like any other."""
 
+from collections.abc import Sequence
+
+import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from cpmsbii.analysis.wording import amount, decimals
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.lessons.paper_table import at_step, mean_error, side_by_side
-from cpmsbii.plots.lessons import table_error_figure
+from cpmsbii.plots.lessons import table_error_film
 from cpmsbii.problem.presets import Preset
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.defaults import preset_settings
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
-from cpmsbii.ui.common.charts import show_figure
 from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.run_actions import cancel_runs, cost_text
 from cpmsbii.ui.common.server_state import draft_of, preset, start, tick_seconds, workbench
+from cpmsbii.ui.common.stage.component import show_scene
+from cpmsbii.ui.common.stage.scene import Panel, Readout, Scene, Slider
 from cpmsbii.ui.common.status import activity, progress_of, show_ending, show_notices
 from cpmsbii.ui.common.text import plain
-from cpmsbii.ui.learn.lesson import Lesson, readouts
+from cpmsbii.ui.learn.lesson import Lesson
 
 _PRESETS = ("oscillators-64", "acetonitrile")
 
 
-def _show(controls: DeltaGenerator, figure: DeltaGenerator) -> None:
+def _show() -> None:
+    controls = st.container(horizontal=True, vertical_alignment="center")
     name = controls.radio(
         "Problem",
         _PRESETS,
@@ -31,40 +35,31 @@ def _show(controls: DeltaGenerator, figure: DeltaGenerator) -> None:
         horizontal=True,
         key="lesson_preset",
         persist_state="session",
+        label_visibility="collapsed",
     )
     chosen, key = preset(name), f"lesson_run_{name}"
     job = Job(chosen.problem, preset_settings(chosen, scheme="paper"), name)
     settings, run = job.settings, workbench().store.get(st.session_state.get(key, ""))
     shifts = " and ".join(map(str, settings.shifts or ()))
-    controls.caption(
+    st.caption(
         f"As in the paper: R = {settings.rank}, P = {settings.inverses}, B = {settings.blocks}, S = {shifts}."
     )
     state = run.state() if run else None
     if run and state and state.active:
         controls.button("Cancel", icon=":material/stop:", on_click=cancel_runs, args=([run],))
-        with figure:
-            st.fragment(_live, run_every=tick_seconds())(chosen, run.id)
+        st.fragment(_live, run_every=tick_seconds())(chosen, run.id)
         return
 
     snapshot = state.snapshot if state and state.status == "finished" else None
-    with controls:
+    with st.container():
         if snapshot:
-            steps = snapshot.history
-            number = st.select_slider(
-                "Vectors in the basis",
-                range(1, len(steps) + 1),
-                len(steps),
-                format_func=lambda number: f"{steps[number - 1].vectors} (block {steps[number - 1].block})",
-                help="Go back through the run, to see what each block added.",
-            )
             show_notices(snapshot.warnings)
-            snapshot = at_step(snapshot, number)
-        else:
-            if state:
-                show_ending(state)
+        elif state:
+            show_ending(state)
+    if snapshot is None:
+        with controls:
             _start_button(chosen, job, key)
-    with figure:
-        _comparison(chosen, snapshot)
+    _comparison(chosen, snapshot, replay=snapshot is not None)
 
 
 def _start_button(chosen: Preset, job: Job, key: str) -> None:
@@ -75,7 +70,7 @@ def _start_button(chosen: Preset, job: Job, key: str) -> None:
             (run,) = start([RunRequest(job, context)])
             st.session_state[key] = run.id
             st.rerun()
-        st.caption(f"It takes {cost}, and is kept on the Runs page.")
+        st.caption(f"It takes {cost}, and is kept on the Runs page.", width="content")
 
 
 def _live(chosen: Preset, run_id: str) -> None:
@@ -83,20 +78,25 @@ def _live(chosen: Preset, run_id: str) -> None:
     if run is None or not (state := run.state()).active:
         st.rerun()
     st.progress(progress_of(state), plain(activity(run, state)))
-    _comparison(chosen, state.snapshot)
+    _comparison(chosen, state.snapshot, replay=False)
 
 
-def _comparison(chosen: Preset, snapshot: Snapshot | None) -> None:
+def _comparison(chosen: Preset, snapshot: Snapshot | None, *, replay: bool) -> None:
     assert chosen.reference
     unit, relative = chosen.problem.force_field.unit, not chosen.reference.relative
-    table = side_by_side(snapshot, chosen.reference, chosen.published[chosen.paper["rank"]])
-    means = {}
-    for column in ("Paper", "This run"):
-        mean = mean_error(table, column, relative=relative)
-        label = f"{column}: mean {'relative ' if relative else ''}error"
-        means[label] = None if mean is None else plain(amount(mean, unit))
-    readouts(st.container(), means)
-    show_figure(table_error_figure(table, unit), "paper_errors")
+    steps = snapshot.history if snapshot and replay else ()
+    moments = [at_step(snapshot, number + 1) for number in range(len(steps))] if snapshot and steps else []
+    published = chosen.published[chosen.paper["rank"]]
+    tables = [side_by_side(then, chosen.reference, published) for then in moments] or [
+        side_by_side(snapshot, chosen.reference, published)
+    ]
+    readouts = _mean_errors(tables, unit, relative)
+    marks = [f"{step.vectors} (block {step.block})" for step in steps]
+    meaning = "Go back through the run, to see what each block added."
+    sliders = [Slider("Vectors in the basis", marks, len(marks) - 1, meaning)] if steps else []
+    panel = Panel.of("paper_errors", table_error_film(tables, unit))
+    show_scene(Scene([panel], sliders, readouts), "lesson_paper", story=chosen.name)
+    table = tables[-1]
     digits = st.column_config.NumberColumn(format=f"%.{decimals(unit)}f")
     st.dataframe(
         table,
@@ -107,16 +107,34 @@ def _comparison(chosen: Preset, snapshot: Snapshot | None) -> None:
     )
 
 
+def _mean_errors(tables: Sequence[pd.DataFrame], unit: str, relative: bool) -> list[Readout]:
+    theirs = mean_error(tables[-1], "Paper", relative=relative)
+    assert theirs
+    ours = [mean_error(table, "This run", relative=relative) for table in tables]
+    quantity, follows = f"mean {'relative ' if relative else ''}error", (0,) if len(tables) > 1 else ()
+
+    def worded(mean: float) -> str:
+        return f"{mean:.1e}".replace("e-0", "e-") if relative else amount(mean, unit)
+
+    return [
+        Readout(f"Paper: {quantity}", [worded(theirs)], ()),
+        Readout(f"This run: {quantity}", [worded(mean) if mean else "—" for mean in ours], follows),
+        Readout("Times the paper's", [f"{mean / theirs:.1f}" if mean else "—" for mean in ours], follows),
+    ]
+
+
 PAPER = Lesson(
     "The paper",
     "Reproduce the paper's table",
     "Kallullathil and Carrington tested the method on 64 coupled oscillators and on acetonitrile. Run "
     "their scheme with their settings, and lay its levels beside theirs and the reference.",
-    "Run it. Do the digits agree with the paper's? Then slide back to the end of block 1: what did the "
+    r"\text{mean error} = \frac1N \sum_{k=1}^{N} \left| E_k - E_k^\text{reference} \right|",
+    "Run it. Are the errors as small as the paper's? Then slide back to the end of block 1: what did the "
     "later shifts buy?",
-    "The errors are of the same size, but the digits differ, and they should: the start vectors hold "
-    "random numbers, and the paper leaves open how a shift picks its start state. Block 1 only locates the "
-    "levels. The later blocks put their shifts on them and solve more often, and that brings the error "
-    "down. What remains is the price of the rank; the adaptive scheme on Explore pays far less.",
+    "No: ours are larger, by the factor that stands above the figure; for the oscillators it is about two. "
+    "The start vectors hold random numbers, and the paper leaves open how a shift picks its start state, "
+    "but we have not found the cause of the gap. Block 1 only locates the levels. The later blocks put their "
+    "shifts on them and solve more often, and that brings the error down. The adaptive scheme on Explore "
+    "does far better than either.",
     _show,
 )

@@ -1,13 +1,13 @@
 """Why a wavefunction cannot be stored in full, and what rank buys."""
 
-from streamlit.delta_generator import DeltaGenerator
-
 from cpmsbii.analysis.wording import amount
 from cpmsbii.lessons.rank import HIGHEST_RANK, LEVELS, expansion, storage
-from cpmsbii.plots.lessons import rank_error_figure, rebuilding_figure
-from cpmsbii.ui.common.charts import show_figure
-from cpmsbii.ui.learn.lesson import Lesson, readouts, slider
+from cpmsbii.plots.lessons import rank_error_film, rebuilding_film
+from cpmsbii.ui.common.stage.scene import Panel, Readout, Scene, Slider
+from cpmsbii.ui.learn.lesson import Lesson, computed
 
+_RANKS = range(1, HIGHEST_RANK + 1)
+_MODES = range(2, 65)
 _FUNCTIONS = 10
 
 
@@ -19,40 +19,45 @@ def _bytes(size: float) -> str:
     return f"{mantissa}×10{exponent.translate(str.maketrans('0123456789', '⁰¹²³⁴⁵⁶⁷⁸⁹'))} bytes"
 
 
-def _show(controls: DeltaGenerator, figure: DeltaGenerator) -> None:
-    rank = slider(
-        controls, "Rank R", "rank", 1, HIGHEST_RANK, 2, help="The number of products that are kept."
+def _scene() -> Scene:
+    rank, level, modes = range(3)
+    expansions = [expansion(number) for number in range(LEVELS)]
+    errors = [amount(terms.energy_errors[kept - 1]) for terms in expansions for kept in _RANKS]
+    missed = [amount(1 - terms.shares[kept - 1]) for terms in expansions for kept in _RANKS]
+    sizes = [storage(count, _FUNCTIONS, kept) for count in _MODES for kept in _RANKS]
+    return Scene(
+        [
+            Panel.of("rebuilt_wavefunction", rebuilding_film(expansions), (level, rank)),
+            Panel.of("error_by_rank", rank_error_film(expansions), (level, rank)),
+        ],
+        [
+            Slider.over("Rank R", _RANKS, 2, "The number of products that are kept."),
+            Slider.over("Level", range(LEVELS), 10, "Of the Hénon–Heiles preset, from the ground state."),
+            Slider.over("Modes D", _MODES, 12, f"Only for the two sizes, with n = {_FUNCTIONS}."),
+        ],
+        [
+            Readout("Energy error", errors, (level, rank)),
+            Readout("Norm missed", missed, (level, rank)),
+            Readout("In full, nᴰ numbers", [_bytes(full) for full, _ in sizes], (modes, rank)),
+            Readout("At rank R, R·n·D", [_bytes(compressed) for _, compressed in sizes], (modes, rank)),
+        ],
+        stacked=True,
     )
-    meaning = "A level of the Hénon–Heiles preset, counted from the ground state."
-    level = slider(controls, "Level", "level", 0, LEVELS - 1, 10, help=meaning)
-    meaning = f"Only for the two sizes below, with n = {_FUNCTIONS} functions for each mode."
-    modes = slider(controls, "Modes D", "modes", 2, 64, 12, help=meaning)
-    full, compressed = storage(modes, _FUNCTIONS, rank)
-    readouts(controls, {"In full, nᴰ numbers": _bytes(full), "At rank R, R·n·D": _bytes(compressed)})
-    terms = expansion(level)
-    with figure:
-        show_figure(rebuilding_figure(terms, rank), "rebuilt_wavefunction")
-        error = amount(terms.energy_errors[rank - 1])
-        figure.markdown(
-            f"Rank {rank} misses {amount(1 - terms.shares[rank - 1])} of the norm, and its energy is off by "
-            f"{error} in {terms.exact_energy:.3f}."
-        )
-        show_figure(rank_error_figure(terms, rank), "error_by_rank")
-        figure.caption(
-            "Against dense diagonalisation. The curve levels off at the accuracy of the run itself."
-        )
 
 
 RANK = Lesson(
     "Rank",
     "What rank buys",
     "With n functions for each of D modes a wavefunction is nᴰ numbers, which soon fit in no computer. The "
-    "CP format keeps a sum of R products instead, ψ = Σᵣ f₁ᵣ(q₁) f₂ᵣ(q₂) ⋯, which is R·n·D numbers. Watch "
+    "CP format keeps a sum of R products instead, which is R·n·D numbers. Watch "
     "a two-mode wavefunction come back term by term.",
+    r"\psi(q_1, \dots, q_D) = \sum_{r=1}^{R}\; \prod_{k=1}^{D} f_{kr}(q_k)",
     "Which rank brings the energy error of level 10 below 0.0001? And that of level 0? At how many modes "
     "does one full vector outgrow a laptop's 16 GB?",
     "Level 10 needs rank 4, and the ground state rank 2: higher levels spread further into the coupled "
     "region, so they need more terms. In both the error falls steeply with each term. A full vector passes "
     "16 GB at 10 modes, fewer than a six-atom molecule has; in CP format it stays at a few kB.",
-    _show,
+    computed(
+        _scene, "Against dense diagonalisation. The curve levels off at the accuracy of the run itself."
+    ),
 )

@@ -22,6 +22,10 @@ class Slider:
     start: int = 0
     help: str = ""
 
+    @classmethod
+    def over(cls, label: str, values: Sequence[float], start: float, help: str = "") -> "Slider":
+        return cls(label, [f"{value:g}" for value in values], values.index(start), help)
+
 
 @dataclass(frozen=True)
 class Readout:
@@ -50,12 +54,13 @@ class Panel:
 
 @dataclass(frozen=True)
 class Scene:
-    """With `replay`, the only slider is time, and gets buttons to play it."""
+    """With `replay`, the only slider is time, and gets buttons to play it. `stacked` panels are one wide."""
 
     panels: Sequence[Panel]
     sliders: Sequence[Slider] = ()
     readouts: Sequence[Readout] = ()
     replay: bool = False
+    stacked: bool = False
 
 
 def _packed(film: Film) -> str:

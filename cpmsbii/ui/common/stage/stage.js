@@ -126,14 +126,14 @@ class Stage {
   }
 
   look(shown) {
-    const whole = this.root.clientWidth;
-    const columns = shown.length > 1 && whole >= 2 * LEAST_WIDTH ? 2 : 1;
+    const whole = Math.floor(this.root.getBoundingClientRect().width);
+    const columns = shown.length > 1 && !this.scene.stacked && whole >= 2 * LEAST_WIDTH ? 2 : 1;
     const rows = Math.ceil(shown.length / columns);
     const width = Math.floor((whole - 2 * GAP * (columns - 1)) / columns);
     const top = this.grid.getBoundingClientRect().top + (this.root.closest(".stMain")?.scrollTop ?? 0);
     let height = shown[0]?.film.layout.height;
     if (this.scene.fill || this.enlarged) {
-      const least = this.enlarged ? 2 * LEAST_HEIGHT : columns === 1 || rows === 1 ? 300 : LEAST_HEIGHT;
+      const least = this.enlarged ? 2 * LEAST_HEIGHT : rows === 1 || whole < 2 * LEAST_WIDTH ? 300 : LEAST_HEIGHT;
       const share = (window.innerHeight - top) / rows - GAP;
       // In steps, so that a shift of a pixel or two does not draw everything again.
       height = Math.floor(Math.max(Math.min(share, 1.1 * width), least) / GAP) * GAP;
@@ -142,7 +142,7 @@ class Stage {
     return {
       width,
       height,
-      fontSize: Math.round(Math.min(Math.max(Math.min(width / 32, height / 17), width < 420 ? 13 : 15), 24)),
+      fontSize: Math.round(Math.min(Math.max(Math.min(width / 32, height / 20), width < 400 ? 13 : 15), 22)),
       fontFamily: style.fontFamily,
       ink: style.getPropertyValue("--st-text-color"),
       paper: style.getPropertyValue("--st-background-color"),
