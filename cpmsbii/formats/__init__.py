@@ -3,6 +3,8 @@
 from cpmsbii.formats.choices import CONVENTIONS
 from cpmsbii.formats.questions import CompanionsNeeded, ConventionNeeded, ImaginaryModes, ScaleNeeded
 from cpmsbii.formats.reading import Reading, list_jobs, read_force_field
+from cpmsbii.formats.references.measured import MeasuredSpectrum, read_measured_spectrum
+from cpmsbii.formats.references.measured_units import MEASURED_AXES, MEASURED_SCALES
 from cpmsbii.formats.references.reading import ReferenceReading, read_reference, reference_reading
 from cpmsbii.formats.source import SourceFile
 from cpmsbii.formats.tables.writer import TEMPLATE, write_table
@@ -10,17 +12,21 @@ from cpmsbii.formats.units import UNITS
 
 __all__ = [
     "CONVENTIONS",
+    "MEASURED_AXES",
+    "MEASURED_SCALES",
     "TEMPLATE",
     "UNITS",
     "CompanionsNeeded",
     "ConventionNeeded",
     "ImaginaryModes",
+    "MeasuredSpectrum",
     "Reading",
     "ReferenceReading",
     "ScaleNeeded",
     "SourceFile",
     "list_jobs",
     "read_force_field",
+    "read_measured_spectrum",
     "read_reference",
     "reference_reading",
     "write_table",
