@@ -176,19 +176,25 @@ def vpt2_of_labels(
 ) -> list[float | None]:
     """The distance from the ground state of each level, such as "ν1 + 2ν3"; None where there is none.
 
-    A label does not tell the components of a degenerate level apart. `near`, the levels' own distances from
-    the ground state, picks the nearest; without it such a level has None.
+    A label does not tell the components of a degenerate level apart. With `near`, the levels' own distances
+    from the ground state, they are paired in order if all are there, else by nearness; without it they have
+    None.
     """
-    theory = Vpt2(force_field, coriolis)
+    theory, sets = Vpt2(force_field, coriolis), degenerate_sets(force_field)
     modes = {name: mode for mode, name in enumerate(force_field.mode_names)}
-    values: list[float | None] = []
-    for position, label in enumerate(labels):
-        excited = _excited_modes(label, modes)
-        energies = np.array([math.nan]) if excited is None else theory.transitions(excited)
-        if np.isnan(energies).any() or (near is None and np.ptp(energies) > _UNSPLIT * abs(energies[0])):
-            values.append(None)
-        else:
-            values.append(float(energies[0 if near is None else np.abs(energies - near[position]).argmin()]))
+    states = {position: _excited_modes(label, modes) for position, label in enumerate(labels)}
+    siblings: dict[tuple[int, ...], list[int]] = {}
+    for position, excited in states.items():
+        if excited is not None:
+            siblings.setdefault(tuple(sorted(sets[excited].tolist())), []).append(position)
+    values: list[float | None] = [None] * len(labels)
+    for positions in siblings.values():
+        for rank, position in enumerate(sorted(positions, key=lambda at: 0 if near is None else near[at])):
+            energies = theory.transitions(states[position] or ())
+            if np.isnan(energies).any() or (near is None and np.ptp(energies) > _UNSPLIT * abs(energies[0])):
+                continue
+            nearest = 0 if near is None else np.abs(energies - near[position]).argmin()
+            values[position] = float(energies[rank if len(positions) == len(energies) else nearest])
     return values
 
 

@@ -74,6 +74,8 @@ def test_degenerate_levels_split_as_in_a_dense_matrix():
     assert theory.transitions((1, 1, 1)) == pytest.approx(exact[7:11], abs=0.05)
     assert np.ptp(exact[3:6]) > 0.3
     assert vpt2_of_labels(field, ["2ν2"], True) == [None]
+    shifted = vpt2_of_labels(field, ["2ν2", "ν2 + ν3", "2ν3"], True, exact[5:2:-1] - 20)
+    assert shifted == pytest.approx(exact[5:2:-1], abs=0.02)
     assert vpt2_of_labels(field, ["2ν2", "2ν3"], True, exact[[3, 5]]) == pytest.approx(
         exact[[3, 5]], abs=0.02
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.symmetry.isotropy import is_isotropic
 from cpmsbii.problem.symmetry.names import ALTERNATIVES, species_name
 from cpmsbii.problem.symmetry.parities import TermSizes, mode_parities
 from cpmsbii.problem.symmetry.point_groups import PointGroup, point_groups
@@ -29,6 +30,7 @@ class Symmetry:
     group: str | None
     _flips: Integers
     _species: ModeSpecies | None = None
+    _isotropic: bool = True
 
     @classmethod
     def of(cls, force_field: ForceField) -> "Symmetry":
@@ -38,7 +40,8 @@ class Symmetry:
         for origin, group, names in _proposals(force_field, shape):
             species = ModeSpecies.of(group, names, force_field.frequencies)
             if species and species.allows(terms):
-                return cls(origin, group.name if shape and shape.group is group else None, flips, species)
+                name = group.name if shape and shape.group is group else None
+                return cls(origin, name, flips, species, is_isotropic(force_field, species))
         return cls("force field", None, flips)
 
     @property
@@ -54,16 +57,30 @@ class Symmetry:
         Where these cannot decide, a label lists what remains, as in "A1+E". A mixed level has None.
         """
         names: Sequence[str]
+        totals = weights.sum(axis=0)
         if self._species:
-            names, possible = self._species.group.species, self._species.possible(quanta, self._flips)
+            names, outside = self._species.group.species, weights.T @ ~self._species.possible(quanta)
+            # Only the prevailing parity counts: coincident A1 and A2 levels mix, and would pass for E.
+            wrong = weights.T @ self._species.of_wrong_parity(quanta, self._flips)
+            outside = np.where(wrong > (1 - _MIXED) * totals[:, None], wrong, outside)
         elif len(self._flips) <= _MOST_CLASS_FLIPS:
             classes = np.arange(2 ** len(self._flips))
             numbers = (quanta @ self._flips.T % 2) @ 2 ** np.arange(len(self._flips))
-            names, possible = [f"Γ{number + 1}" for number in classes], numbers[:, None] == classes
+            names, outside = (
+                [f"Γ{number + 1}" for number in classes],
+                weights.T @ (numbers[:, None] != classes),
+            )
         else:
-            return [None] * weights.shape[1]
-        outside = weights.T @ ~possible
-        return [_label(names, *level) for level in zip(outside, weights.sum(axis=0), strict=True)]
+            return [None] * len(totals)
+        return [self._label(names, *level) for level in zip(outside, totals, strict=True)]
+
+    def _label(self, names: Sequence[str], outside: Floats, total: float) -> str | None:
+        impurity = outside.min()
+        if not impurity < _MIXED * total:
+            return None
+        telling = _TELLING_SHARE if self._isotropic else _MIXED
+        limit = min(telling * total + _TELLING_MULTIPLE * impurity, total / 2)
+        return ALTERNATIVES.join(name for name, weight in zip(names, outside, strict=True) if weight <= limit)
 
 
 def _proposals(
@@ -75,11 +92,3 @@ def _proposals(
             yield "file", group, stated
     if shape and force_field.geometry and (derived := shape.mode_species(force_field.geometry)):
         yield "geometry", shape.group, derived
-
-
-def _label(names: Sequence[str], outside: Floats, total: float) -> str | None:
-    impurity = outside.min()
-    if not impurity < _MIXED * total:
-        return None
-    limit = min(_TELLING_SHARE * total + _TELLING_MULTIPLE * impurity, total / 2)
-    return ALTERNATIVES.join(name for name, weight in zip(names, outside, strict=True) if weight <= limit)

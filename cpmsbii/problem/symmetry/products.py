@@ -11,7 +11,9 @@ from cpmsbii.problem.symmetry.parities import TermSizes
 from cpmsbii.problem.symmetry.point_groups import HIGHEST_ANGULAR_MOMENTUM, PointGroup, overtone_characters
 
 _DEGENERATE = 5e-3  # relative spread of partners' frequencies; integration grids split them by up to 1e-3
-_FORBIDDEN = 10  # times the noise: finite differences leave such constants, wrong species far larger ones
+# Times the noise. Methanol computed without symmetry has forbidden constants of 1.2 cm⁻¹; wrong species
+# forbid constants of tens to hundreds.
+_FORBIDDEN = 30
 _MOST_FLIPS = 3  # no point group has more independent, commuting operations of order two
 
 
@@ -46,6 +48,10 @@ class ModeSpecies:
     def names(self) -> tuple[str, ...]:
         return tuple(self.group.species[index] for index in self.indices)
 
+    @property
+    def degenerate(self) -> bool:
+        return len(self.partners) < len(self.indices)
+
     def allows(self, terms: TermSizes) -> bool:
         """Whether every term that matters has a totally symmetric part."""
         slots = np.append(self.indices, 0)[terms.above(_FORBIDDEN * terms.noise)]
@@ -55,7 +61,7 @@ class ModeSpecies:
         distinct = slots[:, np.unique(keys, return_index=True)[1]]
         return bool(self.group.held_by(self.group.characters[distinct].prod(axis=0))[:, 0].all())
 
-    def possible(self, quanta: Integers, flips: Integers) -> np.ndarray:
+    def possible(self, quanta: Integers) -> np.ndarray:
         """(configurations, species): which species each product state may have a part in."""
         characters = np.ones((len(quanta), len(self.group.operations)))
         for modes in self.partners:
@@ -65,15 +71,18 @@ class ModeSpecies:
                 ladder = [overtone_characters(self.group, species, each) for each in range(totals.max() + 1)]
                 characters *= np.array(ladder)[totals]
         held = self.group.held_by(characters)
-        bending = quanta[:, self.group.dimensions[self.indices] > 1].sum(axis=1, dtype=int)
         if self.group.linear:
+            bending = quanta[:, self.group.dimensions[self.indices] > 1].sum(axis=1, dtype=int)
             held[bending > HIGHEST_ANGULAR_MOMENTUM] = False
-        if bending.any():
-            for flip, traces in self._as_operations(flips):
-                signs = 1 - 2 * (quanta @ flip % 2)
-                # A species has a component of this sign unless the operation gives all of them the other.
-                held &= (self.group.dimensions[:, None] + signs[:, None, None] * traces > 0.5).any(axis=2)
         return held
+
+    def of_wrong_parity(self, quanta: Integers, flips: Integers) -> np.ndarray:
+        """(configurations, species): which species have no component with each product state's parities."""
+        wrong = np.zeros((len(quanta), len(self.group.species)), dtype=bool)
+        for flip, traces in self._as_operations(flips) if self.degenerate else ():
+            signs = 1 - 2 * (quanta @ flip % 2)
+            wrong |= (self.group.dimensions[:, None] + signs[:, None, None] * traces < 0.5).all(axis=2)
+        return wrong
 
     def _as_operations(self, flips: Integers) -> list[tuple[Integers, Floats]]:
         """Each flip, with the characters of the operations that it may be; none if one is an accident."""

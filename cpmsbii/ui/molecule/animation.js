@@ -67,7 +67,7 @@ function draw(canvas, { atoms, bonds }, { view, phase }) {
   const pen = canvas.getContext("2d");
   pen.scale(density, density);
   const scale = fittingScale(atoms, view, width, height);
-  const shown = (point) => [width / 2 + scale * dot(view[0], point), height / 2 - scale * dot(view[1], point)];
+  const shown = (at) => [width / 2 + scale * dot(view[0], at), height / 2 - scale * dot(view[1], at)];
   const places = atoms.map((atom) => moved(atom.position, atom.motion, Math.sin(phase)));
   const parts = [];
   const add = (point, paint) => parts.push({ depth: dot(view[2], point), paint });
@@ -82,10 +82,11 @@ function draw(canvas, { atoms, bonds }, { view, phase }) {
     }
   });
   for (const [first, second] of bonds) {
-    const along = moved(places[second], places[first], -1);
-    const from = moved(places[first], along, atoms[first].radius / length(along));
-    const to = moved(places[second], along, -atoms[second].radius / length(along));
-    add(moved(places[first], along, 0.5), () => drawLine(pen, shown(from), shown(to), 0.15 * scale, STICK_COLOUR));
+    const [from, to] = [places[first], places[second]];
+    // Behind both of its atoms, so that it covers no label.
+    const [farther] = [from, to].sort((a, b) => dot(view[2], a) - dot(view[2], b));
+    const paint = () => drawLine(pen, shown(from), shown(to), 0.15 * scale, STICK_COLOUR);
+    add(moved(farther, view[2], -0.01), paint);
   }
   parts.sort((a, b) => a.depth - b.depth).forEach((part) => part.paint());
 }

@@ -16,7 +16,7 @@ from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.molecule.animation import show_animation
 
 _TABLE, _CHOICE = "mode_table", "animated_mode"
-_ROW, _MOST_ROWS = 35, 8
+_MOST_ROWS, _SCROLLING_HEIGHT = 9, 335  # as tall as the animation beside it
 _ORIGINS = {
     "file": "Species are the file's.",
     "geometry": "Species follow from the geometry.",
@@ -38,7 +38,7 @@ def show_mode_table(force_field: ForceField) -> None:
     left.dataframe(
         table,
         hide_index=True,
-        height=_ROW * (min(len(table), _MOST_ROWS) + 1) + 3,
+        height="content" if len(table) <= _MOST_ROWS else _SCROLLING_HEIGHT,
         column_config=_columns(force_field.unit),
         placeholder="",
         key=_TABLE,
@@ -50,7 +50,11 @@ def show_mode_table(force_field: ForceField) -> None:
         with right:
             titles = dict(zip(names, _titles(force_field, symmetry), strict=True))
             name = st.selectbox(
-                "Animated mode", names, format_func=titles.get, key=_CHOICE, label_visibility="collapsed"
+                "Animated mode",
+                names,
+                format_func=titles.__getitem__,
+                key=_CHOICE,
+                label_visibility="collapsed",
             )
             show_animation(geometry, names.index(name), name)
             st.caption("Drag to turn it; click a row for its mode. The swing is not to scale.")

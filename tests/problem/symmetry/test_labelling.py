@@ -63,6 +63,17 @@ def test_parities_and_admixtures_decide_a_degenerate_overtone_where_they_can():
     assert label(TOP, (0, 0, 3), 1) == "A2+E"
 
 
+def test_coincident_levels_of_two_species_do_not_pass_for_a_degenerate_one():
+    assert label(TOP, (0, 1, 2), 0.7, (0, 3, 0), 0.24, (0, 2, 1), 0.04, (0, 0, 3), 0.02) == "A1+E"
+    assert label(TOP, (0, 1, 2), 0.45, (0, 3, 0), 0.15, (0, 2, 1), 0.3, (0, 0, 3), 0.1) == "A1+A2+E"
+
+
+@pytest.mark.parametrize(("cross", "expected"), [(4.0, "A1"), (7.0, "A1+E")])
+def test_admixtures_decide_nothing_where_the_constants_break_the_degeneracy(cross, expected):
+    field = replace(TOP, terms={**TOP.terms, (1, 1, 1, 1): 2, (2, 2, 2, 2): 2, (1, 1, 2, 2): cross})
+    assert label(field, (0, 2, 0), 0.45, (0, 0, 2), 0.45, (1, 0, 0), 0.05) == expected
+
+
 def test_a_linear_molecule_has_angular_momenta():
     terms = {(0, 0, 0): -40, (0, 1, 1): -250, (0, 2, 2): 70, (0, 3, 3): 70}
     field = ForceField((1350, 2400, 670, 670), terms, species=("SGG", "SGU", "PIU", "PIU"))
