@@ -73,11 +73,19 @@ def _data_rows(sheet: Sheet, columns: Sequence[int]) -> list[Row]:
     def numbers(row: Row) -> int:
         return sum(_is_value(_cell(row, column)) for column in columns)
 
-    rows = sheet.rows
-    start = next(at for at, row in enumerate(rows) if numbers(row) == len(columns))
-    stop = next(at for at in range(len(rows), 0, -1) if _is_value(_cell(rows[at - 1], columns[0])))
+    def damaged(row: Row) -> bool:
+        """A header's rows, such as `points, 1800`, begin with a word."""
+        first = _cell(row, columns[0])
+        whole = len(row.cells) > columns[-1]
+        return whole and numbers(row) > 0 and (_is_value(first) or bool(_MISSING.fullmatch(first)))
+
     # pandas heads columns that have no names with their numbers.
-    return rows[start + (rows[0].filled == ["0", "1"]) : stop]
+    rows = sheet.rows[1:] if sheet.rows[0].filled == ["0", "1"] else sheet.rows
+    start = next(at for at, row in enumerate(rows) if numbers(row) == len(columns))
+    while start and damaged(rows[start - 1]):
+        start -= 1
+    stop = next(at for at in range(len(rows), 0, -1) if _is_value(_cell(rows[at - 1], columns[0])))
+    return rows[start:stop]
 
 
 def _cell(row: Row, column: int) -> str:

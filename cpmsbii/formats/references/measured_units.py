@@ -36,7 +36,7 @@ _AXIS_WORDS = {
 _SCALE_WORDS = {
     "transmittance": r"transmi|(?<![a-z])trans(?![a-z-])|% ?t(?![a-z])|(?<![a-z])t ?[(\[/]? ?%|^t$",
     "reflectance": r"reflect|% ?r(?![a-z])",
-    "absorbance": r"absor[bp]|(?<![a-z])(?:abs|od)(?![a-z])|e[xk]tin[ck]tion|optical de|kubelka|^a$",
+    "absorbance": r"absor[bp]|(?<![a-z])(?:abs|od)(?![a-z])|e[xk]tin[ck]tion|optical de|kubelka|base 10|^a$",
 }
 
 

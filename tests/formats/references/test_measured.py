@@ -98,15 +98,22 @@ def test_a_choice_overrides_the_header():
         "Wellenzahl;Extinktion\n" + columns(row="{x};{y}").replace(".", ","),
         "Abs\tcm-1\n" + columns(row="{y}\t{x}"),
         columns(row="{y} {x}"),
-        ",x,y\n" + columns(row="{number},{x},{y}"),
+        ",0,1\n" + columns(row="{number},{x},{y}"),
         "cm-1,noise,Abs\n" + columns(row="{x},0.5,{y}"),
         "cm-1,%T\n" + columns(scale="percent", row="{x},{y}%"),
-        columns() + "4100,NaN\n4200,\n",
         columns() + columns(),
     ],
 )
 def test_columns_are_read_as_people_save_them(text):
     assert_is_the_band(read(text))
+
+
+def test_points_without_a_value_are_counted_at_either_end():
+    spectrum = read(f"cm-1,Abs\n#N/A,0.1\n400,inf\n{columns()}4100,NaN\n4200,\n")
+    assert_is_the_band(spectrum)
+    assert [notice.message for notice in spectrum.warnings] == [
+        "sample.txt: 4 of 40 points lack a value and are left out."
+    ]
 
 
 def test_a_workbook_is_read():
@@ -164,6 +171,7 @@ def test_the_first_infrared_spectrum_of_several_is_read():
     [
         ("1000\n1001\n1002\n", "neither JCAMP-DX nor two columns"),
         ("1000,1\n1001,1\n1002,O.5\n1003,2\n", "line 3: “O.5” is not a number"),
+        ("1000,O.5\n1001,1\n1002,1\n1003,2\n", "line 1: “O.5” is not a number"),
         ("1000,1\n1001,2\n1002,3\n", "does not say what its values"),
         ("THz,Abs\n1,1\n2,2\n3,1\n", "gives its axis as “THz”"),
         ("nm,Abs\n0,1\n2,2\n3,1\n", "reaches 0"),
