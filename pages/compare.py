@@ -2,8 +2,10 @@ import streamlit as st
 
 from cpmsbii.ui.common.navigation import ensure_navigation
 from cpmsbii.ui.common.refusals import show_pending_refusal
+from cpmsbii.ui.common.run_page import is_spectrum
 from cpmsbii.ui.compare.comparison_view import show_comparison
 from cpmsbii.ui.compare.run_selection import scheme_duel, select_runs
+from cpmsbii.ui.compare.spectra_view import SPECTRA_APART, show_spectra
 from cpmsbii.ui.compare.standard import standard_choice
 
 ensure_navigation()
@@ -18,11 +20,18 @@ runs_place, standard_place = st.columns(2, border=True)
 with runs_place:
     chosen = select_runs()
 
-if chosen:
+spectra = [each for each in chosen if is_spectrum(each[1])]
+level_lists = [each for each in chosen if each not in spectra]
+if level_lists:
     with standard_place:
-        standard = standard_choice(chosen)
-    show_comparison(chosen, standard)
-else:
+        standard = standard_choice(level_lists)
+    show_comparison(level_lists, standard)
+if spectra:
+    standard_place.caption(SPECTRA_APART)
+    if level_lists:
+        st.subheader("Spectra", anchor=False)
+    show_spectra(spectra)
+if not chosen:
     standard_place.markdown(
         "**Nothing to compare yet**\n\n"
         "Add stored runs here, or tick them on the Runs page, to overlay their levels, errors, convergence "

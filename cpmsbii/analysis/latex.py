@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+import pandas as pd
+
 from cpmsbii.analysis.rounding import rounded_levels, rounding_note
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK
 from cpmsbii.engine.snapshot import Snapshot
@@ -49,23 +51,29 @@ def latex_table(
     unit = "" if snapshot.unit == DIMENSIONLESS else f", in {snapshot.unit}"
     surface = "its completed surface" if snapshot.model.surface == "completed" else "the force field as given"
     lead = f"Vibrational levels of {name} on {surface}{unit}."
-    caption = f"\\caption{{{latex_text(' '.join([lead, rounding_note(snapshot, reference), *cautions]))}}}"
-    columns = "".join("l" if heading == "Assignment" else "r" for heading in table)
+    caption = " ".join([lead, rounding_note(snapshot, reference), *cautions])
+    return booktabs_table(table, ["l" if heading == "Assignment" else "r" for heading in table], caption)
+
+
+def booktabs_table(
+    table: pd.DataFrame, alignments: Sequence[str], caption: str, *, small: bool = False
+) -> str:
+    """Columns aligned "r" hold our own numbers, and are set as mathematics; all else is text."""
+    caption, columns = f"\\caption{{{latex_text(caption)}}}", "".join(alignments)
+    size = [r"\footnotesize\setlength{\tabcolsep}{3pt}"] if small else []
     head = [r"\toprule", " & ".join(table) + r" \\", r"\midrule"]
-    rows = [
-        " & ".join(_cell(heading, cell) for heading, cell in row.items()) + r" \\"
-        for row in table.to_dict("records")
-    ]
+    rows = [" & ".join(map(_cell, alignments, row)) + r" \\" for row in table.itertuples(index=False)]
     if len(rows) > _ROWS_ON_A_PAGE:
-        opening = [r"% Needs \usepackage{booktabs,longtable}", rf"\begin{{longtable}}{{{columns}}}"]
+        opening = [r"% Needs \usepackage{booktabs,longtable}", *(f"{{{command}" for command in size)]
+        opening.append(rf"\begin{{longtable}}{{{columns}}}")
         lines = [*opening, caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", *rows]
-        return "\n".join([*lines, r"\bottomrule", r"\end{longtable}", ""])
-    opening = [r"% Needs \usepackage{booktabs}", r"\begin{table}", r"\centering", caption]
+        return "\n".join([*lines, r"\bottomrule", r"\end{longtable}" + "}" * small, ""])
+    opening = [r"% Needs \usepackage{booktabs}", r"\begin{table}", r"\centering", caption, *size]
     lines = [*opening, rf"\begin{{tabular}}{{{columns}}}", *head, *rows]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
 
 
-def _cell(heading: str, cell: str) -> str:
-    if heading == "Assignment" or not cell:
+def _cell(alignment: str, cell: str) -> str:
+    if alignment != "r" or not cell or cell[0].isalpha():
         return latex_text(cell)
     return "$" + cell.replace("±", r"\pm") + "$"

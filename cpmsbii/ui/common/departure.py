@@ -10,6 +10,7 @@ import streamlit as st
 
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.navigation import page_path
+from cpmsbii.ui.common.run_page import page_of
 
 _DESTINATION = "destination"
 _FOLLOW_LINK = """<script>/* %s */ (function follow(tries) {
@@ -24,11 +25,11 @@ def depart_for(page: str, **query: str) -> None:
 
 
 def depart_for_run(run: Run) -> None:
-    depart_for("explore", **opening_query(run))
+    depart_for(page_of(run), **opening_query(run))
 
 
 def opening_query(run: Run) -> dict[str, str]:
-    """For a link to Explore that also puts the run's settings in the sidebar."""
+    """For a link to the run's page that also puts the run's settings in the sidebar."""
     return {"run": run.id, "refill": "1"}
 
 

@@ -15,6 +15,7 @@ from cpmsbii.ui.common.navigation import page_path
 from cpmsbii.ui.common.opened_run import close_run
 from cpmsbii.ui.common.problem_choice import current_choice, problem_selector
 from cpmsbii.ui.common.refusals import explained_later
+from cpmsbii.ui.common.run_page import page_of
 from cpmsbii.ui.common.server_state import start, workbench
 from cpmsbii.ui.common.visitor import visitor
 
@@ -39,9 +40,10 @@ def select_runs() -> list[tuple[str, Run, int]]:
 
 def _chosen_row(run: Run, name: str, style: int, ids: list[str]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.html(f'<span aria-hidden="true" style="color: {PALETTE[style]}">{GLYPHS[style]}</span>', width=16)
+        look = f"color: {PALETTE[style]}; font-size: 1.4rem; line-height: 1"
+        st.html(f'<span aria-hidden="true" style="{look}">{GLYPHS[style]}</span>', width=18)
         st.text(name, width="stretch")
-        st.page_link(page_path("explore"), label="Open", query_params=opening_query(run))
+        st.page_link(page_path(page_of(run)), label="Open", query_params=opening_query(run))
         st.button(
             "Remove",
             type="tertiary",

@@ -45,7 +45,7 @@ class Upload:
     @cached_property
     def jobs(self) -> tuple[str, ...]:
         try:
-            return list_jobs(_within_limits(self.files))
+            return list_jobs(within_limits(self.files))
         except InputError:
             return ()  # Reading the files reports the same fault.
 
@@ -54,7 +54,7 @@ class Upload:
         return f"molecule_{widget}_{self.token}"
 
 
-def _within_limits(files: Sequence[SourceFile]) -> Sequence[SourceFile]:
+def within_limits(files: Sequence[SourceFile]) -> Sequence[SourceFile]:
     """Files are read in the server itself, where a classroom's caps on time and memory do not reach."""
     limits = visitor_limits()
     if limits and (limit := excess(files, limits.upload_megabytes, limits.upload_lines)):
@@ -93,7 +93,7 @@ def file_input(upload: Upload, label: str) -> None:
 
 def _stands_alone(files: list[SourceFile]) -> bool:
     try:
-        read_force_field(_within_limits(files))
+        read_force_field(within_limits(files))
     except InputError as error:
         return isinstance(error, ConventionNeeded | ImaginaryModes)
     return True
@@ -119,7 +119,7 @@ def read_upload(upload: Upload) -> Reading | InputError:
     try:
         with st.spinner("Reading…"):
             upload.outcome = read_force_field(
-                _within_limits(upload.files),
+                within_limits(upload.files),
                 unit=unit,
                 convention=convention,
                 freeze=options[2],

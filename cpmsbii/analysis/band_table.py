@@ -1,0 +1,165 @@
+"""The table of fundamentals that a paper prints, and the list of all lines."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from cpmsbii.analysis.bands import FundamentalBand, SpectrumLine, fundamental_table, spectrum_lines
+from cpmsbii.analysis.experiment import Experiment
+from cpmsbii.analysis.latex import booktabs_table
+from cpmsbii.analysis.rounding import fixed, places_for, with_bar
+from cpmsbii.analysis.sticks import StickSpectrum
+from cpmsbii.analysis.table import table_csv
+from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK
+from cpmsbii.engine.snapshot import ModelRecord, Snapshot
+from cpmsbii.problem.force_field import DIMENSIONLESS, WAVENUMBERS
+
+NOT_COMPUTED = "not computed"
+_ALIGNMENT = {"Mode": "l", "Symmetry": "l", "Resonance partners": r"p{0.2\linewidth}"}
+_IN_PRINT = {"Symmetry": "Sym.", "Experiment": "Expt.", "Difference": "Diff.", "Intensity": "Int."} | {
+    "Model uncertainty": "Model",
+    "Resonance partners": "Partners",
+}
+
+
+def model_text(model: ModelRecord, with_dipoles: bool) -> str:
+    surface = "completed surface" if model.surface == "completed" else "force field as given"
+    dipoles = "no dipole moment"
+    if with_dipoles:
+        dipoles = (
+            f"dipole moment to order {model.dipole_order}" if model.dipole_order else "with dipole moment"
+        )
+    return f"{surface}, with{'' if model.coriolis else 'out'} Coriolis terms, {dipoles}"
+
+
+def plain_places(unit: str) -> int:
+    """The decimals of a value without an error bar."""
+    return 1 if unit == WAVENUMBERS else 5
+
+
+def bar_text(value: float, bar: float | None, unit: str) -> str:
+    return with_bar(value, bar, _places(bar or 0.0, unit))
+
+
+def _places(bar: float, unit: str) -> int:
+    """No force field earns more than hundredths of a wavenumber, however small the solver's bar."""
+    return min(places_for(bar, unit), plain_places(unit) + 1)
+
+
+def spread_text(spread: float | None, unit: str) -> str:
+    if spread is None:
+        return ""
+    places = _places(spread, unit)
+    return fixed(max(spread, 10.0**-places), places)
+
+
+def printed_bands(spectrum: StickSpectrum, experiment: Experiment) -> pd.DataFrame:
+    """Text cells. Of the empty columns only that of the experiment stays."""
+    unit, places, rows = spectrum.unit, plain_places(spectrum.unit), []
+    for band in spectrum.bands:
+        seen, energy = experiment.of(band.mode), band.energy
+        missing = NOT_COMPUTED if spectrum.computed else ""
+        shown = min(places, _places(band.uncertainty or 0.0, unit))
+        rows.append(
+            {
+                "Mode": f"ν{band.mode}" + f" {LARGE_AMPLITUDE_MARK}" * band.large_amplitude,
+                "Symmetry": band.symmetry or "",
+                "Harmonic": fixed(band.harmonic, places),
+                "VPT2": "" if band.vpt2 is None else fixed(band.vpt2, places),
+                "Computed": missing if energy is None else bar_text(energy, band.uncertainty, unit),
+                "Model uncertainty": spread_text(band.model_uncertainty, unit),
+                "Experiment": "" if seen is None else f"{seen:.10g}",
+                "Difference": "" if seen is None or energy is None else f"{energy - seen:+z.{shown}f}",
+                "Intensity": "" if band.intensity is None else fixed(band.intensity, 2),
+                "Resonance partners": _partners(band, places),
+            }
+        )
+    table = pd.DataFrame(rows)
+    # Typing the first value must not add a column, which would rebuild the table under the cursor.
+    kept = ["Experiment", "Difference"] if spectrum.computed else []
+    return table.loc[:, (table != "").any() | table.columns.isin(kept)]
+
+
+def _partners(band: FundamentalBand, places: int) -> str:
+    others = sorted(
+        (line for line in band.lines if line.energy != band.energy), key=lambda line: -line.weight
+    )
+    return "; ".join(
+        f"{line.label} at {fixed(line.energy, places - 1)} ({line.weight:.0%})" for line in others
+    )
+
+
+def table_note(spectrum: StickSpectrum, experiment: Experiment) -> str:
+    bands = spectrum.bands
+    sentences = {
+        "After ± stands the solver's estimate of its own error.": True,
+        "The model uncertainty is how far other completions of the surface move the band; it is no part of "
+        "that error.": any(band.model_uncertainty is not None for band in bands),
+        f"Differences are computed minus experiment ({experiment.source}).": bool(experiment.values),
+        "Intensities are in km/mol.": spectrum.with_intensities,
+        "Partners are the other lines that hold a share of the fundamental.": any(
+            len(band.lines) > 1 for band in bands
+        ),
+        f"{LARGE_AMPLITUDE_MARK} marks a large-amplitude mode, which can be off by far more.": any(
+            band.large_amplitude for band in bands
+        ),
+    }
+    return " ".join(sentence for sentence, holds in sentences.items() if holds)
+
+
+def band_latex(
+    name: str,
+    spectrum: StickSpectrum,
+    model: ModelRecord,
+    experiment: Experiment,
+    cautions: Sequence[str] = (),
+) -> str:
+    table = printed_bands(spectrum, experiment)
+    table = table.loc[:, (table != "").any()]
+    unit = "" if spectrum.unit == DIMENSIONLESS else f", in {spectrum.unit}"
+    lead = f"Fundamentals of {name}{unit}: {model_text(model, spectrum.with_intensities)}."
+    caption = " ".join([lead, table_note(spectrum, experiment), *cautions])
+    alignments = [_ALIGNMENT.get(heading, "r") for heading in table]
+    return booktabs_table(table.rename(columns=_IN_PRINT), alignments, caption, small=True)
+
+
+def band_csv(spectrum: StickSpectrum, model: ModelRecord, experiment: Experiment) -> str:
+    table = fundamental_table(spectrum.bands)
+    seen = pd.Series([experiment.of(band.mode) for band in spectrum.bands], dtype=float)
+    return _with_model(table.assign(experiment=seen, difference=table["energy"] - seen), model, spectrum.unit)
+
+
+def line_csv(snapshot: Snapshot) -> str:
+    table = pd.DataFrame(map(vars, spectrum_lines(snapshot)), columns=list(SpectrumLine.__annotations__))
+    return _with_model(table, snapshot.model, snapshot.unit)
+
+
+def _with_model(table: pd.DataFrame, model: ModelRecord, unit: str) -> str:
+    facts = {"surface": model.surface, "coriolis": model.coriolis, "dipole_order": model.dipole_order}
+    return table_csv(table.assign(**facts, unit=unit))
+
+
+def side_by_side(spectra: Sequence[StickSpectrum], experiment: Experiment) -> pd.DataFrame:
+    """Text cells: a row for each mode name, a column for each run, and how far each is from the first."""
+    unit, places = spectra[0].unit, plain_places(spectra[0].unit)
+    by_mode = [{band.mode: band for band in spectrum.bands} for spectrum in spectra]
+    rows = []
+    for mode in dict.fromkeys(mode for bands in by_mode for mode in bands):
+        held, seen = [bands.get(mode) for bands in by_mode], experiment.of(mode)
+        floppy = any(band and band.large_amplitude for band in held)
+        row = {
+            "Mode": f"ν{mode}" + f" {LARGE_AMPLITUDE_MARK}" * floppy,
+            "Symmetry": next((band.symmetry for band in held if band and band.symmetry), ""),
+            "Experiment": "" if seen is None else f"{seen:.10g}",
+        }
+        first, shifts = held[0] and held[0].energy, {}
+        for number, band in enumerate(held, start=1):
+            if band is None or band.energy is None:
+                row[f"Run {number}"] = NOT_COMPUTED if band else ""
+                continue
+            row[f"Run {number}"] = bar_text(band.energy, band.uncertainty, unit)
+            if number > 1 and first:
+                shifts[f"{number} minus 1"] = f"{band.energy - first:+z.{places + 1}f}"
+        rows.append(row | shifts)
+    table = pd.DataFrame(rows).fillna("")
+    return table.loc[:, (table != "").any()]

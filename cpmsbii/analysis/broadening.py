@@ -1,0 +1,41 @@
+"""Sticks turned into a trace."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from cpmsbii.analysis.sticks import Stick
+from cpmsbii.arrays import Floats
+
+LINE_SHAPES: dict[str, Callable[[Floats], Floats]] = {
+    "Lorentzian": lambda offset: 1 / (1 + offset**2),
+    "Gaussian": lambda offset: np.exp2(-(offset**2)),
+}
+"""Of the offset in half widths. Each peaks at 1, so a lone line is as tall as its stick."""
+
+_EVEN_POINTS = 600
+_AROUND_A_LINE = np.sinh(np.linspace(-3.5, 3.5, 29))  # in half widths, densest at the peak
+_NEGLIGIBLE = 1e-3  # of the tallest stick: less than a pixel
+
+
+def broadened(
+    sticks: Sequence[Stick], width: float, shape: str, span: tuple[float, float]
+) -> tuple[Floats, Floats]:
+    """`width` is the full width at half height. The grid holds every visible peak, however narrow."""
+    places, heights = np.array([(stick.energy, stick.height) for stick in sticks]).reshape(-1, 2).T
+    visible = places[heights > _NEGLIGIBLE * heights.max(initial=0.0)]
+    near = (visible[:, None] + width / 2 * _AROUND_A_LINE).ravel()
+    grid = np.union1d(np.linspace(*span, _EVEN_POINTS), near[(span[0] < near) & (near < span[1])])
+    trace = np.zeros_like(grid)
+    for place, height in zip(places, heights, strict=True):
+        trace += height * LINE_SHAPES[shape]((grid - place) / (width / 2))
+    return grid, trace
+
+
+def thinned(places: Floats, values: Floats, most: int) -> tuple[Floats, Floats]:
+    """At most `most` points, among them the highest and the lowest of each stretch."""
+    if len(places) <= most:
+        return places, values
+    stretches = np.array_split(np.arange(len(places)), most // 2)
+    kept = np.unique([each[[values[each].argmin(), values[each].argmax()]] for each in stretches])
+    return places[kept], values[kept]

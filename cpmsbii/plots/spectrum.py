@@ -1,0 +1,273 @@
+"""Sticks under a broadened trace, beside the harmonic and the measured spectrum."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from cpmsbii.analysis.band_table import bar_text, plain_places
+from cpmsbii.analysis.broadening import broadened, thinned
+from cpmsbii.analysis.experiment import Experiment
+from cpmsbii.analysis.sticks import Stick, StickSpectrum
+from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, with_unit
+from cpmsbii.arrays import Floats
+from cpmsbii.plots.theme import (
+    BLUE,
+    FAINT,
+    GREY,
+    ORANGE,
+    PALETTE,
+    SYMBOLS,
+    VERMILION,
+    joined,
+    new_layout,
+    plot_text,
+    short_name,
+)
+from cpmsbii.problem.force_field import WAVENUMBERS
+
+_HEIGHT = 360
+_HEADROOM, _FOOTROOM = 1.3, 0.08  # for upright labels above, and the experiment's marks below
+_MOST_LABELS, _LEAST_LABELLED = 16, 0.03  # the latter as a share of the tallest stick
+_LABEL_GAP = 0.024  # of the axis: an upright label's width in a figure of 600 pixels
+_LETTER, _LONGEST_FLAT_LABEL = 0.03, 3  # a letter's length, as a share of the tallest peak
+_MOST_MEASURED_POINTS = 6000
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot", "2px,6px")
+_FILL = "rgba(31, 131, 196, 0.14)"
+
+
+@dataclass(frozen=True)
+class SpectrumLook:
+    """`width` is the full width at half height. Without `overtones` the axis ends after the fundamentals."""
+
+    width: float
+    shape: str = "Lorentzian"
+    descending: bool = True
+    overtones: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredTrace:
+    name: str
+    wavenumbers: Floats
+    absorbance: Floats
+
+
+def spectrum_figure(
+    spectrum: StickSpectrum,
+    look: SpectrumLook,
+    experiment: Experiment | None = None,
+    measured: MeasuredTrace | None = None,
+    selected: int | None = None,
+) -> go.Figure:
+    """The last trace takes the clicks: its point k is stick k."""
+    sticks, span = spectrum.sticks, _span([spectrum], look)
+    grid, trace = broadened(sticks, look.width, look.shape, _span([spectrum], look, whole=True))
+    peak = float(trace[(span[0] <= grid) & (grid <= span[1])].max(initial=0.0))
+    # The harmonic sticks count too, so that the axis stays nearly still while the lines move.
+    top = max(peak, *(stick.height for stick in spectrum.harmonic)) or 1.0
+    name = "Computed" if spectrum.computed else "Harmonic"
+    traces = [
+        *_harmonic_ghosts(spectrum),
+        _curve(name, grid, trace, {"color": BLUE, "width": 1.5}) | {"fill": "tozeroy", "fillcolor": _FILL},
+        *_measured(measured, span, peak or top),
+        *_stems(sticks),
+        *_experiment_marks(experiment, top),
+        _heads(spectrum, selected),
+    ]
+    height = "Intensity (km/mol)" if spectrum.with_intensities else "Weight of fundamentals"
+    layout = _layout(spectrum.unit, height, span, look, top) | {
+        "annotations": _labels(sticks, grid, trace, span, top),
+        "hovermode": "x",
+        "hoverdistance": 15,
+    }
+    return go.Figure(traces, layout)
+
+
+def compared_spectra(runs: Sequence[tuple[str, StickSpectrum, int]], look: SpectrumLook) -> go.Figure:
+    """Each run with its name and the number of its colour. Weights and intensities share no scale."""
+    spectra = [spectrum for _, spectrum, _ in runs]
+    kinds, span = {spectrum.with_intensities for spectrum in spectra}, _span(spectra, look)
+    traces, top = [], 0.0
+    for name, spectrum, style in runs:
+        grid, trace = broadened(spectrum.sticks, look.width, look.shape, _span(spectra, look, whole=True))
+        trace /= (trace.max() or 1.0) if len(kinds) > 1 else 1.0
+        top = max(top, float(trace.max()))
+        peaks = [band.energy for band in spectrum.bands if band.energy is not None]
+        line = {"color": PALETTE[style], "width": 1.8, "dash": _DASHES[style]}
+        traces += [
+            _curve(short_name(name, 64), grid, trace, line) | {"legendgroup": str(style)},
+            {
+                "x": peaks,
+                "y": np.interp(peaks, grid, trace).tolist(),
+                "text": [plot_text(f"ν{band.mode}") for band in spectrum.bands if band.energy is not None],
+                "mode": "markers",
+                "marker": {"color": PALETTE[style], "symbol": SYMBOLS[style], "size": 8},
+                "hovertemplate": f"%{{text}} at %{{x:.6g}}<extra>{short_name(name)}</extra>",
+                "legendgroup": str(style),
+                "showlegend": False,
+            },
+        ]
+    titles = {True: "Intensity (km/mol)", False: "Weight of fundamentals"}
+    height = "Share of the tallest peak" if len(kinds) > 1 else titles[spectra[0].with_intensities]
+    return go.Figure(traces, _layout(spectra[0].unit, height, span, look, (top or 1.0) * 1.08 / _HEADROOM))
+
+
+def _span(
+    spectra: Sequence[StickSpectrum], look: SpectrumLook, *, whole: bool = False
+) -> tuple[float, float]:
+    harmonic = [stick.energy for spectrum in spectra for stick in spectrum.harmonic]
+    computed = [stick.energy for spectrum in spectra for stick in spectrum.computed]
+    fundamentals = [band.energy for spectrum in spectra for band in spectrum.bands if band.energy]
+    shown = harmonic + (computed if whole or look.overtones else fundamentals)
+    margin = 0.07 * max(harmonic)
+    return max(min(shown) - 1.5 * margin, 0.0), max(shown) + margin
+
+
+def _layout(
+    unit: str, height: str, span: tuple[float, float], look: SpectrumLook, top: float
+) -> dict[str, Any]:
+    axis = with_unit("Wavenumber" if unit == WAVENUMBERS else "Transition energy", unit)
+    layout = new_layout("", axis, height, height=_HEIGHT)
+    layout["xaxis"] |= {"range": span[::-1] if look.descending else span, "zeroline": False}
+    layout["yaxis"] |= {"range": [-_FOOTROOM * top, _HEADROOM * top]}
+    layout["legend"] |= {"traceorder": "normal"}
+    return layout | {"showlegend": True}
+
+
+def _curve(name: str, places: Floats, values: Floats, line: dict[str, Any]) -> dict[str, Any]:
+    return {"name": name, "x": places, "y": values, "mode": "lines", "line": line, "hoverinfo": "skip"}
+
+
+def _upright(sticks: Sequence[Stick]) -> dict[str, Any]:
+    return joined([(stick.energy, 0.0), (stick.energy, stick.height)] for stick in sticks)
+
+
+def _harmonic_ghosts(spectrum: StickSpectrum) -> list[dict[str, Any]]:
+    if not spectrum.computed:
+        return []
+    style = {"color": GREY if spectrum.with_intensities else FAINT, "width": 1.2, "dash": "3px,3px"}
+    return [_upright(spectrum.harmonic) | {"name": "Harmonic", "line": style, "legendrank": 1001}]
+
+
+def _is_estimated(stick: Stick) -> bool:
+    return bool(stick.line and stick.line.estimated)
+
+
+def _is_floppy(stick: Stick) -> bool:
+    return bool(stick.line and stick.line.large_amplitude)
+
+
+def _stems(sticks: Sequence[Stick]) -> list[dict[str, Any]]:
+    """Each kind of doubtful line gets an entry in the legend, which shows its head."""
+    traces = [_upright(sticks) | {"line": {"color": BLUE, "width": 2}, "showlegend": False, "name": "Sticks"}]
+    for name, symbol, holds in (
+        ("Estimated", "circle-open", _is_estimated),
+        ("Large amplitude", "diamond", _is_floppy),
+    ):
+        if any(map(holds, sticks)):
+            marker = {"color": BLUE, "symbol": symbol, "size": 8}
+            traces.append({"name": name, "x": [None], "y": [None], "mode": "markers", "marker": marker})
+    return traces
+
+
+def _heads(spectrum: StickSpectrum, selected: int | None) -> dict[str, Any]:
+    sticks = spectrum.sticks
+    marked = [_is_floppy(stick) or _is_estimated(stick) for stick in sticks]
+    return {
+        "name": "Bands",
+        "x": [stick.energy for stick in sticks],
+        "y": [stick.height for stick in sticks],
+        "text": [_hover(stick, spectrum) for stick in sticks],
+        "hovertemplate": "%{text}<extra></extra>",
+        "mode": "markers",
+        "showlegend": False,
+        "unselected": {"marker": {"opacity": 1}},
+        "marker": {
+            "symbol": [
+                ("diamond" if _is_floppy(stick) else "circle") + "-open" * _is_estimated(stick)
+                for stick in sticks
+            ],
+            "size": [12 if at == selected else 8 if marked[at] else 5 for at in range(len(sticks))],
+            "color": [VERMILION if at == selected else BLUE for at in range(len(sticks))],
+            "opacity": 1,
+            "line": {"width": 0},
+        },
+    }
+
+
+def stick_place(stick: Stick, unit: str) -> str:
+    if stick.line is None:
+        return f"{stick.energy:.{plain_places(unit)}f}"
+    return bar_text(stick.energy, stick.line.uncertainty, unit)
+
+
+def stick_name(stick: Stick) -> str:
+    return (
+        stick.label + f" {LARGE_AMPLITUDE_MARK}" * _is_floppy(stick) + " (estimated)" * _is_estimated(stick)
+    )
+
+
+def _hover(stick: Stick, spectrum: StickSpectrum) -> str:
+    height = f"{stick.height:.2f} km/mol" if spectrum.with_intensities else f"weight {stick.height:.2f}"
+    return f"{plot_text(stick_name(stick))}<br>{stick_place(stick, spectrum.unit)}<br>{height}"
+
+
+def _labels(
+    sticks: Sequence[Stick], grid: Floats, trace: Floats, span: tuple[float, float], top: float
+) -> list[dict[str, Any]]:
+    """The strongest first, each above its peak or just beside it; none where both places are taken."""
+    inside = sorted(
+        (each for each in sticks if span[0] <= each.energy <= span[1]), key=lambda each: -each.height
+    )
+    gap, labels = _LABEL_GAP * (span[1] - span[0]), []
+    boxes: list[tuple[float, float, float]] = []
+    for stick in inside:
+        if len(labels) == _MOST_LABELS or stick.height <= _LEAST_LABELLED * inside[0].height:
+            break
+        upright, foot = len(stick.label) > _LONGEST_FLAT_LABEL, float(np.interp(stick.energy, grid, trace))
+        head = foot + top * _LETTER * (len(stick.label) if upright else 3)
+        # A label beside a labelled peak's twin would seem to name a band that is not there.
+        twin = any(abs(stick.energy - place) < gap / 4 for place, _, _ in boxes)
+        for place in () if twin else (stick.energy, stick.energy - gap / 2, stick.energy + gap / 2):
+            covered = trace[np.abs(grid - place) < gap / 2].max(initial=0.0) > foot + top * _LETTER
+            if not covered and all(
+                abs(place - x) > gap or foot > high or head < low for x, low, high in boxes
+            ):
+                boxes.append((place, foot, head))
+                labels.append(
+                    {"x": place, "y": foot, "text": plot_text(stick.label), "textangle": -90 * upright}
+                )
+                break
+    return [
+        label | {"yanchor": "bottom", "yshift": 6, "showarrow": False, "font": {"size": 13}}
+        for label in labels
+    ]
+
+
+def _experiment_marks(experiment: Experiment | None, top: float) -> list[dict[str, Any]]:
+    if not (experiment and experiment.values):
+        return []
+    return [
+        {
+            "name": "Experiment",
+            "x": [value for _, value in experiment.values],
+            "y": [-_FOOTROOM * top / 2] * len(experiment.values),
+            "mode": "markers",
+            "marker": {"color": ORANGE, "symbol": "triangle-up", "size": 9},
+            "hoverinfo": "skip",
+            "unselected": {"marker": {"opacity": 1}},
+        }
+    ]
+
+
+def _measured(measured: MeasuredTrace | None, span: tuple[float, float], peak: float) -> list[dict[str, Any]]:
+    if measured is None:
+        return []
+    places, values = measured.wavenumbers, measured.absorbance
+    tallest = values[(span[0] <= places) & (places <= span[1])].max(initial=0.0) or values.max()
+    places, values = thinned(places, values * (peak / tallest if tallest > 0 else 1.0), _MOST_MEASURED_POINTS)
+    line = {"color": ORANGE, "width": 1.2}
+    return [_curve(f"{short_name(measured.name, 24)} (measured, scaled)", places, values, line)]

@@ -1,0 +1,109 @@
+"""Spectra on the Compare page: their traces overlaid, and their fundamentals side by side."""
+
+import pandas as pd
+import streamlit as st
+
+from cpmsbii.analysis.band_table import model_text, side_by_side
+from cpmsbii.analysis.caveats import FOR_INFORMATION
+from cpmsbii.analysis.comparison import Series, differing_settings
+from cpmsbii.analysis.experiment import experiment_of
+from cpmsbii.analysis.sticks import StickSpectrum
+from cpmsbii.analysis.table import table_csv
+from cpmsbii.analysis.wording import with_unit
+from cpmsbii.messages import InputError, Notice
+from cpmsbii.plots.spectrum import compared_spectra
+from cpmsbii.problem.definition import Problem
+from cpmsbii.runs.store.records import RunState
+from cpmsbii.ui.common.charts import built_once, show_figure
+from cpmsbii.ui.common.downloads import download
+from cpmsbii.ui.common.server_state import tick_seconds
+from cpmsbii.ui.common.status import activity, progress_of, show_notices
+from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.compare.standard import Chosen
+from cpmsbii.ui.spectrum.look import look_controls
+from cpmsbii.ui.spectrum.sticks_cache import sticks_of
+
+SPECTRA_APART = (
+    "Spectra are compared fundamental by fundamental, with each other and with experiment. They list only "
+    "some levels, so they are never matched against a list of levels."
+)
+_Compared = tuple[Series, Problem, StickSpectrum]
+
+
+def show_spectra(chosen: Chosen) -> None:
+    live = any(run.state().active for _, run, _ in chosen)
+    st.fragment(_panel, run_every=2 * tick_seconds() if live else None)(chosen, live)
+
+
+def _panel(chosen: Chosen, was_live: bool) -> None:
+    states = {name: run.state() for name, run, _ in chosen}
+    if any(state.active for state in states.values()) != was_live:
+        st.rerun()  # the whole page, which drops the timer
+    compared, cautions = _comparable(chosen, states)
+    with st.container():
+        for name, run, _ in chosen:
+            if states[name].active:
+                st.progress(progress_of(states[name]), plain(f"{name}: {activity(run, states[name])}"))
+        show_notices(Notice("comparison", caution) for caution in cautions)
+    if compared:
+        _draw(compared)
+
+
+def _comparable(chosen: Chosen, states: dict[str, RunState]) -> tuple[list[_Compared], list[str]]:
+    compared: list[_Compared] = []
+    cautions = []
+    for name, run, style in chosen:
+        state, snapshot = states[name], states[name].snapshot
+        if snapshot is None or not snapshot.levels:
+            cautions += [] if state.active else [f"{name} has no lines ({state.status}). {state.reason}"]
+            continue
+        if compared and snapshot.unit != (unit := compared[0][2].unit):
+            cautions.append(f"{name} is left out: its unit is {snapshot.unit}, not {unit}.")
+            continue
+        try:
+            problem, references = run.folder.job().problem, run.folder.context().references
+        except InputError as error:
+            cautions.append(f"{name} is left out: {error}")
+            continue
+        series = Series(name, snapshot, next(iter(references), None), style)
+        compared.append((series, problem, sticks_of(snapshot, problem.force_field)))
+        if problem.force_field != compared[0][1].force_field:
+            cautions.append(f"{name} is of another force field, which may number its modes differently.")
+        if not state.active:
+            cautions += [f"{name} was {state.status}: its lines are partial."] * (state.status != "finished")
+            cautions += [
+                f"{name}: {each.message}" for each in snapshot.warnings if each.code not in FOR_INFORMATION
+            ]
+    return compared, cautions
+
+
+def _draw(compared: list[_Compared]) -> None:
+    _, first_problem, first = compared[0]
+    figure_place = st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        look = look_controls(first)
+    runs = tuple((series.name, spectrum, series.style) for series, _, spectrum in compared)
+    with figure_place:
+        show_figure(built_once(compared_spectra, runs, look), "compared_spectra")
+    alike = [series for series, problem, _ in compared if problem.force_field == first_problem.force_field]
+    experiment = experiment_of([series.reference for series in alike if series.reference], first.bands)
+    table = side_by_side([spectrum for _, _, spectrum in compared], experiment)
+    legend = pd.DataFrame(
+        {
+            "Column": f"Run {number}",
+            "Run": series.name,
+            "Model": model_text(series.snapshot.model, spectrum.with_intensities),
+        }
+        for number, (series, _, spectrum) in enumerate(compared, start=1)
+    )
+    problems = {series.name: problem.name for series, problem, _ in compared}
+    legend = legend.merge(differing_settings([series for series, _, _ in compared], problems))
+    st.subheader(plain(with_unit("Fundamentals", first.unit)), anchor=False)
+    st.dataframe(table, hide_index=True)
+    if experiment.values:
+        st.caption(plain(f"Experiment: {experiment.source}."))
+    st.dataframe(legend, hide_index=True)
+    named = table.rename(
+        columns=dict(zip(legend["Column"], legend["Column"] + ": " + legend["Run"], strict=True))
+    )
+    download("Fundamentals (CSV)", lambda: table_csv(named).encode("utf-8-sig"), "compared-spectra.csv")

@@ -1,0 +1,124 @@
+"""The figure of a spectrum, and beside it a close look at one band."""
+
+import streamlit as st
+
+from cpmsbii.analysis.band_table import spread_text
+from cpmsbii.analysis.experiment import Experiment
+from cpmsbii.analysis.sticks import Stick, StickSpectrum
+from cpmsbii.formats.references.numbering import quanta_in
+from cpmsbii.plots.spectrum import spectrum_figure, stick_name, stick_place
+from cpmsbii.problem.force_field import DIMENSIONLESS, ForceField
+from cpmsbii.ui.common.charts import built_once, picture_format
+from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.molecule.animation import show_animation
+from cpmsbii.ui.spectrum.look import look_controls
+from cpmsbii.ui.spectrum.overlay import overlay_menu
+
+_FIGURE, _BAND = "spectrum_figure", "spectrum_band"
+_MOST_PARTS, _LEAST_PART = 4, 0.01
+
+
+def show_bands(spectrum: StickSpectrum, force_field: ForceField, experiment: Experiment) -> None:
+    figure_place, band_place = st.columns([5, 2], gap="small")
+    chart_place = figure_place.container()
+    with figure_place, st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        look = look_controls(spectrum)
+        measured = overlay_menu(force_field)
+    selected = _selected(spectrum.sticks)
+
+    def clicked() -> None:
+        for point in st.session_state[_FIGURE]["selection"]["points"]:
+            if point["curve_number"] == len(figure.data) - 1 and point["point_index"] < len(spectrum.sticks):
+                _select(spectrum.sticks[point["point_index"]])
+
+    figure = built_once(spectrum_figure, spectrum, look, experiment, measured, selected)
+    picture = {
+        "format": picture_format(),
+        "filename": "spectrum",
+        "scale": 3 if picture_format() == "png" else 1,
+    }
+    chart_place.plotly_chart(
+        figure,
+        key=_FIGURE,
+        config={
+            "displaylogo": False,
+            "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+            "toImageButtonOptions": picture,
+        },
+        alt="The spectrum, as sticks under a broadened trace",
+        on_select=clicked,
+        selection_mode="points",
+    )
+    with band_place, st.container(gap="xsmall", key="band"):
+        _band_choice(spectrum, selected)
+        _close_look(spectrum, spectrum.sticks[selected], force_field)
+
+
+def _select(stick: Stick) -> None:
+    st.session_state[_BAND] = (stick.label, stick.energy)
+
+
+def _selected(sticks: tuple[Stick, ...]) -> int:
+    """The chosen band is followed by its label, since lines come and go while a run lasts."""
+    label, energy = st.session_state.get(_BAND, (None, 0.0))
+    namesakes = [at for at, stick in enumerate(sticks) if stick.label == label]
+    strongest = max(range(len(sticks)), key=lambda at: sticks[at].height)
+    return min(namesakes, key=lambda at: abs(sticks[at].energy - energy), default=strongest)
+
+
+def _band_choice(spectrum: StickSpectrum, selected: int) -> None:
+    sticks, key = spectrum.sticks, f"{_BAND}_{hash(spectrum)}_{selected}"
+    titles = [f"{stick_name(stick)} at {stick_place(stick, spectrum.unit)}" for stick in sticks]
+    # Degenerate components would share a title, by which the browser tells options apart.
+    titles = [title + "\u2060" * titles[:at].count(title) for at, title in enumerate(titles)]
+    st.selectbox(
+        "Band",
+        range(len(sticks)),
+        selected,
+        format_func=titles.__getitem__,
+        key=key,
+        on_change=lambda: _select(sticks[st.session_state[key]]),
+        label_visibility="collapsed",
+    )
+
+
+def _close_look(spectrum: StickSpectrum, stick: Stick, force_field: ForceField) -> None:
+    parts = [part for part in stick.configurations[:_MOST_PARTS] if part.weight >= _LEAST_PART]
+    st.markdown("**Made of** " + plain(", ".join(f"{part.weight:.0%} {part.label}" for part in parts)))
+    st.caption(plain(_facts(spectrum, stick)))
+    names = force_field.mode_names
+    labels = [stick.label, *(part.label for part in parts)]
+    modes = list(dict.fromkeys(mode for label in labels for mode in quanta_in(label) if mode in names))
+    if force_field.geometry is None:
+        st.caption("This force field has no geometry, so the motion cannot be shown.")
+    elif modes:
+        place, mode = st.container(), modes[0]
+        if len(modes) > 1:
+            row = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+            row.caption("Motion of", width="content")
+            mode = row.pills(
+                "Motion of",
+                modes,
+                default=mode,
+                required=True,
+                format_func=lambda name: plain(f"ν{name}"),
+                label_visibility="collapsed",
+            )
+        with place:
+            show_animation(force_field.geometry, names.index(mode), mode)
+
+
+def _facts(spectrum: StickSpectrum, stick: Stick) -> str:
+    line, unit = stick.line, "" if spectrum.unit == DIMENSIONLESS else f" {spectrum.unit}"
+    facts = [f"{stick.height:.2f} km/mol"] if spectrum.with_intensities else []
+    if line is None:
+        return " · ".join([*facts, "in the harmonic model"])
+    if line.symmetry:
+        facts.append(line.symmetry)
+    if line.model_uncertainty is not None:
+        facts.append(f"model uncertainty {spread_text(line.model_uncertainty, spectrum.unit)}{unit}")
+    if line.estimated:
+        facts.append("its energy is only estimated; name it under Also compute to have it computed")
+    if line.large_amplitude:
+        facts.append("large amplitude: it can be off by far more than its bar")
+    return " · ".join(facts)

@@ -1,0 +1,73 @@
+"""The Export menu of a spectrum. Files are made when clicked, so they hold the values typed since."""
+
+import streamlit as st
+
+from cpmsbii.analysis.band_table import band_csv, band_latex, line_csv
+from cpmsbii.analysis.caveats import shortfall
+from cpmsbii.analysis.experiment import Experiment, experiment_of
+from cpmsbii.analysis.method_paragraph import method_paragraph
+from cpmsbii.analysis.sticks import StickSpectrum
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.runs.store.archive import SUFFIX, export_run
+from cpmsbii.runs.store.catalogue import Run, Store
+from cpmsbii.runs.store.job import job_text
+from cpmsbii.runs.store.records import RunState
+from cpmsbii.ui.common.charts import picture_format_choice
+from cpmsbii.ui.common.downloads import download, file_stem
+from cpmsbii.ui.common.server_state import workbench
+from cpmsbii.ui.spectrum.sticks_cache import sticks_of
+
+_FOR_EXCEL = "utf-8-sig"
+
+
+def spectrum_export_menu(run: Run, state: RunState) -> None:
+    stem, store = (
+        file_stem(run.entry.name) + ("" if state.status == "finished" else "-partial"),
+        workbench().store,
+    )
+    hint = "When the run has ended." if state.active else None
+    with st.popover("Export", icon=":material/download:", disabled=state.active, help=hint):
+        if not state.active and state.snapshot and state.snapshot.levels:
+            _table_downloads(store, run, state, state.snapshot, stem)
+        purpose = "Another installation can import it on its Runs page."
+        download("Whole run", lambda: export_run(store.get(run.id) or run), stem + SUFFIX, purpose)
+        download("Settings (job.toml)", lambda: job_text(run.folder.job()), "job.toml")
+        picture_format_choice()
+
+
+def _table_downloads(store: Store, run: Run, state: RunState, snapshot: Snapshot, stem: str) -> None:
+    problem, notices = run.folder.job().problem, run.folder.context().warnings
+    spectrum, model = sticks_of(snapshot, problem.force_field), snapshot.model
+    cautions = [notice.message for notice in notices if notice.code == "frozen"]
+    if state.status != "finished":
+        cautions.append("These are partial results, not converged.")
+    elif flaw := shortfall(snapshot):
+        cautions.append(f"The program reported this run as {flaw.lower()}.")
+    download(
+        "Fundamentals (CSV)",
+        lambda: band_csv(spectrum, model, _experiment(store, run, spectrum)).encode(_FOR_EXCEL),
+        f"{stem}.csv",
+        "Every digit.",
+    )
+    download(
+        "Fundamentals (LaTeX)",
+        lambda: band_latex(problem.name, spectrum, model, _experiment(store, run, spectrum), cautions),
+        f"{stem}.tex",
+        "Rounded to the error bars.",
+    )
+    download(
+        "All lines (CSV)",
+        lambda: line_csv(snapshot).encode(_FOR_EXCEL),
+        f"{stem}-lines.csv",
+        "With overtones and combinations.",
+    )
+    download(
+        "Method (text)",
+        lambda: method_paragraph(problem, snapshot, state.program_version, notices).encode(_FOR_EXCEL),
+        f"{stem}-method.txt",
+        "A paragraph for a paper, with the settings and the citation.",
+    )
+
+
+def _experiment(store: Store, run: Run, spectrum: StickSpectrum) -> Experiment:
+    return experiment_of((store.get(run.id) or run).folder.context().references, spectrum.bands)

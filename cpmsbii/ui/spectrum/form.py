@@ -1,0 +1,142 @@
+"""The settings of a spectrum. Left alone, they give the best model that the force field allows."""
+
+import re
+from typing import Any
+
+import streamlit as st
+
+from cpmsbii.analysis.wording import SURFACE_CHOICES
+from cpmsbii.engine.settings import LIMITS, Settings
+from cpmsbii.messages import InputError
+from cpmsbii.runs.store.defaults import spectrum_settings
+from cpmsbii.runs.store.job import Job
+from cpmsbii.ui.spectrum.subject import Subject
+
+_OF_A_MOLECULE: dict[str, Any] = {"complete": "auto", "coriolis": True, "states": ""} | dict.fromkeys(
+    ("rank", "from", "to")
+)
+_SURFACES = SURFACE_CHOICES | {"auto": "best"}
+_LONGEST_STATES = 2000
+
+
+def reset_spectrum_form() -> None:
+    _put(**_OF_A_MOLECULE)
+
+
+def fill_spectrum_form(job: Job) -> None:
+    settings, force_field = job.settings, job.problem.force_field
+    low, high = settings.transitions or (None, None)
+    _put(
+        quality=settings.quality,
+        complete=settings.complete,
+        coriolis=settings.coriolis or force_field.rotation is None,
+        states=", ".join(settings.states),
+        rank=settings.rank,
+        **{"from": low, "to": high},
+    )
+
+
+def describes(job: Job, other: Job) -> bool:
+    """Whether the two agree in all that this form can set."""
+    fields = ("quality", "complete", "coriolis", "states", "rank", "transitions")
+    same = all(getattr(job.settings, name) == getattr(other.settings, name) for name in fields)
+    return same and job.problem == other.problem
+
+
+def spectrum_form(subject: Subject) -> Job | InputError:
+    for name, value in (_OF_A_MOLECULE | {"quality": "standard"}).items():
+        st.session_state.setdefault(_key(name), value)
+    _model_controls(subject)
+    _band_controls()
+    try:
+        return Job(subject.problem, _settings(subject), subject.preset.name if subject.preset else None)
+    except InputError as error:
+        return error
+
+
+def _model_controls(subject: Subject) -> None:
+    common: dict[str, Any] = {"required": True, "width": "stretch", "persist_state": "session"}
+    st.segmented_control(
+        "Quality",
+        ["quick", "standard", "precise"],
+        key=_key("quality"),
+        on_change=lambda: _put(rank=None),
+        help="A higher quality narrows the solver's error bars, and takes longer.",
+        **common,
+    )
+    st.segmented_control(
+        "Surface",
+        list(_SURFACES),
+        format_func=_SURFACES.__getitem__,
+        key=_key("complete"),
+        help="Best (recommended) completes a quartic force field: it keeps the derivatives up to fourth "
+        "order, and adds the terms that stop it from falling away. A benchmark stays as published.",
+        **common,
+    )
+    if subject.problem.force_field.rotation is None:
+        st.caption("No Coriolis terms: this force field has no rotational data.")
+    else:
+        meaning = (
+            "The coupling of vibrations through rotation. It moves a small molecule's bands by some cm⁻¹."
+        )
+        st.toggle("Coriolis terms", key=_key("coriolis"), persist_state="session", help=meaning)
+
+
+def _band_controls() -> None:
+    with st.expander("More bands, range and rank"):
+        st.text_input(
+            "Also compute",
+            placeholder="2v3, v1 + v5",
+            max_chars=_LONGEST_STATES,
+            key=_key("states"),
+            persist_state="session",
+            help="States to compute besides the fundamentals, with commas between them.",
+        )
+        for column, end in zip(st.columns(2, gap="xsmall"), ("from", "to"), strict=True):
+            column.number_input(
+                f"Bands {end}",
+                value=None,
+                format="%.8g",
+                step=100.0,
+                placeholder="all",
+                key=_key(end),
+                persist_state="session",
+            )
+        st.number_input(
+            "Rank R",
+            1,
+            LIMITS["rank"],
+            value=None,
+            placeholder="by the quality",
+            key=_key("rank"),
+            persist_state="session",
+            help="Product terms in each vector, in the last block. It overrules the quality.",
+        )
+
+
+def _settings(subject: Subject) -> Settings:
+    low, high = _get("from"), _get("to")
+    if (low is None) != (high is None):
+        raise InputError("Give both ends of the range of bands, or neither.")
+    return spectrum_settings(
+        subject.problem.force_field,
+        subject.preset,
+        quality=_get("quality"),
+        complete=_get("complete"),
+        coriolis=None if _get("coriolis") else False,
+        states=tuple(filter(None, map(str.strip, re.split("[,;]", _get("states"))))),
+        transitions=None if low is None else (low, high),
+        rank=_get("rank"),
+    )
+
+
+def _key(name: str) -> str:
+    return f"spectrum_form_{name}"
+
+
+def _get(name: str) -> Any:
+    return st.session_state[_key(name)]
+
+
+def _put(**values: Any) -> None:
+    st.session_state.update({_key(name): value for name, value in values.items()})

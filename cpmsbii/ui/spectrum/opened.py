@@ -1,0 +1,86 @@
+"""Which spectrum the page shows, and starting a new one."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from cpmsbii.messages import InputError
+from cpmsbii.runs.serving.workbench import RunRequest
+from cpmsbii.runs.store.catalogue import Run
+from cpmsbii.runs.store.job import Job
+from cpmsbii.ui.common.address import addressed, set_address
+from cpmsbii.ui.common.refusals import explained_later
+from cpmsbii.ui.common.run_actions import cost_text
+from cpmsbii.ui.common.run_page import SPECTRUM_PAGE, address_run, is_spectrum, switch_to_page_of
+from cpmsbii.ui.common.server_state import Draft, draft_of, start, workbench
+from cpmsbii.ui.spectrum.form import fill_spectrum_form, reset_spectrum_form
+from cpmsbii.ui.spectrum.subject import Subject, choose_subject_of, single_transitions, take_new_files
+
+_IN_FORM, _LAST = "spectrum_in_form", "spectrum_last_opened"
+
+
+def opened_spectrum() -> Run | None:
+    """The run that the URL names. When it is first opened, its molecule and settings fill the sidebar."""
+    refill = st.query_params.pop("refill", None)
+    linked = refill or st.query_params.get("run") not in (None, st.session_state.get(_LAST))
+    if take_new_files() and not linked:
+        start_afresh()
+    run_id = st.session_state[_LAST] = addressed("run", SPECTRUM_PAGE)
+    run = workbench().store.get(run_id)
+    with explained_later():
+        if run_id and run is None:
+            _close()
+            raise InputError("There is no such run here. It may have been deleted, or its link cut short.")
+        if run is None or run.state().status == "damaged":
+            return run
+        try:
+            job, context = run.folder.job(), run.folder.context()
+        except InputError:
+            _close()
+            raise
+        if not is_spectrum(run):
+            _close()
+            switch_to_page_of(run)
+        if refill or st.session_state.get(_IN_FORM) != run.id:
+            st.session_state[_IN_FORM] = run.id
+            choose_subject_of(job, context)
+            fill_spectrum_form(job)
+        return run
+    return None
+
+
+def start_afresh() -> None:
+    """For another molecule."""
+    _close()
+    reset_spectrum_form()
+
+
+def _close() -> None:
+    set_address("run", "", SPECTRUM_PAGE)
+    st.session_state.pop(_IN_FORM, None)
+
+
+def planned(job: Job | InputError) -> Draft | InputError:
+    try:
+        return job if isinstance(job, InputError) else draft_of(job)
+    except InputError as error:
+        return error
+
+
+def spectrum_button(subject: Subject, draft: Draft | InputError, shown: Run | None) -> None:
+    """Experimental values that were typed for the `shown` run go on to the next of the same force field."""
+    if isinstance(draft, Draft):
+        st.caption(f"A run takes {cost_text(draft.cost)}", width=125, text_alignment="right")
+    ready = isinstance(draft, Draft)
+    pressed = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=not ready)
+    if not (pressed and isinstance(draft, Draft)):
+        return
+    with explained_later():
+        context = subject.context
+        sound = shown and shown.state().status != "damaged"
+        if shown and sound and shown.folder.job().problem.force_field == subject.problem.force_field:
+            context = replace(context, references=single_transitions(shown.folder.context()).references)
+        (run,) = start([RunRequest(draft.job, context)])
+        address_run(run)
+        st.session_state[_IN_FORM] = run.id
+        st.rerun()

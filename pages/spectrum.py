@@ -1,0 +1,63 @@
+import streamlit as st
+
+from cpmsbii.engine.settings import Settings
+from cpmsbii.messages import InputError
+from cpmsbii.ui.common.navigation import ensure_navigation
+from cpmsbii.ui.common.refusals import show_pending_refusal, show_refusal
+from cpmsbii.ui.common.run_actions import run_controls
+from cpmsbii.ui.common.status import show_outlook
+from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.molecule.source import current_upload, show_question
+from cpmsbii.ui.spectrum.exports import spectrum_export_menu
+from cpmsbii.ui.spectrum.form import describes, spectrum_form
+from cpmsbii.ui.spectrum.opened import opened_spectrum, planned, spectrum_button, start_afresh
+from cpmsbii.ui.spectrum.spectrum_view import show_harmonic, show_spectrum_run
+from cpmsbii.ui.spectrum.subject import subject_choice
+
+ensure_navigation()
+
+run = opened_spectrum()
+sidebar = st.sidebar.container(gap="xsmall")
+with sidebar:
+    subject = subject_choice(on_change=start_afresh)
+
+page = st.container(key="spectrum", gap="xsmall")
+heading = page.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+if isinstance(subject, InputError):
+    heading.header("Spectrum", anchor=False)
+    with page:
+        show_question(current_upload(), subject)
+    st.stop()
+
+with sidebar:
+    job = spectrum_form(subject)
+heading.header(plain(subject.title), anchor=False)
+actions = heading.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall")
+messages = page.container(gap="xsmall")
+with messages:
+    show_pending_refusal()
+
+# Read once: a run that ended between two readings would keep its Cancel, with no timer to remove it.
+state = run.state() if run else None
+sound = run is not None and state is not None and state.status != "damaged"
+if run and state and sound:
+    with actions:
+        run_controls(run, state)
+        spectrum_export_menu(run, state)
+with page:
+    if run and state:
+        show_spectrum_run(run, live=state.active)
+    else:
+        show_harmonic(subject, Settings() if isinstance(job, InputError) else job.settings)
+
+# Last, since planning a large molecule's run takes seconds.
+draft = planned(job)
+with heading:
+    spectrum_button(subject, draft, run)
+with messages:
+    if isinstance(draft, InputError):
+        show_refusal(str(draft))
+    elif run is None:
+        show_outlook(draft)
+    elif sound and not describes(draft.job, run.folder.job()):
+        st.caption("The sidebar has changed. What follows is still the earlier run: press Run for a new one.")

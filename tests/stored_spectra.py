@@ -1,0 +1,40 @@
+"""A small spectrum with every kind of line, made up rather than computed."""
+
+from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.snapshot import Configuration, Fundamental, Level, ModelRecord, Share, Snapshot, Step
+from cpmsbii.problem.definition import Problem, Reference
+from cpmsbii.problem.force_field import ForceField
+from cpmsbii.runs.store.job import Job
+
+FIELD = ForceField((1000.0, 2010.0, 3000.0), {(0, 0, 1): -20.0, (0, 0, 0, 0): 1.0})
+SPECTRUM_JOB = Job(Problem(FIELD, name="toy"), Settings("bands", "quick"))
+MEASURED = Reference("a paper", (988.0, 2025.0), ("ν1", "ν2"), relative=True)
+_GROUND = 3000.0
+
+
+def spectrum_snapshot(shift=0.0):
+    """ν1 has a large amplitude, ν2 shares a line with 2ν1, ν3 was lost, and ν1 + ν2 is estimated."""
+    mixed = (Configuration("ν2", 0.7), Configuration("2ν1", 0.3))
+    lines = [
+        (990.0, 0.004, "ν1", {"large_amplitude": True, "model_uncertainty": 0.5}),
+        (1960.0, 0.3, "2ν1", {}),
+        (2020.0, 1.26, "ν2", {"configurations": mixed, "model_uncertainty": 12.0}),
+        (4010.0, 25.0, "ν1 + ν2", {"estimated": True}),
+    ]
+    levels = [Level(0, _GROUND, _GROUND, 0.0, "ground")]
+    for index, (transition, bar, label, more) in enumerate(lines, start=1):
+        energy = _GROUND + transition + shift
+        levels.append(Level(index, energy, energy, bar, label, **more))
+    energies, bars = tuple(level.energy for level in levels), tuple(level.uncertainty for level in levels)
+    return Snapshot(
+        *("finished", "finished", 1.0, 0.5, None, FIELD.unit),
+        *(Settings("bands", "quick", rank=12), (8, 8, 8), (_GROUND, energies[-1])),
+        levels=tuple(levels),
+        history=(Step(1, 12, 4, 0, 0.5, energies, 0, energies, energies, bars, _GROUND),),
+        model=ModelRecord("completed", large_amplitude_modes=("1",)),
+        fundamentals=(
+            Fundamental("1", (Share(1, 1.0),)),
+            Fundamental("2", (Share(2, 0.3), Share(3, 0.7))),
+            Fundamental("3", ()),
+        ),
+    )
