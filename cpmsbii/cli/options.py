@@ -42,8 +42,8 @@ Sources = Annotated[
     typer.Argument(
         metavar="SOURCE...",
         show_default=False,
-        help="A preset (acetonitrile, oscillators-64, henon-heiles, fermi-resonance), a job.toml, or the "
-        "file or files of one force field.",
+        help="A preset (acetonitrile, oscillators-64, henon-heiles, fermi-resonance, formaldehyde), a "
+        "job.toml, or the file or files of one force field.",
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a table.")]

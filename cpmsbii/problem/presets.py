@@ -13,8 +13,9 @@ from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.exact import exact_reference
 from cpmsbii.problem.force_field import ForceField, derivative_factor
+from cpmsbii.problem.properties import Dipoles, Geometry, Rotation
 
-PRESET_NAMES = ("acetonitrile", "oscillators-64", "henon-heiles", "fermi-resonance")
+PRESET_NAMES = ("acetonitrile", "oscillators-64", "henon-heiles", "fermi-resonance", "formaldehyde")
 _EXACT_LEVELS = 300
 
 
@@ -35,7 +36,8 @@ class Preset:
 
     `published` holds the paper's results by rank and `paper` its settings at the lowest rank. Like
     `literature`, they are empty once a parameter is changed. `spectrum` holds the settings of the model that
-    its spectrum is computed with; a benchmark states none, and so stays as published.
+    its spectrum is computed with; a benchmark states none, and so stays as published. `experiment`
+    holds a real molecule's measured fundamentals, which differ from any exact solution by the model's error.
     """
 
     name: str
@@ -49,10 +51,11 @@ class Preset:
     published: dict[int, Reference]
     paper: dict[str, Any]
     spectrum: dict[str, Any]
+    experiment: Reference | None = None
 
     @cached_property
     def reference(self) -> Reference | None:
-        """The exact levels, else the best known."""
+        """What judges the solver: the exact levels, else the best computed. Experiment cannot."""
         return self.literature or exact_reference(self.problem, _EXACT_LEVELS)
 
 
@@ -71,13 +74,14 @@ def load_preset(name: str, **parameters: float) -> Preset:
         title=data["title"],
         description=data["description"],
         citations=tuple(data["citations"]),
-        problem=Problem(build(data, values), tuple(data["basis"]), name),
+        problem=Problem(build(data, values), data.get("basis"), name),
         parameters=chosen,
         levels=data["levels"],
         literature=_reference(tables["reference"]) if "reference" in tables else None,
         published={table["rank"]: _reference(table) for table in tables.get("published", [])},
         paper={key: _frozen(value) for key, value in tables.get("paper", {}).items()},
         spectrum=data.get("spectrum", {}),
+        experiment=_experiment(tables["experiment"]) if "experiment" in tables else None,
     )
 
 
@@ -122,7 +126,36 @@ def _tabulated(data: dict[str, Any], values: dict[str, float]) -> ForceField:
         monomial = tuple(mode - 1 for mode in modes)
         terms[monomial] = scale * derivative / derivative_factor(monomial)
     frequencies = tuple(values.get(entry, entry) for entry in data["frequencies"])
-    return ForceField(frequencies, terms, data["unit"])
+    return ForceField(
+        frequencies,
+        terms,
+        data["unit"],
+        rotation=_rotation(data["rotation"]) if "rotation" in data else None,
+        dipoles=_dipoles(data["dipoles"]) if "dipoles" in data else None,
+        geometry=Geometry(**data["geometry"]) if "geometry" in data else None,
+        species=tuple(data.get("species", ())),
+    )
+
+
+def _rotation(table: dict[str, Any]) -> Rotation:
+    zetas = {(axis - 1, first - 1, second - 1): zeta for axis, first, second, zeta in table["zetas"]}
+    return Rotation(table["constants"], zetas)
+
+
+def _dipoles(rows: list[list[Any]]) -> Dipoles:
+    """Rows are modes from 1, then the derivatives of x, y and z."""
+    terms = {}
+    for *modes, x, y, z in rows:
+        monomial = tuple(mode - 1 for mode in modes)
+        factor = derivative_factor(monomial)
+        terms[monomial] = (x / factor, y / factor, z / factor)
+    return Dipoles(terms)
+
+
+def _experiment(table: dict[str, Any]) -> Reference:
+    labelled = ((energy, f"ν{mode}") for mode, energy in enumerate(table["fundamentals"], start=1))
+    energies, labels = zip(*sorted(labelled), strict=True)
+    return Reference(table["name"], energies, labels, relative=True)
 
 
 def _reference(table: dict[str, Any]) -> Reference:
