@@ -20,6 +20,7 @@ from cpmsbii.ui.molecule.views import show_modes, show_summary, show_warnings
 from cpmsbii.ui.molecule.workspace import (
     FORMATS,
     basis_input,
+    headline_warnings,
     levels_are_waiting,
     molecule_actions,
     prepared_molecule,
@@ -85,7 +86,7 @@ with body:
             icon=":material/help:",
         )
     show_summary(reading.format, force_field)
-    show_warnings(molecule.warnings if molecule else reading.warnings)
+    show_warnings(reading.warnings if molecule is None else headline_warnings(molecule, reading))
     show_large_amplitude(force_field)
 with modes_tab:
     show_mode_table(force_field)

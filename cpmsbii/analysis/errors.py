@@ -1,10 +1,11 @@
 """How wrong a run is: level by level, step by step, and on average."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 from cpmsbii.analysis.matching import Matching, match_levels
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Level, Snapshot, Step
 from cpmsbii.problem.definition import Reference
 
@@ -23,6 +24,8 @@ class Accuracy:
 def match_run(snapshot: Snapshot, reference: Reference | None) -> Matching | None:
     if reference is None or snapshot.zero_point_energy is None:
         return None
+    if not _holds_every_level(snapshot):
+        reference = replace(reference, complete=False)  # a line's number is no level's
     return match_levels(snapshot.levels, snapshot.zero_point_energy, reference)
 
 
@@ -35,7 +38,7 @@ def level_errors(snapshot: Snapshot, reference: Reference | None) -> ByLevel:
 def error_bars(snapshot: Snapshot, reference: Reference | None = None) -> ByLevel:
     """Half-widths on the reference's scale: a transition energy also carries the ground state's."""
     bars = {level.index: level.uncertainty for level in snapshot.levels if level.uncertainty is not None}
-    ground = bars.get(0, 0.0) if reference and reference.relative else 0.0
+    ground = bars.get(0, 0.0) if reference and reference.relative and _holds_every_level(snapshot) else 0.0
     return {index: bar + ground for index, bar in bars.items()}
 
 
@@ -109,7 +112,7 @@ def absolute_energies(reference: Reference, zero_point_energy: float | None = No
 def as_reference(snapshot: Snapshot, name: str) -> Reference:
     """A run's levels, to measure other runs against."""
     levels = snapshot.levels
-    complete = [level.index for level in levels] == list(range(len(levels)))
+    complete = _holds_every_level(snapshot) and [level.index for level in levels] == list(range(len(levels)))
     return Reference(name, tuple(level.energy for level in levels), complete=complete)
 
 
@@ -122,6 +125,10 @@ def unmatched_in_range(snapshot: Snapshot, reference: Reference) -> list[int]:
     return [
         place for place in matching.unmatched_references if not reference.complete or first <= place <= last
     ]
+
+
+def _holds_every_level(snapshot: Snapshot) -> bool:
+    return offers_of(snapshot.settings.scheme).every_level
 
 
 def _energies(step: Step) -> ByLevel:

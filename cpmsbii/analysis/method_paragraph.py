@@ -21,11 +21,15 @@ _FROZEN = re.compile(r"Frozen at q = 0: mode (.*)\. The zero-point")
 
 def method_paragraph(problem: Problem, snapshot: Snapshot, version: str, notices: Sequence[Notice]) -> str:
     """`notices` are those from reading the force field, which alone record its frozen modes."""
+    offers = offers_of(snapshot.settings.scheme)
     first, last = snapshot.levels[0].index, snapshot.levels[-1].index
     levels = f"Vibrational levels {first} to {last}" if first else f"The lowest {last + 1} vibrational levels"
+    if not offers.every_level:
+        levels = "The ground state and the lines of the vibrational spectrum"
+    method = "by" if offers.published_settings else "by a variant of"
     sentences = [
-        f"{levels} of {problem.name} were computed with cpmsbii {version}, by multiple-shift block inverse "
-        "iteration on tensors in canonical polyadic (CP) format [1].",
+        f"{levels} of {problem.name} were computed with cpmsbii {version}, {method} multiple-shift block "
+        "inverse iteration on tensors in canonical polyadic (CP) format [1].",
         _hamiltonian(problem, snapshot),
         _frozen_modes(notices),
         _basis(snapshot),

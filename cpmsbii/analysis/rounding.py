@@ -7,18 +7,17 @@ import pandas as pd
 
 from cpmsbii.analysis.errors import error_bars, match_run, step_changes
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.definition import Reference
 
-_MOST_PLACES = 10
 
-
-def places_for(bar: float) -> int:
-    """The decimals that show two digits of an error bar. Whole numbers keep all their digits."""
+def places_for(bar: float, unit: str) -> int:
+    """The decimals that show two digits of an error bar, short of any that no force field can mean."""
     if not math.isfinite(bar):
         return 0
-    exponent = int(f"{bar:.1e}".partition("e")[2]) if bar else -_MOST_PLACES
-    return min(max(1 - exponent, 0), _MOST_PLACES)
+    most = decimals(unit) + 1
+    return min(max(1 - int(f"{bar:.1e}".partition("e")[2]), 0), most) if bar else most
 
 
 def fixed(value: float, places: int) -> str:
@@ -39,9 +38,11 @@ def rounded_levels(snapshot: Snapshot, reference: Reference | None = None) -> pd
     for level in snapshot.levels:
         bar = level.uncertainty
         transition_bar = None if bar is None else bar + bars.get(0, 0.0)
-        unsettled = min(places_for(abs(changes.get(level.index, 0.0))), decimals(snapshot.unit))
+        if level.index and not offers_of(snapshot.settings.scheme).every_level:
+            bar, transition_bar = transition_bar, bar  # a line's own bar is that of its transition
+        unsettled = places_for(abs(changes.get(level.index, 0.0)), snapshot.unit)
         places, transition_places = (
-            unsettled if each is None else places_for(each) for each in (bar, transition_bar)
+            unsettled if each is None else places_for(each, snapshot.unit) for each in (bar, transition_bar)
         )
         row = {
             "Level": str(level.index),
@@ -55,11 +56,12 @@ def rounded_levels(snapshot: Snapshot, reference: Reference | None = None) -> pd
             "Difference": "",
         }
         if spread := level.model_uncertainty:
-            row["Model uncertainty"] = fixed(spread, places_for(spread))
+            row["Model uncertainty"] = fixed(spread, places_for(spread, snapshot.unit))
         if reference and (pair := pairs.get(level.index)):
             shown = transition_places if reference.relative else places
-            row["Reference"] = fixed(pair.expected, min(shown, _places_given(pair.expected)))
-            row["Difference"] = fixed(pair.error, shown)
+            given = _places_given(pair.expected)
+            row["Reference"] = fixed(pair.expected, min(shown, given))
+            row["Difference"] = fixed(pair.error, shown if reference.complete else min(shown, given + 1))
         rows.append(row)
     table = pd.DataFrame(rows)
     return table.loc[:, (table != "").any()]
@@ -69,8 +71,7 @@ def rounding_note(snapshot: Snapshot, reference: Reference | None = None) -> str
     levels, sentences = snapshot.levels, []
     if error_bars(snapshot):
         sentences.append(
-            "After ± stands the solver's estimate of its own error, in this basis and on this surface; "
-            "that of a transition includes the ground state's, where the run holds it."
+            "After ± stands the solver's estimate of its own error, in this basis and on this surface."
         )
     else:
         sentences.append(

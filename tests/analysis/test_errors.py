@@ -5,6 +5,7 @@ import pytest
 from cpmsbii.analysis.comparison import Series, differing_settings, summary_table
 from cpmsbii.analysis.errors import (
     accuracy,
+    as_reference,
     error_bars,
     level_errors,
     mean_by_step,
@@ -13,6 +14,7 @@ from cpmsbii.analysis.errors import (
     unmatched_in_range,
 )
 from cpmsbii.analysis.wording import amount, duration
+from cpmsbii.engine.settings import Settings
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.presets import load_preset
 from tests.stored_runs import ABSOLUTE, JOB, RELATIVE, snapshot, step
@@ -77,3 +79,10 @@ def test_numbers_in_words():
         "2.5 min",
         "2.5 h",
     ]
+
+
+def test_the_lines_of_a_spectrum_are_not_paired_by_position():
+    ground, _, top = snapshot().levels
+    lines = snapshot(settings=Settings("bands"), levels=(ground, replace(top, index=1)))
+    assert level_errors(lines, RELATIVE) == {1: pytest.approx(-0.3)}
+    assert error_bars(lines, RELATIVE)[1] == 0.5 and not as_reference(lines, "lines").complete

@@ -53,6 +53,27 @@ def test_best_trade_offs_are_those_that_nothing_beats():
     ]
 
 
+def test_runs_that_save_little_time_or_buy_little_accuracy_are_no_trade_offs():
+    ladder = [result(6, 0.3, 0.36), result(12, 0.1, 0.42), result(18, 0.035, 0.7), result(24, 0.02, 0.9)]
+    results = [outcome for _, outcome in (*ladder, result(96, 0.019, 9.0))]
+    assert [outcome.values for outcome in best_trade_offs(results)] == [(12,), (24,)]
+    instant = [outcome for _, outcome in (result(2, 0.5, 0.02), result(4, 0.1, 0.06))]
+    assert best_trade_offs(instant) == instant[1:]
+
+
+def test_a_window_from_the_ground_state_is_swept_on_that_scale():
+    points = sweep_settings(Settings(transitions=(100, 2600)), (1900, 4400), {"window": (2000,)})
+    assert points == {(2000,): Settings(transitions=(100, 2000))}
+
+
+def test_the_predicted_range_widens_with_the_reach_and_is_narrower_for_error_bars():
+    planted = [result(rank, 100 / rank) for rank in (50, 100, 200)]
+    measured, estimated = fit_trend(planted, ABSOLUTE), fit_trend(planted, None)
+    assert measured.error_range(200) == pytest.approx((0.25, 1.0))
+    assert measured.error_range(800) == pytest.approx((0.125 / 4, 0.125 * 4))
+    assert estimated.error_range(800) == pytest.approx((0.125 / 2.5, 0.125 * 2.5))
+
+
 def test_a_planted_power_law_is_recovered_among_other_runs():
     planted = [result(rank, 100 / rank, inverses=8) for rank in (50, 100, 200)]
     trend = fit_trend([result(400, 3.0, inverses=2), *planted], None)

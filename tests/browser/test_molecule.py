@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from cpmsbii.formats import SourceFile, read_force_field
-from tests.browser.driving import button, choose, go_to, metric, saved, status, traces
+from tests.browser.driving import button, go_to, metric, saved, status, traces
 from tests.formats.miniatures import GAUSSIAN, MLCP
 
 # Two equal oscillators joined by 600 q₁q₂: normal frequencies √(1000 × 400) and √(1000 × 1600).
@@ -37,14 +37,14 @@ def test_an_uploaded_file_reaches_levels_and_survives_a_page_switch(server, page
     page.get_by_role("tab", name="Reference levels").click()
     page.get_by_role("textbox", name="Or paste levels").fill("630.456\n5000")
     page.keyboard.press("Control+Enter")
-    page.get_by_text("Relative to the zero-point energy", exact=True).click()
+    expect(page.get_by_role("radio", name="Relative to the zero-point energy")).to_be_checked()
     expect(page.get_by_text("2 levels, relative")).to_be_visible()
 
     button(page, "Use in Explore").click()
     button(page, "Run").click()
     expect(status(page, "Finished")).to_be_visible()
     expect(metric(page, "Zero-point energy")).to_have_text("948.683")
-    choose(page, "Reference", "Pasted levels")
+    expect(page.get_by_role("combobox", name="Reference")).to_have_value("Pasted levels")
     expect(metric(page, "Mean error")).to_contain_text("2.0")
 
     go_to(page, "Molecule")

@@ -18,6 +18,7 @@ from tests.browser.driving import (
     go_to,
     metric,
     saved,
+    settle,
     status,
     traces,
     type_into,
@@ -41,10 +42,19 @@ def test_one_click_compares_the_schemes_and_the_link_keeps_them(server, page):
     assert max(adaptive["y"]) < 1e-3
 
     button(page, "Your reference levels").click()
-    page.get_by_role("textbox", name="Or paste levels").fill("ZPE 0.9\nv1 1.05")
+    page.get_by_role("textbox", name="Or paste levels").fill("1.05\n2.1")
     page.keyboard.press("Control+Enter")
+    expect(page.get_by_text("Your reference levels are not in use yet")).to_be_attached()
     page.get_by_text("Relative to the zero-point energy").click()
     expect(page.locator(fresh("compared_levels"))).to_contain_text("Pasted levels")
+    expect(page.get_by_text("one of these 2 transition energies, paired by nearness")).to_be_visible()
+
+    page.keyboard.press("Escape")
+    listed = page.locator(fresh("chosen_runs")).get_by_test_id("stText")
+    button(page.locator(fresh("chosen_runs")), "Remove").first.click()
+    expect(listed).to_have_text([re.compile("paper scheme")])
+    choose(page, "Add a run", "henon-heiles, adaptive")
+    expect(listed).to_have_text([re.compile("paper scheme"), re.compile("adaptive")])
 
 
 def test_a_sweep_ends_in_a_job_file_whose_command_runs(server, page, tmp_path):
@@ -56,6 +66,7 @@ def test_a_sweep_ends_in_a_job_file_whose_command_runs(server, page, tmp_path):
     expect(page.get_by_text("6 runs, about")).to_be_visible()
     button(page, "Start sweep").click()
     expect(page.get_by_text("6 of 6 runs finished")).to_be_visible()
+    sweep = re.search(r"sweep=(\w+)", page.url)[1]
     cells = traces(page, "heat_map")[0]
     assert (cells["x"], cells["y"]) == (["3", "6", "9"], ["4", "8"])
     best = traces(page, "error_against_cost")[0]
@@ -71,34 +82,30 @@ def test_a_sweep_ends_in_a_job_file_whose_command_runs(server, page, tmp_path):
     result = json.loads((tmp_path / command[-1] / "state.json").read_text())["snapshot"]
     assert (result["status"], result["settings"]["rank"], len(result["levels"])) == ("finished", rank, 6)
 
+    button(page, "Run it here").click()
+    expect(page.locator(fresh("trial"))).to_contain_text(f"The run at rank {rank}")
+    expect(page.locator(fresh("trial"))).to_contain_text(re.compile(r"\d, (within|below|above) the range"))
+    expect(page.locator(fresh("error_against_rank"))).to_contain_text("achieved")
 
-def test_import_rename_duplicate_and_delete(server, page):
-    page.goto(f"{server.url}/runs")
-    button(page, "Import").click()
-    page.locator("input[type=file]").set_input_files(ROOT / "tests/runs/version_1/dimer.cpmsbii.json")
-    button(page, "Import run").click()
-    expect(metric(page, "Zero-point energy")).to_have_text("1250.100")
-    run_id = page.url.split("run=")[1]
-    row = page.locator(f".st-key-run_{run_id}")
-
-    go_to(page, "Runs")
-    button(row, "Rename").click()
-    type_into(page, "Name", AWKWARD_NAME)
-    expect(row.get_by_text(AWKWARD_NAME, exact=True)).to_be_visible()
-
-    button(row, "Duplicate").click()
-    type_into(page, "New value", 3)
-    button(page, "Run the copy").click()
-    expect(page.get_by_role("heading", name="Müller's dimer")).to_be_visible()
-    expect(status(page, "Finished")).to_have_count(1)
-    expect(page.get_by_role("spinbutton", name="Rank R")).to_have_value("3")
+    settle(page)
+    last_cell = page.locator(fresh("heat_map")).locator(".scatterlayer .point").last
+    last_cell.scroll_into_view_if_needed()
+    last_cell.hover(force=True)
+    expect(page.locator(fresh("heat_map"))).to_contain_text("Click to open")
+    last_cell.click(force=True)
+    expect(page).to_have_title("Explore · cpmsbii")
+    expect(page.get_by_role("spinbutton", name="Rank R")).to_have_value("9")
+    expect(page.get_by_role("spinbutton", name="Solves P")).to_have_value("8")
 
     go_to(page, "Runs")
-    button(row, "Delete").click()
-    button(page, "Delete run").click()
-    expect(row).to_have_count(0)
-    page.goto(f"{server.url}/?run={run_id}")
-    expect(page.get_by_text("There is no such run here")).to_be_visible()
+    button(page.locator(f'tr[data-id="sweep-{sweep}"]'), "Tune").click()
+    expect(page.locator(fresh("error_against_rank"))).to_contain_text("recommended")
+    settle(page)
+    star = page.locator(fresh("error_against_cost")).locator(".scatterlayer .point").first
+    star.hover(force=True)
+    expect(page.locator(fresh("error_against_cost"))).to_contain_text("Click to open")
+    star.click(force=True)
+    expect(page).to_have_url(re.compile("run="))
 
 
 def test_a_users_name_stays_text_where_markdown_is_rendered(server, page, tmp_path, monkeypatch):

@@ -3,6 +3,7 @@
 import hashlib
 import time
 from dataclasses import replace
+from datetime import UTC
 
 import pytest
 import streamlit as st
@@ -21,6 +22,7 @@ from cpmsbii.ui.common.molecule_choice import Molecule
 from cpmsbii.ui.common.problem_choice import OWN
 from cpmsbii.ui.common.visitor import COOKIE
 from cpmsbii.ui.molecule.source import Upload
+from cpmsbii.ui.runs.rows import table_rows
 from tests.conftest import ROOT
 from tests.stored_runs import ABSOLUTE, JOB, snapshot
 
@@ -140,7 +142,11 @@ def test_a_damaged_run_is_explained_on_every_page(tmp_path, name):
     assert name in words(open_page("explore", run=run.id).error)
     compared = open_page("compare", runs=f"{run.id},{sound.id}")
     assert name in words(compared.warning) and compared.dataframe[0].value["Run"][0].startswith("sound")
-    assert sound.entry.name in words(open_page("runs").text)
+    assert [row.cells["name"].text for row in table_rows([run, sound], UTC)] == [
+        run.entry.name,
+        sound.entry.name,
+    ]
+    assert not open_page("runs").error
 
 
 def test_compare_never_measures_a_run_against_another_problems_reference(tmp_path):

@@ -9,6 +9,7 @@ from cpmsbii.formats.references.numbering import harmonic_transition, mode_frequ
 from cpmsbii.problem.force_field import ForceField
 
 _LOWEST_GROUND = 0.7  # of the harmonic zero-point energy: two equal modes at the strongest stable coupling
+_LOWEST_EXCITED = 0.9
 _GROUND_SHIFT = 0.03  # anharmonicity moves a zero-point energy by 1 to 2 %
 _FITS, _MISSES = 0.1, 0.25  # shares of a harmonic transition
 
@@ -21,9 +22,11 @@ class InferredScale(NamedTuple):
 def inferred_scale(levels: Sequence[Listed], force_field: ForceField) -> InferredScale | None:
     harmonic_ground = sum(force_field.frequencies) / 2
     lowest = min(levels)
-    if lowest.label != GROUND and 0 < lowest.energy < _LOWEST_GROUND * harmonic_ground:
-        reason = f"{lowest.energy:g} lies far below the harmonic zero-point energy, {harmonic_ground:g}"
-        return InferredScale(True, reason)
+    for level in sorted(levels):
+        floor = _LOWEST_EXCITED if "ν" in level.label else _LOWEST_GROUND
+        if level.label != GROUND and 0 < level.energy < floor * harmonic_ground:
+            reason = f"{level.energy:g} lies well below the harmonic zero-point energy, {harmonic_ground:g}"
+            return InferredScale(True, reason)
     if any("ν" in level.label for level in levels):
         return _by_labels(levels, force_field, lowest.energy if lowest.label == GROUND else harmonic_ground)
     if _starts_like_a_spectrum(sorted(level.energy for level in levels), force_field):

@@ -6,6 +6,7 @@ import streamlit as st
 
 from cpmsbii.formats import ReferenceReading
 from cpmsbii.formats.references.numbering import numbering_notice
+from cpmsbii.messages import InputError
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import Context
 from cpmsbii.ui.common.molecule_choice import keep_molecule, own_molecule
@@ -15,28 +16,35 @@ from cpmsbii.ui.common.server_state import workbench
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.visitor import visitor
 
+_SHOWN_REFERENCE = "view_reference"  # the key of Explore's choice among a run's references
+
 
 def add_reference_control(run: Run) -> None:
     """A popover, for the run's owner alone. What it adds becomes the first of the run's references."""
     state = run.state()
     if state.status == "damaged" or not workbench().owns(visitor(), run):
         return
+    try:
+        context = run.folder.context()
+    except InputError:
+        return  # The run's own view tells what is damaged.
+    key = f"added_{run.id}_{hash(context)}"  # so that the form closes, and empties, once its levels are added
     with st.popover(
         "Add reference",
         icon=":material/straighten:",
         disabled=state.active,
         help="When the run has ended." if state.active else None,
+        key=key,
     ):
         if not state.active:
             with st.container(width=680), explained():
-                _reference_form(run)
+                _reference_form(run, context, key)
 
 
-def _reference_form(run: Run) -> None:
-    context = run.folder.context()
-    key = f"added_{run.id}_{hash(context)}"  # so that the form is empty again once its levels are added
+def _reference_form(run: Run, context: Context, key: str) -> None:
+    buttons = st.container(horizontal=True, vertical_alignment="center")
     reading = reference_input(key, run.folder.job().problem.force_field)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with buttons:
         # Never disabled, so that one click can both leave the pasted text and press this.
         if st.button("Add to this run", type="primary", key=f"{key}_add") and reading:
             _add(run, reading)
@@ -62,7 +70,7 @@ def _add(run: Run, reading: ReferenceReading) -> None:
     workbench().change_context(visitor(), run, context)
     if (molecule := own_molecule()) and molecule.problem.force_field == force_field:
         keep_molecule(replace(molecule, references=context.brought, warnings=context.warnings))
-    st.toast(plain(f"The run now has the reference {reading.reference.name}."), icon=":material/check:")
+    st.session_state[_SHOWN_REFERENCE] = reading.reference.name
 
 
 def _with_reference(context: Context, added: ReferenceReading) -> Context:

@@ -113,7 +113,7 @@ def _scale_choice(file: SourceFile, token: str, force_field: ForceField) -> bool
         inferred = reference_reading(file, force_field=force_field)
     except ScaleNeeded:
         inferred = None
-    remark = st.empty()
+    question = st.empty()
     relative = st.radio(
         "These energies are",
         _SCALES,
@@ -121,14 +121,15 @@ def _scale_choice(file: SourceFile, token: str, force_field: ForceField) -> bool
         format_func=_SCALES.__getitem__,
         key=f"{token}_scale",
         horizontal=True,
+        label_visibility="collapsed",
         persist_state="session",
     )
     if relative is None:
-        remark.warning(
+        question.warning(
             "Neither the list nor its numbers tell how the energies are measured. Choose below.",
             title="These levels are not in use yet",
             icon=":material/help:",
         )
     elif inferred and relative == inferred.reference.relative:
-        remark.caption(f":material/info: {plain(inferred.warnings[-1].message)}")
+        st.caption(plain(inferred.warnings[-1].message))
     return relative

@@ -62,24 +62,38 @@ def corrected_labels(
     reference = corrections.applied_to(given)
     with st.container():
         _agreement(given, reference, force_field, corrections, key)
-    if 0 < len(modes) <= _MOST_MODES:
-        with st.expander("Which mode is which"):
+    with st.expander("Correct a mode or a pair"):
+        if 0 < len(modes) <= _MOST_MODES:
             _mode_choices(modes, force_field, corrections, key)
+        if reference.energies:
+            _entry_choice(reference, corrections, key)
     if not reference.energies:
         raise InputError("Every level has been left out.")
-    st.markdown(_description(reference))
-    _label_editor(reference, force_field, corrections, key)
+    show_reference(reference, force_field)
     return reference
 
 
-def show_reference(reference: Reference) -> None:
+def show_reference(reference: Reference, force_field: ForceField | None = None) -> None:
+    """With a force field, each label's harmonic energy stands beside its entry."""
+    table = pd.DataFrame({"Energy": reference.energies})
+    if reference.labels:
+        table.insert(0, "Label", reference.labels)
+    if reference.labels and force_field:
+        frequencies = mode_frequencies(force_field)
+        transitions = pd.Series(
+            [harmonic_transition(label, frequencies) for label in reference.labels], dtype=float
+        )
+        table["Harmonic"] = transitions + (0.0 if reference.relative else sum(force_field.frequencies) / 2)
     st.markdown(_description(reference))
-    labels = {"Label": reference.labels} if reference.labels else {}
     st.dataframe(
-        pd.DataFrame(labels | {"Energy": reference.energies}),
+        table,
         hide_index=True,
-        height=_height(reference),
-        column_config={"Energy": st.column_config.NumberColumn(format="%.8g")},
+        height="auto" if len(table) <= 7 else 280,
+        column_config={
+            "Energy": st.column_config.NumberColumn(format="%.8g"),
+            "Harmonic": st.column_config.NumberColumn(format="%.5g"),
+        },
+        placeholder="",
     )
 
 
@@ -127,37 +141,28 @@ def _mode_choices(modes: list[str], force_field: ForceField, corrections: Correc
                 key=widget,
                 on_change=chosen,
                 args=(mode, widget),
-                width=150,
+                width=140,
             )
 
 
-def _label_editor(reference: Reference, force_field: ForceField, corrections: Corrections, key: str) -> None:
-    widget = f"{key}_entries_{corrections.revision}"
-
-    def edited() -> None:
-        for row, cells in st.session_state[widget]["edited_rows"].items():
-            corrections.labels[int(row)] = standard_label(cells.get("Label") or "")
-        corrections.revision += 1
-
-    labels, frequencies = reference.labels or ("",) * len(reference.energies), mode_frequencies(force_field)
-    origin = 0.0 if reference.relative else sum(force_field.frequencies) / 2
-    harmonic = pd.Series([harmonic_transition(label, frequencies) for label in labels], dtype=float) + origin
-    st.data_editor(
-        pd.DataFrame({"Label": labels, "Energy": reference.energies, "Harmonic": harmonic}),
-        hide_index=True,
-        height=_height(reference),
-        disabled=["Energy", "Harmonic"],
-        column_config={
-            "Energy": st.column_config.NumberColumn(format="%.8g"),
-            "Harmonic": st.column_config.NumberColumn(
-                format="%.5g", help="Of the label, in this force field."
-            ),
-        },
-        key=widget,
-        on_change=edited,
-        placeholder="",
-    )
-    st.caption("Edit a label to pair its energy with another level, or clear it to pair by nearness.")
+def _entry_choice(reference: Reference, corrections: Corrections, key: str) -> None:
+    labels = reference.labels or ("",) * len(reference.energies)
+    st.caption("To pair one energy with another level, give that level's label.")
+    with st.container(horizontal=True):
+        place = st.selectbox(
+            "The entry at",
+            range(len(labels)),
+            format_func=lambda place: f"{reference.energies[place]:.8g}",
+            key=f"{key}_entry_{corrections.revision}",
+        )
+        widget = f"{key}_label_{place}_{corrections.revision}"
+        st.text_input(
+            "Belongs to the level",
+            labels[place],
+            key=widget,
+            placeholder="the nearest",
+            on_change=lambda: corrections.labels.update({place: standard_label(st.session_state[widget])}),
+        )
 
 
 def _description(reference: Reference) -> str:
@@ -171,7 +176,3 @@ def _description(reference: Reference) -> str:
         f"**{plain(reference.name)}:** {len(reference.energies)} levels, {plain(scale)}. They are matched "
         f"{'in order' if reference.complete else matched}."
     )
-
-
-def _height(reference: Reference) -> int:
-    return min(35 * len(reference.energies) + 38, 283)

@@ -84,7 +84,7 @@ def _comparable(
             cautions += [
                 f"{name}: {notice.message}"
                 for notice in snapshot.warnings
-                if notice.code not in FOR_INFORMATION
+                if notice.code not in FOR_INFORMATION and not state.active  # a later block may resolve it
             ]
     return runs, jobs, cautions
 

@@ -36,7 +36,7 @@ def standard_choice(chosen: Chosen) -> Standard:
         return Standard()
     choice_place = st.container(gap="xsmall")
     options_place = st.container(horizontal=True, vertical_alignment="bottom")
-    shown_place = options_place.container()
+    shown_place = options_place.container(width=340)
     with (
         options_place,
         st.popover("Your reference levels", icon=":material/upload:"),

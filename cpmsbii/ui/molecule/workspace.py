@@ -76,6 +76,15 @@ def prepared_molecule(
     return Molecule(problem, references, tuple(warnings))
 
 
+def headline_warnings(molecule: Molecule, reading: Reading) -> list[Notice]:
+    """A reference's numbering is explained on its own tab, beside the remedy."""
+    pointer = Notice("numbering", "Labels and energies disagree: see the Reference levels tab.")
+    return [
+        pointer if notice.code == "numbering" and notice not in reading.warnings else notice
+        for notice in molecule.warnings
+    ]
+
+
 def levels_are_waiting(upload: Upload, reading: Reading, references: tuple[Reference, ...]) -> bool:
     """Whether the user gave reference levels that cannot be used as they stand."""
     return levels_were_given(upload.key("reference")) and all(

@@ -73,7 +73,7 @@ def _sweep_row(sweep_id: str, runs: list[Run], zone: tzinfo) -> TableRow:
         "started": members[0].cells["started"],
     }
     colour = "blue" if active else "green" if finished == len(members) else "orange"
-    note = "most accurate run, total time" if best else ""
+    note = "least error, total time" if best else ""
     actions = ("Cancel",) * active + ("Tune",)
     return TableRow(f"sweep-{sweep_id}", cells, note, colour, actions, active, members=members)
 

@@ -14,22 +14,21 @@ from cpmsbii.ui.common.run_actions import cancel_runs
 from cpmsbii.ui.common.server_state import workbench
 from cpmsbii.ui.common.visitor import visitor
 from cpmsbii.ui.runs.dialogs import ask_for_dialog, show_asked_dialog
-from cpmsbii.ui.runs.rows import table_rows
+from cpmsbii.ui.runs.rows import TableRow, table_rows
 
 _LIVE_SECONDS = 1.0
 _IDLE_SECONDS = 5.0  # for runs that another tab or the command line starts
 
 
 def run_table(runs: list[Run]) -> None:
-    live = any(row.active for row in table_rows(runs, UTC))
     place = st.container()
-    # A dialog is opened outside the live fragment, whose ticks would close it.
-    interval = None if show_asked_dialog() else _LIVE_SECONDS if live else _IDLE_SECONDS
+    # The table stands still behind a dialog, which a rerun would close.
+    interval = None if show_asked_dialog() else _interval(table_rows(runs, UTC))
     with place:
-        st.fragment(_table, run_every=interval)(live)
+        st.fragment(_table, run_every=interval)(interval)
 
 
-def _table(was_live: bool) -> None:
+def _table(interval: float | None) -> None:
     offset = st.context.timezone_offset
     runs = workbench().runs(visitor())
     rows = table_rows(runs, UTC if offset is None else timezone(-timedelta(minutes=offset)))
@@ -41,8 +40,12 @@ def _table(was_live: bool) -> None:
         if chosen := [own[run_id] for run_id in asked["ids"] if run_id in own]:
             _act(asked["action"], chosen)
         st.rerun()
-    if any(row.active for row in rows) != was_live:
+    if interval and interval != _interval(rows):
         st.rerun()
+
+
+def _interval(rows: list[TableRow]) -> float:
+    return _LIVE_SECONDS if any(row.active for row in rows) else _IDLE_SECONDS
 
 
 def _act(action: str, runs: list[Run]) -> None:

@@ -50,11 +50,16 @@ def show_recommendation(
         rank = trend.rank_for(wanted)
         prediction = predicted(rank)
         _show_prediction(prediction, trend, rank)
-        _production_run(replace(job, settings=prediction.settings), context)
+        production = replace(job, settings=prediction.settings)
+        _production_buttons(production, context)
+        trial_place = st.container()
+        st.caption("To run it on another computer, save the job file and give this command beside it.")
+        output = file_stem(f"{job.problem.name} rank {rank}")
+        st.code(f"cpmsbii run job.toml --output {output}", language="bash", wrap_lines=True)
     achieved = {}
     if trial := trial_of(job, trend):
         tried, state = trial.folder.job().settings.rank or rank, trial.state()
-        with text_place:
+        with trial_place:
             show_trial(trial, predicted(tried), error_of, error_title)
         if state.status == "finished" and state.snapshot and (error := error_of(state.snapshot)):
             achieved[tried] = error
@@ -72,8 +77,8 @@ def _show_prediction(prediction: Prediction, trend: Trend, rank: int) -> None:
             help="The rank aims at the middle of this range. No rank lowers an error of the basis, the "
             "reference or the force field, and a sweep cannot foresee such a floor.",
         )
-        st.metric("Predicted time", duration(prediction.seconds), help="On this computer.", width="content")
-        st.metric("Predicted memory", memory(prediction.bytes), width="content")
+        st.metric("Time", duration(prediction.seconds), help="Predicted, for this computer.", width="content")
+        st.metric("Memory", memory(prediction.bytes), width="content")
     if trend.anchor.snapshot.model.surface == "completed":
         st.caption("For the completed surface, which the sweep solved and the job file asks for.")
     if rank > TRUSTED_REACH * trend.top_rank:
@@ -84,13 +89,10 @@ def _show_prediction(prediction: Prediction, trend: Trend, rank: int) -> None:
         )
 
 
-def _production_run(job: Job, context: Context) -> None:
+def _production_buttons(job: Job, context: Context) -> None:
     with st.container(horizontal=True):
         pressed = st.button("Run it here", type="primary", icon=":material/play_arrow:")
         download("job.toml", lambda: job_text(job), "job.toml", "The problem and all its settings.")
     if pressed:
         with explained():
             start_trial(job, context)
-    st.caption("Or save the job file, and run this beside it on any computer:")
-    output = file_stem(f"{job.problem.name} rank {job.settings.rank}")
-    st.code(f"cpmsbii run job.toml --output {output}", language="bash", wrap_lines=True)

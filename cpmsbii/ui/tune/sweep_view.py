@@ -45,9 +45,7 @@ from cpmsbii.ui.common.visitor import visitor
 from cpmsbii.ui.tune.point_figure import show_point_figure
 from cpmsbii.ui.tune.recommendation import show_recommendation
 
-_STARS = (
-    "★ marks the fastest of the most accurate runs, and the best of those that take half the time or less."
-)
+_STARS = "Each ★ is clearly more accurate than the one before it, and takes at least twice as long."
 
 
 @dataclass(frozen=True)
