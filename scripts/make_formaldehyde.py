@@ -79,7 +79,7 @@ class Grid:
 
     def __init__(self, centre: Floats, motions: Floats, step: float, *, dipoles: bool = False) -> None:
         def compute(steps: tuple[int, ...]) -> Floats:
-            with_dipole = dipoles and np.count_nonzero(steps) <= 2 and sum(map(abs, steps)) <= 2
+            with_dipole = dipoles and sum(map(abs, steps)) <= 2
             return electronic_structure(centre + step * np.tensordot(steps, motions, 1), with_dipole)
 
         self.step, self.computed = step, cache(compute)
@@ -165,7 +165,7 @@ def main() -> None:
     print_rows("derivatives", rows, 4)
 
     print("\n# Modes from 1, then the derivatives of the dipole's x, y and z in e·bohr.")
-    components = {(1, 0): X, (0, 1): Y, (0, 0): Z}
+    components: dict[tuple[int, ...], Floats] = {(1, 0): X, (0, 1): Y, (0, 0): Z}
     rows = [
         [*from_one(modes), *rounded(grid.derivative(modes)[:3] * components[parities(modes)], 6)]
         for modes in monomials((1, 2, 3), 2)

@@ -73,7 +73,8 @@ def test_a_job_file_keeps_the_model(freeze):
 
 
 def test_the_spectrum_is_as_near_experiment_as_the_preset_says():
-    bands = cpmsbii.spectrum("formaldehyde", workers=1).fundamentals
+    with pytest.warns(UserWarning, match="completed surface"):
+        bands = cpmsbii.spectrum("formaldehyde", workers=1).fundamentals
     measured = dict(zip(PRESET.experiment.labels, PRESET.experiment.energies, strict=True))
     errors = np.abs([band.energy - measured[f"ν{mode}"] for mode, band in enumerate(bands, start=1)])
     assert errors.max() < 19.5
