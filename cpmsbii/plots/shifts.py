@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from cpmsbii.analysis.errors import absolute_energies
-from cpmsbii.analysis.wording import with_unit
+from cpmsbii.analysis.wording import amount, with_unit
 from cpmsbii.arrays import Floats
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.plots.film import Film, Trace, note_film
@@ -77,8 +77,9 @@ def shift_film(snapshot: Snapshot, reference: Reference | None, *, replay: bool 
         return {
             "x": [shift for shift, _ in points],
             "y": [max(distance, floor) for _, distance in points],
+            "text": [amount(distance) for _, distance in points],
             "mode": "markers",
-            "hovertemplate": "Shift at %{x:.7~g}, %{y:.2~g} from the nearest level<extra></extra>",
+            "hovertemplate": "Shift at %{x:.7~g}, %{text} from the nearest level<extra></extra>",
         }
 
     def density(name: str, energies: Sequence[float], colour: str, dash: str) -> Trace:
@@ -119,7 +120,7 @@ def shift_film(snapshot: Snapshot, reference: Reference | None, *, replay: bool 
         "domain": [0.13, 0.76],
         "visible": bool(len(levels)),
     }
-    layout["yaxis"] |= {"dtick": max(1, math.ceil(math.log10(3 * top / floor) / 3))}
+    layout["yaxis"] |= {"dtick": max(1, math.ceil(math.log10(3 * top / floor) / 4))}
     named = {"tickvals": [peak / 2], "ticktext": ["density"], "range": [0, 1.05 * peak or 1]}
     layout["yaxis2"] = bare | named | {"domain": [0.78, 1]}
     layout["yaxis3"] = bare | {"domain": [0, 0.12], "range": [-0.5, 1.5], "showticklabels": False}

@@ -17,7 +17,7 @@ SKY = "#56b4e9"
 OLIVE = "#a89b1e"
 GREY = "#8a8f98"
 FAINT = "rgba(138, 143, 152, 0.35)"
-EARLIER = "rgba(138, 143, 152, 0.6)"
+EARLIER = "rgba(138, 143, 152, 0.8)"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, OLIVE)
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "cross", "star")
 

@@ -18,7 +18,7 @@ _KEY = "lesson"
 def chosen_lesson() -> Lesson:
     tabs = list(_LESSONS)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        tab = st.container().segmented_control(
+        tab = st.segmented_control(
             "Lesson",
             tabs,
             default=tabs[0],
@@ -29,6 +29,7 @@ def chosen_lesson() -> Lesson:
             label_visibility="collapsed",
             wrap=True,
         )
+        st.space("stretch")
         st.button(
             "Previous", icon=":material/arrow_back:", disabled=tab == tabs[0], on_click=_turn, args=(-1,)
         )

@@ -4,7 +4,8 @@ function unpackFilm(text) {
   const { layout, frames, pool } = JSON.parse(text);
   const trace = (place) => Object.fromEntries(Object.entries(pool[place]).map(([name, at]) => [name, pool[at]]));
   // Plotly writes into what it is given.
-  return { layout, count: frames.length, frame: (number) => structuredClone(frames[number].map(trace)) };
+  const frame = (number) => structuredClone(frames[number].map(trace));
+  return { layout, frame, count: frames.length, last: frame(frames.length - 1) };
 }
 
 function frameNumber(follows, sliders, positions) {

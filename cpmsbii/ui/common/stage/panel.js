@@ -46,10 +46,11 @@ class Panel {
     const setting = JSON.stringify(look);
     if (this.drawn?.setting === setting && this.drawn.position === position) return false;
     const gliding = this.drawn?.setting === setting && !Number.isInteger(position);
-    const [first, layout] = [!this.plot.data, dressed(this.film.layout, this.film.frame(this.film.count - 1), look)];
+    const [first, layout] = [!this.plot.data, dressed(this.film.layout, this.film.last, look)];
     const traces = tracesAt(this.film, position);
     this.drawn = { setting, position };
-    this.showLabelsThatFit(traces, layout, look);
+    this.fitLabels(traces, layout, look);
+    for (const trace of traces) thicken(trace, Math.max(1, look.fontSize / 16));
     if (gliding) {
       // Moves the points alone, several times faster than a full drawing.
       await Plotly.animate(this.plot, { data: traces }, AT_ONCE);
@@ -76,13 +77,25 @@ class Panel {
     });
   }
 
-  showLabelsThatFit(traces, layout, look) {
-    for (const trace of traces.filter(({ meta }) => meta?.room)) {
-      const [low, high] = (this.zoomedIn === look.story ? this.plot.layout : layout).yaxis.range;
-      const line = ((high - low) * look.fontSize) / (layout.height - layout.margin.t - layout.margin.b);
-      trace.text = trace.meta.labels.map((label, place) => (trace.meta.room[place] >= line ? label : ""));
-    }
+  // Gives a level diagram's assignments the width that they need, and shows those that do not collide.
+  fitLabels(traces, layout, { fontSize, story }) {
+    const trace = traces.find(({ meta }) => meta?.room);
+    if (!trace) return;
+    const { labels, room } = trace.meta;
+    const { l, r, t, b } = layout.margin;
+    const [low, high] = (this.zoomedIn === story ? this.plot.layout : layout).yaxis.range;
+    const line = (0.85 * fontSize * (high - low)) / (layout.height - t - b);
+    trace.text = labels.map((label, place) => (room[place] >= line ? label : ""));
+    const longest = (0.5 * Math.max(...labels.map((label) => label.length)) + 0.5) * fontSize;
+    const share = Math.min(longest / (layout.width - l - r), 0.5);
+    const [edge, right] = [trace.x[0], layout.xaxis.range[1]];
+    layout.xaxis.range = [edge - ((right - edge) * share) / (1 - share), right];
   }
+}
+
+function thicken(trace, factor) {
+  if (typeof trace.marker?.size === "number") trace.marker.size *= factor;
+  if (trace.line?.width) trace.line.width *= factor;
 }
 
 // Plotly lets a legend that wraps run into the title, so its room is estimated here.
