@@ -12,6 +12,7 @@ from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.wording import amount, with_unit
 from cpmsbii.formats.references.numbering import numbering_notice
 from cpmsbii.messages import InputError
+from cpmsbii.problem.force_field import WAVENUMBERS
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.level_view import MODEL_UNCERTAINTY
 from cpmsbii.ui.common.reference_input import give_levels, reference_input
@@ -31,6 +32,9 @@ _MEANINGS = {
     "Resonance partners": "The other lines that hold a share of this fundamental.",
 }
 _TITLES = {"Model uncertainty": "Model ±", "Intensity": "km/mol"}
+# In pixels, so that a laptop's screen leaves room for the partners. Other units have longer numbers.
+_WIDTHS = {"Mode": 58, "Symmetry": 76, "Harmonic": 76, "VPT2": 64, "Computed": 118, "Model uncertainty": 66}
+_WIDTHS |= {"Experiment": 108, "Difference": 80, "Intensity": 64, "Resonance partners": 300}
 _WORDS = ("Mode", "Symmetry", "Resonance partners")
 
 
@@ -38,22 +42,28 @@ def show_band_table(spectrum: StickSpectrum, experiment: Experiment, editable: R
     """Values typed into it are stored with the `editable` run."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{plain(with_unit('Fundamentals', spectrum.unit))}**", width="content")
-        st.caption(_agreement(spectrum, experiment, bool(editable)), width="stretch")
         if editable:
             _list_menu(editable, spectrum)
+        st.caption(_agreement(spectrum, experiment, bool(editable)), width="stretch")
     with st.container():
         show_pending_refusal()
     table = printed_bands(spectrum, experiment)
+    widths = _WIDTHS if spectrum.unit == WAVENUMBERS else {}
     columns: dict[str, Any] = {
         name: st.column_config.TextColumn(
-            _TITLES.get(name, name), help=_MEANINGS.get(name), alignment="left" if name in _WORDS else "right"
+            _TITLES.get(name, name),
+            help=_MEANINGS.get(name),
+            width=widths.get(name),
+            alignment="left" if name in _WORDS else "right",
         )
         for name in table
     }
     if "Experiment" in table:
         table["Experiment"] = pd.Series([experiment.of(band.mode) for band in spectrum.bands], dtype=float)
         hint = "Type a value, or click the first cell and paste a column." if editable else None
-        columns["Experiment"] = st.column_config.NumberColumn(format="%.10g", help=hint)
+        columns["Experiment"] = st.column_config.NumberColumn(
+            format="%.10g", help=hint, width=widths.get("Experiment")
+        )
     options: dict[str, Any] = {
         "hide_index": True,
         "column_config": columns,
