@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.engine.schemes.paper.filters import start_vector
+from cpmsbii.engine.steps.filters import start_vector
 from cpmsbii.engine.steps.tensor import CPVector, unit_columns
 from cpmsbii.lessons.solved_example import SolvedExample
 from cpmsbii.problem.definition import Problem

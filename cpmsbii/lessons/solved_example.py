@@ -8,9 +8,9 @@ from cpmsbii.arrays import Floats
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis
 from cpmsbii.engine.planning import make_plan
-from cpmsbii.engine.schemes.paper.filters import Filter, apply_inverse
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.solver import warm_up
+from cpmsbii.engine.steps.filters import Filter, apply_inverse
 from cpmsbii.engine.steps.projection import EMPTY, Extension, Ritz
 from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector

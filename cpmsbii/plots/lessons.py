@@ -48,7 +48,7 @@ def algorithm_film(walk: algorithm.Walk) -> Film:
         if shares is not None:
             sizes[: len(shares)] = _WHOLE_SHARE_PIXELS * np.sqrt(shares[:, : len(exact)])
         discs = _points(np.tile(exact, rows), np.repeat(np.arange(rows), len(exact)), "share of a vector")
-        discs["showlegend"] = shares is not None
+        discs["showlegend"] = shares is not None  # its symbol there is the first disc
         placed = _points(shifts, range(len(shifts)), "shifts") | {"ids": list(map(str, range(len(shifts))))}
         return [
             guides,

@@ -310,6 +310,7 @@ def _handles(column: Column, spans: _Spans, digits: int) -> Trace:
         "hoverinfo": "text",
         "mode": "markers",
         "marker": {"color": "rgba(0, 0, 0, 0)", "size": 6},
+        "meta": {"unseen": True},
     }
 
 

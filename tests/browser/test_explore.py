@@ -105,7 +105,7 @@ def test_a_finished_run_can_be_inspected_exported_and_refined(server, page):
     higher = page.get_by_role("spinbutton", name="Higher rank").input_value()
     button(page, "Continue").click()
     expect(page.get_by_text(f"rank {higher}: mean error")).to_be_visible()
-    wait_for_trace(page, "errors", "previous run", "trace.y.length")
+    wait_for_trace(page, "errors", "previous run", "trace.y[0] > 0")
     expect(page.get_by_test_id("stMetricDelta").first).to_contain_text("was")
     page.get_by_text("Previous run", exact=True).click()
     expect(page.get_by_test_id("stMetricDelta")).to_have_count(0)
@@ -154,6 +154,9 @@ def test_a_stored_run_replays_in_all_four_figures_without_the_server(stored_run,
 
     drag(page, slider(page, "Replay"), 0.5, 0.1)
     ground_state_at(page, "1256 < E && E < 1260")
+    expect(page.locator(figure("shift_distribution")).locator(".xy3 .point")).to_have_count(
+        3
+    )  # the reference
     page.mouse.up()
     ground_state_at(page, "E == 1260")
 

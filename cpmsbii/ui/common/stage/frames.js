@@ -3,8 +3,10 @@
 function unpackFilm(text) {
   const { layout, frames, pool } = JSON.parse(text);
   const trace = (place) => Object.fromEntries(Object.entries(pool[place]).map(([name, at]) => [name, pool[at]]));
+  // Plotly drops a trace without points, and its entry in the legend would come and go.
+  const kept = (whole) => (whole.x?.length === 0 ? { ...whole, x: [null], y: [null] } : whole);
   // Plotly writes into what it is given.
-  const frame = (number) => structuredClone(frames[number].map(trace));
+  const frame = (number) => structuredClone(frames[number].map(trace).map(kept));
   return { layout, frame, count: frames.length, last: frame(frames.length - 1) };
 }
 

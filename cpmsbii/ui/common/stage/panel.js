@@ -41,20 +41,25 @@ class Panel {
     showIcon(this.button, enlarged ? "shrink" : "enlarge", `${enlarged ? "Shrink" : "Enlarge"} ${this.name}`);
   }
 
-  // Says whether there was anything to do.
   async draw(Plotly, position, look) {
     const setting = JSON.stringify(look);
-    if (this.drawn?.setting === setting && this.drawn.position === position) return false;
+    if (this.drawn?.setting === setting && this.drawn.position === position) return;
     const gliding = this.drawn?.setting === setting && !Number.isInteger(position);
     const [first, layout] = [!this.plot.data, dressed(this.film.layout, this.film.last, look)];
     const traces = tracesAt(this.film, position);
     this.drawn = { setting, position };
     this.fitLabels(traces, layout, look);
     for (const trace of traces) thicken(trace, Math.max(1, look.fontSize / 16));
+    const before = this.sent;
+    this.sent = traces.map((trace) => JSON.stringify(trace));
     if (gliding) {
-      // Moves the points alone, several times faster than a full drawing.
-      await Plotly.animate(this.plot, { data: traces }, AT_ONCE);
-      return true;
+      // Redraws only what moves, several times faster than a full drawing. Plotly empties a subplot that
+      // has no trace in the frame, so the first of each is always there.
+      const leads = (at) => traces.findIndex(({ yaxis }) => yaxis === traces[at].yaxis) === at;
+      const moves = (at) => this.sent[at] !== before[at] && !traces[at].meta?.unseen;
+      const chosen = [...traces.keys()].filter((at) => leads(at) || moves(at));
+      await Plotly.animate(this.plot, { data: chosen.map((at) => traces[at]), traces: chosen }, AT_ONCE);
+      return;
     }
     await Plotly.react(this.plot, traces, layout, {
       displaylogo: false,
@@ -62,7 +67,6 @@ class Panel {
       toImageButtonOptions: { format: look.picture, filename: this.key, scale: look.picture === "png" ? 3 : 1 },
     });
     if (first) this.listen();
-    return true;
   }
 
   listen() {
@@ -131,6 +135,6 @@ function dressed(plain, traces, { width, height, fontSize, fontFamily, ink, pape
     plot_bgcolor: paper,
     hoverlabel: { font: { size: fontSize } },
     modebar: { bgcolor: paper, color: "#8a8f98", activecolor: ink },
-    uirevision: story || "same",
+    uirevision: `${story} ${layout.yaxis.type}`,
   });
 }
