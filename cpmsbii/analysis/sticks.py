@@ -7,8 +7,8 @@ import numpy as np
 from cpmsbii.analysis.bands import FundamentalBand, SpectrumLine, fundamental_bands, spectrum_lines
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Configuration, ModelRecord, Snapshot
-from cpmsbii.engine.steps.intensities import KM_PER_MOL
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.properties import KM_PER_MOL
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ def level_table(snapshot: Snapshot, reference: Reference | None = None) -> pd.Da
 
     With a reference there are three more columns: its level (`reference_transition` where it is relative,
     else `reference_energy`), `error` (computed minus that), and `reference_label` where it has labels.
-    Last come `model_uncertainty`, `large_amplitude` and `surface`.
+    Last come `model_uncertainty`, `large_amplitude`, `surface`, `intensity`, `symmetry` and `coriolis`.
     """
     levels, ground = snapshot.levels, snapshot.zero_point_energy or 0.0
     columns = {
@@ -38,6 +38,9 @@ def level_table(snapshot: Snapshot, reference: Reference | None = None) -> pd.Da
     columns["model_uncertainty"] = pd.Series([level.model_uncertainty for level in levels], dtype=float)
     columns["large_amplitude"] = [level.large_amplitude for level in levels]
     columns["surface"] = [snapshot.model.surface] * len(levels)
+    columns["intensity"] = pd.Series([level.intensity for level in levels], dtype=float)
+    columns["symmetry"] = [level.symmetry for level in levels]
+    columns["coriolis"] = [snapshot.model.coriolis] * len(levels)
     return pd.DataFrame(columns)
 
 

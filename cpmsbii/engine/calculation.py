@@ -15,10 +15,11 @@ from cpmsbii.engine.planning import completed_plan
 from cpmsbii.engine.remedies import advice_on_success, failure_notice, remedies_for
 from cpmsbii.engine.schemes.registry import scheme_named
 from cpmsbii.engine.snapshot import Level, Snapshot
-from cpmsbii.engine.steps.intensities import KM_PER_MOL, transition_strengths
+from cpmsbii.engine.steps.intensities import transition_strengths
 from cpmsbii.engine.steps.model_spread import model_uncertainties
 from cpmsbii.engine.steps.tensor import Wavefunction
 from cpmsbii.messages import InputError
+from cpmsbii.problem.properties import KM_PER_MOL
 
 
 class Calculation(Iterator[Snapshot]):

@@ -8,6 +8,8 @@ from cpmsbii.messages import InputError
 
 Vector = tuple[float, float, float]
 HIGHEST_DIPOLE_ORDER = 6
+KM_PER_MOL = 16.19411
+"""The intensity of a transition of 1 cm⁻¹ with a moment of 1 e·bohr."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""ALS sweeps for (H − σ + λΠ) x = λ s, where Π projects on product states of the basis and s is one."""
+"""ALS sweeps for (H − σ + λΠ) x = λ s, where Π projects on some product states and s lies among them."""
 
 from typing import NamedTuple
 
@@ -28,13 +28,13 @@ from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 
 
 class Deflation(NamedTuple):
-    """`quanta` (modes, states) lists the states of Π; s is number `target`, and λ is `strength`.
+    """`quanta` (modes, states) lists the states of Π; s has the amplitudes `source` on them. λ is `strength`.
 
     `before` and `after` hold each term's overlap with each state over the modes on either side.
     """
 
     quanta: Integers
-    target: int
+    source: Floats
     strength: float
     before: Floats
     after: Floats
@@ -50,11 +50,11 @@ class Schedule(NamedTuple):
     relaxation: float
 
 
-def new_deflation(quanta: Integers, target: int, strength: float, rank: int) -> Deflation:
+def new_deflation(quanta: Integers, source: Floats, strength: float, rank: int) -> Deflation:
     states, modes = quanta.shape
     return Deflation(
         np.ascontiguousarray(quanta.T, dtype=np.uint8),
-        target,
+        source,
         strength,
         before=aligned_zeros(states * rank),
         after=aligned_zeros(modes * (states * rank + MEDIUM)),
@@ -104,11 +104,12 @@ def _add_projector(
             fill(system.diagonals[slot * width :], width, 0.0)
             system.diagonals[slot * width + function] = deflation.strength
             extra += 1
-    for term in range(rank):
-        at = deflation.target * rank + term
-        system.residual[term * width + quanta[deflation.target]] = (
-            deflation.strength * deflation.before[at] * after[at]
-        )
+    for state in range(len(quanta)):
+        if deflation.source[state] != 0.0:
+            pull = deflation.strength * deflation.source[state]
+            for term in range(rank):
+                at = state * rank + term
+                system.residual[term * width + quanta[state]] += pull * deflation.before[at] * after[at]
     return extra
 
 

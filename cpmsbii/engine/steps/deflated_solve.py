@@ -1,6 +1,7 @@
 """The task that takes one vector through one block."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -36,6 +37,10 @@ class BlockSetup:
     seed: tuple[int, int]
     largest_norm: float
     attempts: tuple[tuple[float, float], ...] = _ATTEMPTS
+    definite: bool = True  # give an attempt up where the system proves not to be
+    admixture: Mapping[int, float] = field(
+        default_factory=dict
+    )  # of other states of Π in the right-hand side
 
 
 @dataclass(frozen=True)
@@ -59,12 +64,14 @@ def solve_at_rank(
     """Raise the vector of start state `target` to `rank`, and solve P times, each in about `seconds`."""
     random = np.random.default_rng([*setup.seed, target])
     span = max(setup.cap - setup.ground, 0.2 * setup.mean_frequency)
-    limits = SolveLimits(_LOCAL_STEPS, 0.0, _RIDGE * setup.mean_frequency, True)
+    limits = SolveLimits(_LOCAL_STEPS, 0.0, _RIDGE * setup.mean_frequency, setup.definite)
     system = new_local_system(hamiltonian, rank, int(setup.active.max()))
-    deflation = new_deflation(setup.quanta, target, 1.5 * span + setup.mean_frequency, rank)
+    source = np.zeros(len(setup.quanta))
+    source[[target, *setup.admixture]] = 1.0, *setup.admixture.values()
+    deflation = new_deflation(setup.quanta, source, 1.5 * span + setup.mean_frequency, rank)
     solves_per_step = max(1, int(STEP_SECONDS / seconds))
     for noise, retreat in setup.attempts:
-        grown = _with_new_terms(hamiltonian, setup, target, vector, rank, noise, random)
+        grown = with_new_terms(hamiltonian, setup, target, vector, rank, noise, random)
         environments = new_environments(hamiltonian, grown.weights, grown.factors, setup.active)
         cap = setup.cap - retreat * span - hamiltonian.constant
         quotient = shift - hamiltonian.constant
@@ -84,7 +91,7 @@ def solve_at_rank(
     return Solved(None, shift, True)
 
 
-def _with_new_terms(
+def with_new_terms(
     hamiltonian: Hamiltonian,
     setup: BlockSetup,
     target: int,

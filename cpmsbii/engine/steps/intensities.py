@@ -15,9 +15,6 @@ from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
 from cpmsbii.problem.force_field import ForceField
 
-KM_PER_MOL = 16.19411
-"""For a transition of 1 cm⁻¹ with a moment of 1 e·bohr."""
-
 _NEGLIGIBLE_COEFFICIENT = 1e-6  # of a vector in the ground state; symmetry makes most of them zero
 _VECTORS_A_TASK = 64
 

@@ -42,7 +42,7 @@ def reference_reading(
 
     Where the file is silent, a `force_field` may settle it. The last warning then says how.
     """
-    check_size(file.name, len(file.content), MAX_MEGABYTES)
+    check_size(file.name, file.unpacked_size, MAX_MEGABYTES)
     complete = False
     stated: bool | None
     if file.is_workbook:

@@ -134,6 +134,8 @@ class Workbench:
         self.store.discard(run.folder)
 
     def import_run(self, visitor: str, content: bytes, source: str) -> Run:
+        if self.limits and len(content) > self.limits.upload_megabytes * 2**20:
+            raise InputError(f"{source} is too large: this server takes {self.limits.upload_megabytes:g} MB.")
         name, job, context, state = read_archive(content, source)
         with self._lock:
             self._make_room(len(content))

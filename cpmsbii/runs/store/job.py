@@ -62,7 +62,7 @@ def job_text(job: Job, *, self_contained: bool = False) -> str:
     document["settings"] = {name: value for name, value in vars(job.settings).items() if value is not None}
     text = _ascii_toml(document)
     force_field = job.problem.force_field
-    # Jobs are equal if their potentials are, and no preset has properties.
+    # Jobs are equal if their potentials are, so a force field with properties is written out.
     may_be_short = job.preset and not self_contained and not has_properties(force_field)
     if may_be_short and parse_job(text, "job.toml") == job:
         return text

@@ -115,7 +115,7 @@ def _report(run: Run, state: RunState, snapshot: Snapshot, reference: Reference 
     ]
     if state.status != "finished":
         notes.append(f"These levels are partial results, not converged. {state.reason}")
-    for notice in (*snapshot.warnings, *context.warnings):
+    for notice in (*snapshot.warnings, *snapshot.model.still_true(context.warnings)):
         notes.append(f"{'Note' if notice.code in FOR_INFORMATION else 'Warning'}: {notice.message}")
     if caveat := reference_caveat(snapshot, reference):
         notes.append(f"Warning: {caveat}")

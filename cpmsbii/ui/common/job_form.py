@@ -29,6 +29,7 @@ _BLANK: dict[str, Any] = dict.fromkeys((*_TUNED, "levels", *_ENDS, "sweeps")) | 
     "basis": "",
     "seed": "",
     "complete": "auto",
+    "coriolis": True,
 }
 _AS_IN_SETTINGS = ("scheme", "quality", "complete", "levels", "rank", "inverses", "blocks", "sweeps")
 _LABELS = SETTING_NAMES | {
@@ -84,6 +85,7 @@ def reset_form() -> None:
 def load_into_form(job: Job, context: Context) -> None:
     choose_problem_of(job, context)
     _put_settings(job.settings)
+    _put(coriolis=job.settings.coriolis or job.problem.force_field.rotation is None)
     basis = job.problem.basis
     _put(basis=basis_text(basis) if basis and basis != current_choice().problem.basis else "")
 
@@ -97,6 +99,7 @@ def _job(choice: Choice) -> Job:
         given[setting] = None if low is None else (low, high)
     given["seed"] = whole_numbers("The seed", _get("seed") or "0", most=1)[0]
     basis = whole_numbers("The basis", _get("basis"), most=1000) if _get("basis").strip() else None
+    given["coriolis"] = _get("coriolis") and choice.problem.force_field.rotation is not None
     first, later = _get("shifts"), _get("later_shifts") if offers_of(given["scheme"]).later_shifts else None
     if later and not first:
         first = (draft_of(choice.job(basis, **given)).settings.shifts or (later,))[0]
@@ -141,6 +144,14 @@ def _scheme_controls(choice: Choice) -> None:
         "force field as given, and completes it only where a hole spoils the levels.",
         **common,
     )
+    if choice.problem.force_field.rotation:
+        st.toggle(
+            "Coriolis terms",
+            key="form_coriolis",
+            help="The coupling of the modes through the molecule's rotation. Measured levels include it, and "
+            "it moves a light molecule's by tens of cm⁻¹.",
+            persist_state="session",
+        )
     with st.container(horizontal=True, gap="xsmall"):
         if choice.preset and choice.preset.paper:
             st.button(

@@ -4,11 +4,13 @@ import pandas as pd
 import streamlit as st
 
 from cpmsbii.analysis.errors import match_run, unmatched_in_range
+from cpmsbii.analysis.second_opinion import vpt2_transitions
 from cpmsbii.analysis.table import level_table
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals, with_unit
 from cpmsbii.engine.snapshot import Level, Snapshot
 from cpmsbii.plots.levels import close_up_film, configuration_film, leading_configurations
 from cpmsbii.problem.definition import Reference
+from cpmsbii.problem.force_field import ForceField
 from cpmsbii.ui.common.stage.component import show_scene
 from cpmsbii.ui.common.stage.scene import Panel, Scene
 from cpmsbii.ui.common.text import plain
@@ -19,9 +21,11 @@ MODEL_UNCERTAINTY = (
     "How far other ways of completing the surface move a transition. It is no part of the error bar, and no "
     "rank lowers it. It indicates the surface's own error, but does not bound it."
 )
-_TITLES = {"uncertainty": "Error bar"}
+_TITLES = {"uncertainty": "Error bar", "intensity": "Intensity, km/mol", "vpt2": "VPT2"}
 _MEANINGS = {
     "uncertainty": "The solver's estimate of its own error in the energy, on this surface and in this basis.",
+    "intensity": "Of the infrared transition from the ground state.",
+    "vpt2": "The transition of the state in the label, by second-order perturbation theory.",
     "model_uncertainty": MODEL_UNCERTAINTY,
     "large_amplitude": "The level excites a large-amplitude mode, and can be off by far more than its bars.",
 }
@@ -35,7 +39,9 @@ def selected_level(snapshot: Snapshot) -> Level | None:
     return next((level for level in snapshot.levels if level.index == st.session_state.get(_SELECTED)), None)
 
 
-def level_section(snapshot: Snapshot, reference: Reference | None, level: Level | None) -> None:
+def level_section(
+    snapshot: Snapshot, force_field: ForceField, reference: Reference | None, level: Level | None
+) -> None:
     with st.container():
         if level:
             st.markdown(f"**Level {level.index}:** {plain(leading_configurations(level, 4))}")
@@ -44,15 +50,15 @@ def level_section(snapshot: Snapshot, reference: Reference | None, level: Level 
                 Panel.of("close_up", close_up_film(snapshot, reference, level.index)),
             ]
             show_scene(Scene(panels), "level_stage", story=str(level.index), on_level=select_level)
-    _table(snapshot, reference)
+    _table(snapshot, force_field, reference)
 
 
-def _table(snapshot: Snapshot, reference: Reference | None) -> None:
+def _table(snapshot: Snapshot, force_field: ForceField, reference: Reference | None) -> None:
     def row_clicked() -> None:
         rows = st.session_state["level_table"]["selection"]["rows"]
         select_level(snapshot.levels[rows[0]].index if rows and rows[0] < len(snapshot.levels) else None)
 
-    table = _shown_table(snapshot, reference)
+    table = _shown_table(snapshot, force_field, reference)
     columns = {}
     for name in table.columns:
         title, meaning = _TITLES.get(name, name.replace("_", " ").capitalize()), _MEANINGS.get(name)
@@ -74,9 +80,15 @@ def _table(snapshot: Snapshot, reference: Reference | None) -> None:
     )
 
 
-def _shown_table(snapshot: Snapshot, reference: Reference | None) -> pd.DataFrame:
+def _shown_table(snapshot: Snapshot, force_field: ForceField, reference: Reference | None) -> pd.DataFrame:
     """The exported table, with what qualifies a level beside it, and without empty columns."""
-    table = level_table(snapshot, reference).drop(columns="surface")
+    table = level_table(snapshot, reference).drop(columns=["surface", "coriolis"])
+    table.insert(list(table).index("label") + 1, "symmetry", table.pop("symmetry"))
+    if table["symmetry"].nunique() < 2:
+        del table["symmetry"]
+    table.insert(list(table).index("variational"), "intensity", table.pop("intensity"))
+    second_opinions = pd.Series(vpt2_transitions(snapshot, force_field), dtype=float)
+    table.insert(list(table).index("variational"), "vpt2", second_opinions)
     table.insert(list(table).index("uncertainty") + 1, "model_uncertainty", table.pop("model_uncertainty"))
     if (marked := table.pop("large_amplitude")).any():
         marks = marked.map({True: f"{LARGE_AMPLITUDE_MARK} yes", False: ""})

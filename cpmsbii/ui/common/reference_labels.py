@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 import streamlit as st
 
-from cpmsbii.formats.references.labels import standard_label
 from cpmsbii.formats.references.numbering import (
     Renumbering,
     harmonic_transition,
@@ -16,6 +15,7 @@ from cpmsbii.formats.references.numbering import (
     renumbered,
     renumbering_text,
 )
+from cpmsbii.formats.references.species import label_with_species
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.force_field import ForceField
@@ -161,7 +161,9 @@ def _entry_choice(reference: Reference, corrections: Corrections, key: str) -> N
             labels[place],
             key=widget,
             placeholder="the nearest",
-            on_change=lambda: corrections.labels.update({place: standard_label(st.session_state[widget])}),
+            on_change=lambda: corrections.labels.update(
+                {place: label_with_species(st.session_state[widget])}
+            ),
         )
 
 

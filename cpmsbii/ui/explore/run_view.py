@@ -129,7 +129,7 @@ def _results(run: Run, snapshot: Snapshot, frame: _Frame) -> None:
     _figure_options(frame.context, reference, has_earlier=known_earlier is not None)
     st.caption(_reading_guide(reference))
     if snapshot.levels and (at_rest or snapshot.seconds > _TABLE_AFTER_SECONDS):
-        level_section(snapshot, reference, level)
+        level_section(snapshot, run.folder.job().problem.force_field, reference, level)
         show_unmatched(snapshot, reference)
 
 
@@ -164,9 +164,9 @@ def _reading_guide(reference: Reference | None) -> str:
 
 
 def _details(snapshot: Snapshot, frame: _Frame) -> None:
-    if frame.context.warnings:
+    if warnings := snapshot.model.still_true(frame.context.warnings):
         st.subheader("About this force field")
-        show_notices(frame.context.warnings)
+        show_notices(warnings)
     with st.expander("Settings and record"):
         facts = settings_in_use(snapshot) | {"Version": frame.state.program_version}
         if snapshot.history:

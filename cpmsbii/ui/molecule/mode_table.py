@@ -8,8 +8,8 @@ import streamlit as st
 
 from cpmsbii.analysis.wording import decimals, with_unit
 from cpmsbii.engine.operator.configurations import configuration_label
-from cpmsbii.engine.steps.intensities import KM_PER_MOL
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.properties import KM_PER_MOL
 from cpmsbii.problem.symmetry import Symmetry
 from cpmsbii.problem.vpt2 import Vpt2
 from cpmsbii.ui.common.text import plain

@@ -87,7 +87,7 @@ def file_input(upload: Upload, label: str) -> None:
         key=upload.key("files"),
         on_change=dropped,
         max_upload_size=min(math.ceil(limits.upload_megabytes), MAX_MEGABYTES) if limits else MAX_MEGABYTES,
-        help="The format is told by content, not by name. Drop CFOUR's or MLCP's three files together.",
+        help="The format is told by content, not by name. Drop CFOUR's or MLCP's files together.",
     )
 
 

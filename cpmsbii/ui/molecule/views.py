@@ -13,6 +13,7 @@ from cpmsbii.ui.common.text import plain
 
 _FORMAT_NAMES = {
     "gaussian": "Gaussian log",
+    "gaussian-fchk": "Gaussian checkpoint",
     "cfour": "CFOUR",
     "orca": "ORCA",
     "vhci": "VHCI or LOVCI",

@@ -20,8 +20,8 @@ from cpmsbii.ui.molecule.source import Upload, load
 FORMATS = """\
 | From | Drop |
 |---|---|
-| Gaussian 09, 16 | the log of a `Freq=Anharmonic` job |
-| CFOUR | `quadratic`, `cubic` and `quartic` |
+| Gaussian 09, 16 | the log or the `.fchk` of a `Freq=Anharmonic` job |
+| CFOUR | `quadratic`, `cubic` and `quartic`; for more, `QUADRATURE`, `coriolis` and the `dipole` files |
 | ORCA | the `.vpt2` file |
 | VHCI, LOVCI | the `.inp` file |
 | MLCP | the `f2`, `f3` and `f4` files |

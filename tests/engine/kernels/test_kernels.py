@@ -11,9 +11,9 @@ from cpmsbii import ForceField, load
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis, in_modal_basis
 from cpmsbii.engine.operator.mean_field import Model, solve_mean_field
-from cpmsbii.engine.schemes.paper.filters import Filter, apply_inverse
 from cpmsbii.engine.steps.correction import Resolvent, residual_moments
 from cpmsbii.engine.steps.deflated_solve import BlockSetup, solve_at_rank
+from cpmsbii.engine.steps.filters import Filter, apply_inverse
 from cpmsbii.engine.steps.projection import EMPTY, Extension
 from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector

@@ -46,8 +46,8 @@ def brightness(
 ) -> Live[Brightness]:
     single, offsets = np.eye(len(sizes), dtype=np.uint8), np.cumsum([0, *mean_field.basis])
     first, second = np.triu_indices(len(sizes))
-    pairs = single[first] + single[second]
-    pairs = without_known(pairs[(pairs < sizes).all(axis=1)], np.vstack([state.quanta, state.lost]))
+    doubles = single[first] + single[second]
+    pairs = without_known(doubles[(doubles < sizes).all(axis=1)], np.vstack([state.quanta, state.lost]))
     kets = state.vectors + [CPVector.product(row, offsets) for row in pairs]
     ground = state.vectors[0].scaled(overlap[0, 0] ** -0.5)
     moments = yield from transition_moments(

@@ -11,7 +11,7 @@ from cpmsbii.engine.schemes.bands.defaults import named_states
 from cpmsbii.engine.schemes.bands.mixing import Mixture
 from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.schemes.bands.tasks import Measurement
-from cpmsbii.engine.steps.intensities import KM_PER_MOL
+from cpmsbii.problem.properties import KM_PER_MOL
 
 LEAST_SHARE = 0.02
 """Of a fundamental or a named state, for a line to be reported."""
@@ -22,6 +22,7 @@ LEAST_INTENSITY = 1e-3
 _COMMON_SHARE = 0.5  # of a correction that a line has in common with the ground state, and is still in doubt
 _DRESSING_DOUBT = 0.3  # of a dark state's push, for each unit of weight that the vector has off its start
 _DETUNING = 1.0
+_LEAST_BAR = 5e-6  # in gaps: the couplings and admixtures that are neglected
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,13 @@ def lines_of(
     measurements: Sequence[Measurement],
     moments: Floats | None,
     doubt: float,
+    unsettled: Floats,
     gap: float,
 ) -> Lines:
-    """`moments` (axes, states) are the dipole's, from the ground state to the mixture's states."""
+    """`moments` (axes, states) are the dipole's, from the ground state to the mixture's states.
+
+    `unsettled` is each vector's doubt from its admixtures.
+    """
     count, weights, ground = len(state.quanta), mixture.rotation**2, mixture.ground
     transitions = mixture.energies - mixture.energies[ground]
     named = {row.tobytes() for row in named_states(plan)}
@@ -86,7 +91,7 @@ def lines_of(
     )
     return Lines(
         columns=columns,
-        bars=np.hypot(rank_bars, from_dark) + detuning + 1e-12 * np.abs(mixture.energies[columns]),
+        bars=np.hypot(rank_bars, from_dark) + np.maximum(detuning, unsettled @ bright) + _LEAST_BAR * gap,
         rank_bars=rank_bars,
         estimated=dark.sum(axis=0) > 0.5,
         wanted_shares=shares[columns],

@@ -11,6 +11,7 @@ from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis, sketch_in_modal_basis
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.bands.admixtures import Admixtures, next_admixtures
 from cpmsbii.engine.schemes.bands.brightness import brightness
 from cpmsbii.engine.schemes.bands.defaults import SPARE_MODALS, first_states, modals_in_use
 from cpmsbii.engine.schemes.bands.lines import Lines, lines_of
@@ -19,7 +20,13 @@ from cpmsbii.engine.schemes.bands.neighbourhood import Neighbourhoods
 from cpmsbii.engine.schemes.bands.promotion import promoted_states
 from cpmsbii.engine.schemes.bands.report import publish_lines
 from cpmsbii.engine.schemes.bands.state import BandsState
-from cpmsbii.engine.schemes.bands.tasks import Measurement, Measuring, measure_bright, solve_bright
+from cpmsbii.engine.schemes.bands.tasks import (
+    Measurement,
+    Measuring,
+    measure_bright,
+    polish_bright,
+    solve_bright,
+)
 from cpmsbii.engine.schemes.bands.workload import block_seconds
 from cpmsbii.engine.steps.basis import edge_functions, truncation_errors
 from cpmsbii.engine.steps.calibration import Calibration, calibrated
@@ -30,10 +37,16 @@ from cpmsbii.engine.steps.ladder import block_solves, ranks_with_warm_up, refine
 from cpmsbii.engine.steps.projection import EMPTY, Extension, Projection
 from cpmsbii.engine.steps.task_costs import TaskCosts
 
-_ATTEMPTS = ((10.0, 0.0), (2.0, 0.0), (0.5, 0.0))  # ever less noise on new terms, and no retreat of the shift
-_LARGEST_NORM = 2.5  # beyond it, the start state is no longer most of its vector
+_ATTEMPTS = ((10.0, 0.0), (2.0, 0.0))  # less noise on new terms the second time, and no retreat of the shift
+# ⟨x|x⟩ against its usual size. Beyond it the shift is near a state outside the list, and draws it in.
+_LARGEST_NORM = 1.5
+_CORRELATION_A_MODE = 0.005
+_CAP_MARGIN = 0.25  # in gaps: the listed states below push a vector above its mean-field energy
 _RESOLVENT_START = 0.8  # as a share of the gap
-_MOST_REPEATS = 1
+_MOST_REPEATS, _MOST_CHEAP_REPEATS = 1, 2
+_CHEAP_BLOCK = 0.25  # seconds; a problem this small is nearly exact, and its fundamentals can be polished
+_UNMIXED = 0.7  # the share of its line that such a fundamental must hold
+_SETTLED = 2e-5  # in mean frequencies
 _RANK_EXPONENT = 1.5  # errors fall about as this power of the rank
 
 
@@ -43,6 +56,7 @@ class _Outcome:
     corrections: Floats
     calibration: Calibration
     mixture: Mixture
+    admixtures: Admixtures
     lines: Lines
 
 
@@ -52,6 +66,7 @@ class BandsRun:
         self._hamiltonian, self._sizes = in_modal_basis(plan.mean_field), modals_in_use(plan)
         self._costs = TaskCosts.of(plan.model.chain, self._sizes)
         self._neighbourhoods = Neighbourhoods.of(plan.mean_field, self._sizes)
+        self._asked = {row.tobytes() for row in first_states(plan)}
         self._lists: dict[bytes, Integers] = {}
         self._measured: list[Measurement] = []  # in this block, as is the projection
         self._projection = EMPTY
@@ -81,10 +96,8 @@ class BandsRun:
                     self._monitor, self._plan, state, outcome.mixture, outcome.lines, self._basis_errors()
                 )
                 self.save()
-            promoted = self._promoted(outcome)
-            if state.on_last_block and (not len(promoted) or state.repeats >= _MOST_REPEATS):
+            if not self._prepare_next_block(outcome):
                 return
-            self._prepare_next_block(outcome, promoted)
 
     def save(self) -> None:
         self._checkpoint.save(self._monitor.update(), self._state.vectors, self._state.saved_arrays())
@@ -123,11 +136,11 @@ class BandsRun:
             target = targets[position]
             if solved.vector is not None:
                 state.vectors[target], state.shifts[target] = solved.vector, solved.shift
-            elif state.solved_in[target] < 1:
+            elif state.solved_in[target] < 1 and np.isnan(state.line_energies[target]):
                 gone[target] = True
                 return
             # Otherwise it keeps its last sound vector, whose larger correction widens its error bar.
-            state.solved_in[target] = state.block
+            state.solved_in[target], state.line_energies[target] = state.block, np.nan
             self._monitor.update(shifts=tuple(state.shifts.tolist()))
             if self._checkpoint.due:
                 self.save()
@@ -141,21 +154,33 @@ class BandsRun:
         state, plan, listed = self._state, self._plan, self._listed(self._state.quanta[target])
         rank = min(int(state.ranks[state.block]), int(np.prod(np.sort(self._sizes)[:-1][:8])))
         solves, ground = block_solves(plan.parameters[1], state.block), float(plan.estimates[0])
+        last_resort = bool(state.solved_in[target] < 1 and listed[0].tobytes() in self._asked)
         setup = BlockSetup(
             quanta=listed,
             active=self._sizes,
             ground=ground,
-            cap=float(plan.mean_field.diagonal(listed[:1])[0]) + self._neighbourhoods.gap / 2,
+            cap=float(plan.mean_field.diagonal(listed[:1])[0]) + _CAP_MARGIN * self._neighbourhoods.gap,
             mean_frequency=plan.model.mean_frequency,
             solves=solves,
             sweeps=plan.settings.sweeps,
             seed=(plan.settings.seed, int.from_bytes(listed[0].tobytes(), "little") << 16),
-            largest_norm=_LARGEST_NORM,
+            largest_norm=_LARGEST_NORM * self._usual_norm(),
             attempts=_ATTEMPTS,
+            admixture=state.admixtures.get(listed[0].tobytes(), {}),
         )
         seconds = plan.settings.sweeps * self._costs.deflated_sweep(rank, len(listed))
-        arguments = (setup, state.vectors[target], rank, float(state.shifts[target]), seconds)
+        if not np.isnan(state.line_energies[target]):
+            return Task(
+                polish_bright,
+                (setup, state.vectors[target], rank, float(state.line_energies[target])),
+                solves * seconds,
+            )
+        arguments = (setup, state.vectors[target], rank, float(state.shifts[target]), seconds, last_resort)
         return Task(solve_bright, arguments, solves * seconds)
+
+    def _usual_norm(self) -> float:
+        """The mean field loses about this much of any state to correlation, more in a larger molecule."""
+        return 1 + _CORRELATION_A_MODE * len(self._sizes)
 
     def _measure_and_mix(self) -> Live[_Outcome]:
         plan, state, monitor, mean_field = self._plan, self._state, self._monitor, self._plan.mean_field
@@ -168,7 +193,9 @@ class BandsRun:
         )
         overlap = self._projection.overlap
         projection = Projection(overlap, self._projection.hamiltonian + self._hamiltonian.constant * overlap)
-        variational = np.diag(projection.hamiltonian) / np.diag(overlap)
+        # With the pushes, since an admixture gains what the correction never promised.
+        pushes = np.array([each.push for each in self._measured])
+        variational = np.diag(projection.hamiltonian) / np.diag(overlap) + pushes
         corrections = np.array([each.correction for each in self._measured])
         known = ~np.isnan(state.last_variational)
         calibration = calibrated(
@@ -187,18 +214,31 @@ class BandsRun:
         mixture = mix(
             mean_field, state.quanta, projection, calibration.scale * corrections, self._measured, shown
         )
+        admixtures = next_admixtures(state, mixture, self._measured, self._neighbourhoods.gap)
         moments = bright.of_mixture(mixture) if bright else None
         lines = lines_of(
-            plan, state, mixture, self._measured, moments, calibration.doubt, self._neighbourhoods.gap
+            plan,
+            state,
+            mixture,
+            self._measured,
+            moments,
+            calibration.doubt,
+            admixtures.doubts,
+            self._neighbourhoods.gap,
         )
-        return _Outcome(variational, corrections, calibration, mixture, lines)
+        return _Outcome(variational, corrections, calibration, mixture, admixtures, lines)
 
     def _measuring_tasks(self) -> list[Task]:
         plan, state, tasks = self._plan, self._state, []
         resolvent = Resolvent.above(plan.mean_field, _RESOLVENT_START * self._neighbourhoods.gap)
         wider = np.minimum(self._sizes + SPARE_MODALS, plan.basis)
         measuring = Measuring(
-            resolvent, resolvent.decays(plan.mean_field), self._sizes, wider, plan.model.mean_frequency
+            resolvent,
+            resolvent.decays(plan.mean_field),
+            self._sizes,
+            wider,
+            plan.model.mean_frequency,
+            self._neighbourhoods.gap,
         )
         costs = TaskCosts.of(plan.correction_chain, self._sizes)
         for target in range(len(self._measured), len(state.quanta)):
@@ -227,12 +267,36 @@ class BandsRun:
         tolerance = fall * float(np.median(outcome.lines.rank_bars))
         return promoted_states(self._plan, state, self._sizes, outcome.mixture, outcome.lines, tolerance)
 
-    def _prepare_next_block(self, outcome: _Outcome, promoted: Integers) -> None:
-        state = self._state
-        if state.on_last_block:
-            state.repeats += 1
-        else:
+    def _prepare_next_block(self, outcome: _Outcome) -> bool:
+        """Go on, or repeat the last block for what it lacks. False, with nothing changed, if all is done."""
+        state, promoted, mixture = self._state, self._promoted(outcome), outcome.mixture
+        if not state.on_last_block:
             state.last_variational, state.last_correction = outcome.variational, outcome.corrections
             state.scale, state.doubt = outcome.calibration
-            state.block, state.repeats, self._measured, self._projection = state.block + 1, 0, [], EMPTY
-        state.add(promoted, outcome.mixture.estimates.at(promoted)[0], self._hamiltonian.offsets)
+            state.block, state.repeats, state.admixtures = state.block + 1, 0, outcome.admixtures.amplitudes
+            self._measured, self._projection = [], EMPTY
+        elif (rough := self._worth_polishing(outcome)).any():
+            own_lines = np.abs(mixture.rotation[: len(rough)]).argmax(axis=1)
+            state.line_energies[rough], state.solved_in[rough] = (
+                mixture.energies[own_lines[rough]],
+                state.block - 1,
+            )
+            state.repeats, self._measured, self._projection = state.repeats + 1, [], EMPTY
+        elif len(promoted) and state.repeats < _MOST_REPEATS:
+            state.repeats += 1
+        else:
+            return False
+        state.add(promoted, mixture.estimates.at(promoted)[0], self._hamiltonian.offsets)
+        return True
+
+    def _worth_polishing(self, outcome: _Outcome) -> np.ndarray:
+        """The fundamentals whose admixtures leave more doubt than the rank does."""
+        state, weights = self._state, outcome.mixture.rotation[: len(self._state.quanta)] ** 2
+        least = max(_SETTLED * self._plan.model.mean_frequency, float(np.median(outcome.lines.rank_bars)))
+        allowed = state.repeats < _MOST_CHEAP_REPEATS and self._remaining_seconds() < _CHEAP_BLOCK
+        return (
+            allowed
+            & (state.quanta.sum(axis=1) == 1)
+            & (weights.max(axis=1) > _UNMIXED)
+            & (outcome.admixtures.doubts > least)
+        )

@@ -76,7 +76,7 @@ def mix(
     centres = own
     for _ in range(2):  # the dark states' energies follow from the fundamentals', which they shift in turn
         estimates = Estimates.of(mean_field, quanta, centres)
-        dark = DarkStates(dark_quanta, *estimates.at(dark_quanta), couplings)
+        dark = DarkStates(dark_quanta, *estimates.at(dark_quanta), symmetric @ couplings)
         mixed = _strongest(dark.mixing(own).max(axis=0, initial=0.0))
         mixed[: len(shown)] = True
         energies, rotation = np.linalg.eigh(_matrix(bright, dark.where(mixed), dark.where(~mixed)))

@@ -75,7 +75,7 @@ def _fundamentals(plan: Plan, state: BandsState, weights: Floats) -> tuple[Funda
     for mode, name in enumerate(plan.model.force_field.mode_names):
         own = weights[rows[mode]] if mode in rows else np.zeros(1)
         # A degenerate mode's components share their lines at random, so small parts count too.
-        held = np.flatnonzero(own >= min(LEAST_SHARE, own.max()) / 4) if own.max() > LEAST_SHARE / 2 else []
+        held = np.flatnonzero((own >= min(LEAST_SHARE, own.max()) / 4) & (own.max() > LEAST_SHARE / 2))
         fundamentals.append(Fundamental(name, tuple(Share(int(at), float(own[at])) for at in held if at)))
     return tuple(fundamentals)
 

@@ -1,6 +1,6 @@
 """What a bands run carries from one task to the next. The names in quotes are its checkpoint's format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,8 @@ from cpmsbii.engine.steps.tensor import CPVector
 class BandsState:
     """Arrays run over the bright states `quanta`, the ground state first. Energies are absolute.
 
-    `lost` are states whose vectors slid away; they get none again.
+    `lost` are states whose vectors slid away; they get none again. `admixtures` holds, by the bytes of
+    a start state, the amplitudes that its vector is given on places of its list.
     """
 
     ranks: Integers  # of the blocks, from the warm-up on
@@ -23,7 +24,9 @@ class BandsState:
     solved_in: Integers  # the last block in which each was solved, or -1
     last_variational: Floats  # from the block before; NaN for a newcomer
     last_correction: Floats
+    line_energies: Floats  # at which a vector is to be polished; NaN for the others
     lost: Integers
+    admixtures: dict[bytes, dict[int, float]] = field(default_factory=dict)
     block: int = 0
     repeats: int = 0
     scale: float = 1.0
@@ -32,7 +35,9 @@ class BandsState:
     @classmethod
     def empty(cls, ranks: Integers, modes: int) -> "BandsState":
         none = np.zeros((0, modes), np.uint8)
-        return cls(ranks, none, [], np.zeros(0), np.zeros(0, np.int64), np.zeros(0), np.zeros(0), none)
+        return cls(
+            ranks, none, [], np.zeros(0), np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(0), none
+        )
 
     @property
     def on_last_block(self) -> bool:
@@ -45,10 +50,12 @@ class BandsState:
         self.solved_in = np.append(self.solved_in, np.full(len(quanta), -1))
         self.last_variational = np.append(self.last_variational, unknown)
         self.last_correction = np.append(self.last_correction, unknown)
+        self.line_energies = np.append(self.line_energies, unknown)
 
     def lose(self, gone: np.ndarray) -> None:
         self.lost, self.quanta = np.vstack([self.lost, self.quanta[gone]]), self.quanta[~gone]
         self.vectors = [vector for vector, is_gone in zip(self.vectors, gone, strict=True) if not is_gone]
+        self.line_energies = self.line_energies[~gone]
         self.shifts, self.solved_in = self.shifts[~gone], self.solved_in[~gone]
         self.last_variational, self.last_correction = (
             self.last_variational[~gone],
@@ -56,13 +63,20 @@ class BandsState:
         )
 
     def saved_arrays(self) -> dict[str, Any]:
+        admixtures = [
+            (owner, *entry)
+            for owner, row in enumerate(self.quanta)
+            for entry in self.admixtures.get(row.tobytes(), {}).items()
+        ]
         return {
+            "admixtures": np.reshape(admixtures, (-1, 3)),
             "ranks": self.ranks,
             "quanta": self.quanta,
             "shifts": self.shifts,
             "solved_in": self.solved_in,
             "last_variational": self.last_variational,
             "last_correction": self.last_correction,
+            "line_energies": self.line_energies,
             "lost": self.lost,
             "block": self.block,
             "repeats": self.repeats,
@@ -72,7 +86,11 @@ class BandsState:
 
     @classmethod
     def saved(cls, vectors: list[CPVector], arrays: dict[str, Any]) -> "BandsState":
+        admixtures: dict[bytes, dict[int, float]] = {}
+        for owner, place, amplitude in arrays["admixtures"].tolist():
+            admixtures.setdefault(arrays["quanta"][int(owner)].tobytes(), {})[int(place)] = amplitude
         return cls(
+            admixtures=admixtures,
             ranks=arrays["ranks"],
             quanta=arrays["quanta"],
             vectors=vectors,
@@ -80,6 +98,7 @@ class BandsState:
             solved_in=arrays["solved_in"],
             last_variational=arrays["last_variational"],
             last_correction=arrays["last_correction"],
+            line_energies=arrays["line_energies"],
             lost=arrays["lost"],
             block=int(arrays["block"]),
             repeats=int(arrays["repeats"]),

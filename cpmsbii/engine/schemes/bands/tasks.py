@@ -1,6 +1,7 @@
-"""The two tasks of a bright state: solving for its vector, and measuring what that leaves out."""
+"""The tasks of a bright state: solving for its vector, and measuring what that leaves out."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +10,19 @@ from cpmsbii.engine.execution.workers import Steps
 from cpmsbii.engine.kernels.projection import apply_operators, pair_terms
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.steps.correction import Resolvent, residual_moments
-from cpmsbii.engine.steps.deflated_solve import BlockSetup, Solved, solve_at_rank
+from cpmsbii.engine.steps.deflated_solve import BlockSetup, Solved, solve_at_rank, with_new_terms
+from cpmsbii.engine.steps.filters import Filter, apply_inverse
+from cpmsbii.engine.steps.projection import project_tile
 from cpmsbii.engine.steps.tensor import CPVector
 
+DISTANT = 0.5
+"""In gaps. A nearer listed state is in resonance with the vector, and mixes with it in the eigenproblem."""
+
+# For a state that must have a line: a lower shift, which costs accuracy, and a longer tail.
+_LAST_RESORT: dict[str, Any] = {"attempts": ((0.5, 0.0), (0.5, 0.1), (0.5, 0.3)), "largest_norm": 2.5}
+_POLISHING_INVERSES = 5
+_LEAST_POLISHED_WEIGHT = 0.6
+_FARTHEST_POLISH = 0.05  # in mean frequencies
 _STATES_A_STEP = 1024
 _NEGLIGIBLE_COUPLING = 2e-5  # in mean frequencies
 
@@ -25,29 +36,73 @@ class Measuring:
     sizes: Integers
     wider: Integers
     mean_frequency: float
+    gap: float
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """Of the normalised vector: its correction, its weight on its start state, and its couplings."""
+    """Of the normalised vector: its correction, its weight on its start state, and its couplings.
+
+    The `partners` stand at `places` in its list; `amplitudes` are on them, relative to the start state.
+    """
 
     correction: float
+    push: float  # roughly, by the distant listed states
     start_weight: float
     partners: Integers
+    places: Integers
     couplings: Floats
+    amplitudes: Floats
 
 
 def solve_bright(
-    hamiltonian: Hamiltonian, setup: BlockSetup, vector: CPVector, rank: int, shift: float, seconds: float
+    hamiltonian: Hamiltonian,
+    setup: BlockSetup,
+    vector: CPVector,
+    rank: int,
+    shift: float,
+    seconds: float,
+    last_resort: bool,
 ) -> Steps[Solved]:
     """The start state is the first of the setup's. A newcomer climbs to the rank by doublings."""
     while True:
         step = min(rank, max(2 * vector.rank + 2, rank // 4))
         setup = replace(setup, seed=(setup.seed[0], setup.seed[1] + step))
         solved = yield from solve_at_rank(hamiltonian, setup, 0, vector, step, shift, seconds)
+        if solved.vector is None:
+            # A state beyond the list lies below the shift. It does no harm unless it draws the vector in.
+            solved = yield from solve_at_rank(
+                hamiltonian, replace(setup, definite=False), 0, vector, step, shift, seconds
+            )
+        if solved.vector is None and last_resort:
+            solved = yield from solve_at_rank(
+                hamiltonian, replace(setup, **_LAST_RESORT), 0, vector, step, shift, seconds
+            )
         if solved.vector is None or step == rank:
             return solved
         vector, shift = solved.vector, solved.shift
+
+
+def polish_bright(
+    hamiltonian: Hamiltonian, setup: BlockSetup, vector: CPVector, rank: int, shift: float
+) -> Steps[Solved]:
+    """Plain inverse iteration, without any list, at the energy of the vector's line.
+
+    It needs a rank at which the vector is nearly exact, and then finds all its admixtures by itself.
+    """
+    grown = with_new_terms(hamiltonian, setup, 0, vector, rank, 1.0, np.random.default_rng(setup.seed))
+    recipe = Filter(rank, _POLISHING_INVERSES, setup.sweeps, setup.mean_frequency, setup.active - 1)
+    polished = yield from apply_inverse(hamiltonian, recipe, grown, shift, setup.active)
+    start = CPVector.product(setup.quanta[0], hamiltonian.offsets)
+    overlaps, elements = yield from project_tile(
+        hamiltonian, [polished], [start, polished], False, setup.active, rank
+    )
+    (on_start, norm), energy = overlaps[0], elements[0, 1] / overlaps[0, 1] + hamiltonian.constant
+    sound = (
+        on_start**2 > _LEAST_POLISHED_WEIGHT * norm
+        and abs(energy - shift) < _FARTHEST_POLISH * setup.mean_frequency
+    )
+    return Solved(polished.scaled(1 / on_start) if sound else None, float(energy), False)
 
 
 def measure_bright(
@@ -79,6 +134,21 @@ def measure_bright(
         moments[None], residuals[:, None], excitations, excitations[:1]
     )
     # A listed state is dressed much as the start state is, which scales its coupling alike.
-    couplings = (residuals * abs(overlaps[0]))[1:]
-    kept = np.abs(couplings) > _NEGLIGIBLE_COUPLING * measuring.mean_frequency
-    return Measurement(float(correction[0]), float(overlaps[0] ** 2), listed[1:][kept], couplings[kept])
+    couplings, amplitudes = residuals * overlaps[0], overlaps / overlaps[0]
+    kept = (
+        np.maximum(np.abs(couplings) / measuring.mean_frequency, np.abs(amplitudes) ** 2)
+        > _NEGLIGIBLE_COUPLING
+    )
+    places = 1 + np.flatnonzero(kept[1:])
+    distances = excitations[0] - excitations
+    distant = np.abs(distances) > DISTANT * measuring.gap
+    push = float(residuals[distant] ** 2 @ (1 / distances[distant]))
+    return Measurement(
+        float(correction[0]),
+        push,
+        float(overlaps[0] ** 2),
+        listed[places],
+        places,
+        couplings[places],
+        amplitudes[places],
+    )

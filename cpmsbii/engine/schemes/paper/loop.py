@@ -13,7 +13,6 @@ from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis, in_modal_basi
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.paper.completeness import Census, state_energies
 from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
-from cpmsbii.engine.schemes.paper.filters import Filter, filtered_vector
 from cpmsbii.engine.schemes.paper.shifts import Block, first_block, later_block
 from cpmsbii.engine.schemes.paper.workload import STEPS_WANTED, workload
 from cpmsbii.engine.snapshot import Level, Step
@@ -22,6 +21,7 @@ from cpmsbii.engine.steps.assignment import assign_labels, levels_exciting
 from cpmsbii.engine.steps.basis import edge_functions, truncation_errors
 from cpmsbii.engine.steps.composition import amplitudes
 from cpmsbii.engine.steps.eigenstates import Eigenstates
+from cpmsbii.engine.steps.filters import Filter, filtered_vector
 from cpmsbii.engine.steps.projection import EMPTY, Extension, Projection, Ritz
 from cpmsbii.engine.steps.rough_model import rough_model
 from cpmsbii.engine.steps.task_costs import TaskCosts

@@ -13,10 +13,7 @@ from cpmsbii.formats.programs.properties.alignment import NEARLY_DEGENERATE
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.force_field import Monomial, derivative_factor
 from cpmsbii.problem.normal_modes import ROTATION_WAVENUMBERS, NormalModes
-from cpmsbii.problem.properties import Dipoles, Geometry, Rotation
-
-KM_PER_MOL = 16.19411
-"""For a transition of 1 cm⁻¹ with a moment of 1 e·bohr."""
+from cpmsbii.problem.properties import KM_PER_MOL, Dipoles, Geometry, Rotation
 
 # What symmetry forbids comes out as noise, and each Coriolis constant adds terms to the Hamiltonian.
 _SMALLEST_ZETA = 1e-4

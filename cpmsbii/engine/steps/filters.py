@@ -43,9 +43,10 @@ def start_vector(offsets: Integers, quanta: Integers, rank: int, random: np.rand
 
 
 def apply_inverse(
-    hamiltonian: Hamiltonian, recipe: Filter, vector: CPVector, shift: float
+    hamiltonian: Hamiltonian, recipe: Filter, vector: CPVector, shift: float, active: Integers | None = None
 ) -> Steps[CPVector]:
-    sizes, rank = hamiltonian.sizes, vector.rank
+    """Within the first `active` functions of each mode, or all."""
+    sizes, rank = hamiltonian.sizes if active is None else active, vector.rank
     environments = new_environments(hamiltonian, vector.weights, vector.factors, sizes)
     system = new_local_system(hamiltonian, rank, int(sizes.max()))
     source, band = new_right_hand_side(hamiltonian, rank), new_band(hamiltonian, rank, recipe.reach)

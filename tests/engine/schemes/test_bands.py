@@ -1,0 +1,141 @@
+"""The bands scheme, against dense diagonalisation and the adaptive scheme."""
+
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import cpmsbii
+from cpmsbii import ForceField, InputError, Problem, Settings, load, solve
+from cpmsbii.analysis.bands import fundamental_bands, spectrum_lines
+from cpmsbii.engine.schemes.bands import loop
+from cpmsbii.engine.steps.deflated_solve import Solved
+from cpmsbii.problem.exact import dense_hamiltonian
+from tests.conftest import ROOT
+from tests.engine.operator.test_coriolis import dense_levels, molecule
+from tests.engine.tools import codes, column, finish
+from tests.random_fields import KINDS, random_problem
+
+
+def bands(problem, **settings):
+    return finish(problem, scheme="bands", **settings)
+
+
+def test_error_bars_cover_the_dense_levels_of_random_fields():
+    errors, bars = [], []
+    for seed, kind in enumerate(KINDS * 3, start=100):
+        problem = random_problem(seed, kind, 4, 5)
+        energies, states = np.linalg.eigh(dense_hamiltonian(problem.force_field, problem.basis))
+        fundamentals = states[np.ravel_multi_index(np.eye(4, dtype=int), problem.basis)] ** 2
+        bright = (energies - energies[0])[fundamentals.sum(axis=0) > 0.005]
+        for band in fundamental_bands(bands(problem, rank=6), problem.force_field):
+            errors.append(np.abs(bright - band.energy).min())
+            bars.append(band.uncertainty)
+    assert np.mean(np.less_equal(errors, bars)) >= 0.9
+    assert np.median(bars) < 0.2
+
+
+def test_acetonitriles_fundamentals_and_resonances():
+    # From the adaptive scheme at precise quality with 300 levels, good to about 0.05.
+    expected = {
+        "11": [(360.99, 1)],
+        "4": [(900.66, 1)],
+        "9": [(1034.12, 1)],
+        "3": [(1388.97, 0.57), (1397.69, 0.43)],
+        "8": [(1483.22, 1)],
+        "1": [(2947.00, 0.42), (2980.75, 0.55)],
+        "6": [(3048.78, 1)],
+    }
+    result = cpmsbii.spectrum("acetonitrile", workers=2)
+    assert (result.snapshot.model.surface, len(result.fundamentals)) == ("given", 12)
+    for band in (band for band in result.fundamentals if band.mode in expected):
+        main = [(line.energy, line.weight) for line in band.lines if line.weight > 0.2]
+        assert np.array(main)[:, 0] == pytest.approx(np.array(expected[band.mode])[:, 0], abs=0.15)
+        assert np.array(main)[:, 1] == pytest.approx(np.array(expected[band.mode])[:, 1], abs=0.05)
+
+
+def test_a_stretch_that_couples_strongly_to_a_bend():
+    problem = load(ROOT / "benchmarks" / "models" / "hcn.csv").problem
+    snapshot = bands(problem, complete="yes")
+    every = finish(replace(problem, basis=snapshot.basis), complete="yes", levels=19, workers=2)
+    (stretch,) = (level for level in every.levels if level.label == "ν4")
+    assert fundamental_bands(snapshot, problem.force_field)[3].energy == pytest.approx(
+        stretch.energy - every.zero_point_energy, abs=0.3
+    )
+
+
+def test_lines_have_the_dense_intensities_with_coriolis_terms():
+    force_field, basis = molecule(2, 3), (7, 7, 7)
+    energies, intensities = dense_levels(force_field, basis, 60)
+    lines = spectrum_lines(bands(Problem(force_field, basis), coriolis=True))
+    for line in lines:
+        nearest = np.abs(energies - energies[0] - line.energy).argmin()
+        assert abs(energies[nearest] - energies[0] - line.energy) <= line.uncertainty
+        if not line.estimated:
+            assert line.intensity == pytest.approx(intensities[nearest], rel=0.03, abs=0.01)
+    assert sum(line.intensity for line in lines) == pytest.approx(intensities.sum(), rel=0.01)
+    assert any("+" in line.label or line.label.startswith("2") for line in lines)
+
+
+def test_named_states_and_a_range():
+    problem = random_problem(1, "generic", 3, 7)
+    every = {level.label: level.energy for level in finish(problem, levels=30).levels}
+    named = {level.label: level.energy for level in bands(problem, states=("2v1", "nu1 + ν2")).levels}
+    assert {label: named[label] for label in ("2ν1", "ν1 + ν2")} == pytest.approx(
+        {label: every[label] for label in ("2ν1", "ν1 + ν2")}, abs=0.05
+    )
+    first = every["ν1"] - every["ground"]
+    narrow = bands(problem, transitions=(first - 20, first + 20))
+    assert list(column(narrow, "label")) == ["ground", "ν1"]
+    assert [band.energy is None for band in fundamental_bands(narrow, problem.force_field)] == [
+        False,
+        True,
+        True,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        (Settings("bands", states=("ν9",)), "not understood"),
+        (Settings("bands", states=("9ν1",)), "beyond the basis"),
+        (Settings("bands", levels=3), "lists bands"),
+        (Settings(states=("ν1",)), "Only the bands scheme"),
+    ],
+)
+def test_impossible_requests_are_explained(settings, cause):
+    with pytest.raises(InputError, match=cause):
+        solve(Problem(ForceField((1000.0, 1500.0)), 5), settings)
+
+
+def test_a_fundamental_that_slides_is_named_and_the_others_come(monkeypatch):
+    solve_bright = loop.solve_bright
+
+    def sliding(hamiltonian, setup, *arguments):
+        solved = yield from solve_bright(hamiltonian, setup, *arguments)
+        return Solved(None, solved.shift, True) if setup.quanta[0].tolist() == [0, 1, 0] else solved
+
+    monkeypatch.setattr(loop, "solve_bright", sliding)
+    problem = random_problem(1, "generic", 3, 7)
+    snapshot = bands(problem)
+    assert "missing-bands" in codes(snapshot)
+    assert "ν2" in snapshot.warnings[0].message
+    assert [band.energy is None for band in fundamental_bands(snapshot, problem.force_field)] == [
+        False,
+        True,
+        False,
+    ]
+
+
+def test_a_run_resumes_refines_and_ignores_the_number_of_workers(tmp_path):
+    problem, path = load("acetonitrile").problem, tmp_path / "checkpoint.npz"
+    whole, seen = bands(problem, rank=10), []
+    calculation = solve(problem, Settings("bands", rank=10), cancelled=lambda: bool(seen), checkpoint=path)
+    stopped = deque((seen.extend(each.history) or each for each in calculation), maxlen=1)[0]
+    assert stopped.status == "cancelled"
+    resumed = bands(problem, rank=10, checkpoint=path, workers=2)
+    assert column(resumed) == pytest.approx(column(whole), abs=1e-6)
+    refined = bands(problem, rank=20, checkpoint=path, workers=2)
+    assert [step.rank for step in refined.history] == [5, 10, 20]
+    assert refined.levels[1].uncertainty < whole.levels[1].uncertainty
