@@ -13,10 +13,26 @@ from tests.conftest import ROOT
 from tests.stored_runs import ABSOLUTE, JOB, snapshot
 
 MARKUP = "<b>bold</b> <img src=x> *a*"
-# A tick is then always under way when the page is left.
-HURRIED_TICKS = """{
-  const usual = window.setInterval;
-  window.setInterval = (tick, delay, ...rest) => usual(tick, delay === 1000 ? 60 : delay, ...rest);
+# Repeats the page's last tick for as long as a slow network could still deliver one: until the browser
+# itself asks for another page, or is told of one.
+LATE_TICKS = """{
+  const { setInterval } = window, { send } = WebSocket.prototype;
+  let ticking = false;
+  window.setInterval = (tick, ...rest) =>
+    setInterval(() => { ticking = true; tick(); ticking = false; }, ...rest);
+  WebSocket.prototype.send = function (message) {
+    const copy = message.slice();
+    if (ticking) window.repeatTick = () => send.call(this, copy);
+    send.call(this, message);
+  };
+  window.sendLateTicksAfterClick = () => {
+    let timer;
+    document.addEventListener("click", ({ target }) => {
+      clearInterval(timer);
+      if (target.closest("a") || location.pathname !== "/runs") return;
+      timer = setInterval(() => location.pathname === "/runs" && window.repeatTick(), 20);
+    }, true);
+  };
 }"""
 
 
@@ -86,7 +102,7 @@ def test_a_run_brought_in_beside_a_live_one_opens(server, page, tmp_path, way):
         done.write(snapshot())
     with start_recording(tmp_path / "live", JOB) as live:
         row = row_of(page, Store(server.data).link(live.folder).id)
-        page.add_init_script(HURRIED_TICKS)
+        page.add_init_script(LATE_TICKS)
         page.goto(f"{server.url}/runs")
         row.get_by_role("checkbox").check()
         live.write(snapshot("running", progress=0.4))
@@ -98,6 +114,11 @@ def test_a_run_brought_in_beside_a_live_one_opens(server, page, tmp_path, way):
             page.locator("input[type=file]").set_input_files(ROOT / "tests/runs/version_1/dimer.cpmsbii.json")
         else:
             page.get_by_placeholder("Path of the folder").fill(str(tmp_path / "done"))
+            page.keyboard.press("Enter")
+        expect(button(page, way)).to_be_enabled()
+        page.evaluate("delete window.repeatTick")  # an older tick would lack the file or the path
+        page.wait_for_function("'repeatTick' in window")
+        page.evaluate("sendLateTicksAfterClick()")
         button(page, way).click()
         expect(metric(page, "Zero-point energy")).to_have_text("1250.100")
         button(page, "Export").click()

@@ -143,4 +143,4 @@ def test_in_a_classroom_a_link_gives_others_only_a_view(start_server, page, new_
 
     page.goto(f"{room.url}/runs")  # a new session, known by its cookie
     button(page, "Cancel").click()
-    expect(status(page, "Cancelled")).to_be_visible()
+    expect(page.locator("td.status")).to_have_text("Cancelled")

@@ -10,6 +10,7 @@ import streamlit as st
 
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.navigation import page_path
+from cpmsbii.ui.common.refusals import PageEnded
 from cpmsbii.ui.common.run_page import page_of
 
 _DESTINATION = "destination"
@@ -44,4 +45,4 @@ def depart_if_asked() -> None:
             st.page_link(page_path(page), label=f"Opening {page.capitalize()}…", query_params=query)
             # A browser runs a script again only if its text is new.
             st.html(_FOLLOW_LINK % secrets.token_hex(4), unsafe_allow_javascript=True)
-        st.stop()
+        raise PageEnded

@@ -11,6 +11,10 @@ from cpmsbii.ui.common.text import plain
 _PENDING = "pending_refusal"
 
 
+class PageEnded(Exception):
+    """Ends a page at the `explained` around it. After `st.stop`, its fragments would still answer ticks."""
+
+
 def show_refusal(message: str) -> None:
     st.error(plain(message), icon=":material/error:")
 
@@ -21,6 +25,8 @@ def explained() -> Iterator[None]:
         yield
     except InputError as error:
         show_refusal(str(error))
+    except PageEnded:
+        pass
 
 
 @contextmanager

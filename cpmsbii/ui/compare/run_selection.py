@@ -31,7 +31,7 @@ def select_runs() -> list[tuple[str, Run, int]]:
     ids = [run.id for run in chosen]
     styles = _styles(ids)
     st.markdown(f"**Runs in this comparison: {len(chosen)}**")
-    with st.container(gap=None, key="chosen_runs"):
+    with st.container(gap="xxsmall", key="chosen_runs"):
         for run in chosen:
             _chosen_row(run, names[run.id], styles[run.id], ids)
     _run_adder({run_id: name for run_id, name in names.items() if run_id not in ids}, ids)
