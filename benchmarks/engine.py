@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.baseline import literal_seconds
+from benchmarks.coriolis import answer_rows, cost_rows
 from benchmarks.kernels import kernel_rates, matrix_product_rate
 from benchmarks.measure import Case, measure
+from benchmarks.spectra import spectrum_cases, spectrum_cells
 from benchmarks.speed_up import one_and_two_cores
 from benchmarks.start_up import start_up_seconds
 from benchmarks.surfaces import MODELS, MOLECULES, model_error, molecule_cells
@@ -81,6 +83,36 @@ def surfaces(samples: Path | None) -> None:
     )
     for name, pattern in MOLECULES.items():
         _row([name, *molecule_cells(sorted(map(str, samples.glob(pattern))))])
+
+
+def spectra(samples: Path | None) -> None:
+    _header(
+        [
+            "Molecule",
+            "Fundamentals",
+            "Vectors",
+            "Seconds",
+            "MB",
+            "Median bar",
+            "Mean error",
+            "Largest",
+            "Bars cover",
+        ]
+    )
+    for name, case in spectrum_cases(samples).items():
+        _row([name, *spectrum_cells(case)])
+
+
+def coriolis(samples: Path | None) -> None:
+    if samples is None:
+        print("\nCoriolis terms: skipped. Give --samples, or set CPMSBII_SAMPLES.")
+        return
+    _header(["File", "Levels within tolerance", "Largest error", "In an intensity"])
+    for cells in answer_rows(samples):
+        _row(cells)
+    _header(["File", "Seconds", "× with Coriolis terms", "× with intensities"])
+    for cells in cost_rows(samples):
+        _row(cells)
 
 
 def high_rank(_: Path | None) -> None:
@@ -157,6 +189,8 @@ def main() -> None:
         "scaling": scaling,
         "dense": dense,
         "surfaces": surfaces,
+        "coriolis": coriolis,
+        "spectra": spectra,
         "high-rank": high_rank,
         "paper": paper,
         "tasks": tasks,

@@ -33,5 +33,6 @@ def test_the_models_columns_follow_the_others_and_leave_the_error_bar_alone():
     assert " ".join(table) == (
         "level label energy transition uncertainty variational reference_transition error "
         "model_uncertainty large_amplitude surface"
+        " intensity symmetry coriolis"
     )
-    assert list(table.iloc[1, -3:]) == [3.0, True, "completed"] and table["uncertainty"][1] == 0.5
+    assert list(table.loc[1, "model_uncertainty":"surface"]) == [3.0, True, "completed"] and table["uncertainty"][1] == 0.5

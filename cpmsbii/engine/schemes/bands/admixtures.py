@@ -12,8 +12,8 @@ from cpmsbii.engine.schemes.bands.tasks import DISTANT, Measurement
 
 _SMALLEST, _LARGEST = 0.03, 0.5  # a smaller amplitude is not worth its rank, and a larger is no perturbation
 # Set on HCN and HSS, whose stretches couple strongly to overtones of the bend: the doubt in the push that is
-# still to come, for each unit of weight off the start state; and in
-# the whole push on a vector that could not be solved at the last rank.
+# still to come, for each unit of weight off the start state; and in the whole push on a vector that could
+# not be solved at the last rank.
 _STEP_DOUBT, _STUCK_DOUBT = 1.5, 0.15
 
 
