@@ -200,7 +200,7 @@ def _columns_film(
             traces.append(_handles(column, placed if final else {}, decimals(unit)))
         if first.labels:
             line_height = extent * _LABEL_PIXELS / (height - 90)
-            traces.append(_assignments(first, shown[0].energies, spans[0], line_height))
+            traces.append(_assignments(first, shown[0].energies, spans[0], line_height, selected))
         return traces
 
     frames = [frame([replace(first, energies=then), *columns[1:]], False) for then in past]
@@ -314,8 +314,10 @@ def _handles(column: Column, spans: _Spans, digits: int) -> Trace:
     }
 
 
-def _assignments(column: Column, shown: Mapping[int, float], spans: _Spans, line_height: float) -> Trace:
-    """One label for each row of levels. Where two would collide, the simpler assignment stays.
+def _assignments(
+    column: Column, shown: Mapping[int, float], spans: _Spans, line_height: float, selected: int | None
+) -> Trace:
+    """One label for each row of levels. Where two would collide, the selected or simpler one stays.
 
     A label's `room` is its distance from the nearest simpler one, so a browser can show more as it zooms in.
     """
@@ -327,7 +329,7 @@ def _assignments(column: Column, shown: Mapping[int, float], spans: _Spans, line
     names = [
         sorted({column.labels.get(key, "").replace(" + ", "+"): None for key in row}, key=len) for row in rows
     ]
-    ordered = sorted(zip(rows, names, strict=True), key=lambda row: len(row[1][0]))
+    ordered = sorted(zip(rows, names, strict=True), key=lambda row: (selected not in row[0], len(row[1][0])))
     energies = [column.energies[row[0]] for row, _ in ordered]
     room = [
         min((abs(energy - other) for other in energies[:at]), default=_BOUNDLESS)

@@ -54,9 +54,7 @@ def shift_figure(snapshot: Snapshot, reference: Reference | None = None) -> go.F
 def shift_film(snapshot: Snapshot, reference: Reference | None, *, replay: bool = False) -> Film:
     """The distances are to the latest levels in every frame, so that only the shifts move."""
     unit = snapshot.unit
-    layout = new_layout(
-        "Shift distribution", plot_text(with_unit("Energy", unit)), "To nearest level", log_y=True
-    )
+    layout = new_layout("Shift distribution", plot_text(with_unit("Energy", unit)), "To a level", log_y=True)
     moments = [(snapshot.start_shifts, ()), *((step.shifts, step.variational) for step in snapshot.history)]
     if snapshot.status != "finished" and snapshot.shifts and not replay:
         moments.append((snapshot.shifts, moments[-1][1]))

@@ -88,6 +88,8 @@ def test_levels_carry_their_assignments_and_the_simpler_of_two_close_ones_stays(
     column = Column("a", "red", dict(enumerate(energies)), dict(enumerate(names)))
     labels = trace(columns_figure([column], "cm⁻¹", True), "assignments")
     assert (labels.text, labels.meta["labels"][1]) == (("ν3, ν4", "", "ground"), "ν1+ν2")
+    labels = trace(columns_figure([column], "cm⁻¹", True, selected=1), "assignments")
+    assert labels.text == ("ν1+ν2", "", "ground")
 
 
 @pytest.mark.parametrize(("replay", "frames"), [(True, 3), (False, 1)])

@@ -75,16 +75,17 @@ def _panel(run_id: str, was_live: bool) -> None:
             if notice.message != state.reason and notice.code != "completed"
         ]
         completed = snapshot is not None and snapshot.model.surface == "completed"
-        with st.container(gap="xsmall"):
+        with (messages := st.container(gap="xsmall")):
             show_ending(state)
             if frame.state.active and st.session_state.get(_PAUSED):
                 st.caption("The display is paused: everything below is from an earlier moment of the run.")
             if snapshot and completed:
                 show_surface(snapshot)
             show_notices(notice for notice in notices if notice.code not in FOR_INFORMATION)
-            remedy_buttons(run, state)
         if snapshot and (snapshot.levels or frame.state.active):
             _results(run, snapshot, frame)
+        with messages:  # after the figures, since finding a remedy's cost can take seconds
+            remedy_buttons(run, state)
         if snapshot and not completed:
             show_surface(snapshot)
         show_notices(notice for notice in notices if notice.code in FOR_INFORMATION)

@@ -1,7 +1,7 @@
 // A stage: sliders and readouts above the figures that follow them.
 
 const GAP = 8;
-const LEAST_HEIGHT = 220;
+const LEAST_HEIGHT = 200;
 const LEAST_WIDTH = 300;
 const stages = new WeakMap();
 
