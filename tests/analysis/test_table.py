@@ -35,4 +35,7 @@ def test_the_models_columns_follow_the_others_and_leave_the_error_bar_alone():
         "model_uncertainty large_amplitude surface"
         " intensity symmetry coriolis"
     )
-    assert list(table.loc[1, "model_uncertainty":"surface"]) == [3.0, True, "completed"] and table["uncertainty"][1] == 0.5
+    assert (
+        list(table.loc[1, "model_uncertainty":"surface"]) == [3.0, True, "completed"]
+        and table["uncertainty"][1] == 0.5
+    )
