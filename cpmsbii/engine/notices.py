@@ -63,6 +63,13 @@ def vague_level(mean_field: MeanField, index: int, modes: Sequence[int]) -> Noti
     )
 
 
+def no_bands_notice(mean_field: MeanField, modes: Sequence[int]) -> Notice:
+    return Notice(
+        "wide-bars",
+        f"No band settles: the states spread too far{_along(modes, mean_field)} to be pinned down.",
+    )
+
+
 def withheld_notice(mean_field: MeanField, index: int, modes: Sequence[int], false: bool) -> Notice:
     fault = "leaks out of the molecule's well" if false else "spreads too far to be pinned down"
     return Notice(

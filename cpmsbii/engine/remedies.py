@@ -98,7 +98,7 @@ def _smaller_bases(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
 
 
 def _fewer_levels(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
-    half = (plan.first_level + plan.levels) // 2 if plan.surface.completed else 0
+    half = (plan.first_level + plan.levels) // 2 if plan.surface.completed and plan.offers.every_level else 0
     for count in sorted({half, collapse.sound} - {0}, reverse=True):
         yield Remedy(
             f"Compute only the {f'lowest {count} levels' if count > 1 else 'ground state'}", levels=count

@@ -120,18 +120,22 @@ def _has_stray_modals(plan: Plan, mean_field: MeanField) -> bool:
 
 def _vague_levels(plan: Plan, evidence: Evidence) -> np.ndarray:
     """Levels whose doubt is too wide to be of use, and comes from the surface rather than from the rank."""
-    widest = _widest_bar(plan) * max(1.0, plan.model.force_field.modes / _MODES_A_BAR)
+    widest = widest_useful_bar(plan)
     # A basis that the solver chose stays too small only where a hole is in the way.
     blocked = evidence.basis_errors.sum(axis=1) * (plan.problem.basis is None and not plan.surface.completed)
     vague = evidence.bars + blocked > widest
     vague[: evidence.first] = False
-    if not vague.any() or (plan.asked.rank or _DELIBERATE_RANK) < _DELIBERATE_RANK:
-        return np.zeros_like(vague)
-    if plan.surface.completed:
+    if plan.surface.completed or not vague.any():
         return vague
     suspect = (evidence.start_weights < _PLAIN_START_WEIGHT) | (blocked > widest / 2)
     suspect |= bool(plan.surface.large_amplitude)
     return vague & suspect & (plan.model.force_field.order > 2 and plan.well.has_rivals)
+
+
+def widest_useful_bar(plan: Plan) -> float:
+    if (plan.asked.rank or _DELIBERATE_RANK) < _DELIBERATE_RANK:
+        return np.inf
+    return _widest_bar(plan) * max(1.0, plan.model.force_field.modes / _MODES_A_BAR)
 
 
 def _widest_bar(plan: Plan) -> float:

@@ -139,3 +139,17 @@ def test_a_run_resumes_refines_and_ignores_the_number_of_workers(tmp_path):
     refined = bands(problem, rank=20, checkpoint=path, workers=2)
     assert [step.rank for step in refined.history] == [5, 10, 20]
     assert refined.levels[1].uncertainty < whole.levels[1].uncertainty
+
+
+def test_a_band_too_vague_to_use_is_named_or_fails_with_a_remedy(samples):
+    methanol = cpmsbii.load(samples / "gaussian" / "methanol_g09.log").problem
+    snapshot = bands(methanol, quality="quick", workers=2)
+    for band in fundamental_bands(snapshot, methanol.force_field):
+        if band.energy is None:
+            assert any(
+                f"ν{band.mode}" in each.message for each in snapshot.warnings if each.code == "missing-bands"
+            )
+        else:
+            assert band.uncertainty < 200
+            assert band.energy == pytest.approx(band.vpt2, abs=200)
+    assert snapshot.remedies[0].freeze == ("12",)

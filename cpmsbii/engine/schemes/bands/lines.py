@@ -1,7 +1,7 @@
 """The lines to report, with their error bars."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ LEAST_INTENSITY = 1e-3
 _COMMON_SHARE = 0.5  # of a correction that a line has in common with the ground state, and is still in doubt
 _DRESSING_DOUBT = 0.3  # of a dark state's push, for each unit of weight that the vector has off its start
 _DETUNING = 1.0
+_ESTIMATE_LENIENCY = 2.0
 _LEAST_BAR = 5e-6  # in gaps: the couplings and admixtures that are neglected
 
 
@@ -40,6 +41,23 @@ class Lines:
     wanted_shares: Floats
     intensities: Floats | None
     dark_doubts: Floats
+
+    def narrower_than(self, widest: float) -> "Lines":
+        """Without those too vague to be of use. The ground state stays; a mere estimate gets more room."""
+        kept = (
+            self.bars
+            <= np.where(self.estimated & (self.wanted_shares < LEAST_SHARE), _ESTIMATE_LENIENCY, 1.0) * widest
+        )
+        kept[0] = True
+        return replace(
+            self,
+            columns=self.columns[kept],
+            bars=self.bars[kept],
+            rank_bars=self.rank_bars[kept],
+            estimated=self.estimated[kept],
+            wanted_shares=self.wanted_shares[kept],
+            intensities=None if self.intensities is None else self.intensities[kept],
+        )
 
 
 def lines_of(

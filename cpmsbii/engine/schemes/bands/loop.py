@@ -28,6 +28,7 @@ from cpmsbii.engine.schemes.bands.tasks import (
     solve_bright,
 )
 from cpmsbii.engine.schemes.bands.workload import block_seconds
+from cpmsbii.engine.soundness.verdict import widest_useful_bar
 from cpmsbii.engine.steps.basis import edge_functions, truncation_errors
 from cpmsbii.engine.steps.calibration import Calibration, calibrated
 from cpmsbii.engine.steps.correction import Resolvent
@@ -58,6 +59,7 @@ class _Outcome:
     mixture: Mixture
     admixtures: Admixtures
     lines: Lines
+    useful_lines: Lines
 
 
 class BandsRun:
@@ -93,11 +95,22 @@ class BandsRun:
             outcome = self._outcome = yield from self._measure_and_mix()
             if state.block > 0:
                 yield publish_lines(
-                    self._monitor, self._plan, state, outcome.mixture, outcome.lines, self._basis_errors()
+                    self._monitor,
+                    self._plan,
+                    state,
+                    outcome.mixture,
+                    outcome.useful_lines,
+                    self._basis_errors(),
                 )
                 self.save()
             if not self._prepare_next_block(outcome):
-                return
+                return self._check_result(outcome.useful_lines)
+
+    def _check_result(self, lines: Lines) -> None:
+        plan = self._plan
+        if lines.bars[0] > widest_useful_bar(plan) or not (len(lines.bars) > 1 or plan.settings.transitions):
+            notice = notices.no_bands_notice(plan.mean_field, plan.surface.large_amplitude)
+            raise notices.Collapse(notice, plan.surface.large_amplitude, 0, plan.basis)
 
     def save(self) -> None:
         self._checkpoint.save(self._monitor.update(), self._state.vectors, self._state.saved_arrays())
@@ -105,7 +118,7 @@ class BandsRun:
     def eigenstates(self) -> Eigenstates:
         """Only the part of each line that lies in the vectors."""
         mixture, vectors = self._outcome.mixture, self._state.vectors
-        bright = mixture.rotation[: len(vectors), self._outcome.lines.columns]
+        bright = mixture.rotation[: len(vectors), self._outcome.useful_lines.columns]
         coefficients = mixture.orthonormaliser @ (bright / np.maximum(np.linalg.norm(bright, axis=0), 1e-300))
         return Eigenstates(vectors, coefficients, self._plan.mean_field.modals, self._sizes)
 
@@ -226,7 +239,8 @@ class BandsRun:
             admixtures.doubts,
             self._neighbourhoods.gap,
         )
-        return _Outcome(variational, corrections, calibration, mixture, admixtures, lines)
+        useful = lines.narrower_than(widest_useful_bar(plan))
+        return _Outcome(variational, corrections, calibration, mixture, admixtures, lines, useful)
 
     def _measuring_tasks(self) -> list[Task]:
         plan, state, tasks = self._plan, self._state, []

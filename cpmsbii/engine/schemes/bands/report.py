@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpmsbii.arrays import Floats
+from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine import notices
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.operator.configurations import configuration_label
@@ -55,15 +55,16 @@ def publish_lines(
         uncertainties=tuple(lines.bars.tolist()),
         zero_point_energy=energies[0],
     )
+    vague_rows = _without_own_line(plan, mixture, lines)
     ordinary = ~(floppy | lines.estimated)
     errors = (weights[: len(state.quanta)].T @ basis_errors)[ordinary]
     return monitor.update(
         window=(energies[0], energies[-1]),
         levels=levels,
-        fundamentals=_fundamentals(plan, state, weights),
+        fundamentals=_fundamentals(plan, state, weights * ~vague_rows[:, None]),
         history=(*monitor.snapshot.history[: state.block - 1], step),
         warnings=plan.surface.warnings
-        + _lost_notices(plan, state)
+        + _lost_notices(plan, np.vstack([state.lost, quanta[vague_rows]]))
         + notices.basis_notices(plan.mean_field, errors, lines.bars[ordinary])
         + (wide_bar_notices(plan, lines.bars[ordinary]) if state.on_last_block else ()),
     )
@@ -80,13 +81,21 @@ def _fundamentals(plan: Plan, state: BandsState, weights: Floats) -> tuple[Funda
     return tuple(fundamentals)
 
 
-def _lost_notices(plan: Plan, state: BandsState) -> tuple[Notice, ...]:
+def _without_own_line(plan: Plan, mixture: Mixture, lines: Lines) -> np.ndarray:
+    """The states whose largest line lies in the range, and yet is not reported."""
+    own = np.abs(mixture.rotation).argmax(axis=1)
+    low, high = plan.settings.transitions or (-np.inf, np.inf)
+    transitions = mixture.energies[own] - mixture.energies[mixture.ground]
+    return ~np.isin(own, lines.columns) & (transitions >= low) & (transitions <= high)
+
+
+def _lost_notices(plan: Plan, states: Integers) -> tuple[Notice, ...]:
     asked, names = {row.tobytes() for row in first_states(plan)}, plan.model.force_field.mode_names
-    lost = [configuration_label(row, names) for row in state.lost if row.tobytes() in asked]
+    lost = [configuration_label(row, names) for row in states if row.tobytes() in asked]
     if not lost:
         return ()
     message = (
-        f"Not computed: {', '.join(lost)}. The vector slid to other states, or out of the molecule's well, "
-        "at every attempt. Freezing a large-amplitude mode, or another surface, may help."
+        f"Not computed: {', '.join(lost)}. Its vector slid to other states, or mixed too widely to be pinned "
+        "down. Freezing a large-amplitude mode, or another surface, may help."
     )
     return (Notice("missing-bands", message),)
