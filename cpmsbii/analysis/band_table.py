@@ -89,14 +89,18 @@ def _partners(band: FundamentalBand, places: int) -> str:
     )
 
 
+def source_text(experiment: Experiment) -> str:
+    return f"Source of the measured values: {experiment.source}."
+
+
 def table_note(spectrum: StickSpectrum, experiment: Experiment) -> str:
     bands = spectrum.bands
     sentences = {
         "After ± stands the solver's estimate of its own error.": True,
         "The model uncertainty is how far other completions of the surface move the band; it is no part of "
         "that error.": any(band.model_uncertainty is not None for band in bands),
-        f"Differences are computed minus experiment ({experiment.source}); they include the force field's "
-        "own error, which no bar covers.": bool(experiment.values),
+        "Differences are computed minus measured, and include the force field's own error, which no bar "
+        f"covers. {source_text(experiment)}": bool(experiment.values),
         "Intensities are in km/mol.": spectrum.with_intensities,
         "Partners are the other lines that hold a share of the fundamental.": any(
             len(band.lines) > 1 for band in bands

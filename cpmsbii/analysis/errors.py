@@ -42,11 +42,21 @@ def error_bars(snapshot: Snapshot, reference: Reference | None = None) -> ByLeve
     return {index: bar + ground for index, bar in bars.items()}
 
 
+def headline_bars(snapshot: Snapshot) -> ByLevel:
+    """Of a spectrum only its fundamentals' main lines: its faint and estimated ones would swamp them."""
+    bars = error_bars(snapshot)
+    if _holds_every_level(snapshot):
+        return bars
+    held = (fundamental.shares for fundamental in snapshot.fundamentals if fundamental.shares)
+    main = {max(shares, key=lambda share: share.weight).level for shares in held}
+    return {index: bar for index, bar in bars.items() if index in main}
+
+
 def accuracy(
     snapshot: Snapshot, reference: Reference | None, indices: Collection[int] | None = None
 ) -> Accuracy | None:
     """Over the given levels, or all. Estimated only if there is no reference; None if nothing matches."""
-    errors = error_bars(snapshot) if reference is None else level_errors(snapshot, reference)
+    errors = headline_bars(snapshot) if reference is None else level_errors(snapshot, reference)
     sizes = [abs(error) for index, error in errors.items() if indices is None or index in indices]
     return Accuracy(fmean(sizes), max(sizes), len(sizes)) if sizes else None
 

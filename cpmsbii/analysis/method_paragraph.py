@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from cpmsbii.analysis.caveats import shortfall
-from cpmsbii.analysis.errors import error_bars
+from cpmsbii.analysis.errors import headline_bars
 from cpmsbii.analysis.wording import amount, basis_text
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
@@ -86,9 +86,11 @@ def _settings(snapshot: Snapshot) -> str:
 
 def _uncertainties(snapshot: Snapshot) -> list[str]:
     sentences, unit = [], snapshot.unit
-    if bars := error_bars(snapshot).values():
+    every_level = offers_of(snapshot.settings.scheme).every_level
+    if bars := headline_bars(snapshot).values():
         sentences.append(
-            f"The energies include a residual correction, and their estimated error within this basis is "
+            f"The {'energies' if every_level else 'fundamentals'} include a residual correction, and their "
+            "estimated error within this basis is "
             f"{amount(fmean(bars), unit)} on average and at most {amount(max(bars), unit)}."
         )
     if spreads := [level.model_uncertainty for level in snapshot.levels if level.model_uncertainty]:

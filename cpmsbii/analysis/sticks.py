@@ -8,6 +8,7 @@ from cpmsbii.analysis.bands import FundamentalBand, SpectrumLine, fundamental_ba
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Configuration, ModelRecord, Snapshot
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.large_amplitude import large_amplitude_modes
 from cpmsbii.problem.properties import KM_PER_MOL
 
 
@@ -48,7 +49,8 @@ def harmonic_intensities(force_field: ForceField) -> list[float] | None:
 
 
 def before_any_line(force_field: ForceField, settings: Settings) -> Snapshot:
-    model = ModelRecord(coriolis=settings.coriolis)
+    floppy = tuple(force_field.mode_names[mode] for mode in large_amplitude_modes(force_field))
+    model = ModelRecord(coriolis=settings.coriolis, large_amplitude_modes=floppy)
     return Snapshot("running", "", 0.0, 0.0, None, force_field.unit, settings, (), (0.0, 0.0), model=model)
 
 

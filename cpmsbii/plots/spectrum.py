@@ -29,12 +29,14 @@ from cpmsbii.plots.theme import (
 from cpmsbii.problem.force_field import WAVENUMBERS
 
 _HEIGHT = 360
-_HEADROOM, _FOOTROOM = 1.3, 0.08  # for upright labels above, and the experiment's marks below
-_MOST_LABELS, _LEAST_LABELLED = 16, 0.03  # the latter as a share of the tallest stick
+_HEADROOM, _FOOTROOM = 1.22, 0.08  # for upright labels above, and the experiment's marks below
+_MOST_LABELS, _LEAST_LABELLED = 16, 0.02  # the latter as a share of the tallest stick
+_LEAST_PROMINENT = 0.005  # of the tallest stick; the heads of such lines would crowd the baseline
 _LABEL_GAP = 0.024  # of the axis: an upright label's width in a figure of 600 pixels
 _LETTER, _LONGEST_FLAT_LABEL = 0.03, 3  # a letter's length, as a share of the tallest peak
 _MOST_MEASURED_POINTS = 6000
-_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot", "2px,6px")
+_DASHES = ("solid", "5px,2px", "2px,2px", "8px,2px,2px,2px", "12px,3px", "5px,5px", "2px,5px")
+_SHOWN = {"marker": {"opacity": 1}}
 _FILL = "rgba(31, 131, 196, 0.14)"
 
 
@@ -75,13 +77,15 @@ def spectrum_figure(
         *_measured(measured, span, peak or top),
         *_stems(sticks),
         *_experiment_marks(experiment, top),
-        _heads(spectrum, selected),
+        _heads(sticks),
+        _rings(spectrum, selected),
     ]
     height = "Intensity (km/mol)" if spectrum.with_intensities else "Weight of fundamentals"
     layout = _layout(spectrum.unit, height, span, look, top) | {
         "annotations": _labels(sticks, grid, trace, span, top),
         "hovermode": "x",
         "hoverdistance": 15,
+        "dragmode": "zoom",
     }
     return go.Figure(traces, layout)
 
@@ -173,28 +177,40 @@ def _stems(sticks: Sequence[Stick]) -> list[dict[str, Any]]:
     return traces
 
 
-def _heads(spectrum: StickSpectrum, selected: int | None) -> dict[str, Any]:
-    sticks = spectrum.sticks
-    marked = [_is_floppy(stick) or _is_estimated(stick) for stick in sticks]
-    return {
+def _tips(sticks: Sequence[Stick]) -> dict[str, Any]:
+    places, heights = [stick.energy for stick in sticks], [stick.height for stick in sticks]
+    return {"x": places, "y": heights, "mode": "markers", "showlegend": False}
+
+
+def _heads(sticks: Sequence[Stick]) -> dict[str, Any]:
+    faint = _LEAST_PROMINENT * max(stick.height for stick in sticks)
+    symbols = [
+        ("diamond" if _is_floppy(stick) else "circle") + "-open" * _is_estimated(stick) for stick in sticks
+    ]
+    sizes = [
+        4 if stick.height < faint else 5 if symbol == "circle" else 8
+        for stick, symbol in zip(sticks, symbols, strict=True)
+    ]
+    marker = {"symbol": symbols, "size": sizes, "color": BLUE, "opacity": 1, "line": {"width": 0}}
+    return _tips(sticks) | {"name": "Heads", "marker": marker, "hoverinfo": "skip", "unselected": _SHOWN}
+
+
+def _rings(spectrum: StickSpectrum, selected: int | None) -> dict[str, Any]:
+    """Invisible, but for the one around the selected stick's head."""
+    return _tips(spectrum.sticks) | {
         "name": "Bands",
-        "x": [stick.energy for stick in sticks],
-        "y": [stick.height for stick in sticks],
-        "text": [_hover(stick, spectrum) for stick in sticks],
+        "text": [_hover(stick, spectrum) for stick in spectrum.sticks],
         "hovertemplate": "%{text}<extra></extra>",
-        "mode": "markers",
-        "showlegend": False,
-        "unselected": {"marker": {"opacity": 1}},
         "marker": {
-            "symbol": [
-                ("diamond" if _is_floppy(stick) else "circle") + "-open" * _is_estimated(stick)
-                for stick in sticks
-            ],
-            "size": [12 if at == selected else 8 if marked[at] else 5 for at in range(len(sticks))],
-            "color": [VERMILION if at == selected else BLUE for at in range(len(sticks))],
-            "opacity": 1,
-            "line": {"width": 0},
+            "symbol": "circle-open",
+            "size": 13,
+            "color": VERMILION,
+            "opacity": 0,
+            "line": {"width": 2},
         },
+        "selectedpoints": [] if selected is None else [selected],
+        "selected": _SHOWN,
+        "unselected": {"marker": {"opacity": 0}},
     }
 
 
@@ -258,7 +274,7 @@ def _experiment_marks(experiment: Experiment | None, top: float) -> list[dict[st
             "mode": "markers",
             "marker": {"color": ORANGE, "symbol": "triangle-up", "size": 9},
             "hoverinfo": "skip",
-            "unselected": {"marker": {"opacity": 1}},
+            "unselected": _SHOWN,
         }
     ]
 

@@ -10,6 +10,7 @@ import pytest
 
 from cpmsbii.analysis.band_table import band_csv, band_latex, line_csv, printed_bands
 from cpmsbii.analysis.broadening import LINE_SHAPES, broadened, thinned
+from cpmsbii.analysis.errors import accuracy
 from cpmsbii.analysis.experiment import TYPED, Experiment, experiment_of, mean_differences
 from cpmsbii.analysis.sticks import Stick, before_any_line, stick_spectrum
 from cpmsbii.engine.settings import Settings
@@ -104,3 +105,8 @@ def test_a_long_table_keeps_its_small_type_to_itself():
     latex = band_latex("toy", replace(SPECTRUM, bands=SPECTRUM.bands * 20), SNAPSHOT.model, EXPERIMENT)
     assert r"{\footnotesize" in latex and latex.endswith("\\end{longtable}}\n")
     assert latex.count("{") == latex.count("}")
+
+
+def test_a_spectrums_own_accuracy_is_that_of_its_fundamentals():
+    found = accuracy(SNAPSHOT, None)
+    assert (found.count, found.largest) == (2, 1.26)

@@ -12,7 +12,7 @@ SPECTRUM, LOOK = stick_spectrum(spectrum_snapshot(), FIELD), SpectrumLook(10.0)
 
 def test_doubtful_lines_are_marked_by_shape_and_named_in_the_legend():
     figure = spectrum_figure(SPECTRUM, LOOK)
-    assert figure.data[-1].marker.symbol == ("diamond", "circle", "circle", "circle-open")
+    assert figure.data[-2].marker.symbol == ("diamond", "circle", "circle", "circle-open")
     assert {"Estimated", "Large amplitude", "Harmonic"} <= {trace.name for trace in figure.data}
 
 

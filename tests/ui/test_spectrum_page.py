@@ -178,3 +178,10 @@ def test_a_classroom_limits_spectra_and_shows_others_theirs_read_only(monkeypatc
     monkeypatch.setenv("CPMSBII_RUN_MEGABYTES", "1")
     app = dropped()
     assert "this server allows" in words(app.error) and control(app.button, "Run").disabled
+
+
+def test_a_newcomer_sees_intensities_and_cited_measurements():
+    app = open_page("spectrum")
+    assert app.header[0].value == "Formaldehyde" and table(app)["Experiment"].notna().all()
+    assert "Intensity (km" in app.get("plotly_chart")[0].proto.spec
+    assert "Source of the measured values" in words(app.caption)

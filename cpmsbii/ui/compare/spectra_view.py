@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from cpmsbii.analysis.band_table import model_text, side_by_side
+from cpmsbii.analysis.band_table import model_text, side_by_side, source_text
 from cpmsbii.analysis.caveats import FOR_INFORMATION
 from cpmsbii.analysis.comparison import Series, differing_settings
 from cpmsbii.analysis.experiment import experiment_of
@@ -97,12 +97,13 @@ def _draw(compared: list[_Compared]) -> None:
         for number, (series, _, spectrum) in enumerate(compared, start=1)
     )
     problems = {series.name: problem.name for series, problem, _ in compared}
-    legend = legend.merge(differing_settings([series for series, _, _ in compared], problems))
+    differences = differing_settings([series for series, _, _ in compared], problems)
+    legend = legend.merge(differences.drop(columns=["Surface", "Coriolis terms"], errors="ignore"))
     st.subheader(plain(with_unit("Fundamentals", first.unit)), anchor=False)
+    st.dataframe(legend, hide_index=True)
     st.dataframe(table, hide_index=True)
     if experiment.values:
-        st.caption(plain(f"Experiment: {experiment.source}."))
-    st.dataframe(legend, hide_index=True)
+        st.caption(plain(source_text(experiment)))
     named = table.rename(
         columns=dict(zip(legend["Column"], legend["Column"] + ": " + legend["Run"], strict=True))
     )

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from cpmsbii.analysis.sticks import harmonic_intensities
 from cpmsbii.analysis.wording import decimals, with_unit
 from cpmsbii.engine.operator.configurations import configuration_label
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.properties import KM_PER_MOL
 from cpmsbii.problem.symmetry import Symmetry
 from cpmsbii.problem.vpt2 import Vpt2
 from cpmsbii.ui.common.text import plain
@@ -70,9 +70,8 @@ def _rows(force_field: ForceField, symmetry: Symmetry, theory: Vpt2) -> pd.DataF
     if any(symmetry.modes):
         columns["symmetry"] = symmetry.modes
     columns |= {"harmonic": force_field.frequencies, "vpt2": theory.fundamentals}
-    if force_field.dipoles:
-        slopes = np.array([force_field.dipoles.terms.get((mode,), (0, 0, 0)) for mode in range(len(names))])
-        columns["intensity"] = KM_PER_MOL * np.array(force_field.frequencies) * (slopes**2).sum(axis=1) / 2
+    if intensities := harmonic_intensities(force_field):
+        columns["intensity"] = intensities
     if theory.resonances:
         columns["resonances"] = [", ".join(labels) for labels in partners]
     return pd.DataFrame(columns)

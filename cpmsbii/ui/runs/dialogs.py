@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from cpmsbii.analysis.sweep import PARAMETERS, sweep_settings, swept_window
+from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import MAX_NAME, Run
@@ -78,7 +79,9 @@ def _duplicate(run: Run) -> None:
 
 def _changed_job(job: Job) -> Job:
     draft = draft_of(job)
-    name = st.selectbox("Setting", _CHANGEABLE, format_func=_CHANGEABLE.__getitem__)
+    every_level = offers_of(job.settings.scheme).every_level
+    offered = [name for name in _CHANGEABLE if every_level or name not in ("levels", "window")]
+    name = st.selectbox("Setting", offered, format_func=_CHANGEABLE.__getitem__)
     now: dict[str, Any] = vars(draft.settings) | {
         "window": swept_window(job.settings, draft.window)[1],
         "shifts": (draft.settings.shifts or (1,))[0],

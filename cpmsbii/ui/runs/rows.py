@@ -13,6 +13,7 @@ from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import RunState
+from cpmsbii.ui.common.run_page import is_spectrum
 from cpmsbii.ui.common.status import activity, progress_of, status_word
 
 _COLOURS = {"queued": "gray", "running": "blue", "finished": "green", "failed": "red", "damaged": "red"}
@@ -147,7 +148,9 @@ def _note(run: Run, state: RunState) -> str:
     elif state.status not in ("finished", "cancelled"):
         parts.append(state.reason[:_LONGEST_REASON] + "…" * (len(state.reason) > _LONGEST_REASON))
     elif state.status == "finished" and (snapshot := state.snapshot):
-        if snapshot.model.surface == "completed":
+        if is_spectrum(run):
+            parts.append("spectrum")
+        elif snapshot.model.surface == "completed":
             parts.append("completed surface")
         if codes := [notice.code for notice in snapshot.warnings if notice.code not in FOR_INFORMATION]:
             parts.append("warnings: " + ", ".join(dict.fromkeys(codes)))

@@ -1,5 +1,6 @@
 """The figure of a spectrum, and beside it a close look at one band."""
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from cpmsbii.analysis.band_table import spread_text
@@ -15,43 +16,42 @@ from cpmsbii.ui.spectrum.look import look_controls
 from cpmsbii.ui.spectrum.overlay import overlay_menu
 
 _FIGURE, _BAND = "spectrum_figure", "spectrum_band"
+_DRAWN, _LIST_CHOICES = "spectrum_drawn", "spectrum_list_choices"
 _MOST_PARTS, _LEAST_PART = 4, 0.01
 
 
 def show_bands(spectrum: StickSpectrum, force_field: ForceField, experiment: Experiment) -> None:
     figure_place, band_place = st.columns([5, 2], gap="small")
-    chart_place = figure_place.container()
+    chart_place = figure_place.container(key=_FIGURE)
     with figure_place, st.container(horizontal=True, vertical_alignment="center", gap="small"):
         look = look_controls(spectrum)
         measured = overlay_menu(force_field)
-    selected = _selected(spectrum.sticks)
-
-    def clicked() -> None:
-        for point in st.session_state[_FIGURE]["selection"]["points"]:
-            if point["curve_number"] == len(figure.data) - 1 and point["point_index"] < len(spectrum.sticks):
-                _select(spectrum.sticks[point["point_index"]])
-
-    figure = built_once(spectrum_figure, spectrum, look, experiment, measured, selected)
-    picture = {
-        "format": picture_format(),
-        "filename": "spectrum",
-        "scale": 3 if picture_format() == "png" else 1,
-    }
-    chart_place.plotly_chart(
-        figure,
-        key=_FIGURE,
-        config={
-            "displaylogo": False,
-            "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
-            "toImageButtonOptions": picture,
-        },
-        alt="The spectrum, as sticks under a broadened trace",
-        on_select=clicked,
-        selection_mode="points",
-    )
+    selected, content = _selected(spectrum.sticks), (spectrum, look, experiment, measured)
+    key = f"{_FIGURE}_{st.session_state.get(_LIST_CHOICES, 0)}"
+    # The browser marks a clicked band by itself, and a changed figure would lose its zoom.
+    if key not in st.session_state or st.session_state[_DRAWN][0] != content:
+        st.session_state[_DRAWN] = (content, selected)
+    with chart_place:
+        _clickable(built_once(spectrum_figure, *content, st.session_state[_DRAWN][1]), key, spectrum.sticks)
     with band_place, st.container(gap="xsmall", key="band"):
         _band_choice(spectrum, selected)
         _close_look(spectrum, spectrum.sticks[selected], force_field)
+
+
+def _clickable(figure: go.Figure, key: str, sticks: tuple[Stick, ...]) -> None:
+    def clicked() -> None:
+        for point in st.session_state[key]["selection"]["points"]:
+            if point["curve_number"] == len(figure.data) - 1 and point["point_index"] < len(sticks):
+                _select(sticks[point["point_index"]])
+
+    kind = picture_format()
+    config = {
+        "displaylogo": False,
+        "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+        "toImageButtonOptions": {"format": kind, "filename": "spectrum", "scale": 3 if kind == "png" else 1},
+    }
+    alt = "The spectrum, as sticks under a broadened trace"
+    st.plotly_chart(figure, key=key, config=config, alt=alt, on_select=clicked, selection_mode="points")
 
 
 def _select(stick: Stick) -> None:
@@ -71,13 +71,18 @@ def _band_choice(spectrum: StickSpectrum, selected: int) -> None:
     titles = [f"{stick_name(stick)} at {stick_place(stick, spectrum.unit)}" for stick in sticks]
     # Degenerate components would share a title, by which the browser tells options apart.
     titles = [title + "\u2060" * titles[:at].count(title) for at, title in enumerate(titles)]
+
+    def chosen() -> None:
+        _select(sticks[st.session_state[key]])
+        st.session_state[_LIST_CHOICES] = st.session_state.get(_LIST_CHOICES, 0) + 1
+
     st.selectbox(
         "Band",
         range(len(sticks)),
         selected,
         format_func=titles.__getitem__,
         key=key,
-        on_change=lambda: _select(sticks[st.session_state[key]]),
+        on_change=chosen,
         label_visibility="collapsed",
     )
 

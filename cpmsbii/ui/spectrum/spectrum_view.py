@@ -8,10 +8,11 @@ from cpmsbii.analysis.experiment import experiment_of
 from cpmsbii.analysis.sticks import StickSpectrum, before_any_line
 from cpmsbii.analysis.wording import duration, settings_in_use
 from cpmsbii.engine.settings import Settings
+from cpmsbii.problem.presets import Preset
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import RunState
 from cpmsbii.ui.common.refusals import explained
-from cpmsbii.ui.common.server_state import tick_seconds, workbench
+from cpmsbii.ui.common.server_state import preset, tick_seconds, workbench
 from cpmsbii.ui.common.status import (
     activity,
     progress_of,
@@ -31,15 +32,17 @@ from cpmsbii.ui.spectrum.table_view import numbering_warning, show_band_table
 
 def show_harmonic(subject: Subject, settings: Settings) -> None:
     force_field = subject.problem.force_field
-    spectrum = sticks_of(before_any_line(force_field, settings), force_field)
+    snapshot = before_any_line(force_field, settings)
+    spectrum = sticks_of(snapshot, force_field)
     experiment = experiment_of(subject.context.references, spectrum.bands)
     invitation = " For your own molecule, drop its force field in the sidebar." if subject.preset else ""
     st.markdown(f"This is the **harmonic** spectrum. **Run** moves the lines to their places.{invitation}")
     _say_if_weights(spectrum)
     show_bands(spectrum, force_field, experiment)
     show_band_table(spectrum, experiment)
-    show_notices(before_any_line(force_field, settings).model.still_true(subject.context.warnings))
-    _show_origin(subject)
+    show_notices(snapshot.model.still_true(subject.context.warnings))
+    if subject.preset:
+        _show_origin(subject.preset)
 
 
 def show_spectrum_run(run: Run, *, live: bool) -> None:
@@ -77,6 +80,8 @@ def _results(run: Run, state: RunState) -> None:
         st.warning(plain(doubt), icon=":material/warning:")
     show_notices(notice for notice in notices if notice.code in FOR_INFORMATION)
     show_notices(snapshot.model.still_true(context.warnings))
+    if job.preset:
+        _show_origin(preset(job.preset))
     if state.snapshot:
         with st.expander("Settings and record"):
             facts = {"Run": run.entry.name} | settings_in_use(snapshot) | {"Version": state.program_version}
@@ -92,9 +97,8 @@ def _status_line(run: Run, state: RunState, spectrum: StickSpectrum) -> None:
         elif state.snapshot and spectrum.computed:
             model = model_text(state.snapshot.model, spectrum.with_intensities)
             st.markdown(f"**Model:** {model}.", width="stretch")
-            st.caption(
-                f"{len(spectrum.computed)} lines in {duration(state.snapshot.seconds)}", width="content"
-            )
+            found = f"{len(spectrum.computed)} lines in {duration(state.snapshot.seconds)}"
+            st.caption(f"{found}. Click one, or drag to zoom.", width="content")
         else:
             st.text("Only the harmonic spectrum is shown.", width="stretch")
 
@@ -107,9 +111,8 @@ def _say_if_weights(spectrum: StickSpectrum) -> None:
         )
 
 
-def _show_origin(subject: Subject) -> None:
-    if subject.preset:
-        with st.expander("About this force field"):
-            st.markdown(plain(subject.preset.description))
-            for citation in subject.preset.citations:
-                st.caption(plain(citation))
+def _show_origin(origin: Preset) -> None:
+    with st.expander("About this force field, and its sources"):
+        st.markdown(plain(" ".join(origin.description.split())))
+        for citation in origin.citations:
+            st.caption(plain(citation))

@@ -62,10 +62,6 @@ def single_transitions(context: Context) -> Context:
     return Context(tuple(each for each in context.references if not each.complete), (), context.warnings)
 
 
-def is_dropped() -> bool:
-    return st.session_state.get(_CHOICE) == _DROPPED
-
-
 def subject_choice(on_change: Callable[[], None]) -> Subject | InputError:
     upload, titles = current_upload(), {name: preset(name).title for name in _molecules()}
     if upload.files:

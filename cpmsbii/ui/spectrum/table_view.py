@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from cpmsbii.analysis.band_table import printed_bands, table_note
+from cpmsbii.analysis.band_table import printed_bands, source_text, table_note
 from cpmsbii.analysis.experiment import Experiment, experiment_of, mean_differences
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.wording import amount, with_unit
@@ -82,7 +82,7 @@ def show_band_table(spectrum: StickSpectrum, experiment: Experiment, editable: R
     if spectrum.computed:
         st.caption(plain(table_note(spectrum, experiment)))
     elif experiment.values:
-        st.caption(plain(f"Experiment: {experiment.source}."))
+        st.caption(plain(source_text(experiment)))
     if experiment.unplaced:
         entries = [f"{label} {value:g}".strip() for label, value in experiment.unplaced]
         listed = ", ".join(entries[:_MOST_UNPLACED]) + ", …" * (len(entries) > _MOST_UNPLACED)
