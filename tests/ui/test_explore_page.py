@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pytest
 
-from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Remedy
 from cpmsbii.messages import Notice
 from cpmsbii.runs.store.catalogue import Store, data_folder
@@ -83,12 +82,3 @@ def test_a_remedy_that_takes_long_says_so(tmp_path):
     offered = labels(open_page("explore", run=recorded(tmp_path, snapshot(remedies=remedies), job).id))
     assert [label.split(" (about ")[0] for label in offered if "(about" in label] == ["More"]
     assert "Fewer" in offered
-
-
-def test_a_spectrums_scheme_is_offered_only_for_a_stored_run_of_it(tmp_path):
-    settings = Settings("bands")
-    run = recorded(tmp_path, snapshot(settings=settings), replace(JOB, settings=settings))
-    offered = [
-        open_page("explore", **query).button_group("form_scheme").options for query in ({}, {"run": run.id})
-    ]
-    assert offered == [["adaptive", "paper"], ["adaptive", "paper", "bands"]]

@@ -118,8 +118,7 @@ def _scheme_controls(choice: Choice) -> None:
     common: dict[str, Any] = {"required": True, "width": "stretch", "persist_state": "session"}
     st.segmented_control(
         "Scheme",
-        # A scheme that gives only a spectrum's lines is here just for a stored run that used it.
-        [name for name in get_args(SchemeName) if offers_of(name).every_level or name == _get("scheme")],
+        [name for name in get_args(SchemeName) if offers_of(name).every_level],
         key="form_scheme",
         on_change=_new_scheme,
         help="Adaptive (recommended) is faster, and gives error bars. Paper is the published algorithm.",
