@@ -119,7 +119,7 @@ def _facts(spectrum: StickSpectrum, stick: Stick) -> str:
     if line is None:
         return " · ".join([*facts, "in the harmonic model"])
     if line.symmetry:
-        facts.append(line.symmetry)
+        facts.append(line.symmetry if facts else f"Symmetry {line.symmetry}")
     if line.model_uncertainty is not None:
         facts.append(f"model uncertainty {spread_text(line.model_uncertainty, spectrum.unit)}{unit}")
     if line.estimated:
