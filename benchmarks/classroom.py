@@ -101,7 +101,7 @@ class Tab:
                 raise RuntimeError(f"the page shows an error: {element}")
             if kind in ("button", "button_group", "text_input"):
                 self._widgets[element.label] = element.id
-            self.charts += kind == "plotly_chart"
+            self.charts += kind == "bidi_component"
             self.finished |= kind == "markdown" and "Finished]" in element.body
 
 
@@ -120,8 +120,8 @@ async def visit(port: int, token: str, seed: int, tally: Tally) -> None:
         await tab.load()
         await tab.start_quick_run(seed)
         await tab.watch()
-    if tab.charts < 4:
-        raise RuntimeError(f"the finished page has {tab.charts} figures")
+    if not tab.charts:
+        raise RuntimeError("the finished page has no figures")
     tally.visits.append(time.perf_counter() - started)
 
 

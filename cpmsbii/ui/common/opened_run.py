@@ -10,7 +10,6 @@ from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.address import addressed, set_address
 from cpmsbii.ui.common.job_form import load_into_form, reset_form
 from cpmsbii.ui.common.molecule_choice import just_carried
-from cpmsbii.ui.common.navigation import page_path
 from cpmsbii.ui.common.problem_choice import choose_own_molecule
 from cpmsbii.ui.common.refusals import explained_later
 from cpmsbii.ui.common.run_page import address_run, is_spectrum, switch_to_page_of
@@ -73,19 +72,6 @@ def start_run(request: RunRequest, *, from_form: bool = False) -> Run:
         st.session_state[_IN_FORM] = run.id
     _await_first_levels(run)
     return run
-
-
-def open_in_explore(run: Run) -> None:
-    st.switch_page(page_path("explore"), query_params=_opening(run))
-
-
-def link_to_explore(run: Run, *, disabled: bool) -> None:
-    """For live views: a tick that is under way during `st.switch_page` leaves the new page blank."""
-    st.page_link(page_path("explore"), label="Open", query_params=_opening(run), disabled=disabled)
-
-
-def _opening(run: Run) -> dict[str, str]:
-    return {"run": run.id, _REFILL: "1"}
 
 
 def _await_first_levels(run: Run) -> None:

@@ -21,6 +21,7 @@ LEAST_INTENSITY = 1e-3
 # The error bar, set on acetonitrile, ethylene oxide, naphthalene, water and formaldehyde.
 _COMMON_SHARE = 0.5  # of a correction that a line has in common with the ground state, and is still in doubt
 _DRESSING_DOUBT = 0.3  # of a dark state's push, for each unit of weight that the vector has off its start
+_BEHIND_DOUBT = 0.3  # of the excess correction of a vector that stayed at a lower rank
 _DETUNING = 1.0
 _ESTIMATE_LENIENCY = 2.0
 _LEAST_BAR = 5e-6  # in gaps: the couplings and admixtures that are neglected
@@ -72,7 +73,7 @@ def lines_of(
 ) -> Lines:
     """`moments` (axes, states) are the dipole's, from the ground state to the mixture's states.
 
-    `unsettled` is each vector's doubt from its admixtures.
+    `unsettled` is each vector's doubt from its admixtures, or from its drift.
     """
     count, weights, ground = len(state.quanta), mixture.rotation**2, mixture.ground
     transitions = mixture.energies - mixture.energies[ground]
@@ -95,6 +96,8 @@ def lines_of(
     sizes = -np.array([each.correction for each in measurements])
     tails = 1 - np.array([each.start_weight for each in measurements])
     own_doubts = doubt * (np.abs(sizes - sizes[0]) + _COMMON_SHARE * np.minimum(sizes, sizes[0]))
+    behind = np.array([vector.rank < state.vectors[0].rank for vector in state.vectors])
+    own_doubts += _BEHIND_DOUBT * behind * np.abs(sizes - sizes[0])
     own_doubts[0] = doubt * sizes[0]
     # Each vector was solved at its own energy, and a line that mixes it in lies at another.
     distances = np.minimum(np.abs(mixture.bright_energies[:, None] - mixture.energies[columns]), gap)

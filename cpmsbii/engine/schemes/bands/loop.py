@@ -1,5 +1,6 @@
 """The outer loop of the bands scheme."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,8 +43,13 @@ _ATTEMPTS = ((10.0, 0.0), (2.0, 0.0))  # less noise on new terms the second time
 # ⟨x|x⟩ against its usual size. Beyond it the shift is near a state outside the list, and draws it in.
 _LARGEST_NORM = 1.5
 _CORRELATION_A_MODE = 0.005
+_CALIBRATING_SHARE = 0.67
+_DRIFT_DOUBT = 0.7  # of what a transition moved in the last block; it exposes a vector that is sliding
+_SLIDING = 0.005  # in mean frequencies: by how much a correction may grow from one block to the next
 _CAP_MARGIN = 0.25  # in gaps: the listed states below push a vector above its mean-field energy
 _RESOLVENT_START = 0.8  # as a share of the gap
+# Of the excitation, at least: steeper exponentials would blow up on the low states beyond the list.
+_RESOLVENT_SHARE = 0.6
 _MOST_REPEATS, _MOST_CHEAP_REPEATS = 1, 2
 _CHEAP_BLOCK = 0.25  # seconds; a problem this small is nearly exact, and its fundamentals can be polished
 _UNMIXED = 0.7  # the share of its line that such a fundamental must hold
@@ -113,7 +119,7 @@ class BandsRun:
             raise notices.Collapse(notice, plan.surface.large_amplitude, 0, plan.basis)
 
     def save(self) -> None:
-        self._checkpoint.save(self._monitor.update(), self._state.vectors, self._state.saved_arrays())
+        self._checkpoint.save(self._monitor.update(), self._state.saved_vectors(), self._state.saved_arrays())
 
     def eigenstates(self) -> Eigenstates:
         """Only the part of each line that lies in the vectors."""
@@ -198,8 +204,7 @@ class BandsRun:
     def _measure_and_mix(self) -> Live[_Outcome]:
         plan, state, monitor, mean_field = self._plan, self._state, self._monitor, self._plan.mean_field
         stage = self._stage("projecting and correcting")
-        measuring = sketch_in_modal_basis(mean_field, *plan.sketch) if plan.sketch else self._hamiltonian
-        self._measured += yield from monitor.run(stage, measuring, self._measuring_tasks())
+        yield from self._measure(stage)
         extension = Extension(self._projection, state.vectors, self._sizes, self._costs)
         self._projection = extension.assemble(
             (yield from monitor.run(stage, self._hamiltonian, extension.tasks))
@@ -210,7 +215,9 @@ class BandsRun:
         pushes = np.array([each.push for each in self._measured])
         variational = np.diag(projection.hamiltonian) / np.diag(overlap) + pushes
         corrections = np.array([each.correction for each in self._measured])
+        # The higher vectors lie among states that no list holds, which makes their gains erratic.
         known = ~np.isnan(state.last_variational)
+        known &= variational <= np.quantile(variational, _CALIBRATING_SHARE)
         calibration = calibrated(
             Calibration(state.scale, state.doubt),
             gained=(state.last_variational - variational)[known],
@@ -228,6 +235,10 @@ class BandsRun:
             mean_field, state.quanta, projection, calibration.scale * corrections, self._measured, shown
         )
         admixtures = next_admixtures(state, mixture, self._measured, self._neighbourhoods.gap)
+        drifts = (
+            variational - state.last_variational + calibration.scale * (corrections - state.last_correction)
+        )
+        unsettled = np.fmax(admixtures.doubts, _DRIFT_DOUBT * np.abs(drifts - drifts[0]))
         moments = bright.of_mixture(mixture) if bright else None
         lines = lines_of(
             plan,
@@ -236,28 +247,43 @@ class BandsRun:
             self._measured,
             moments,
             calibration.doubt,
-            admixtures.doubts,
+            unsettled,
             self._neighbourhoods.gap,
         )
         useful = lines.narrower_than(widest_useful_bar(plan))
         return _Outcome(variational, corrections, calibration, mixture, admixtures, lines, useful)
 
-    def _measuring_tasks(self) -> list[Task]:
-        plan, state, tasks = self._plan, self._state, []
-        resolvent = Resolvent.above(plan.mean_field, _RESOLVENT_START * self._neighbourhoods.gap)
-        wider = np.minimum(self._sizes + SPARE_MODALS, plan.basis)
-        measuring = Measuring(
-            resolvent,
-            resolvent.decays(plan.mean_field),
-            self._sizes,
-            wider,
-            plan.model.mean_frequency,
-            self._neighbourhoods.gap,
+    def _measure(self, stage: str) -> Live[None]:
+        """More rank must leave less to correct. A vector for which it does not is sliding, and goes back."""
+        plan, state = self._plan, self._state
+        hamiltonian = (
+            sketch_in_modal_basis(plan.mean_field, *plan.sketch) if plan.sketch else self._hamiltonian
         )
+        new = range(len(self._measured), len(state.quanta))
+        measured = self._measured + (
+            yield from self._monitor.run(stage, hamiltonian, self._measuring_tasks(new))
+        )
+        lowest = state.last_correction - _SLIDING * plan.model.mean_frequency
+        sliding = [target for target in new if measured[target].correction < lowest[target]]
+        for target in sliding:
+            state.go_back(target)
+        again = yield from self._monitor.run(stage, hamiltonian, self._measuring_tasks(sliding))
+        for target, measurement in zip(sliding, again, strict=True):
+            measured[target] = measurement
+        self._measured = measured
+
+    def _measuring_tasks(self, targets: Iterable[int]) -> list[Task]:
+        plan, state, tasks = self._plan, self._state, []
+        wider, gap = np.minimum(self._sizes + SPARE_MODALS, plan.basis), self._neighbourhoods.gap
         costs = TaskCosts.of(plan.correction_chain, self._sizes)
-        for target in range(len(self._measured), len(state.quanta)):
+        for target in targets:
             listed, vector = self._listed(state.quanta[target]), state.vectors[target]
             seconds, excitations = costs.correction(vector.rank), self._neighbourhoods.excitation(listed)
+            resolvent = Resolvent.above(
+                plan.mean_field, max(_RESOLVENT_START * gap, _RESOLVENT_SHARE * excitations[0])
+            )
+            decays = resolvent.decays(plan.mean_field)
+            measuring = Measuring(resolvent, decays, self._sizes, wider, plan.model.mean_frequency, gap)
             arguments = (measuring, listed, excitations, vector, float(state.shifts[target]), seconds)
             tasks.append(
                 Task(measure_bright, arguments, seconds + costs.projection(vector.rank * len(listed)))
@@ -286,6 +312,7 @@ class BandsRun:
         state, promoted, mixture = self._state, self._promoted(outcome), outcome.mixture
         if not state.on_last_block:
             state.last_variational, state.last_correction = outcome.variational, outcome.corrections
+            state.last_vectors, state.last_shifts = list(state.vectors), state.shifts.copy()
             state.scale, state.doubt = outcome.calibration
             state.block, state.repeats, state.admixtures = state.block + 1, 0, outcome.admixtures.amplitudes
             self._measured, self._projection = [], EMPTY
@@ -295,6 +322,7 @@ class BandsRun:
                 mixture.energies[own_lines[rough]],
                 state.block - 1,
             )
+            state.last_variational[rough] = np.nan  # what polishing gains says nothing of the rank
             state.repeats, self._measured, self._projection = state.repeats + 1, [], EMPTY
         elif len(promoted) and state.repeats < _MOST_REPEATS:
             state.repeats += 1

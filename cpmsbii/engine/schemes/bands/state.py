@@ -1,6 +1,7 @@
 """What a bands run carries from one task to the next. The names in quotes are its checkpoint's format."""
 
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ class BandsState:
     quanta: Integers
     vectors: list[CPVector]
     shifts: Floats
+    last_vectors: list[CPVector]  # from the block before, to go back to
+    last_shifts: Floats
     solved_in: Integers  # the last block in which each was solved, or -1
     last_variational: Floats  # from the block before; NaN for a newcomer
     last_correction: Floats
@@ -34,9 +37,9 @@ class BandsState:
 
     @classmethod
     def empty(cls, ranks: Integers, modes: int) -> "BandsState":
-        none = np.zeros((0, modes), np.uint8)
+        states, numbers = np.zeros((0, modes), np.uint8), np.zeros(0)
         return cls(
-            ranks, none, [], np.zeros(0), np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(0), none
+            ranks, states, [], numbers, [], numbers, np.zeros(0, np.int64), numbers, numbers, numbers, states
         )
 
     @property
@@ -47,6 +50,8 @@ class BandsState:
         unknown = np.full(len(quanta), np.nan)
         self.quanta, self.shifts = np.vstack([self.quanta, quanta]), np.append(self.shifts, shifts)
         self.vectors = self.vectors + [CPVector.product(row, offsets) for row in quanta]
+        self.last_vectors = self.last_vectors + self.vectors[len(self.last_vectors) :]
+        self.last_shifts = np.append(self.last_shifts, shifts)
         self.solved_in = np.append(self.solved_in, np.full(len(quanta), -1))
         self.last_variational = np.append(self.last_variational, unknown)
         self.last_correction = np.append(self.last_correction, unknown)
@@ -54,13 +59,20 @@ class BandsState:
 
     def lose(self, gone: np.ndarray) -> None:
         self.lost, self.quanta = np.vstack([self.lost, self.quanta[gone]]), self.quanta[~gone]
-        self.vectors = [vector for vector, is_gone in zip(self.vectors, gone, strict=True) if not is_gone]
-        self.line_energies = self.line_energies[~gone]
+        self.vectors = list(compress(self.vectors, ~gone))
+        self.last_vectors = list(compress(self.last_vectors, ~gone))
+        self.last_shifts, self.line_energies = self.last_shifts[~gone], self.line_energies[~gone]
         self.shifts, self.solved_in = self.shifts[~gone], self.solved_in[~gone]
         self.last_variational, self.last_correction = (
             self.last_variational[~gone],
             self.last_correction[~gone],
         )
+
+    def go_back(self, target: int) -> None:
+        self.vectors[target], self.shifts[target] = self.last_vectors[target], self.last_shifts[target]
+
+    def saved_vectors(self) -> list[CPVector]:
+        return self.vectors + self.last_vectors
 
     def saved_arrays(self) -> dict[str, Any]:
         admixtures = [
@@ -73,6 +85,7 @@ class BandsState:
             "ranks": self.ranks,
             "quanta": self.quanta,
             "shifts": self.shifts,
+            "last_shifts": self.last_shifts,
             "solved_in": self.solved_in,
             "last_variational": self.last_variational,
             "last_correction": self.last_correction,
@@ -93,7 +106,9 @@ class BandsState:
             admixtures=admixtures,
             ranks=arrays["ranks"],
             quanta=arrays["quanta"],
-            vectors=vectors,
+            vectors=vectors[: len(vectors) // 2],
+            last_vectors=vectors[len(vectors) // 2 :],
+            last_shifts=arrays["last_shifts"],
             shifts=arrays["shifts"],
             solved_in=arrays["solved_in"],
             last_variational=arrays["last_variational"],

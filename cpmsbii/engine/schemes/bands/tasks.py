@@ -29,7 +29,7 @@ _NEGLIGIBLE_COUPLING = 2e-5  # in mean frequencies
 
 @dataclass(frozen=True)
 class Measuring:
-    """What all vectors' measurements share. The correction sees `wider` sizes than the vectors use."""
+    """How a vector is measured. The correction sees `wider` sizes than the vectors use."""
 
     resolvent: Resolvent
     decays: Floats
