@@ -238,7 +238,8 @@ def _labels(
     inside = sorted(
         (each for each in sticks if span[0] <= each.energy <= span[1]), key=lambda each: -each.height
     )
-    gap, labels = _LABEL_GAP * (span[1] - span[0]), []
+    gap = _LABEL_GAP * (span[1] - span[0])
+    labels: list[dict[str, Any]] = []
     boxes: list[tuple[float, float, float]] = []
     for stick in inside:
         if len(labels) == _MOST_LABELS or stick.height <= _LEAST_LABELLED * inside[0].height:

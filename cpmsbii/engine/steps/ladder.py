@@ -21,6 +21,10 @@ def refined_ranks(reached: Integers, rank: int, blocks: int) -> Integers:
     return np.append(reached, higher or [rank])
 
 
+def stage_text(ranks: Integers, block: int, activity: str) -> str:
+    return f"Block {block} of {len(ranks) - 1}, rank {ranks[block]}: {activity}" if block else "Start vectors"
+
+
 def _rank_ladder(rank: int, blocks: int) -> list[int]:
     """Ranks that double up to `rank`, or rise more gently where that many doublings do not fit."""
     lowest = max(rank / 2 ** (blocks - 1), min(rank, 2))

@@ -23,7 +23,7 @@ from cpmsbii.engine.schemes.adaptive.workload import block_seconds
 from cpmsbii.engine.settings import MAX_SHIFTS
 from cpmsbii.engine.steps.deflated_solve import LARGEST_NORMS, BlockSetup, Solved, solve_at_rank
 from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.ladder import block_solves, ranks_with_warm_up, refined_ranks
+from cpmsbii.engine.steps.ladder import block_solves, ranks_with_warm_up, refined_ranks, stage_text
 from cpmsbii.engine.steps.task_costs import TaskCosts
 
 _LEAST_START_WEIGHT = 0.2
@@ -117,10 +117,7 @@ class AdaptiveRun:
         return state
 
     def _stage(self, activity: str) -> str:
-        state = self._state
-        if state.block == 0:
-            return "Start vectors"
-        return f"Block {state.block} of {len(state.ranks) - 1}, rank {state.ranks[state.block]}: {activity}"
+        return stage_text(self._state.ranks, self._state.block, activity)
 
     def _remaining_seconds(self) -> float:
         state, costs = self._state, TaskCosts.of(self._plan.model.chain, self._state.active)

@@ -35,7 +35,7 @@ from cpmsbii.engine.steps.calibration import Calibration, calibrated
 from cpmsbii.engine.steps.correction import Resolvent
 from cpmsbii.engine.steps.deflated_solve import BlockSetup, Solved
 from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.ladder import block_solves, ranks_with_warm_up, refined_ranks
+from cpmsbii.engine.steps.ladder import block_solves, ranks_with_warm_up, refined_ranks, stage_text
 from cpmsbii.engine.steps.projection import EMPTY, Extension, Projection
 from cpmsbii.engine.steps.task_costs import TaskCosts
 
@@ -134,10 +134,7 @@ class BandsRun:
         return self._lists[key]
 
     def _stage(self, activity: str) -> str:
-        state = self._state
-        if state.block == 0:
-            return "Start vectors"
-        return f"Block {state.block} of {len(state.ranks) - 1}, rank {state.ranks[state.block]}: {activity}"
+        return stage_text(self._state.ranks, self._state.block, activity)
 
     def _remaining_seconds(self) -> float:
         state = self._state
