@@ -59,7 +59,7 @@ def test_a_run_from_the_command_line_is_shown_and_every_page_opens(tmp_path):
     app.query_params["run"] = run.id
     try:
         assert not app.run().exception
-        assert app.get("plotly_chart")
+        assert app.get("bidi_component")
         for page in sorted((ROOT / "pages").glob("*.py")):
             assert not app.switch_page(f"pages/{page.name}").run().exception, page.name
     finally:
