@@ -110,7 +110,7 @@ def test_bad_input_exits_with_2(arguments, message):
 
 def test_a_console_without_greek_still_gets_its_table():
     done = cpmsbii("inspect", "henon-heiles", env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert (done.returncode, done.stdout.count("18  ?")) == (0, 2)
+    assert (done.returncode, done.stdout.count("18  v")) == (0, 2)
 
 
 def test_a_stored_runs_job_file_reproduces_it_and_a_higher_rank_refines_it(tmp_path):

@@ -35,25 +35,26 @@ def opened(page, **state):
     return app
 
 
-def can_delete_the_owners_run(tmp_path):
+def lists_the_owners_run(tmp_path):
     with start_recording(tmp_path / "out", JOB) as recording:
         recording.write(snapshot())
     app = opened("runs")
-    return "Delete" in [button.label for button in app.button], [box.value for box in app.error]
+    listed = any("out: " in str(table.proto) for table in app.get("bidi_component"))
+    return listed, [box.value for box in app.error]
 
 
 def test_the_local_user_has_every_run_and_no_warning(tmp_path):
-    assert can_delete_the_owners_run(tmp_path) == (True, [])
+    assert lists_the_owners_run(tmp_path) == (True, [])
 
 
 def test_a_hosted_server_is_a_classroom_unasked(hosted, tmp_path):
-    assert can_delete_the_owners_run(tmp_path) == (False, [])
+    assert lists_the_owners_run(tmp_path) == (False, [])
 
 
 def test_declining_the_classroom_is_said_on_the_page(hosted, tmp_path, monkeypatch):
     monkeypatch.setenv("CPMSBII_CLASSROOM", "0")
-    can_delete, (warning,) = can_delete_the_owners_run(tmp_path)
-    assert can_delete
+    listed, (warning,) = lists_the_owners_run(tmp_path)
+    assert listed
     assert "Anyone who reaches it can see and delete every run" in warning
 
 

@@ -18,7 +18,8 @@ SPARE_MODALS = 4
 
 _QUALITIES = {"quick": (12, 8), "standard": (24, 8), "precise": (56, 10)}
 _LOWEST_RANK = 5
-_FEWEST_PARTNERS = 40  # vectors allowed beyond the fundamentals'
+# Vectors allowed beyond the fundamentals'. In a large molecule each is dear, and gains little.
+_MOST_PARTNERS, _FEWEST_PARTNERS, _LARGE_MOLECULE = 40, 12, 48
 _RANGE_MARGIN = 1.15  # a fundamental this far above a range may still lend to it
 
 
@@ -27,7 +28,10 @@ def with_defaults(settings: Settings, model: Model, wanted: range, available: in
     for label in settings.states:
         labelled_configuration(label, force_field.mode_names)
     rank, needed = settings.rank or rank, 1 + force_field.modes + len(settings.states)
-    shifts = settings.shifts or (min(needed + max(_FEWEST_PARTNERS, force_field.modes // 2), MAX_SHIFTS),)
+    partners = np.clip(
+        _MOST_PARTNERS * (_LARGE_MOLECULE / force_field.modes) ** 3, _FEWEST_PARTNERS, _MOST_PARTNERS
+    )
+    shifts = settings.shifts or (min(needed + round(partners), MAX_SHIFTS),)
     if shifts[0] < needed:
         raise InputError(
             f"S = {shifts[0]} is too small: the fundamentals and named states need {needed} vectors."
