@@ -78,6 +78,8 @@ def _table(snapshot: Snapshot, force_field: ForceField, reference: Reference | N
         selection_mode="single-row",
         placeholder="",
     )
+    if order := snapshot.model.dipole_order:
+        st.caption(f"Intensities use the dipole moment to order {order}.")
 
 
 def _shown_table(snapshot: Snapshot, force_field: ForceField, reference: Reference | None) -> pd.DataFrame:
