@@ -1,5 +1,6 @@
 """The two ways in which any layer tells a user something: a refusal and a warning."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -13,3 +14,11 @@ class Notice:
 
     code: str
     message: str
+
+
+def frozen_notice(mode_names: Iterable[str]) -> Notice:
+    """The method paragraph reads the names back from stored runs, so this wording must stay."""
+    names = ", ".join(mode_names)
+    return Notice(
+        "frozen", f"Frozen at q = 0: mode {names}. The zero-point energy leaves out what is frozen."
+    )

@@ -4,12 +4,12 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-_ATTEMPTS, _PAUSE_SECONDS = 40, 0.025
+_PAUSE_SECONDS = 0.01
 
 
-def replace_file(draft: Path, path: Path) -> None:
+def replace_file(draft: Path, path: Path, patience_seconds: float) -> None:
     # Windows refuses while a reader has the file open.
-    for _ in range(_ATTEMPTS):
+    for _ in range(round(patience_seconds / _PAUSE_SECONDS)):
         with suppress(PermissionError):
             draft.replace(path)
             return

@@ -10,7 +10,7 @@ from typing import Any
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import Settings
 from cpmsbii.formats import SourceFile, read_force_field
-from cpmsbii.messages import InputError, Notice
+from cpmsbii.messages import InputError, Notice, frozen_notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.exact import exact_reference
 from cpmsbii.problem.presets import PRESET_NAMES, Preset, load_preset
@@ -139,8 +139,5 @@ def _frozen(source: Source, options: ReadingOptions) -> Source:
             raise InputError(
                 f"Cannot freeze mode {name}: there is no such mode among the {force_field.modes}."
             )
-    notice = Notice(
-        "frozen",
-        f"Frozen at q = 0: mode {', '.join(names)}. The zero-point energy leaves out what is frozen.",
-    )
+    notice = frozen_notice(names)
     return replace(source, problem=source.problem.without_modes(names), warnings=(notice,), preset=None)

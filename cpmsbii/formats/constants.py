@@ -11,7 +11,7 @@ from cpmsbii.formats.file_properties import FileProperties
 from cpmsbii.formats.lines import Place, quote
 from cpmsbii.formats.questions import ImaginaryModes
 from cpmsbii.formats.units import WAVENUMBERS_IN
-from cpmsbii.messages import InputError, Notice
+from cpmsbii.messages import InputError, Notice, frozen_notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import (
     DIMENSIONLESS,
@@ -161,9 +161,7 @@ class Constants:
         force_field = self.properties.added_to(force_field, renumbered)
         notices = [*self.notices, *self._repeat_notices()]
         if chosen:
-            names = ", ".join(self.modes[position].name for position in sorted(chosen))
-            message = f"Frozen at q = 0: mode {names}. The zero-point energy leaves out what is frozen."
-            notices.append(Notice("frozen", message))
+            notices.append(frozen_notice(self.modes[position].name for position in sorted(chosen)))
         return Problem(force_field, _basis(kept), name), notices
 
     def _coefficient(self, monomial: Monomial) -> float:

@@ -13,9 +13,7 @@ from cpmsbii.runs.store.recording import start_recording
 from cpmsbii.runs.store.records import RunState
 from cpmsbii.ui.common.server_state import preset
 from tests.stored_runs import JOB, snapshot
-from tests.ui.test_workbench_pages import (  # noqa: F401
-    one_data_folder,
-    one_worker_for_all_tests,
+from tests.ui.test_workbench_pages import (
     open_page,
     press,
     recorded,
@@ -23,6 +21,8 @@ from tests.ui.test_workbench_pages import (  # noqa: F401
     wait_for_runs,
     words,
 )
+
+pytestmark = pytest.mark.usefixtures("one_worker_for_all_tests")
 
 
 def labels(app):

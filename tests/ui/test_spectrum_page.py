@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import pytest
-import streamlit as st
 
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Remedy
@@ -26,15 +25,7 @@ from tests.ui.test_workbench_pages import open_page, press, recorded, rerun, wai
 TRIATOMIC = "i,j,k,l,value\n1,,,,1200\n2,,,,2450\n3,,,,3100\n1,1,2,,-90\n1,1,1,1,20\n"
 
 
-@pytest.fixture(scope="module")
-def one_data_folder(tmp_path_factory):
-    yield tmp_path_factory.mktemp("data")
-    st.cache_resource.clear()  # which stops the worker
-
-
-@pytest.fixture(autouse=True)
-def one_worker_for_all_tests(private_data_folder, one_data_folder, monkeypatch):
-    monkeypatch.setenv("CPMSBII_DATA", str(one_data_folder))
+pytestmark = pytest.mark.usefixtures("one_worker_for_all_tests")
 
 
 def stored_spectrum(path, last=None, references=(MEASURED,)):

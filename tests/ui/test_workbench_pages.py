@@ -6,7 +6,6 @@ from dataclasses import replace
 from datetime import UTC
 
 import pytest
-import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from cpmsbii.engine.snapshot import ModelRecord, Remedy
@@ -26,16 +25,7 @@ from cpmsbii.ui.runs.rows import table_rows
 from tests.conftest import ROOT
 from tests.stored_runs import ABSOLUTE, JOB, snapshot
 
-
-@pytest.fixture(scope="module")
-def one_data_folder(tmp_path_factory):
-    yield tmp_path_factory.mktemp("data")
-    st.cache_resource.clear()  # which stops the worker
-
-
-@pytest.fixture(autouse=True)
-def one_worker_for_all_tests(private_data_folder, one_data_folder, monkeypatch):
-    monkeypatch.setenv("CPMSBII_DATA", str(one_data_folder))
+pytestmark = pytest.mark.usefixtures("one_worker_for_all_tests")
 
 
 def open_page(name, state=None, **query):

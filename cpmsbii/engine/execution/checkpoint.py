@@ -56,7 +56,7 @@ class Checkpoint:
                 np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **members)
                 file.flush()
                 os.fsync(file.fileno())
-            replace_file(partial, self._path)
+            replace_file(partial, self._path, patience_seconds=1.0)
         finally:
             partial.unlink(missing_ok=True)
         self._saved_at = time.monotonic()

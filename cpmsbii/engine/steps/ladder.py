@@ -1,11 +1,19 @@
 """The ranks of a run's blocks, for the schemes in which they rise."""
 
+import math
+
 import numpy as np
 
 from cpmsbii.arrays import Integers
 
+_LOWEST_RANK = 5
 _WARM_UP_SOLVES = 4
 _WORTHWHILE_RISE = 1.25
+
+
+def usual_blocks(rank: int) -> int:
+    """As many as there are doublings from about the lowest useful rank."""
+    return max(1 + int(math.log2(rank / _LOWEST_RANK)), 2 if rank >= _LOWEST_RANK else 1)
 
 
 def ranks_with_warm_up(rank: int, blocks: int) -> Integers:

@@ -4,7 +4,6 @@ import errno
 import json
 import os
 import secrets
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from cpmsbii.messages import InputError
+from cpmsbii.replacing import replace_file
 
 VERSIONS = {"job": 2, "entry": 1, "context": 1, "state": 2, "claim": 1, "run": 2}
 """Version 2 added the choice of surface and what follows from it. Its defaults mean what version 1 did."""
@@ -48,22 +48,12 @@ def write_atomically(path: Path, text: str, *, durable: bool = True) -> None:
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
-        _replace(draft, path)
+        replace_file(draft, path, patience_seconds=0.2)
     except OSError as error:
         raise storage_error(path, error) from error
     finally:
         with suppress(OSError):
             draft.unlink()
-
-
-def _replace(draft: Path, path: Path) -> None:
-    # Windows refuses while a reader has the file open.
-    for _ in range(20):
-        with suppress(PermissionError):
-            draft.replace(path)
-            return
-        time.sleep(0.01)
-    draft.replace(path)
 
 
 def make_folder(path: Path) -> None:

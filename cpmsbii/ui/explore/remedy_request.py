@@ -5,7 +5,7 @@ from dataclasses import replace
 from cpmsbii.analysis.freezing import reference_without_modes
 from cpmsbii.engine.remedies import with_remedy
 from cpmsbii.engine.snapshot import Remedy
-from cpmsbii.messages import InputError, Notice
+from cpmsbii.messages import InputError, Notice, frozen_notice
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
@@ -27,8 +27,7 @@ def remedy_request(job: Job, context: Context, remedy: Remedy) -> RunRequest:
 
 
 def _after_freezing(context: Context, frozen: tuple[str, ...]) -> Context:
-    message = f"Frozen at q = 0: mode {', '.join(frozen)}. The zero-point energy leaves out what is frozen."
-    notices = [Notice("frozen", message)]
+    notices = [frozen_notice(frozen)]
     left = [(reference.name, reference_without_modes(reference, frozen)) for reference in context.brought]
     if lost := [name for name, reference in left if reference is None]:
         message = f"Not compared with {', '.join(lost)}: those levels do not hold with modes frozen."

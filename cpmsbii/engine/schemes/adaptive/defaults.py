@@ -1,6 +1,5 @@
 """R, P, B and S for the adaptive scheme."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +7,11 @@ import numpy as np
 from cpmsbii.engine.operator.configurations import start_count
 from cpmsbii.engine.operator.mean_field import Model
 from cpmsbii.engine.settings import MAX_SHIFTS, Settings
+from cpmsbii.engine.steps.ladder import usual_blocks
 from cpmsbii.messages import InputError
 
 # R and P for each quality. They are pure numbers, so they suit any unit.
 _QUALITIES = {"quick": (14, 8), "standard": (24, 8), "precise": (56, 10)}
-_LOWEST_RANK = 5
 _WIDE_CHAIN = 24
 
 
@@ -26,7 +25,7 @@ def with_defaults(settings: Settings, model: Model, wanted: range, available: in
             f"S = {shifts[0]} is too small: each of the {stop} levels needs a shift of its own. "
             f"About {start_count(stop)} works well."
         )
-    blocks = settings.blocks or max(1 + int(math.log2(rank / _LOWEST_RANK)), 2 if rank >= _LOWEST_RANK else 1)
+    blocks = settings.blocks or usual_blocks(rank)
     return replace(
         settings, rank=rank, inverses=settings.inverses or inverses, blocks=blocks, shifts=shifts[:1]
     )

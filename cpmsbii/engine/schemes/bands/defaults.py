@@ -1,6 +1,5 @@
 """R, P, B and S for the bands scheme, and the states that get a vector from the start."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +9,7 @@ from cpmsbii.engine.operator.configurations import labelled_configuration, witho
 from cpmsbii.engine.operator.mean_field import Model
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.settings import MAX_SHIFTS, Settings
+from cpmsbii.engine.steps.ladder import usual_blocks
 from cpmsbii.messages import InputError
 
 MODALS = 8
@@ -17,7 +17,6 @@ MODALS = 8
 SPARE_MODALS = 4
 
 _QUALITIES = {"quick": (12, 8), "standard": (24, 8), "precise": (56, 10)}
-_LOWEST_RANK = 5
 # Vectors allowed beyond the fundamentals'. In a large molecule each is dear, and gains little.
 _MOST_PARTNERS, _FEWEST_PARTNERS, _LARGE_MOLECULE = 40, 12, 48
 _RANGE_MARGIN = 1.15  # a fundamental this far above a range may still lend to it
@@ -36,7 +35,7 @@ def with_defaults(settings: Settings, model: Model, wanted: range, available: in
         raise InputError(
             f"S = {shifts[0]} is too small: the fundamentals and named states need {needed} vectors."
         )
-    blocks = settings.blocks or max(1 + int(math.log2(rank / _LOWEST_RANK)), 2 if rank >= _LOWEST_RANK else 1)
+    blocks = settings.blocks or usual_blocks(rank)
     return replace(
         settings, rank=rank, inverses=settings.inverses or inverses, blocks=blocks, shifts=shifts[:1]
     )
