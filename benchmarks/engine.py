@@ -9,9 +9,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from benchmarks import large_molecules
 from benchmarks.baseline import literal_seconds
 from benchmarks.coriolis import answer_rows, cost_rows
+from benchmarks.growth import MODES, growth_cells
 from benchmarks.kernels import kernel_rates, matrix_product_rate
+from benchmarks.large_molecules import RELEASED, checked_out, comparison_rows, completion_cells
 from benchmarks.measure import Case, measure
 from benchmarks.spectra import spectrum_cases, spectrum_cells
 from benchmarks.speed_up import one_and_two_cores
@@ -60,14 +63,30 @@ def dense(samples: Path | None) -> None:
     if samples is None:
         print("\nDense force fields: skipped. Give --samples, or set CPMSBII_SAMPLES.")
         return
-    _header(_COLUMNS)
-    for name, levels in (("ethylene_oxide", 50), ("naphthalene", 20)):
-        for quality in ("quick", "standard", "precise"):
-            field, reference = samples / "vhci" / f"{name}.inp", samples / "levels" / f"vhci_{name}.dat"
-            case = Case(
-                str(field), {"levels": levels, "quality": quality}, reference=str(reference), repeats=1
-            )
-            _row(_cells(f"{name}, {quality}", measure(case)))
+    errors = ["Error, published", "Error, high rank"]
+    _header(["Run", *errors, "Seconds", "× faster", "MB", "Bars cover", "Bar ÷ error"])
+    with checked_out(RELEASED) as earlier:
+        for name, molecule in large_molecules.MOLECULES.items():
+            for quality, *cells in comparison_rows(molecule, samples.resolve(), earlier):
+                _row([f"{name}, {quality}", *cells])
+
+
+def completion(samples: Path | None) -> None:
+    if samples is None:
+        print("\nCompleted surfaces: skipped. Give --samples, or set CPMSBII_SAMPLES.")
+        return
+    _header(["Molecule", "Levels", "As given, s", "Completed, s", "Ratio", "MB"])
+    for name, (files, levels) in large_molecules.COMPLETED.items():
+        _row([name, levels, *completion_cells(files, levels, samples.resolve())])
+
+
+def growth(_: Path | None) -> None:
+    _header(
+        ["Modes", "Quality", "Terms", "Seconds", "Estimated ÷ real", "MB", "Estimated ÷ real", "Median bar"]
+    )
+    for quality in ("quick", "standard"):
+        for modes in MODES:
+            _row([modes, quality, *growth_cells(modes, quality)])
 
 
 def surfaces(samples: Path | None) -> None:
@@ -188,6 +207,8 @@ def main() -> None:
         "kernels": kernels,
         "scaling": scaling,
         "dense": dense,
+        "growth": growth,
+        "completion": completion,
         "surfaces": surfaces,
         "coriolis": coriolis,
         "spectra": spectra,

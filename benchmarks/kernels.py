@@ -9,6 +9,7 @@ import numpy as np
 import cpmsbii
 from cpmsbii.engine.execution.workers import Task, use_one_blas_thread
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
+from cpmsbii.engine.operator.squared import squared_in_modal_basis
 from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.schemes.adaptive.state import active_modals
 from cpmsbii.engine.steps.correction import Resolvent, residual_moments
@@ -31,13 +32,16 @@ def kernel_rates(preset: str, rank: int) -> Iterator[tuple[str, float]]:
     job = cpmsbii.load(preset).job()
     plan = make_plan(job.problem, job.settings)
     hamiltonian, quanta = in_modal_basis(plan.mean_field), plan.candidates[: plan.parameters[3][0]]
+    mirrors, squared = hamiltonian.mirrors, squared_in_modal_basis(plan.mean_field)
+    quanta = quanta[mirrors.species(quanta) == 0]
+    characters = mirrors.characters(quanta[0])
     sizes, slots = active_modals(quanta, hamiltonian.sizes), hamiltonian.slot_counts
     groups_before = hamiltonian.forward.groups[hamiltonian.bonds[1:]].astype(np.int64)
     groups, entries = (
         np.diff(groups_before),
         np.diff(hamiltonian.forward.entries[groups_before].astype(np.int64)),
     )
-    chain, pairs = float((entries + groups).sum()), rank * (rank + 1) / 2
+    chain, pairs = float((entries + groups).sum()), mirrors.count * rank * (rank + 1) / 2
 
     ground, top = float(plan.estimates[0]), float(plan.estimates[plan.levels - 1])
     block = BlockSetup(
@@ -48,17 +52,22 @@ def kernel_rates(preset: str, rank: int) -> Iterator[tuple[str, float]]:
     )
     vector = sweeps.run(hamiltonian).vector
     # For each basis function: factorise, assemble, three products, two substitutions, the new matrices.
-    local = sizes * (rank**3 / 6 + pairs * (2 * slots + 3) + rank**2 * (3 * (slots - 2) + 2))
+    operators = slots * (1 + mirrors.flips.any(axis=1))
+    local = sizes * (rank**3 / 6 + rank**2 * (operators + 1.5 + 3 * (operators - 2) + 2))
     decays = Resolvent.fitted(plan.mean_field, top - ground).decays(plan.mean_field)
-    layers = entries @ np.diff(hamiltonian.bonds)[:-1] + groups @ (entries + groups) + slots**2 @ sizes
+    doubled = entries @ np.diff(hamiltonian.bonds)[:-1] + groups @ (entries + groups)
+    layers = (squared.products.steps if squared.products else doubled) + slots**2 @ sizes
     work = {
-        "sweep": (sweeps, _SOLVES * (local.sum() + pairs * (3 * chain + len(sizes) * len(quanta)))),
+        "sweep": (
+            sweeps,
+            _SOLVES * (local.sum() + pairs * (3 * chain + len(sizes) * len(quanta) / mirrors.count)),
+        ),
         "projection": (
-            Task(project_tile, ([vector] * 8, [vector] * 8, False, sizes, 128), 0.0),
-            (8 * rank) ** 2 * (chain + slots @ sizes),
+            Task(project_tile, ([vector] * 8, [vector] * 8, False, sizes, 128, characters), 0.0),
+            mirrors.count * (8 * rank) ** 2 * (chain + slots @ sizes),
         ),
         "correction": (
-            Task(residual_moments, (sizes, vector, decays, 0.0, 1e-3), 0.0),
+            Task(residual_moments, (sizes, [vector], characters[None], decays, np.zeros(1), 1e-6), 0.0),
             len(decays) * pairs * layers,
         ),
     }
@@ -66,6 +75,6 @@ def kernel_rates(preset: str, rank: int) -> Iterator[tuple[str, float]]:
         times = []
         for _ in range(5):
             began = time.perf_counter()
-            task.run(hamiltonian)
+            task.run(squared if task.function is residual_moments else hamiltonian)
             times.append(time.perf_counter() - began)
         yield name, 2 * float(multiply_adds) / min(times)

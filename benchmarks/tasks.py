@@ -11,8 +11,7 @@ import numpy as np
 
 import cpmsbii
 from cpmsbii.engine.calculation import Calculation
-from cpmsbii.engine.execution.workers import Task
-from cpmsbii.engine.operator.hamiltonian import Hamiltonian
+from cpmsbii.engine.execution.workers import Operator, Task
 from cpmsbii.engine.planning import make_plan
 
 
@@ -36,15 +35,15 @@ class Ledger:
     packing_seconds: float = 0.0
     last: _Answer | None = None
 
-    def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]:
+    def submit(self, operator: Operator, task: Task) -> Future[Any]:
         began = time.perf_counter()
         if self.last is None or self.last.collected:
             self.stages.append([])
-        result = task.run(hamiltonian)
+        result = task.run(operator)
         solved = time.perf_counter()
         self.stages[-1].append(solved - began)
         self.transfers.append(len(pickle.dumps(task)) + len(pickle.dumps(result)))
-        self.hamiltonian_bytes = len(pickle.dumps(hamiltonian))
+        self.hamiltonian_bytes = max(self.hamiltonian_bytes, len(pickle.dumps(operator)))
         self.packing_seconds += time.perf_counter() - solved
         self.last = _Answer()
         self.last.set_result(result)

@@ -21,7 +21,7 @@ def close_results() -> None:
     set_address("trial", "")
 
 
-choice, draft = job_form(on_new_problem=close_results)
+choice, draft = job_form(on_new_problem=close_results, tolerance=False)
 heading = st.container(horizontal=True, vertical_alignment="center")
 heading.header(plain(f"Tune: {choice.title}"), anchor=False)
 

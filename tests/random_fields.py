@@ -1,6 +1,9 @@
 """Seeded random force fields that are small enough to diagonalise."""
 
+from dataclasses import replace
+from functools import reduce
 from itertools import combinations_with_replacement
+from operator import xor
 
 import numpy as np
 
@@ -32,6 +35,16 @@ def random_problem(seed, kind, modes, size):
         terms = _with_axial_symmetry(terms)
     sizes = [size + (mode < 2) for mode in range(modes)]
     return Problem(ForceField(frequencies, terms), tuple(sizes), f"{kind}-{modes}-{seed}")
+
+
+def mirrored_problem(seed, species, size, noise=0.0):
+    """Its modes have these `species` (0 to 7, added by XOR). Forbidden terms are scaled by `noise`."""
+    problem = random_problem(seed, "generic", len(species), size)
+    terms = {
+        monomial: value * (noise if reduce(xor, (species[mode] for mode in monomial)) else 1.0)
+        for monomial, value in problem.force_field.terms.items()
+    }
+    return replace(problem, force_field=ForceField(problem.force_field.frequencies, terms))
 
 
 def _with_axial_symmetry(terms):

@@ -9,7 +9,12 @@ from cpmsbii.problem.definition import Reference
 FOR_INFORMATION = ("distant-hole", "completed", "fundamentals-above", "scale")
 """The codes of notices that report nothing wrong."""
 
-SHORTFALLS = {"wide-bars": "Not converged", "withheld": "Incomplete", "missing-bands": "Incomplete"}
+SHORTFALLS = {
+    "wide-bars": "Not converged",
+    "tolerance": "Not converged",
+    "withheld": "Incomplete",
+    "missing-bands": "Incomplete",
+}
 """The codes of notices that deny a finished run its success, the gravest first."""
 
 MIXED_SURFACES = (

@@ -1,6 +1,6 @@
 """How wrong a run is: level by level, step by step, and on average."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -36,10 +36,22 @@ def level_errors(snapshot: Snapshot, reference: Reference | None) -> ByLevel:
 
 
 def error_bars(snapshot: Snapshot, reference: Reference | None = None) -> ByLevel:
-    """Half-widths on the reference's scale: a transition energy also carries the ground state's."""
-    bars = {level.index: level.uncertainty for level in snapshot.levels if level.uncertainty is not None}
-    ground = bars.get(0, 0.0) if reference and reference.relative and _holds_every_level(snapshot) else 0.0
-    return {index: bar + ground for index, bar in bars.items()}
+    """Half-widths on the reference's scale: of the transitions, if that is relative."""
+    if reference and reference.relative:
+        return transition_bars(snapshot)
+    return {level.index: level.uncertainty for level in snapshot.levels if level.uncertainty is not None}
+
+
+def transition_bars(snapshot: Snapshot) -> ByLevel:
+    """Of the excited levels' distances from the ground state."""
+    own = {level.index: level.transition_uncertainty for level in snapshot.levels}
+    return _own_or_summed(snapshot, own, error_bars(snapshot))
+
+
+def _own_or_summed(snapshot: Snapshot, own: Mapping[int, float | None], absolute: ByLevel) -> ByLevel:
+    """A run that was stored without bars on its transitions has the sum of both levels' bars."""
+    ground = absolute.get(0, 0.0) if _holds_every_level(snapshot) else 0.0
+    return {index: own.get(index) or bar + ground for index, bar in absolute.items() if index}
 
 
 def headline_bars(snapshot: Snapshot) -> ByLevel:
@@ -84,8 +96,15 @@ def step_changes(snapshot: Snapshot) -> list[ByLevel]:
     ]
 
 
-def step_estimates(snapshot: Snapshot) -> list[ByLevel]:
-    return [dict(enumerate(step.uncertainties, step.first_level)) for step in snapshot.history]
+def step_estimates(snapshot: Snapshot, reference: Reference | None = None) -> list[ByLevel]:
+    """Each step's `error_bars`."""
+    steps = [dict(enumerate(step.uncertainties, step.first_level)) for step in snapshot.history]
+    if not (reference and reference.relative):
+        return steps
+    return [
+        _own_or_summed(snapshot, dict(enumerate(step.transition_uncertainties, step.first_level)), absolute)
+        for step, absolute in zip(snapshot.history, steps, strict=True)
+    ]
 
 
 def step_means(steps: list[ByLevel]) -> list[float | None]:

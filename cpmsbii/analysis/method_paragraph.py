@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from cpmsbii.analysis.caveats import shortfall
-from cpmsbii.analysis.errors import headline_bars
+from cpmsbii.analysis.errors import headline_bars, transition_bars
 from cpmsbii.analysis.wording import amount, basis_text
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
@@ -66,11 +66,13 @@ def _basis(snapshot: Snapshot) -> str:
 
 
 def _settings(snapshot: Snapshot) -> str:
-    settings = snapshot.settings
+    settings, images = snapshot.settings, snapshot.model.mirror_images
     rank = "a rank rising to" if offers_of(settings.scheme).rising_ranks else "rank"
     shifts = " and then ".join(map(str, settings.shifts or ()))
     parts = [
         f"{rank} R = {settings.rank}",
+        f"a tolerance of {settings.tolerance:g} on the error bars" if settings.tolerance else "",
+        f"{images} mirror images of each term" if images > 1 else "",
         f"B = {_counted(settings.blocks, 'block')}" if settings.blocks else "",
         f"S = {shifts} shifts" if shifts else "",
         f"P = {_counted(settings.inverses, 'linear solve')} per vector and block"
@@ -92,6 +94,11 @@ def _uncertainties(snapshot: Snapshot) -> list[str]:
             f"The {'energies' if every_level else 'fundamentals'} include a residual correction, and their "
             "estimated error within this basis is "
             f"{amount(fmean(bars), unit)} on average and at most {amount(max(bars), unit)}."
+        )
+    if every_level and (bars := transition_bars(snapshot).values()):
+        sentences.append(
+            f"That of the transitions is {amount(fmean(bars), unit)} on average and at most "
+            f"{amount(max(bars), unit)}."
         )
     if spreads := [level.model_uncertainty for level in snapshot.levels if level.model_uncertainty]:
         sentences.append(

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pandas as pd
 
-from cpmsbii.analysis.errors import error_bars, match_run, step_changes
+from cpmsbii.analysis.errors import error_bars, match_run, step_changes, transition_bars
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
@@ -33,13 +33,12 @@ def rounded_levels(snapshot: Snapshot, reference: Reference | None = None) -> pd
     """Text cells under readable headings, without empty columns. `rounding_note` explains them."""
     ground, matching = snapshot.zero_point_energy or 0.0, match_run(snapshot, reference)
     pairs = {pair.level.index: pair for pair in matching.pairs} if matching else {}
-    bars, changes = error_bars(snapshot), (step_changes(snapshot) or [{}])[-1]
+    bars, changes = transition_bars(snapshot), (step_changes(snapshot) or [{}])[-1]
     rows = []
     for level in snapshot.levels:
-        bar = level.uncertainty
-        transition_bar = None if bar is None else bar + bars.get(0, 0.0)
-        if level.index and not offers_of(snapshot.settings.scheme).every_level:
-            bar, transition_bar = transition_bar, bar  # a line's own bar is that of its transition
+        bar, transition_bar = level.uncertainty, bars.get(level.index, level.uncertainty)
+        if bar is not None and level.index and not offers_of(snapshot.settings.scheme).every_level:
+            bar += snapshot.levels[0].uncertainty or 0.0  # a line's own bar is that of its transition
         unsettled = places_for(abs(changes.get(level.index, 0.0)), snapshot.unit)
         places, transition_places = (
             unsettled if each is None else places_for(each, snapshot.unit) for each in (bar, transition_bar)

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from cpmsbii.analysis.errors import match_run
+from cpmsbii.analysis.errors import match_run, transition_bars
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.definition import Reference
 
@@ -16,7 +16,8 @@ def level_table(snapshot: Snapshot, reference: Reference | None = None) -> pd.Da
 
     With a reference there are three more columns: its level (`reference_transition` where it is relative,
     else `reference_energy`), `error` (computed minus that), and `reference_label` where it has labels.
-    Last come `model_uncertainty`, `large_amplitude`, `surface`, `intensity`, `symmetry` and `coriolis`.
+    Last come `model_uncertainty`, `large_amplitude`, `surface`, `intensity`, `symmetry`, `coriolis` and
+    `transition_uncertainty`.
     """
     levels, ground = snapshot.levels, snapshot.zero_point_energy or 0.0
     columns = {
@@ -41,6 +42,8 @@ def level_table(snapshot: Snapshot, reference: Reference | None = None) -> pd.Da
     columns["intensity"] = pd.Series([level.intensity for level in levels], dtype=float)
     columns["symmetry"] = [level.symmetry for level in levels]
     columns["coriolis"] = [snapshot.model.coriolis] * len(levels)
+    bars = transition_bars(snapshot)
+    columns["transition_uncertainty"] = pd.Series([bars.get(level.index) for level in levels], dtype=float)
     return pd.DataFrame(columns)
 
 

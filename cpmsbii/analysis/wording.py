@@ -9,6 +9,8 @@ from cpmsbii.problem.force_field import DIMENSIONLESS
 SETTING_NAMES = {
     "scheme": "Scheme",
     "quality": "Quality",
+    "tolerance": "Tolerance",
+    "time_limit": "Time limit, s",
     "rank": "Rank R",
     "inverses": "Solves P",
     "blocks": "Blocks B",
@@ -69,10 +71,13 @@ def settings_in_use(snapshot: Snapshot) -> dict[str, str]:
             words[title] = "—"
         elif name in ("window", "transitions"):
             words[title] = f"{value[0]:.7g} to {value[1]:.7g}"
+        elif isinstance(value, float):
+            words[title] = f"{value:g}"
         else:
             words[title] = ", ".join(map(str, value)) if name == "shifts" else str(value)
     return words | {
         "Basis": basis_text(snapshot.basis),
+        "Mirror images": str(snapshot.model.mirror_images),
         "Surface": snapshot.model.surface,
         "Surface asked for": SURFACE_CHOICES[snapshot.settings.complete],
         "Coriolis terms": "yes" if snapshot.model.coriolis else "no",

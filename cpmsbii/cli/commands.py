@@ -81,6 +81,8 @@ def run(
     json: options.Json = False,
     scheme: options.Scheme = None,
     quality: options.Quality = None,
+    tolerance: options.Tolerance = None,
+    time_limit: options.TimeLimit = None,
     complete: options.Complete = None,
     levels: options.Levels = None,
     window: options.Window = None,
@@ -112,6 +114,8 @@ def run(
     given = {
         "scheme": scheme and scheme.value,
         "quality": quality and quality.value,
+        "tolerance": tolerance,
+        "time_limit": time_limit,
         "complete": complete and complete.value,
         "levels": levels,
         "window": window,
@@ -143,6 +147,8 @@ def spectrum(
     sources: options.Sources = None,
     json: options.Json = False,
     quality: options.Quality = None,
+    tolerance: options.Tolerance = None,
+    time_limit: options.TimeLimit = None,
     complete: options.SpectrumComplete = None,
     coriolis: options.SpectrumCoriolis = None,
     transitions: options.Transitions = None,
@@ -164,6 +170,8 @@ def spectrum(
     _check_running(workers, scheduler, output, resume)
     given = {
         "quality": quality and quality.value,
+        "tolerance": tolerance,
+        "time_limit": time_limit,
         "complete": complete and complete.value,
         "coriolis": coriolis,
         "transitions": transitions,

@@ -101,6 +101,20 @@ States = Annotated[
     _option(_METHOD, "Compute this state too, such as 2v3 or v1+v5.", "--state", metavar="LABEL"),
 ]
 Rank = Annotated[int | None, _option(_METHOD, "The (final) CP rank.", metavar="R")]
+Tolerance = Annotated[
+    float | None,
+    _option(
+        _METHOD, "Raise the rank until every error bar is this small; --rank is the ceiling.", metavar="BAR"
+    ),
+]
+TimeLimit = Annotated[
+    float | None,
+    _option(
+        _METHOD,
+        f"What reaching the tolerance may take. The default is {settings.USUAL_TIME_LIMIT:g}.",
+        metavar="SECONDS",
+    ),
+]
 Inverses = Annotated[int | None, _option(_METHOD, "Solves for each vector in a block.", metavar="P")]
 Blocks = Annotated[
     int | None, _option(_METHOD, "Blocks: of rising rank, or of filtered vectors.", metavar="B")
@@ -118,7 +132,12 @@ Output = Annotated[
     _option(_RUNNING, "Store the run and its checkpoint here; the app lists it.", metavar="FOLDER"),
 ]
 Resume = Annotated[
-    bool, _option(_RUNNING, "Go on with the run in --output; with a higher --rank, refine it.", "--resume")
+    bool,
+    _option(
+        _RUNNING,
+        "Go on with the run in --output; with a higher --rank or a --tolerance, refine it.",
+        "--resume",
+    ),
 ]
 
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from cpmsbii.analysis.errors import transition_bars
 from cpmsbii.analysis.matching import Matching, match_levels
 from cpmsbii.analysis.second_opinion import vpt2_transitions
-from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Problem, Reference
@@ -123,13 +123,19 @@ def print_heading(snapshot: Snapshot, name: str) -> None:
         f"{name}: {settings.scheme} scheme, R = {settings.rank}, P = {settings.inverses}, "
         f"B = {settings.blocks}, S = {shifts}; {snapshot.status} after {snapshot.seconds:.2f} s; "
         f"energies: {snapshot.unit}\n{_model_text(snapshot.model)}\n"
+        + f"{snapshot.stop_reason}\n"
+        * bool(snapshot.tolerance_reached)
     )
+
+
+def bar_text(value: float | None) -> str:
+    return "" if value is None else format(value, ".0f" if value >= 10 else ".2g")
 
 
 def _print_levels(
     snapshot: Snapshot, problem: Problem, reference: Reference | None, matching: Matching | None
 ) -> None:
-    settings, ground = snapshot.settings, snapshot.zero_point_energy or 0.0
+    bars, ground = transition_bars(snapshot), snapshot.zero_point_energy or 0.0
     print_heading(snapshot, problem.name)
     if not snapshot.levels:
         return
@@ -140,10 +146,11 @@ def _print_levels(
     columns = {
         "Level": [str(level.index) for level in snapshot.levels],
         "Energy": [f"{level.energy:.{decimals}f}" for level in snapshot.levels],
+        "±": [bar_text(level.uncertainty) for level in snapshot.levels],
         "Above ground": [f"{level.energy - ground:.{decimals}f}" for level in snapshot.levels],
+        " ±": [bar_text(bars.get(level.index)) for level in snapshot.levels],
     }
-    if offers_of(settings.scheme).error_bars:
-        columns["±"] = [f"{level.uncertainty:.2g}" for level in snapshot.levels]
+    columns = {name: cells for name, cells in columns.items() if any(cells)}
     if snapshot.levels[0].model_uncertainty is not None:
         columns["Model ±"] = [f"{level.model_uncertainty:.2g}" for level in snapshot.levels]
     if any(second_opinions := vpt2_transitions(snapshot, problem.force_field)):

@@ -20,7 +20,17 @@ def print_spectrum(snapshot: Snapshot, problem: Problem, warnings: tuple[Notice,
     bands, lines = fundamental_bands(snapshot, problem.force_field), spectrum_lines(snapshot)
     warnings = snapshot.model.still_true(warnings) + snapshot.warnings
     if as_json:
-        kept = ("status", "stop_reason", "unit", "seconds", "model", "settings", "basis", "remedies")
+        kept = (
+            "status",
+            "stop_reason",
+            "unit",
+            "seconds",
+            "model",
+            "settings",
+            "basis",
+            "remedies",
+            "tolerance_reached",
+        )
         printing.print_json(
             name=problem.name,
             **{key: value for key, value in asdict(snapshot).items() if key in kept},
@@ -46,8 +56,8 @@ def _print_fundamentals(bands: tuple[FundamentalBand, ...], decimals: int) -> No
         "Harmonic": [_number(band.harmonic, f".{decimals}f") for band in bands],
         "VPT2": [_number(band.vpt2, f".{decimals}f") for band in bands],
         "Computed": [_number(band.energy, f".{decimals}f") for band in bands],
-        "±": [_bar(band.uncertainty) for band in bands],
-        "Model ±": [_bar(band.model_uncertainty) for band in bands],
+        "±": [printing.bar_text(band.uncertainty) for band in bands],
+        "Model ±": [printing.bar_text(band.model_uncertainty) for band in bands],
         "km/mol": [_number(band.intensity, ".2f") for band in bands],
         "Shared with": ["(large amplitude) " * band.large_amplitude + partners_text(band) for band in bands],
     }
@@ -62,7 +72,7 @@ def _print_lines(lines: tuple[SpectrumLine, ...], decimals: int) -> None:
     ]
     columns = {
         "Line": [_number(line.energy, f".{decimals}f") for line in lines],
-        "±": [_bar(line.uncertainty) for line in lines],
+        "±": [printing.bar_text(line.uncertainty) for line in lines],
         "km/mol": [_number(line.intensity, ".3f") for line in lines],
         "Symmetry": [line.symmetry or "" for line in lines],
         "Label": [line.label + mark for line, mark in zip(lines, marks, strict=True)],
@@ -75,10 +85,6 @@ def _print_filled(columns: dict[str, list[str]]) -> None:
     """The last column is free text, and stays."""
     filled = {name: cells for name, cells in columns.items() if any(cells) or name == list(columns)[-1]}
     printing.print_table(list(filled), list(zip(*filled.values(), strict=True)))
-
-
-def _bar(value: float | None) -> str:
-    return _number(value, ".0f" if value and value >= 10 else ".2g")
 
 
 def _number(value: float | None, form: str) -> str:

@@ -95,7 +95,7 @@ class Calculation(Iterator[Snapshot]):
         return monitor.update(
             status="finished",
             progress=1.0,
-            stop_reason="All blocks are done.",
+            stop_reason=monitor.snapshot.stop_reason or "All blocks are done.",
             levels=levels,
             warnings=warnings,
             remedies=remedies,

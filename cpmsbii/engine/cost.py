@@ -11,10 +11,11 @@ from cpmsbii.engine.steps.task_costs import TILE_TERMS
 from cpmsbii.messages import InputError
 
 # Measured on the presets and on dense force fields, on the machine that the benchmarks describe.
-_PROCESS_BYTES = 200e6  # the loaded libraries
+_PROCESS_BYTES = 180e6  # the loaded libraries
+_BYTES_A_TERM = 650  # in the force field, the chains and the tables
 _PARALLEL_EFFICIENCY = 0.9  # what each further core adds
-_PLANNING_SECONDS, _PLANNING_SECONDS_A_TERM = 0.08, 3e-6
-_COMPLETING_SECONDS_A_TERM = 1e-4  # three completions, and the checks of where the levels live
+_PLANNING_SECONDS, _PLANNING_SECONDS_A_TERM = 0.09, 2.5e-5
+_COMPLETING_SECONDS_A_TERM = 8e-5  # three completions, and the checks of where the levels live
 _EIGENPROBLEM_SECONDS, _EIGENPROBLEM_SECONDS_A_MODE, _EIGENPROBLEM_SECONDS_A_CUBE = 0.015, 5e-4, 4e-10
 _MATRIX_COPIES = 8  # of the projected matrices, while they are diagonalised
 
@@ -30,7 +31,12 @@ def estimate_cost(plan: Plan, workers: int | None = None) -> Cost:
     workload = scheme_named(plan.settings.scheme).workload(plan)
     busy = min(workers or available_cores(), plan.parameters[3][0])
     seconds = _serial_seconds(plan, workload) + workload.seconds / (1 + _PARALLEL_EFFICIENCY * (busy - 1))
-    return Cost(seconds, _PROCESS_BYTES + 8 * _numbers_held(plan, workload, busy))
+    return Cost(
+        seconds,
+        _PROCESS_BYTES
+        + _BYTES_A_TERM * len(plan.model.terms.indices)
+        + 8 * _numbers_held(plan, workload, busy),
+    )
 
 
 def check_memory(plan: Plan, workers: int | None) -> None:
@@ -59,9 +65,9 @@ def _serial_seconds(plan: Plan, workload: Workload) -> float:
 def _numbers_held(plan: Plan, workload: Workload, tasks: int) -> float:
     rank, costs = plan.parameters[0], workload.costs
     modes, rows, largest, slots = len(plan.basis), sum(plan.basis), max(plan.basis), costs.slots.max()
-    sweep = rank**2 * (costs.widths.sum() / 2 + modes * (slots / 2 + 3) + largest + 2 * slots)
-    tile = max(TILE_TERMS, rank) * (4 * rows + 256) + rank * rows * slots
+    sweep, ground = costs.sweep_numbers(rank), costs.sweep_numbers(workload.highest_rank)
+    tile = max(TILE_TERMS, rank) * (4 * rows + 256) * (1 + costs.images) / 2 + rank * rows * slots
     stored = (
         workload.vectors * rank * rows + _MATRIX_COPIES * workload.vectors**2 + modes * slots * largest**2
     )
-    return float(stored + tasks * (max(sweep, tile) + workload.scratch))
+    return float(stored + ground - sweep + tasks * (max(sweep, tile) + workload.scratch))

@@ -1,6 +1,6 @@
 """A problem and its settings, with every default chosen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from cpmsbii.arrays import Floats, Integers
@@ -8,11 +8,12 @@ from cpmsbii.engine.notices import Collapse, collapse
 from cpmsbii.engine.offers import Offers
 from cpmsbii.engine.operator.chain import Chain
 from cpmsbii.engine.operator.holes import Hole, fallen_modes, find_hole
-from cpmsbii.engine.operator.mean_field import MeanField, Model, hamiltonian_chain
+from cpmsbii.engine.operator.mean_field import MeanField, Model, hamiltonian_terms, symmetric_chain
 from cpmsbii.engine.operator.terms import TermTable
-from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.settings import LIMITS, Settings
 from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.engine.soundness.well import Well
+from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.surface import Surface
 from cpmsbii.messages import Notice
 from cpmsbii.problem.completion import obstacle
@@ -26,6 +27,14 @@ _SKETCH_CORIOLIS = 6e-4  # in mean frequencies: about 1 cm⁻¹, whose second-or
 _SKETCH_LOSS = (
     0.04  # over the rank. On 12 to 27 modes it changes a correction by 2 % and saves 80 % of its time
 )
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What the vectors of an earlier run were made on, and so what a run that goes on from them must use."""
+
+    surface: str
+    flips: Integers
 
 
 @dataclass(frozen=True)
@@ -67,10 +76,13 @@ class Plan:
             large_amplitude_modes=tuple(
                 force_field.mode_names[mode] for mode in self.surface.large_amplitude
             ),
-            dipole_order=force_field.dipoles.order
-            if force_field.dipoles and force_field.unit == WAVENUMBERS
-            else None,
+            dipole_order=force_field.dipoles.order if force_field.dipoles and self.in_wavenumbers else None,
+            mirror_images=self.model.images,
         )
+
+    @property
+    def in_wavenumbers(self) -> bool:
+        return self.surface.force_field.unit == WAVENUMBERS
 
     @property
     def range_is_default(self) -> bool:
@@ -83,6 +95,17 @@ class Plan:
     def species_of(self, quanta: Integers, weights: Floats) -> list[str | None]:
         """Of the levels that have these `weights` (configurations, levels) on the product states."""
         return self._symmetry.of_levels(quanta, weights)
+
+    def settings_at(self, ranks: Integers) -> Settings:
+        """After blocks of these ranks, from the warm-up on. Only a tolerance leaves R and B open."""
+        if not self.settings.tolerance:
+            return self.settings
+        return replace(self.settings, rank=int(ranks[-1]), blocks=min(len(ranks) - 1, LIMITS["blocks"]))
+
+    @cached_property
+    def background(self) -> float:
+        """The ground state's second-order energy, roughly, in mean frequencies."""
+        return -self.mean_field.second_order / self.model.mean_frequency
 
     def window_at(self, ground: float) -> tuple[float, float]:
         """The window, once the ground state is known to lie here."""
@@ -104,13 +127,19 @@ class Plan:
         """A thinner chain and its constant, for the correction on a completed surface of many terms."""
         if not self.surface.completed or len(self.model.terms.indices) < _SKETCHED_TERMS:
             return None
-        force_field, constant = sketched(self.model.force_field, _SKETCH_LOSS / self.parameters[0])
+        loss = _SKETCH_LOSS / (self.parameters[0] * self.model.images**0.5)
+        if self.settings.tolerance:
+            loss = min(loss, self.settings.tolerance / self.model.mean_frequency)
+        force_field, constant = sketched(self.model.force_field, loss)
         potential = TermTable.of(force_field, self.model.chain.operators)
-        return hamiltonian_chain(force_field, potential, _SKETCH_CORIOLIS), constant
+        terms, coriolis_constant = hamiltonian_terms(force_field, potential, _SKETCH_CORIOLIS)
+        return symmetric_chain(terms, self.model.flips, coriolis_constant), constant
 
-    @property
-    def correction_chain(self) -> Chain:
-        return self.sketch[0] if self.sketch else self.model.chain
+    def costs(self, sizes: Integers) -> TaskCosts:
+        return TaskCosts.of(self.model.chain, sizes, self.model.images)
+
+    def correction_costs(self, sizes: Integers) -> TaskCosts:
+        return TaskCosts.of(self.sketch[0] if self.sketch else self.model.chain, sizes, self.model.images)
 
     @cached_property
     def well(self) -> Well:

@@ -6,32 +6,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpmsbii.arrays import Floats
+from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.cost import check_memory
 from cpmsbii.engine.execution.workers import use_one_blas_thread
 from cpmsbii.engine.notices import energy_text, hole_notices, unreachable_notices
+from cpmsbii.engine.operator.chain import sweep_numbers
 from cpmsbii.engine.operator.configurations import count_below, lowest_configurations, start_count
 from cpmsbii.engine.operator.holes import find_hole
 from cpmsbii.engine.operator.mean_field import MeanField, Model, solve_mean_field
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import Origin, Plan
 from cpmsbii.engine.schemes.registry import scheme_named
 from cpmsbii.engine.settings import LIMITS, Settings
 from cpmsbii.engine.steps.basis import first_basis
 from cpmsbii.engine.surface import Surface, completed_surface, given_surface
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import MAX_BASIS, Problem
+from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.oscillator import harmonic_energies
 
 MAX_LEVELS = LIMITS["levels"]
+_MOST_SWEEP_NUMBERS = 2e7
 _LEVELS_FOR_BASIS = 2  # where no range is listed: enough to give the soft modes a few more functions
 
 
-def make_plan(problem: Problem, settings: Settings) -> Plan:
+def make_plan(problem: Problem, settings: Settings, origin: Origin | None = None) -> Plan:
     """Quick, and compiles nothing. Raises InputError for settings that cannot work."""
-    if settings.complete == "yes":
-        return completed_plan(problem, settings)
+    if settings.complete == "yes" or (origin and origin.surface == "completed"):
+        return completed_plan(problem, settings, origin)
     try:
-        plan = _plan_on(given_surface(problem.force_field), problem, settings)
+        plan = _plan_on(given_surface(problem.force_field), problem, settings, origin)
     except InputError:
         # A hole drags the estimates down, and a window then seems to hold too many levels or none.
         if settings.has_window and settings.complete == "auto":
@@ -44,12 +47,14 @@ def make_plan(problem: Problem, settings: Settings) -> Plan:
     return completed_plan(problem, settings) if plan.collapse and plan.may_complete else plan
 
 
-def completed_plan(problem: Problem, settings: Settings) -> Plan:
+def completed_plan(problem: Problem, settings: Settings, origin: Origin | None = None) -> Plan:
     use_one_blas_thread()
-    return _plan_on(completed_surface(problem.force_field, settings.complete == "yes"), problem, settings)
+    return _plan_on(
+        completed_surface(problem.force_field, settings.complete == "yes"), problem, settings, origin
+    )
 
 
-def _plan_on(surface: Surface, problem: Problem, asked: Settings) -> Plan:
+def _plan_on(surface: Surface, problem: Problem, asked: Settings, origin: Origin | None) -> Plan:
     if asked.coriolis and problem.force_field.rotation is None:
         raise InputError(
             "Coriolis terms need the rotational and Coriolis constants, and this force field has none. "
@@ -57,8 +62,14 @@ def _plan_on(surface: Surface, problem: Problem, asked: Settings) -> Plan:
             "force constants, or a table that lists them."
         )
     use_one_blas_thread()
-    model, settings, scheme = Model.of(surface.force_field, asked.coriolis), asked, scheme_named(asked.scheme)
+    settings, scheme = asked, scheme_named(asked.scheme)
+    inherited = origin and origin.surface == surface.kind
+    model = _model_of(
+        surface.force_field, asked, origin.flips if origin and inherited else scheme.uses_mirrors
+    )
     available = math.prod(problem.basis or (MAX_BASIS,) * problem.force_field.modes)
+    if asked.tolerance and not scheme.offers.error_bars:
+        raise InputError(f"A tolerance needs error bars, and the {asked.scheme} scheme has none.")
     if not scheme.offers.every_level:
         if asked.levels or asked.window:
             raise InputError(
@@ -108,6 +119,16 @@ def _plan_on(surface: Surface, problem: Problem, asked: Settings) -> Plan:
     )
     check_memory(plan, workers=1)
     return plan
+
+
+def _model_of(force_field: ForceField, asked: Settings, mirrors: bool | Integers) -> Model:
+    """A very high rank makes do with fewer images, since each takes as much memory as the vector's own."""
+    model = Model.of(force_field, asked.coriolis, mirrors)
+    if mirrors is True and asked.rank:
+        room = _MOST_SWEEP_NUMBERS / sweep_numbers(model.chain, asked.rank**2 / 2)
+        if room < model.images > 1:
+            return Model.of(force_field, asked.coriolis, model.flips[:, : 2 ** int(math.log2(max(room, 1)))])
+    return model
 
 
 def _choose_basis(model: Model, settings: Settings, margins: range) -> MeanField:

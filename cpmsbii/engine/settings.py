@@ -14,6 +14,8 @@ Completing = Literal["auto", "yes", "no"]
 
 LIMITS = {"levels": 1000, "rank": 2000, "inverses": 200, "blocks": 50, "sweeps": 50}
 MAX_SHIFTS = 2000
+USUAL_TIME_LIMIT = 60.0
+"""In seconds, for a run that has a tolerance."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Settings:
     transitions  a window measured from the ground state, in place of `window`
     coriolis  whether the Hamiltonian has the Coriolis terms, which the force field must then know
     states    labels such as "ν1 + 2ν5" that the bands scheme computes besides the fundamentals
+    tolerance  raise the ranks until every error bar is this small; `rank` is then the highest allowed
+    time_limit  the seconds that reaching the tolerance may take
     """
 
     scheme: SchemeName = "adaptive"
@@ -48,6 +52,8 @@ class Settings:
     transitions: tuple[float, float] | None = None
     coriolis: bool = False
     states: tuple[str, ...] = ()
+    tolerance: float | None = None
+    time_limit: float | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.complete, bool):
@@ -83,6 +89,11 @@ class Settings:
         if self.coriolis not in (True, False):
             raise InputError(f"coriolis must be true or false, not {self.coriolis!r}.")
         object.__setattr__(self, "coriolis", bool(self.coriolis))
+        for name in ("tolerance", "time_limit"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, _positive(name, getattr(self, name)))
+        if self.time_limit and not self.tolerance:
+            raise InputError("A time limit belongs to a tolerance: it ends the climb towards one.")
 
     @property
     def has_window(self) -> bool:
@@ -98,6 +109,12 @@ def _whole(name: str, value: object, lowest: int, highest: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
         raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}.")
     return int(value)
+
+
+def _positive(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name.replace('_', ' ')} must be a number above zero, not {value!r}.")
+    return float(value)
 
 
 def _energy_range(given: object) -> tuple[float, float]:

@@ -23,6 +23,7 @@ class Level:
 
     `energy` is `variational` plus the residual correction, where the scheme has one. `uncertainty` is the
     half-width of its error bar against the exact level in the same basis; None in the paper scheme.
+    `transition_uncertainty` is that of its distance from the ground state, where some error cancels.
     `model_uncertainty` is how far other completions move its distance from the ground state; None on a given
     surface, and until the run has finished. A `large_amplitude` level excites such a mode.
     `intensity` is in km/mol from the ground state; None without dipoles, and until the run has finished.
@@ -43,6 +44,7 @@ class Level:
     intensity: float | None = None
     symmetry: str | None = None
     estimated: bool = False
+    transition_uncertainty: float | None = None
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,7 @@ class ModelRecord:
     coriolis: bool = False
     large_amplitude_modes: tuple[str, ...] = ()
     dipole_order: int | None = None
+    mirror_images: int = 1  # of each vector's terms
 
     def still_true(self, warnings: tuple[Notice, ...]) -> tuple[Notice, ...]:
         """A reader's warnings, less those that this model has made moot."""
@@ -90,8 +93,8 @@ class Remedy:
 class Step:
     """One Rayleigh–Ritz step: a block of the adaptive scheme, or part of a block of the paper scheme.
 
-    `shifts` are those of the whole block. `energies`, `variational` and `uncertainties` (empty in the paper
-    scheme) belong to the levels numbered from `first_level`. `dropped` counts the nearly dependent
+    `shifts` are those of the whole block. `energies`, `variational` and the two kinds of error bar (empty in
+    the paper scheme) belong to the levels numbered from `first_level`. `dropped` counts the nearly dependent
     directions left out of a basis of `vectors` vectors.
     """
 
@@ -106,6 +109,7 @@ class Step:
     variational: tuple[float, ...]
     uncertainties: tuple[float, ...]
     zero_point_energy: float
+    transition_uncertainties: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -114,7 +118,7 @@ class Snapshot:
 
     `shifts` are the current ones, which move between steps; `start_shifts` are where they began. `window` is
     the energy range worked on, also where a number of levels was asked for. A failed run has no levels, and
-    `stop_reason` says why.
+    `stop_reason` says why. `tolerance_reached` is None until a run that has a tolerance has finished.
     """
 
     status: Status
@@ -135,6 +139,7 @@ class Snapshot:
     model: ModelRecord = field(default_factory=ModelRecord)
     remedies: tuple[Remedy, ...] = ()
     fundamentals: tuple[Fundamental, ...] = ()
+    tolerance_reached: bool | None = None
 
     @property
     def zero_point_energy(self) -> float | None:

@@ -3,20 +3,26 @@
 import time
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import get_args
 
+import numpy as np
+
 from cpmsbii.engine.calculation import Calculation
 from cpmsbii.engine.cost import check_memory
-from cpmsbii.engine.execution.checkpoint import Checkpoint
+from cpmsbii.engine.execution.checkpoint import Checkpoint, saved_origin
 from cpmsbii.engine.execution.workers import LocalWorkers, Workers
 from cpmsbii.engine.kernels.cache import is_cache_complete, mark_cache_complete
+from cpmsbii.engine.operator.squared import squared_in_modal_basis
+from cpmsbii.engine.operator.sub_products import sub_products
 from cpmsbii.engine.plan import Plan
-from cpmsbii.engine.planning import completed_plan, make_plan
+from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import SchemeName, Settings
+from cpmsbii.engine.steps.correction import pair_task
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField
@@ -39,8 +45,8 @@ def solve(
     checkpoint  a file that the run saves its vectors to, and goes on from if it exists
     """
     began = time.perf_counter()
-    path = Path(checkpoint) if checkpoint else None
-    plan = _plan_to_go_on_with(problem, settings or Settings(), path)
+    path, settings = Path(checkpoint) if checkpoint else None, settings or Settings()
+    plan = make_plan(problem, settings, saved_origin(path, problem, settings))
     seconds = time.perf_counter() - began
     if needs_compiling():
         warm_up()
@@ -53,16 +59,9 @@ def check_start(
     problem: Problem, settings: Settings, workers: int | str | None, checkpoint: Path | None
 ) -> None:
     """Raise whatever InputError `solve` would, for callers that must know before they touch any file."""
-    plan = _plan_to_go_on_with(problem, settings, checkpoint)
+    plan = make_plan(problem, settings, saved_origin(checkpoint, problem, settings))
     Checkpoint(checkpoint, plan).load()
     _start_workers(plan, workers).close()
-
-
-def _plan_to_go_on_with(problem: Problem, settings: Settings, checkpoint: Path | None) -> Plan:
-    plan = make_plan(problem, settings)
-    if Checkpoint(checkpoint, plan).is_of_completed_surface() and not plan.surface.completed:
-        return completed_plan(problem, settings)
-    return plan
 
 
 def _start_workers(plan: Plan, workers: int | str | None) -> Workers:
@@ -96,3 +95,7 @@ def _load_kernels(scheme: SchemeName) -> None:
     levels = 1 if offers_of(scheme).every_level else None
     plan = make_plan(problem, Settings(scheme, levels=levels, rank=1, inverses=1, blocks=1))
     deque(Calculation(plan, 0.0, LocalWorkers(1), bool, None), maxlen=0)
+    # So small a problem has no use for the cumulants.
+    products = sub_products(plan.model.chain.terms, len(plan.basis))
+    squared, ones = replace(squared_in_modal_basis(plan.mean_field), products=products), np.ones((4, 1))
+    pair_task(ones, np.zeros((1, 2), np.int64), ones.T.copy(), plan.costs(np.array(plan.basis))).run(squared)

@@ -34,7 +34,7 @@ def convergence_film(
     x_title = "Rank: product terms in each vector" if by_rank else "Vectors in the basis"
     layout = new_layout("Convergence", x_title, axis, log_y=True)
     steps, places = _sizes(snapshot, reference), _places(snapshot)
-    means, estimates = step_means(steps), step_means(step_estimates(snapshot))
+    means, estimates = step_means(steps), step_means(step_estimates(snapshot, reference))
     if not any(steps) and not any(estimates):
         return note_film(layout, "Nothing to show yet")
 

@@ -138,15 +138,11 @@ def _plotted(snapshot: Snapshot, reference: Reference | None) -> ByLevel:
 
 def _past(snapshot: Snapshot, reference: Reference | None) -> list[tuple[ByLevel, ByLevel]]:
     """What was plotted, and its bars, at all steps but the last."""
-    estimates = step_estimates(snapshot)[:-1]
+    estimates = step_estimates(snapshot, reference)[:-1]
     if reference is None:
         estimated = offers_of(snapshot.settings.scheme).error_bars
         return [(sizes, {}) for sizes in (estimates if estimated else step_changes(snapshot)[:-1])]
-    bars = [
-        {index: bar + (own.get(0, 0.0) if reference.relative else 0.0) for index, bar in own.items()}
-        for own in estimates
-    ]
-    return list(zip(step_errors(snapshot, reference), bars, strict=False))
+    return list(zip(step_errors(snapshot, reference), estimates, strict=False))
 
 
 def _is_comparable(earlier: EarlierRun, snapshot: Snapshot, reference: Reference | None) -> bool:

@@ -19,7 +19,8 @@ SHARING_POWER = 2.0
 
 HIGHEST_ORDER = 6
 MOST_MODES = 150
-_MOST_PRODUCTS = 1_500_000  # multiplied out in under a second; beyond it the smallest are passed over
+MOST_PRODUCTS = 1_500_000
+"""So many are multiplied out in under a second; beyond them the smallest are passed over."""
 _SMALLEST_PRODUCT = 1e-9  # as a share of the largest
 
 
@@ -56,9 +57,14 @@ class Completion:
         roots = self.linear @ at.T + self.quadratic.values(at) + self.cubic.values(at)
         return at @ self.gradient + (roots**2).sum(axis=0) / 2
 
-    def added_terms(self) -> list[Form]:
+    def added_terms(self, most_products: int = MOST_PRODUCTS) -> list[Form]:
         """What the squares hold beyond the file's terms: of fourth, fifth and sixth order."""
-        return [self.supplied, _product(self.quadratic, self.cubic), _half_square(self.cubic)]
+        mixed = _screened_products(self.quadratic, self.cubic, most_products)
+        return [
+            self.supplied,
+            _collected(self.quadratic, self.cubic, mixed),
+            _half_square(self.cubic, most_products),
+        ]
 
 
 def obstacle(force_field: ForceField) -> str | None:
@@ -114,14 +120,10 @@ def _shared_out(form: Form, shares: Floats, inverse: csr_array) -> Parts:
     return Parts(monomials, inverse @ matrix)
 
 
-def _product(left: Parts, right: Parts) -> Form:
-    return _collected(left, right, _screened_products(left, right))
-
-
-def _half_square(parts: Parts) -> Form:
+def _half_square(parts: Parts, most: int = MOST_PRODUCTS) -> Form:
     # The square of each term is positive, so however small they are, together they count.
     squares = diags_array((parts.matrix**2).sum(axis=0) / 2, shape=(len(parts.monomials),) * 2)
-    return _collected(parts, parts, csr_array(triu(_screened_products(parts, parts), k=1) + squares))
+    return _collected(parts, parts, csr_array(triu(_screened_products(parts, parts, most), k=1) + squares))
 
 
 def _collected(left: Parts, right: Parts, products: csr_array) -> Form:
@@ -130,14 +132,14 @@ def _collected(left: Parts, right: Parts, products: csr_array) -> Form:
     return Form.summed([Form(indices, pairs.data)])
 
 
-def _screened_products(left: Parts, right: Parts) -> csr_array:
+def _screened_products(left: Parts, right: Parts, most: int) -> csr_array:
     """leftᵀ right. Where that takes too many products, only those of large enough coefficients."""
-    if np.diff(left.matrix.indptr).astype(float) @ np.diff(right.matrix.indptr) <= _MOST_PRODUCTS:
+    if np.diff(left.matrix.indptr).astype(float) @ np.diff(right.matrix.indptr) <= most:
         return csr_array(left.matrix.T @ right.matrix)
     (left_octaves, left_counts), (right_octaves, right_counts) = _octaves(left), _octaves(right)
     pairs = left_counts.T @ right_counts
     by_depth = np.bincount(np.add.outer(*map(np.arange, pairs.shape)).ravel(), pairs.ravel())
-    depth = int(np.searchsorted(np.cumsum(by_depth), _MOST_PRODUCTS))
+    depth = int(np.searchsorted(np.cumsum(by_depth), most))
     # A root's terms q_i q_j² multiply into even terms, mostly of one sign, which are all wanted.
     left_octaves[_even(left)] = np.minimum(left_octaves[_even(left)], (depth - 1) // 2)
     right_octaves[_even(right)] = np.minimum(right_octaves[_even(right)], (depth - 1) // 2)

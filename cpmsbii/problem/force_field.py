@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from cpmsbii.messages import InputError
 from cpmsbii.problem.properties import Dipoles, Geometry, Rotation
@@ -54,7 +55,7 @@ class ForceField:
     def modes(self) -> int:
         return len(self.frequencies)
 
-    @property
+    @cached_property
     def order(self) -> int:
         """The highest order of any term; 2 for a harmonic potential."""
         return max([2, *map(len, self.terms)])

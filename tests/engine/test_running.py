@@ -16,6 +16,7 @@ from tests.random_fields import random_problem
 SCHEMES = pytest.mark.parametrize("scheme", ["adaptive", "paper"])
 # No basis is given, so that the adaptive scheme also enlarges it on the way.
 PROBLEM = Problem(random_problem(1, "resonant", 5, 4).force_field)
+POLLS = {"adaptive": 22, "paper": 45}  # enough for some progress, and too few to finish
 ASKED = {"levels": 8, "rank": 12}
 
 
@@ -51,7 +52,12 @@ def test_cancelling_does_not_wait_for_a_long_task():
 def test_a_run_broken_off_again_and_again_ends_like_an_unbroken_one(scheme, tmp_path):
     checkpoint, statuses = tmp_path / "checkpoint.npz", []
     while "finished" not in statuses and len(statuses) < 40:
-        run = solve(PROBLEM, Settings(scheme, **ASKED), cancelled=cancelled_after(45), checkpoint=checkpoint)
+        run = solve(
+            PROBLEM,
+            Settings(scheme, **ASKED),
+            cancelled=cancelled_after(POLLS[scheme]),
+            checkpoint=checkpoint,
+        )
         last = deque(run, maxlen=1)[0]
         statuses.append(last.status)
     assert statuses.count("cancelled") >= 1

@@ -5,7 +5,8 @@ import json
 import os
 import time
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,15 +15,19 @@ from typing import Any
 import numpy as np
 
 from cpmsbii.engine.execution.saved_snapshot import saved_snapshot, settings_document, snapshot_document
+from cpmsbii.engine.operator.mirrors import no_flips
 from cpmsbii.engine.operator.terms import TermTable
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import Origin, Plan
+from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.steps.tensor import CPVector
 from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import Problem
 from cpmsbii.replacing import replace_file
 
-VERSION = 2
+VERSION = 3
 _SECONDS_BETWEEN_SAVES = 20.0
+_FREE_TO_CHANGE = {"quality", "complete", "tolerance", "time_limit"}
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,7 @@ class Checkpoint:
             return
         header = {"version": VERSION, "problem": self._fingerprint, "snapshot": snapshot_document(snapshot)}
         members = {f"state_{name}": value for name, value in arrays.items()}
+        members["flips"] = self._plan.model.flips
         for number, vector in enumerate(vectors):
             members[f"vector_{number}"] = np.vstack([vector.weights, vector.factors])
         partial = self._path.with_name(self._path.name + ".partial")
@@ -63,74 +69,86 @@ class Checkpoint:
 
     def load(self) -> Saved | None:
         """What was saved on the plan's own surface. A run that has given up the other one starts afresh."""
-        saved = self._load()
-        if saved is None or saved.snapshot.model.surface != self._plan.surface.kind:
-            return None
-        self._check_settings(saved.snapshot)
-        return saved
-
-    def is_of_completed_surface(self) -> bool:
-        """Refuses a checkpoint of the surface that the settings rule out."""
-        if (saved := self._load()) is None:
-            return False
-        surface = saved.snapshot.model.surface
-        if {"yes": "given", "no": "completed"}.get(self._plan.asked.complete) == surface:
-            raise InputError(
-                f"The checkpoint {self._path} was made on the {surface} surface, and a run cannot go on to "
-                "another one. Start a new run."
-            )
-        return surface == "completed"
-
-    def _load(self) -> Saved | None:
         if self._path is None or not self._path.exists():
             return None
-        try:
-            header, saved = self._read(self._path)
-        except InputError:
-            raise
-        except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile) as error:
-            raise InputError(
-                f"The checkpoint {self._path} is damaged ({error}). Delete it to start the run again."
-            ) from None
-        if header["problem"] != self._fingerprint:
-            raise InputError(
-                f"The checkpoint {self._path} belongs to another force field or basis, or differs in "
-                "Coriolis terms."
-            )
-        return saved
-
-    @staticmethod
-    def _read(path: Path) -> tuple[dict[str, Any], Saved]:
-        with np.load(path, allow_pickle=False) as archive:
-            header = json.loads(archive["header"].tobytes())
-            if header["version"] > VERSION:
-                raise InputError(f"The checkpoint {path} was written by a newer cpmsbii; upgrade to open it.")
+        with _opened(self._path) as (archive, header):
+            if header["problem"] != self._fingerprint:
+                raise _foreign(self._path)
+            snapshot = saved_snapshot(header["snapshot"])
+            if snapshot.model.surface != self._plan.surface.kind:
+                return None
             count = sum(name.startswith("vector_") for name in archive)
             stacks = [archive[f"vector_{number}"] for number in range(count)]
             arrays = {
                 name.removeprefix("state_"): archive[name] for name in archive if name.startswith("state_")
             }
-        snapshot = saved_snapshot(header["snapshot"])
-        return header, Saved(snapshot, [CPVector(stack[0], stack[1:]) for stack in stacks], arrays)
+            vectors = [CPVector(stack[0], stack[1:]) for stack in stacks]
+        self._check_settings(snapshot)
+        return Saved(snapshot, vectors, arrays)
 
     def _check_settings(self, snapshot: Snapshot) -> None:
         saved, asked = settings_document(snapshot.settings), settings_document(self._plan.settings)
-        changed = {name for name in saved if saved[name] != asked[name]} - {"quality", "complete"}
-        if self._plan.offers.rising_ranks and asked["rank"] > saved["rank"]:
+        changed = {name for name in saved if saved[name] != asked[name]} - _FREE_TO_CHANGE
+        if self._plan.offers.rising_ranks and (asked["tolerance"] or asked["rank"] > saved["rank"]):
             changed -= {"rank", "blocks", "inverses", "shifts", "sweeps"}
         if changed:
             raise InputError(
                 f"The checkpoint {self._path} was made with other settings ({', '.join(sorted(changed))}). "
-                "A run can only go on unchanged or, in the adaptive scheme, to a higher rank."
+                "A run can only go on unchanged or, outside the paper scheme, to a higher rank or a "
+                "tolerance."
             )
 
     @cached_property
     def _fingerprint(self) -> str:
-        problem, terms = self._plan.problem, TermTable.of(self._plan.problem.force_field)
-        digest = hashlib.sha256(repr((problem.force_field.frequencies, problem.basis)).encode())
-        digest.update(terms.indices.astype("<i8").tobytes())
-        # Single precision, since a table of derivatives reads back with the last bit changed.
-        digest.update(terms.coefficients.astype("<f4").tobytes())
-        if self._plan.settings.coriolis and (rotation := problem.force_field.rotation):
-            digest.update(np.array([*rotation.constants, *rotation.zetas.values()], "<f4").tobytes())
-        return digest.hexdigest()
+        return _fingerprint(self._plan.problem, self._plan.settings.coriolis)
+
+
+def saved_origin(path: Path | None, problem: Problem, settings: Settings) -> Origin | None:
+    """Refuses a checkpoint of another problem, or of the surface that the settings rule out."""
+    if path is None or not path.exists():
+        return None
+    with _opened(path) as (archive, header):
+        if header["problem"] != _fingerprint(problem, settings.coriolis):
+            raise _foreign(path)
+        surface, modes = saved_snapshot(header["snapshot"]).model.surface, problem.force_field.modes
+        flips = archive["flips"].reshape(modes, -1) if header["version"] >= 3 else no_flips(modes)
+    if {"yes": "given", "no": "completed"}.get(settings.complete) == surface:
+        raise InputError(
+            f"The checkpoint {path} was made on the {surface} surface, and a run cannot go on to "
+            "another one. Start a new run."
+        )
+    return Origin(surface, flips)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """The archive and its header. Whatever goes wrong in reading it is reported as damage."""
+    try:
+        with np.load(path, allow_pickle=False) as archive:
+            header = json.loads(archive["header"].tobytes())
+            if header["version"] > VERSION:
+                raise InputError(f"The checkpoint {path} was written by a newer cpmsbii; upgrade to open it.")
+            yield archive, header
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"The checkpoint {path} is damaged ({error}). Delete it to start the run again."
+        ) from None
+
+
+def _foreign(path: Path) -> InputError:
+    return InputError(
+        f"The checkpoint {path} belongs to another force field or basis, or differs in Coriolis terms."
+    )
+
+
+def _fingerprint(problem: Problem, coriolis: bool) -> str:
+    terms = TermTable.of(problem.force_field)
+    digest = hashlib.sha256(repr((problem.force_field.frequencies, problem.basis)).encode())
+    digest.update(terms.indices.astype("<i8").tobytes())
+    # Single precision, since a table of derivatives reads back with the last bit changed.
+    digest.update(terms.coefficients.astype("<f4").tobytes())
+    if coriolis and (rotation := problem.force_field.rotation):
+        digest.update(np.array([*rotation.constants, *rotation.zetas.values()], "<f4").tobytes())
+    return digest.hexdigest()

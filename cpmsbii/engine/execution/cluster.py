@@ -15,8 +15,7 @@ from uuid import uuid4
 
 from distributed import Client, Worker, WorkerPlugin, get_worker
 
-from cpmsbii.engine.execution.workers import Task
-from cpmsbii.engine.operator.hamiltonian import Hamiltonian
+from cpmsbii.engine.execution.workers import Operator, Task
 from cpmsbii.messages import InputError
 
 _CONNECT_SECONDS = 10
@@ -33,11 +32,11 @@ class SchedulerLost(ConnectionError):
 class _Delivery(WorkerPlugin):
     """Dask gives a plugin to each worker once, latecomers too, and never thins it out like data."""
 
-    def __init__(self, hamiltonian: Hamiltonian) -> None:
-        self._packed = pickle.dumps(hamiltonian)
+    def __init__(self, operator: Operator) -> None:
+        self._packed = pickle.dumps(operator)
 
     def setup(self, worker: Worker) -> None:
-        self.hamiltonian = pickle.loads(self._packed)
+        self.operator = pickle.loads(self._packed)
 
 
 class ClusterWorkers:
@@ -48,7 +47,7 @@ class ClusterWorkers:
             raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from None
         self._executor = self._client.get_executor(pure=False)
         # Each is kept, so that its id is not used again.
-        self._delivered: dict[int, tuple[str, Hamiltonian]] = {}
+        self._delivered: dict[int, tuple[str, Operator]] = {}
         self._address = address
         self._pending: set[Future[Any]] = set()
         self._closed = threading.Event()
@@ -56,9 +55,9 @@ class ClusterWorkers:
             logging.getLogger(name).addFilter(self._is_worth_logging)
         threading.Thread(target=self._watch, name="scheduler watch", daemon=True).start()
 
-    def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]:
+    def submit(self, operator: Operator, task: Task) -> Future[Any]:
         try:
-            remote = self._executor.submit(_run, self._deliver(hamiltonian), pickle.dumps(task))
+            remote = self._executor.submit(_run, self._deliver(operator), pickle.dumps(task))
         except Exception as error:
             if isinstance(error, OSError) or not self._is_connected():
                 raise SchedulerLost(self._address) from error
@@ -80,13 +79,13 @@ class ClusterWorkers:
         for name in _DASK_LOGGERS:
             logging.getLogger(name).removeFilter(self._is_worth_logging)
 
-    def _deliver(self, hamiltonian: Hamiltonian) -> str:
+    def _deliver(self, operator: Operator) -> str:
         """The name under which the workers hold it."""
-        if id(hamiltonian) not in self._delivered:
-            name = f"hamiltonian-{uuid4()}"
-            self._client.register_plugin(_Delivery(hamiltonian), name=name)
-            self._delivered[id(hamiltonian)] = name, hamiltonian
-        return self._delivered[id(hamiltonian)][0]
+        if id(operator) not in self._delivered:
+            name = f"operator-{uuid4()}"
+            self._client.register_plugin(_Delivery(operator), name=name)
+            self._delivered[id(operator)] = name, operator
+        return self._delivered[id(operator)][0]
 
     def _is_connected(self) -> bool:
         return self._client.status == "running"
@@ -116,5 +115,5 @@ class ClusterWorkers:
 
 def _run(name: str, packed_task: bytes) -> Any:
     plugins: dict[str, Any] = get_worker().plugins
-    # A run takes its Hamiltonian back when it ends, which stops the tasks that it leaves behind.
-    return pickle.loads(packed_task).run(plugins[name].hamiltonian, stopped=lambda: name not in plugins)
+    # A run takes its operators back when it ends, which stops the tasks that it leaves behind.
+    return pickle.loads(packed_task).run(plugins[name].operator, stopped=lambda: name not in plugins)

@@ -6,10 +6,9 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import replace
 from queue import Empty, SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from cpmsbii.engine.execution.workers import Task, Workers, bundled
-from cpmsbii.engine.operator.hamiltonian import Hamiltonian
+from cpmsbii.engine.execution.workers import Operator, Task, Workers, bundled
 from cpmsbii.engine.snapshot import Snapshot
 
 _Result = TypeVar("_Result")
@@ -34,6 +33,14 @@ def _as_task_failure() -> Iterator[None]:
         yield
     except Exception as error:
         raise TaskFailed(f"A worker could not finish its task: {error!r}") from error
+
+
+class Batch(NamedTuple):
+    """Tasks under way. Each pending future holds those at some positions."""
+
+    tasks: Sequence[Task]
+    pending: dict[Future[Any], list[int]]
+    finished: SimpleQueue[Future[Any]]
 
 
 class Monitor:
@@ -86,21 +93,28 @@ class Monitor:
     def run(
         self,
         stage: str,
-        hamiltonian: Hamiltonian,
+        operator: Operator,
         tasks: Sequence[Task],
         on_result: Callable[[int, Any], None] | None = None,
     ) -> Live[list[Any]]:
         """The tasks' results, in order. `on_result(position, result)` hears of each as it comes in."""
-        self.update(stage=stage)
-        finished: SimpleQueue[Future[Any]] = SimpleQueue()
-        pending = {}
+        return (yield from self.wait(stage, self.start(operator, tasks), on_result))
+
+    def start(self, operator: Operator, tasks: Sequence[Task]) -> Batch:
+        """Hand the tasks over, so that they run while the caller does something else."""
+        batch = Batch(tasks, {}, SimpleQueue())
         for positions in _bundles(tasks):
             with _as_task_failure():
-                future = self._workers.submit(
-                    hamiltonian, bundled([tasks[position] for position in positions])
-                )
-            pending[future] = positions
-            future.add_done_callback(finished.put)
+                future = self._workers.submit(operator, bundled([tasks[position] for position in positions]))
+            batch.pending[future] = positions
+            future.add_done_callback(batch.finished.put)
+        return batch
+
+    def wait(
+        self, stage: str, batch: Batch, on_result: Callable[[int, Any], None] | None = None
+    ) -> Live[list[Any]]:
+        self.update(stage=stage)
+        tasks, pending, finished = batch
         results: list[Any] = [None] * len(tasks)
         shown = time.perf_counter()
         while pending:

@@ -1,6 +1,6 @@
 """A snapshot in a checkpoint's header. The names in quotes are the format, and never change.
 
-What version 2 added is read with `get`, whose defaults mean what version 1 did.
+What later versions added is read with `get`, whose defaults mean what version 1 did.
 """
 
 from typing import Any
@@ -68,6 +68,8 @@ def settings_document(settings: Settings) -> Document:
         "transitions": settings.transitions,
         "coriolis": settings.coriolis,
         "states": settings.states,
+        "tolerance": settings.tolerance,
+        "time_limit": settings.time_limit,
     }
 
 
@@ -87,6 +89,8 @@ def _settings(document: Document) -> Settings:
         transitions=document.get("transitions"),
         coriolis=document.get("coriolis", False),
         states=document.get("states", ()),
+        tolerance=document.get("tolerance"),
+        time_limit=document.get("time_limit"),
     )
 
 
@@ -100,6 +104,7 @@ def _level_document(level: Level) -> Document:
         "configurations": [{"label": part.label, "weight": part.weight} for part in level.configurations],
         "large_amplitude": level.large_amplitude,
         "symmetry": level.symmetry,
+        "transition_uncertainty": level.transition_uncertainty,
     }
 
 
@@ -109,11 +114,12 @@ def _level(document: Document) -> Level:
         index=int(document["index"]),
         energy=float(document["energy"]),
         variational=float(document["variational"]),
-        uncertainty=None if document["uncertainty"] is None else float(document["uncertainty"]),
+        uncertainty=_optional(document["uncertainty"]),
         label=str(document["label"]),
         configurations=tuple(Configuration(str(part["label"]), float(part["weight"])) for part in parts),
         large_amplitude=bool(document.get("large_amplitude", False)),
         symmetry=document.get("symmetry"),
+        transition_uncertainty=_optional(document.get("transition_uncertainty")),
     )
 
 
@@ -130,6 +136,7 @@ def _step_document(step: Step) -> Document:
         "variational": step.variational,
         "uncertainties": step.uncertainties,
         "zero_point_energy": step.zero_point_energy,
+        "transition_uncertainties": step.transition_uncertainties,
     }
 
 
@@ -146,7 +153,12 @@ def _step(document: Document) -> Step:
         variational=_numbers(document["variational"]),
         uncertainties=_numbers(document["uncertainties"]),
         zero_point_energy=float(document["zero_point_energy"]),
+        transition_uncertainties=_numbers(document.get("transition_uncertainties", [])),
     )
+
+
+def _optional(value: float | None) -> float | None:
+    return None if value is None else float(value)
 
 
 def _numbers(values: list[float]) -> tuple[float, ...]:

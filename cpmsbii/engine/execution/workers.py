@@ -8,15 +8,23 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
+
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
+from cpmsbii.engine.operator.squared import Squared
+
+Operator = Hamiltonian | Squared
+"""What the tasks of a batch share, and each worker is sent once."""
 
 _Result = TypeVar("_Result")
 Steps = Generator[None, None, _Result]
 """A task's function yields between short kernel calls, where it may be stopped, and returns its result."""
 
 STEP_SECONDS = 0.1
+_LEAST_TASK_SECONDS = 0.006
 
 ACCELERATE_THREADS_VARIABLE = "VECLIB_MAXIMUM_THREADS"
 """Limits Apple's BLAS on any macOS, but only if it is set before NumPy loads."""
@@ -27,15 +35,15 @@ _ACCELERATE_SINGLE_THREADED = 1
 
 @dataclass(frozen=True)
 class Task:
-    """`function(hamiltonian, *arguments)`, whose result depends on nothing else, and its expected cost."""
+    """`function(operator, *arguments)`, whose result depends on nothing else, and its expected cost."""
 
     function: Callable[..., Steps[Any]]
     arguments: tuple[Any, ...]
     seconds: float
 
-    def run(self, hamiltonian: Hamiltonian, stopped: Callable[[], bool] = bool) -> Any:
+    def run(self, operator: Operator, stopped: Callable[[], bool] = bool) -> Any:
         use_one_blas_thread()
-        steps = self.function(hamiltonian, *self.arguments)
+        steps = self.function(operator, *self.arguments)
         try:
             while not stopped():
                 next(steps)
@@ -49,15 +57,22 @@ def bundled(tasks: Sequence[Task]) -> Task:
     return Task(_in_turn, (tasks,), sum(task.seconds for task in tasks))
 
 
-def _in_turn(hamiltonian: Hamiltonian, tasks: Sequence[Task]) -> Steps[list[Any]]:
+def in_runs(seconds: Sequence[float]) -> list[slice]:
+    """Neighbouring pieces of work, joined until they are worth a task's preparations."""
+    ends = np.cumsum(seconds) // _LEAST_TASK_SECONDS
+    cuts = [0, *(1 + np.flatnonzero(np.diff(ends))).tolist(), len(seconds)]
+    return [slice(low, high) for low, high in pairwise(cuts)]
+
+
+def _in_turn(operator: Operator, tasks: Sequence[Task]) -> Steps[list[Any]]:
     results = []
     for task in tasks:
-        results.append((yield from task.function(hamiltonian, *task.arguments)))
+        results.append((yield from task.function(operator, *task.arguments)))
     return results
 
 
 class Workers(Protocol):
-    def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]: ...
+    def submit(self, operator: Operator, task: Task) -> Future[Any]: ...
 
     def close(self) -> None:
         """Drop whatever is unfinished, without waiting for it."""
@@ -69,8 +84,8 @@ class LocalWorkers:
         self._executor = ThreadPoolExecutor(self.count, thread_name_prefix="cpmsbii")
         self._stopped = threading.Event()
 
-    def submit(self, hamiltonian: Hamiltonian, task: Task) -> Future[Any]:
-        return self._executor.submit(task.run, hamiltonian, self._stopped.is_set)
+    def submit(self, operator: Operator, task: Task) -> Future[Any]:
+        return self._executor.submit(task.run, operator, self._stopped.is_set)
 
     def close(self) -> None:
         self._stopped.set()

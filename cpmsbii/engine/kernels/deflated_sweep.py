@@ -14,11 +14,12 @@ from cpmsbii.engine.kernels.environments import (
     leave_mode,
     update_matrices,
 )
-from cpmsbii.engine.kernels.lanes import MEDIUM, aligned_zeros, load, store
+from cpmsbii.engine.kernels.lanes import MEDIUM, aligned_parts, load, store
 from cpmsbii.engine.kernels.local_solve import (
     LocalSystem,
     SolveLimits,
     accept_solution,
+    local_slots,
     pose_system,
     row_width,
     solve_iteratively,
@@ -52,13 +53,9 @@ class Schedule(NamedTuple):
 
 def new_deflation(quanta: Integers, source: Floats, strength: float, rank: int) -> Deflation:
     states, modes = quanta.shape
+    before, after, gathered = aligned_parts(states * rank, modes * (states * rank + MEDIUM), states * rank)
     return Deflation(
-        np.ascontiguousarray(quanta.T, dtype=np.uint8),
-        source,
-        strength,
-        before=aligned_zeros(states * rank),
-        after=aligned_zeros(modes * (states * rank + MEDIUM)),
-        gathered=aligned_zeros(states * rank),
+        np.ascontiguousarray(quanta.T, dtype=np.uint8), source, strength, before, after, gathered
     )
 
 
@@ -135,10 +132,10 @@ def _sweep(
         )
         _times_factor(after, factor, deflation.quanta[mode], rank, deflation.after[(mode - 1) * stride :])
     for mode in range(modes):
-        slots = hamiltonian.slot_counts[mode]
+        slots, extra = local_slots(hamiltonian, mode)
         couple_mode(hamiltonian, environments, mode)
         pose_system(hamiltonian, environments, system, mode, shift)
-        extra = _add_projector(environments, system, deflation, mode, slots)
+        extra += _add_projector(environments, system, deflation, mode, slots + extra)
         if not solve_iteratively(environments, system, environments.sizes[mode], slots, extra, limits):
             return False
         accept_solution(hamiltonian, environments, system.solution, mode, relaxation)
@@ -169,6 +166,6 @@ def deflated_solves(
         for _ in range(schedule.sweeps):
             if not _sweep(hamiltonian, environments, system, deflation, limits, shift, schedule.relaxation):
                 return shift, quotient, np.inf
-        norm, energy = end_sweep(hamiltonian, environments)
+        norm, energy = end_sweep(environments)
         quotient = energy / norm
     return shift, quotient, norm

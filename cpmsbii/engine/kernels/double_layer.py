@@ -6,7 +6,7 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.kernels.compiler import kernel, routine
-from cpmsbii.engine.kernels.lanes import NARROW, WIDE, aligned_zeros, load, store, zeros
+from cpmsbii.engine.kernels.lanes import NARROW, WIDE, aligned_parts, load, store, zeros
 from cpmsbii.engine.kernels.transfer import cross_mode, fill
 from cpmsbii.engine.operator.chain import DONE, START
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian, Links
@@ -31,7 +31,7 @@ def new_scratch(hamiltonian: Hamiltonian, applied: Floats) -> Scratch:
     slots, width, rows = hamiltonian.operators.shape[1], hamiltonian.width, applied.shape[1]
     bundled = (width + _BUNDLE) * _BUNDLE
     lengths = (width**2, width**2, slots**2, rows, rows, bundled, slots * _BUNDLE, bundled)
-    return Scratch(*(aligned_zeros(length * NARROW) for length in lengths))
+    return Scratch(*aligned_parts(*(length * NARROW for length in lengths)))
 
 
 @routine

@@ -15,17 +15,18 @@ from cpmsbii.engine.kernels.environments import (
     leave_mode,
     update_matrices,
 )
-from cpmsbii.engine.kernels.lanes import aligned_zeros
+from cpmsbii.engine.kernels.lanes import aligned_parts
 from cpmsbii.engine.kernels.local_solve import (
     LocalSystem,
     SolveLimits,
     accept_solution,
+    local_slots,
     pose_system,
     row_width,
     solve_iteratively,
 )
 from cpmsbii.engine.kernels.transfer import fill
-from cpmsbii.engine.operator.hamiltonian import LADDER, Hamiltonian
+from cpmsbii.engine.operator.hamiltonian import FIRST_COUPLING, Hamiltonian
 
 
 class RightHandSide(NamedTuple):
@@ -53,36 +54,42 @@ class Band(NamedTuple):
 
 
 def new_right_hand_side(hamiltonian: Hamiltonian, rank: int) -> RightHandSide:
-    modes, _, size, _ = hamiltonian.operators.shape
-    return RightHandSide(
-        aligned_zeros(rank),
-        aligned_zeros(int(hamiltonian.offsets[-1]) * rank),
-        before=aligned_zeros(rank * rank),
-        after=aligned_zeros(modes * rank * rank),
-        overlap=aligned_zeros(rank * rank),
-        transposed=aligned_zeros(size * rank),
-    )
+    (modes, _, size, _), terms = hamiltonian.operators.shape, rank * hamiltonian.flips.shape[1]
+    rows, pairs = int(hamiltonian.offsets[-1]), terms * rank
+    return RightHandSide(*aligned_parts(terms, rows * terms, pairs, modes * pairs, pairs, size * terms))
 
 
 def new_band(hamiltonian: Hamiltonian, rank: int, reach: Integers) -> Band:
     unknowns = np.where(reach < 0, 0, hamiltonian.sizes * rank)
-    return Band(
-        reach,
-        aligned_zeros(int((3 * (reach + 1) * rank * unknowns).max())),
-        aligned_zeros(int(unknowns.max())),
-        np.zeros(unknowns.max(), dtype=np.int32),
-        np.zeros(1, dtype=np.int32),
-    )
+    matrix, vector = aligned_parts(int((3 * (reach + 1) * rank * unknowns).max()), int(unknowns.max()))
+    return Band(reach, matrix, vector, np.zeros(unknowns.max(), dtype=np.int32), np.zeros(1, dtype=np.int32))
+
+
+@routine
+def _write_out(hamiltonian: Hamiltonian, environments: Environments, source: RightHandSide) -> None:
+    """Make g the present vector, with all its images."""
+    rank, images = len(environments.weights), len(environments.characters)
+    for image in range(images):
+        for term in range(rank):
+            source.weights[image * rank + term] = environments.characters[image] * environments.weights[term]
+        for mode in range(len(environments.sizes)):
+            for row in range(hamiltonian.offsets[mode], hamiltonian.offsets[mode + 1]):
+                sign = hamiltonian.parities[row] if hamiltonian.flips[mode, image] else 1.0
+                for term in range(rank):
+                    element = sign * environments.factors[row * rank + term]
+                    source.factors[(row * images + image) * rank + term] = element
 
 
 @routine
 def _overlap(hamiltonian: Hamiltonian, environments: Environments, source: RightHandSide, mode: int) -> None:
-    rank, size = len(environments.weights), environments.sizes[mode]
-    start = hamiltonian.offsets[mode] * rank
+    rank, size, start = len(environments.weights), environments.sizes[mode], hamiltonian.offsets[mode]
+    terms = rank * len(environments.characters)
     for row in range(size):
-        for term in range(rank):
-            source.transposed[term * size + row] = source.factors[start + row * rank + term]
-    multiply(source.transposed, environments.factors[start:], source.overlap, (rank, size, rank), 0.0)
+        for term in range(terms):
+            source.transposed[term * size + row] = source.factors[(start + row) * terms + term]
+    multiply(
+        source.transposed, environments.factors[start * rank :], source.overlap, (terms, size, rank), 0.0
+    )
 
 
 @routine
@@ -94,11 +101,12 @@ def _set_right_side(
     mode: int,
 ) -> None:
     rank, size = len(environments.weights), environments.sizes[mode]
-    width, after = row_width(size), source.after[mode * rank * rank :]
-    for index in range(rank * rank):
+    terms = rank * len(environments.characters)
+    width, after = row_width(size), source.after[mode * terms * rank :]
+    for index in range(terms * rank):
         source.overlap[index] = source.before[index] * after[index]
-    factor = source.factors[hamiltonian.offsets[mode] * rank :]
-    multiply(factor, source.overlap, source.transposed, (size, rank, rank), 0.0)
+    factor = source.factors[hamiltonian.offsets[mode] * terms :]
+    multiply(factor, source.overlap, source.transposed, (size, terms, rank), 0.0)
     for row in range(size):
         for term in range(rank):
             system.residual[term * width + row] = source.transposed[row * rank + term]
@@ -114,11 +122,12 @@ def _solve_directly(
     ridge: float,
 ) -> bool:
     """Banded LU, with the unknowns ordered by basis function first."""
-    rank, size, slots = len(environments.weights), environments.sizes[mode], hamiltonian.slot_counts[mode]
+    rank, size = len(environments.weights), environments.sizes[mode]
+    slots, extra = local_slots(hamiltonian, mode)
     width, reach, square = row_width(size), band.reach[mode], rank * rank
     half = (reach + 1) * rank - 1
     height = 3 * half + 1
-    for slot in range(slots):
+    for slot in range(slots + extra):
         pair = slot * environments.stride
         for row in range(rank):
             for column in range(row + 1):
@@ -130,10 +139,11 @@ def _solve_directly(
     fill(band.matrix, height * size * rank, 0.0)
     for ket in range(size):
         for bra in range(max(0, ket - reach), min(size, ket + reach + 1)):
-            for slot in range(slots):
-                element = hamiltonian.operators[mode, slot, bra, ket]
-                if slot == LADDER and bra == ket:
-                    element = system.diagonals[LADDER * width + ket]
+            for slot in range(slots + extra):
+                element = system.diagonals[slot * width + ket] if bra == ket else 0.0
+                if bra != ket and FIRST_COUPLING <= slot < slots:
+                    row = bra * (slots - FIRST_COUPLING) + slot - FIRST_COUPLING
+                    element = system.off_diagonal[row * width + ket]
                 if element != 0.0:
                     for term in range(rank):
                         column = ket * rank + term
@@ -165,16 +175,13 @@ def inverse_solve(
 ) -> None:
     """Replace the vector g in `space` with (H − σ)⁻¹ g, normalised."""
     rank, modes = len(environments.weights), len(environments.sizes)
-    square = rank * rank
-    for term in range(rank):
-        source.weights[term] = environments.weights[term]
-    for index in range(hamiltonian.offsets[modes] * rank):
-        source.factors[index] = environments.factors[index]
+    square = rank * rank * len(environments.characters)
+    _write_out(hamiltonian, environments, source)
     for mode in range(modes):
         update_matrices(hamiltonian, environments, mode)
     for _ in range(sweeps):
         begin_sweep(hamiltonian, environments)
-        for term in range(rank):
+        for term in range(rank * len(environments.characters)):
             fill(source.before[term * rank :], rank, source.weights[term])
         fill(source.after[(modes - 1) * square :], square, 1.0)
         for mode in range(modes - 1, 0, -1):
@@ -187,9 +194,9 @@ def inverse_solve(
             pose_system(hamiltonian, environments, system, mode, shift)
             _set_right_side(hamiltonian, environments, system, source, mode)
             if band.reach[mode] < 0:
-                slots = hamiltonian.slot_counts[mode]
+                slots, extra = local_slots(hamiltonian, mode)
                 solved = solve_iteratively(
-                    environments, system, environments.sizes[mode], slots, np.int64(0), limits
+                    environments, system, environments.sizes[mode], slots, extra, limits
                 )
             else:
                 solved = _solve_directly(hamiltonian, environments, system, band, mode, limits.ridge)
@@ -199,6 +206,6 @@ def inverse_solve(
             _overlap(hamiltonian, environments, source, mode)
             for index in range(square):
                 source.before[index] *= source.overlap[index]
-    norm, _ = end_sweep(hamiltonian, environments)
+    norm, _ = end_sweep(environments)
     for term in range(rank):
         environments.weights[term] /= np.sqrt(norm)

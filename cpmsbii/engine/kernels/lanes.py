@@ -5,6 +5,7 @@ whatever vector registers the machine has.
 """
 
 import operator
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,12 @@ NARROW, MEDIUM, WIDE = 8, 16, 32
 _CACHE_LINE = 64
 
 
-def aligned_zeros(size: int) -> Floats:
-    """A flat array that starts on a cache line, with room for a last store that overruns it."""
-    spare = np.zeros(size + WIDE + _CACHE_LINE // 8)
-    return spare[-spare.__array_interface__["data"][0] % _CACHE_LINE // 8 :]
+def aligned_parts(*sizes: int) -> tuple[Floats, ...]:
+    """Flat arrays of zeros that start on cache lines, each with room for a last store that overruns it."""
+    starts = [0, *accumulate((size + WIDE + NARROW - 1) // NARROW * NARROW for size in sizes)]
+    spare = np.zeros(starts[-1] + NARROW)
+    aligned = spare[-spare.ctypes.data % _CACHE_LINE // 8 :]
+    return tuple([aligned[low:high] for low, high in pairwise(starts)])
 
 
 def padded(size: int, width: int) -> int:

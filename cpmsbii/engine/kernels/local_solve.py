@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.engine.kernels.blas import multiply
 from cpmsbii.engine.kernels.compiler import routine
-from cpmsbii.engine.kernels.environments import Environments
-from cpmsbii.engine.kernels.lanes import NARROW, aligned_zeros, load, padded, smallest, store, zeros
+from cpmsbii.engine.kernels.environments import Environments, reversed_slot
+from cpmsbii.engine.kernels.lanes import NARROW, aligned_parts, load, padded, smallest, store, zeros
 from cpmsbii.engine.kernels.transfer import fill
-from cpmsbii.engine.operator.hamiltonian import FIRST_COUPLING, IDENTITY, LADDER, Hamiltonian
+from cpmsbii.engine.operator.hamiltonian import FIRST_COUPLING, LADDER, Hamiltonian
 
 
 class LocalSystem(NamedTuple):
@@ -49,26 +48,16 @@ class SolveLimits(NamedTuple):
 
 
 def new_local_system(hamiltonian: Hamiltonian, rank: int, size: int) -> LocalSystem:
-    slots, width = hamiltonian.operators.shape[1], padded(size, NARROW)
-    solution, residual, direction, image, preconditioned, block_image = (
-        aligned_zeros(rank * width) for _ in range(6)
-    )
-    return LocalSystem(
-        solution,
-        residual,
-        direction,
-        image,
-        preconditioned,
-        block_image,
-        diagonals=aligned_zeros((slots + size) * width),
-        blocks=aligned_zeros(rank * (rank + 1) // 2 * width),
-        pivots=aligned_zeros(rank * width),
-        scaled_row=aligned_zeros(rank * NARROW),
-        off_diagonal=aligned_zeros(width * slots * width),
-        signs=aligned_zeros(slots),
-        unpacked=aligned_zeros(rank * rank * slots),
-        applied=aligned_zeros(rank * slots * width),
-    )
+    slots, width = 2 * hamiltonian.operators.shape[1], padded(size, NARROW)
+    lengths = dict.fromkeys(LocalSystem._fields, rank * width) | {
+        "diagonals": (slots + size) * width,
+        "blocks": rank * (rank + 1) // 2 * width,
+        "off_diagonal": width * slots * width,
+        "signs": slots,
+        "unpacked": rank * rank * slots,
+        "applied": rank * slots * width,
+    }
+    return LocalSystem(*aligned_parts(*lengths.values()))
 
 
 @routine
@@ -77,30 +66,46 @@ def row_width(size: int) -> int:
 
 
 @routine
+def local_slots(hamiltonian: Hamiltonian, mode: int) -> tuple[int, int]:
+    """How many operators the mode's system has, and how many diagonal ones follow those."""
+    slots = hamiltonian.slot_counts[mode]
+    for flipped in hamiltonian.flips[mode]:
+        if flipped:
+            return 2 * slots - FIRST_COUPLING, FIRST_COUPLING
+    return slots, 0
+
+
+@routine
 def pose_system(
     hamiltonian: Hamiltonian, environments: Environments, system: LocalSystem, mode: int, shift: float
 ) -> None:
     """Split the mode's operators into diagonal and off-diagonal parts, and start from the current factor."""
-    rank, size = len(environments.weights), environments.sizes[mode]
-    width, slots = row_width(size), hamiltonian.slot_counts[mode]
-    operators = slots - FIRST_COUPLING
-    fill(system.diagonals, slots * width, 0.0)
+    rank, size, own = len(environments.weights), environments.sizes[mode], hamiltonian.slot_counts[mode]
+    width, (slots, extra) = row_width(size), local_slots(hamiltonian, mode)
+    operators, parities = slots - FIRST_COUPLING, hamiltonian.parities[hamiltonian.offsets[mode] :]
+    fill(system.diagonals, (slots + extra) * width, 0.0)
     fill(system.off_diagonal, width * operators * width, 0.0)
     fill(system.solution, rank * width, 0.0)
     fill(system.residual, rank * width, 0.0)
-    for slot in range(slots):
+    for slot in range(own):
+        twin = reversed_slot(slot, own)
         system.signs[slot] = hamiltonian.signs[mode, slot]
+        system.signs[twin] = hamiltonian.signs[mode, slot] * hamiltonian.operator_parities[mode, slot]
+        for row in range(size):
+            elements = hamiltonian.operators[mode, slot, row]
+            diagonal = elements[row] - shift * (slot == LADDER)
+            system.diagonals[slot * width + row] = diagonal
+            if extra:
+                system.diagonals[twin * width + row] = diagonal * parities[row]
+            if slot >= FIRST_COUPLING:
+                plain = system.off_diagonal[(row * operators + slot - FIRST_COUPLING) * width :]
+                for column in range(size):
+                    plain[column] = elements[column]
+                plain[row] = 0.0
+                if extra:
+                    for column in range(size):
+                        plain[(twin - slot) * width + column] = plain[column] * parities[column]
     for row in range(size):
-        for slot in range(slots):
-            system.diagonals[slot * width + row] = hamiltonian.operators[mode, slot, row, row]
-        system.diagonals[LADDER * width + row] -= shift
-        for operator in range(operators):
-            start = (row * operators + operator) * width
-            for column in range(size):
-                system.off_diagonal[start + column] = hamiltonian.operators[
-                    mode, FIRST_COUPLING + operator, row, column
-                ]
-            system.off_diagonal[start + row] = 0.0
         start = (hamiltonian.offsets[mode] + row) * rank
         for term in range(rank):
             system.solution[term * width + row] = (
@@ -109,7 +114,6 @@ def pose_system(
     # Padding gets the overlap as its block, which keeps it invertible and its unknowns zero.
     for row in range(size, width):
         system.diagonals[LADDER * width + row] = hamiltonian.operators[mode, LADDER, size - 1, size - 1]
-        system.diagonals[IDENTITY * width + row] = 0.0
 
 
 @routine
@@ -226,8 +230,36 @@ def _apply_off_diagonal(system: LocalSystem, vector: Floats, rank: int, width: i
     if operators == 0:
         fill(system.image, rank * width, 0.0)
         return
-    multiply(vector, system.off_diagonal, system.applied, (rank, width, operators * width), 0.0)
-    multiply(system.unpacked, system.applied, system.image, (rank, rank * operators, width), 0.0)
+    _multiply_narrow(vector, system.off_diagonal, system.applied, rank, width, operators * width)
+    _multiply_narrow(system.unpacked, system.applied, system.image, rank, rank * operators, width)
+
+
+@routine
+def _multiply_narrow(
+    left: Floats, right: Floats, product: Floats, rows: int, inner: int, columns: int
+) -> None:
+    """product = left @ right, whose columns fill whole lanes. At these sizes a call to BLAS costs more."""
+    for row in range(0, rows, 4):
+        # Four rows share each load; at the end the last row is simply done again.
+        second, third, fourth = min(row + 1, rows - 1), min(row + 2, rows - 1), min(row + 3, rows - 1)
+        a, b, c, d = (
+            left[row * inner :],
+            left[second * inner :],
+            left[third * inner :],
+            left[fourth * inner :],
+        )
+        for column in range(0, columns, NARROW):
+            sum_a = sum_b = sum_c = sum_d = zeros(NARROW)
+            for step in range(np.uint64(inner)):
+                lanes = load(right, np.int64(step) * columns + column, NARROW)
+                sum_a += a[step] * lanes
+                sum_b += b[step] * lanes
+                sum_c += c[step] * lanes
+                sum_d += d[step] * lanes
+            store(product, row * columns + column, sum_a)
+            store(product, second * columns + column, sum_b)
+            store(product, third * columns + column, sum_c)
+            store(product, fourth * columns + column, sum_d)
 
 
 @routine

@@ -1,10 +1,11 @@
 """Overlaps and matrix elements of H between CP terms."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.kernels.compiler import kernel
-from cpmsbii.engine.kernels.lanes import NARROW, WIDE, aligned_zeros, load, store, zeros
+from cpmsbii.engine.kernels.lanes import NARROW, WIDE, aligned_parts, load, store, zeros
 from cpmsbii.engine.kernels.transfer import cross_mode
 from cpmsbii.engine.operator.chain import DONE, START
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
@@ -36,12 +37,18 @@ def _apply_operators(hamiltonian: Hamiltonian, sizes: Integers, terms: Floats, a
                 at += sizes[mode]
 
 
-def pair_terms(hamiltonian: Hamiltonian, sizes: Integers, applied: Floats, kets: Floats) -> Floats:
-    """The overlaps and the matrix elements of H, shape (2, bras, kets). `applied` stands for the bras."""
-    out = np.empty((2, len(applied), kets.shape[1]))
+def pair_terms(
+    hamiltonian: Hamiltonian, sizes: Integers, applied: Floats, kets: Floats, needed: ArrayLike | None = None
+) -> Floats:
+    """The overlaps and the matrix elements of H, shape (2, bras, kets). `applied` stands for the bras.
+
+    The bras may be given rising numbers of kets that are `needed`; the elements beyond are not to be used.
+    """
+    out, stops = np.zeros((2, len(applied), kets.shape[1])), np.empty(len(applied), np.int64)
+    stops[:] = kets.shape[1] if needed is None else needed
     lengths = (hamiltonian.width, hamiltonian.width, hamiltonian.operators.shape[1], len(kets))
-    scratch = tuple(aligned_zeros(length * WIDE) for length in lengths)
-    _pair_terms(hamiltonian, sizes, applied, np.ascontiguousarray(kets), scratch, out)
+    scratch = aligned_parts(*(length * WIDE for length in lengths))
+    _pair_terms(hamiltonian, sizes, applied, np.ascontiguousarray(kets), stops, scratch, out)
     return out
 
 
@@ -51,17 +58,20 @@ def _pair_terms(
     sizes: Integers,
     applied: Floats,
     kets: Floats,
+    stops: Integers,
     scratch: tuple[Floats, ...],
     out: Floats,
 ) -> None:
     source, target, matrices, ket_lanes = scratch
     bonds, offsets = hamiltonian.bonds, hamiltonian.offsets
-    for first in range(0, kets.shape[1], WIDE):
+    for first in range(0, stops[len(stops) - 1], WIDE):
         lanes = min(WIDE, kets.shape[1] - first)
         for row in range(kets.shape[0]):
             for lane in range(lanes):
                 ket_lanes[row * WIDE + lane] = kets[row, first + lane]
         for bra in range(applied.shape[0]):
+            if stops[bra] <= first:
+                continue
             store(source, START * WIDE, 1.0 + zeros(WIDE))
             store(source, DONE * WIDE, zeros(WIDE))
             at = np.uint64(0)

@@ -4,6 +4,7 @@ Between neighbouring modes lies a bond of channels. Channel START has met only i
 DONE holds the sum of the finished terms, and each other channel holds a part that unfinished terms share.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,10 +14,13 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.operator.sub_products import SubProducts, fewest_steps, sub_products
 from cpmsbii.engine.operator.terms import Operators, TermTable
 
 START, DONE = 0, 1
 _EMPTY = 0  # the tail of a finished term
+_STEPS_A_DOUBLED_ENTRY = 5  # at equal time, from timings of both kernels
+_CACHED_NUMBERS = 2e6
 _MATCHED_BITS = 44  # rows that agree to this many bits count as proportional
 
 
@@ -36,7 +40,20 @@ class Chain:
     entries: list[Entries]
     widths: list[int]
     one_mode: Floats
-    operators: Operators
+    terms: TermTable
+
+    @property
+    def operators(self) -> Operators:
+        return self.terms.operators
+
+    @cached_property
+    def sub_products(self) -> SubProducts | None:
+        """The terms in another form, if that is the cheaper way to apply H twice."""
+        doubled = sum(len(each.left) * width for each, width in zip(self.entries, self.widths, strict=False))
+        if fewest_steps(self.terms, len(self.entries)) > _STEPS_A_DOUBLED_ENTRY * doubled:
+            return None
+        products = sub_products(self.terms, len(self.entries))
+        return products if products.steps < _STEPS_A_DOUBLED_ENTRY * doubled else None
 
     @cached_property
     def used(self) -> np.ndarray:
@@ -45,6 +62,20 @@ class Chain:
         for row, entries in zip(used, self.entries, strict=True):
             row[entries.operator] = True
         return used
+
+
+def segment_length(numbers: float, modes: int) -> int:
+    """At every how many bonds a sweep keeps its environments, if all of them would take so many `numbers`.
+
+    Beyond the processor's cache, building most of them twice takes no longer.
+    """
+    return 1 if numbers < _CACHED_NUMBERS else math.isqrt(modes - 1) + 1
+
+
+def sweep_numbers(chain: Chain, pairs: float) -> float:
+    """The room that a sweep's environments take, for so many pairs of terms."""
+    segment = segment_length(sum(chain.widths) * pairs, len(chain.entries))
+    return (len(chain.entries) / segment + segment + 3) * max(chain.widths) * pairs
 
 
 class _Pending(NamedTuple):
@@ -78,7 +109,7 @@ def compile_chain(terms: TermTable, modes: int) -> Chain:
         mode_entries, pending = _cross_mode(operator, _Pending(channel, tail, coefficient))
         entries.append(mode_entries)
         widths.append(int(mode_entries.right.max()) + 1)
-    return Chain(entries, widths, one_mode, operators)
+    return Chain(entries, widths, one_mode, terms)
 
 
 def _number_tails(

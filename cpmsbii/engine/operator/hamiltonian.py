@@ -7,6 +7,7 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.chain import DONE, START, Chain, Entries
 from cpmsbii.engine.operator.mean_field import MeanField, Model
+from cpmsbii.engine.operator.mirrors import Mirrors, no_flips
 from cpmsbii.problem.oscillator import harmonic_energies
 
 # Each mode's operators sit in slots: these two diagonal ones, then the others that the mode needs.
@@ -32,7 +33,8 @@ class Hamiltonian(NamedTuple):
     """H − `constant`. Taking the constant out keeps the sums in the kernels small, and so precise.
 
     `bonds` and `offsets` are the cumulative bond widths and basis sizes; `operators` has shape
-    (modes, slots, size, size), padded with zeros. `signs` (modes, slots) is −1 for an antisymmetric one.
+    (modes, slots, size, size), padded with zeros. `signs` (modes, slots) is −1 for an antisymmetric one,
+    and `operator_parities` for an odd one. `flips` and `parities` are those of `Mirrors`.
     """
 
     bonds: Integers
@@ -42,48 +44,55 @@ class Hamiltonian(NamedTuple):
     offsets: Integers
     operators: Floats
     signs: Floats
+    flips: Integers
+    parities: Floats
+    operator_parities: Floats
     constant: float
 
     @property
     def sizes(self) -> Integers:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
+
+    @property
+    def mirrors(self) -> Mirrors:
+        return Mirrors(self.flips, self.parities, self.offsets)
 
     @property
     def width(self) -> int:
-        return int(np.diff(self.bonds).max())
+        return int((self.bonds[1:] - self.bonds[:-1]).max())
 
 
 def in_harmonic_basis(model: Model, basis: tuple[int, ...]) -> Hamiltonian:
     ladders = list(map(harmonic_energies, model.force_field.frequencies, basis))
-    return _pack(model.chain, model.chain.one_mode, ladders, [np.eye(size) for size in basis])
+    return pack(model.chain, model.chain.one_mode, ladders, [np.eye(size) for size in basis])
 
 
 def in_modal_basis(mean_field: MeanField) -> Hamiltonian:
     """The ladders hold each mode's own terms and its mean field, so the chain takes the field out again."""
-    return _pack(mean_field.model.chain, -mean_field.fields, mean_field.ladders, mean_field.modals)
+    chain, ladders = mean_field.model.chain, mean_field.ladders
+    return pack(chain, -mean_field.fields, ladders, mean_field.modals, mean_field.mirrors)
 
 
-def sketch_in_modal_basis(mean_field: MeanField, sketch: Chain, constant: float) -> Hamiltonian:
-    """H with its potential replaced by a `sketch` of it, plus a constant."""
-    one_mode = sketch.one_mode - mean_field.fields - mean_field.model.chain.one_mode
-    packed = _pack(sketch, one_mode, mean_field.ladders, mean_field.modals)
-    return packed._replace(constant=packed.constant + constant)
+def potential_in_bases(chain: Chain, bases: list[Floats], mirrors: Mirrors | None = None) -> Hamiltonian:
+    """The chain's terms alone, without the harmonic part. They must have the `mirrors`."""
+    return pack(chain, chain.one_mode, [np.zeros(len(basis)) for basis in bases], bases, mirrors)
 
 
-def potential_in_bases(chain: Chain, bases: list[Floats]) -> Hamiltonian:
-    """The chain's terms alone, without the harmonic part."""
-    return _pack(chain, chain.one_mode, [np.zeros(len(basis)) for basis in bases], bases)
+def slotted(entries: Entries, polynomial: Floats) -> Integers:
+    """The operators that take a mode's slots from FIRST_COUPLING on."""
+    return np.union1d(entries.operator, np.flatnonzero(polynomial))[1:]
 
 
-def _pack(chain: Chain, one_mode: Floats, ladders: list[Floats], bases: list[Floats]) -> Hamiltonian:
+def pack(
+    chain: Chain, one_mode: Floats, ladders: list[Floats], bases: list[Floats], mirrors: Mirrors | None = None
+) -> Hamiltonian:
     bonds = np.cumsum([0, *chain.widths])
-    slotted, matrices, signs = [], [], []
+    by_slot, matrices, signs, parities = [], [], [], []
     for entries, polynomial, ladder, basis in zip(chain.entries, one_mode, ladders, bases, strict=True):
-        own = np.flatnonzero(polynomial)
-        needed = np.union1d(entries.operator, own)[1:]
+        own, needed = np.flatnonzero(polynomial), slotted(entries, polynomial)
         slot_of = np.full(one_mode.shape[1], IDENTITY)
         slot_of[needed] = FIRST_COUPLING + np.arange(len(needed))
-        slotted.append(
+        by_slot.append(
             Entries(
                 np.concatenate([entries.left, np.full(len(own) + 1, START)]),
                 np.concatenate([slot_of[entries.operator], slot_of[own], [LADDER]]),
@@ -93,6 +102,7 @@ def _pack(chain: Chain, one_mode: Floats, ladders: list[Floats], bases: list[Flo
         )
         rotated = basis.T @ chain.operators.matrices(len(ladder))[needed] @ basis
         signs.append([1.0, 1.0, *chain.operators.signs[needed]])
+        parities.append([1.0, 1.0, *(-1.0) ** chain.operators.reach[needed]])
         matrices.append(np.array([np.eye(len(ladder)), np.diag(ladder - ladder[0]), *rotated]))
 
     sizes = list(map(len, ladders))
@@ -100,8 +110,8 @@ def _pack(chain: Chain, one_mode: Floats, ladders: list[Floats], bases: list[Flo
     operators = np.zeros((len(sizes), slot_counts.max(), max(sizes), -(-max(sizes) // _ROW) * _ROW))
     for padded, matrix in zip(operators, matrices, strict=True):
         padded[tuple(map(slice, matrix.shape))] = matrix
-    left, slot, right, coefficient = map(np.concatenate, zip(*slotted, strict=True))
-    mode = np.repeat(np.arange(len(sizes)), [len(entries.left) for entries in slotted])
+    left, slot, right, coefficient = map(np.concatenate, zip(*by_slot, strict=True))
+    mode = np.repeat(np.arange(len(sizes)), [len(entries.left) for entries in by_slot])
     return Hamiltonian(
         bonds,
         _links(bonds[mode + 1] + right, slot, left, coefficient, bonds[-1]),
@@ -110,6 +120,9 @@ def _pack(chain: Chain, one_mode: Floats, ladders: list[Floats], bases: list[Flo
         np.cumsum([0, *sizes]),
         operators,
         np.array([row + [1.0] * (slot_counts.max() - len(row)) for row in signs]),
+        mirrors.flips if mirrors else no_flips(len(sizes)),
+        mirrors.parities if mirrors else np.ones(sum(sizes)),
+        np.array([row + [1.0] * (slot_counts.max() - len(row)) for row in parities]),
         float(sum(ladder[0] for ladder in ladders)),
     )
 

@@ -8,6 +8,7 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.chain import Chain, compile_chain
 from cpmsbii.engine.operator.coriolis import NEGLIGIBLE_COEFFICIENT, coriolis_terms
+from cpmsbii.engine.operator.mirrors import Mirrors, breaks, mirror_flips, no_flips
 from cpmsbii.engine.operator.product_states import ProductStates
 from cpmsbii.engine.operator.terms import Operators, TermTable
 from cpmsbii.problem.force_field import ForceField
@@ -22,7 +23,8 @@ _TOLERANCE = 1e-8
 class Model:
     """A force field in the forms that the engine works with, whatever the basis.
 
-    `terms` are those of the potential. With `coriolis`, the chain holds those terms too.
+    `terms` are those of the potential. With `coriolis`, the chain holds those terms too. `flips` are
+    the mirror images that the vectors are to use, and the chain lacks the `asymmetric` terms that break them.
     """
 
     force_field: ForceField
@@ -30,19 +32,47 @@ class Model:
     terms: TermTable
     chain: Chain
     products: ProductStates
+    flips: Integers
+    asymmetric: TermTable
 
     @classmethod
-    def of(cls, force_field: ForceField, coriolis: bool = False) -> "Model":
+    def of(cls, force_field: ForceField, coriolis: bool = False, mirrors: bool | Integers = False) -> "Model":
+        """`mirrors` are the flips, or say whether to look for them."""
         terms = TermTable.of(force_field, Operators(force_field.order, coriolis))
-        chain = hamiltonian_chain(force_field, terms, NEGLIGIBLE_COEFFICIENT)
-        return cls(force_field, coriolis, terms, chain, ProductStates(chain))
+        whole, constant = hamiltonian_terms(force_field, terms, NEGLIGIBLE_COEFFICIENT)
+        if isinstance(mirrors, np.ndarray):
+            flips: Integers = np.ascontiguousarray(mirrors, np.uint8)
+        else:
+            flips = (
+                mirror_flips(whole, np.array(force_field.frequencies))
+                if mirrors
+                else no_flips(force_field.modes)
+            )
+        chain = symmetric_chain(whole, flips, constant)
+        return cls(
+            force_field,
+            coriolis,
+            terms,
+            chain,
+            ProductStates(chain),
+            flips,
+            whole.where(breaks(whole, flips)),
+        )
 
     @cached_property
     def potential(self) -> "Model":
         """The same without any kinetic coupling, for questions about the surface's shape."""
         return Model.of(self.force_field) if self.coriolis else self
 
+    @cached_property
+    def asymmetric_chain(self) -> Chain:
+        return compile_chain(self.asymmetric, self.force_field.modes)
+
     @property
+    def images(self) -> int:
+        return self.flips.shape[1]
+
+    @cached_property
     def mean_frequency(self) -> float:
         return float(np.mean(self.force_field.frequencies))
 
@@ -53,12 +83,19 @@ class Model:
         return operator + np.diag(harmonic_energies(self.force_field.frequencies[mode], size))
 
 
-def hamiltonian_chain(force_field: ForceField, potential: TermTable, smallest_coriolis: float) -> Chain:
-    """The potential's chain; with the Coriolis terms, if its operators include the derivatives."""
+def hamiltonian_terms(
+    force_field: ForceField, potential: TermTable, smallest_coriolis: float
+) -> tuple[TermTable, float]:
+    """The potential; with the Coriolis terms and their constant, if its operators include the derivatives."""
     if not potential.operators.derivatives:
-        return compile_chain(potential, force_field.modes)
+        return potential, 0.0
     products, constant = coriolis_terms(force_field, smallest_coriolis)
-    chain = compile_chain(potential.with_products(products), force_field.modes)
+    return potential.with_products(products), constant
+
+
+def symmetric_chain(terms: TermTable, flips: Integers, constant: float = 0.0) -> Chain:
+    """Of the terms that every image leaves as they are."""
+    chain = compile_chain(terms.where(~breaks(terms, flips)), len(flips))
     chain.one_mode[0, 0] += constant
     return chain
 
@@ -77,6 +114,11 @@ class MeanField:
     ladders: list[Floats]
     fields: Floats
     moments: list[Floats]
+
+    @cached_property
+    def mirrors(self) -> Mirrors:
+        odd = np.concatenate([(modals[1::2] ** 2).sum(axis=0) > 0.5 for modals in self.modals])
+        return Mirrors(self.model.flips, np.where(odd, -1.0, 1.0), np.cumsum([0, *self.basis]))
 
     def diagonal(self, quanta: Integers) -> Floats:
         """⟨H⟩ in the products of modals given by the rows of `quanta`."""
@@ -97,10 +139,10 @@ class MeanField:
         That can be almost twice too large, and is seldom much too small.
         """
         ground = np.zeros((1, len(self.basis)), dtype=np.uint8)
-        return float(self.diagonal(ground)[0]) + share * self._second_order
+        return float(self.diagonal(ground)[0]) + share * self.second_order
 
     @cached_property
-    def _second_order(self) -> float:
+    def second_order(self) -> float:
         """Each coupling term is taken to act alone."""
         indices, _, coefficients, _ = self.model.terms
         order = indices.shape[1]
@@ -125,7 +167,8 @@ def solve_mean_field(model: Model, basis: tuple[int, ...]) -> MeanField:
 
     def respond(mode: int, field: Floats) -> Floats:
         fields[mode, 1:] = field[1:, 0]
-        solutions[mode] = np.linalg.eigh(model.one_mode_operator(mode, basis[mode], fields[mode]))
+        operator = model.one_mode_operator(mode, basis[mode], fields[mode])
+        solutions[mode] = _even_and_odd(operator) if model.flips[mode].any() else np.linalg.eigh(operator)
         ground = solutions[mode][1][:, 0]
         return (powers[mode] @ ground @ ground)[:, None]
 
@@ -140,6 +183,15 @@ def solve_mean_field(model: Model, basis: tuple[int, ...]) -> MeanField:
         (matrices @ vectors * vectors).sum(axis=1) for matrices, vectors in zip(powers, modals, strict=True)
     ]
     return MeanField(model, basis, modals, ladders, fields, tables)
+
+
+def _even_and_odd(operator: Floats) -> tuple[Floats, Floats]:
+    """Eigenvectors of exact parity, which rounding would spoil where an even and an odd one nearly meet."""
+    values, vectors = np.empty(len(operator)), np.zeros_like(operator)
+    for part in (slice(0, None, 2), slice(1, None, 2)):
+        values[part], vectors[part, part] = np.linalg.eigh(operator[part, part])
+    order = np.argsort(values, kind="stable")
+    return values[order], vectors[:, order]
 
 
 def _with_fixed_signs(vectors: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """The terms of an operator, each a product of named one-mode operators, as arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain as flatten
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.oscillator import DERIVATIVE_NAMES, derivative_operators, position_powers
+from cpmsbii.problem.polynomial import Form
 
 Product = tuple[tuple[int, str], ...]
 """(mode, name) factors in ascending modes. Only "q" may repeat in a mode, to give its powers."""
@@ -67,6 +68,46 @@ class TermTable(NamedTuple):
         )
         coefficients = np.fromiter(terms.values(), np.float64, len(terms))
         return cls(indices, (indices >= 0).astype(np.int8), coefficients, operators)
+
+    @classmethod
+    def of_forms(cls, forms: Sequence[Form]) -> "TermTable":
+        order = max(form.order for form in forms)
+        indices = np.vstack(
+            [np.pad(form.indices, ((0, 0), (0, order - form.order)), constant_values=-1) for form in forms]
+        ).astype(np.int64)
+        coefficients = np.concatenate([form.coefficients for form in forms])
+        table = cls(indices, (indices >= 0).astype(np.int8), coefficients, Operators(order))
+        return table.where(np.argsort(indices[:, 0], kind="stable"))
+
+    def where(self, chosen: np.ndarray) -> "TermTable":
+        return TermTable(
+            self.indices[chosen], self.factors[chosen], self.coefficients[chosen], self.operators
+        )
+
+    @property
+    def couplings(self) -> Floats:
+        """About how strongly each term couples the harmonic ground state to another."""
+        squares, repeats = self.coefficients**2, np.zeros(len(self.indices))
+        for first, modes, factors in zip(self._first_slots.T, self.indices.T, self.factors.T, strict=True):
+            repeats = np.where(first, 1.0, repeats + 1)
+            squares = squares * np.where(modes >= 0, repeats * 0.5 ** self.operators.reach[factors], 1.0)
+        return np.sqrt(squares)
+
+    @property
+    def mode_counts(self) -> Integers:
+        return self._first_slots.sum(axis=1)
+
+    def of_length(self, count: int) -> tuple[Integers, Floats]:
+        """The terms in so many modes: their factors, as mode × operators + operator, and coefficients."""
+        chosen = self.mode_counts == count
+        firsts = np.flatnonzero(self._first_slots[chosen])
+        operators = np.add.reduceat(self.factors[chosen].ravel(), firsts) if len(firsts) else firsts
+        factors = self.indices[chosen].ravel()[firsts] * len(self.operators.names) + operators
+        return factors.reshape(-1, count), self.coefficients[chosen]
+
+    @property
+    def _first_slots(self) -> np.ndarray:
+        return (self.indices >= 0) & (np.diff(self.indices, axis=1, prepend=-1) != 0)
 
     def with_products(self, products: Mapping[Product, float]) -> "TermTable":
         """These terms as well. Each must hold an even number of antisymmetric factors, to be symmetric."""

@@ -35,6 +35,7 @@ class Workload:
     vectors: int
     eigenproblems: int
     scratch: float
+    highest_rank: int
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Scheme:
     basis_margins  by surface: how many functions to try above the highest quantum needed, most first
     with_defaults  the settings filled in, or an InputError; it is given the numbers of the levels to report
                    and how many the basis holds
+    uses_mirrors   whether a vector stands for the sum of its mirror images
     """
 
     offers: Offers
@@ -51,3 +53,4 @@ class Scheme:
     with_defaults: Callable[[Settings, Model, range, int], Settings]
     workload: Callable[[Plan], Workload]
     start: Callable[[Plan, Monitor, Checkpoint], SchemeRun]
+    uses_mirrors: bool = False

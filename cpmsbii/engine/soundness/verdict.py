@@ -17,6 +17,7 @@ from cpmsbii.problem.force_field import WAVENUMBERS
 # that of a grid confined to it.
 _MOST_OUTSIDE = 0.012
 _MOST_OUTSIDE_COMPLETED = 0.05  # nothing lies lower out there, and the model's own doubt is the larger
+_COMPLETED_EFFORT = 0.3  # so large a share shows in fewer samples
 _EARLY_LENIENCY = 4.0  # unfinished vectors get a quicker look, which catches only the plain cases
 _LEAST_START_WEIGHT = 0.25
 _LARGEST_DROP = 0.6  # below the mean-field energy, in mean frequencies
@@ -28,6 +29,9 @@ _PLAIN_BASIS_ERROR = 3e-4  # in mean frequencies
 
 _WIDEST_BAR = {WAVENUMBERS: 100.0}
 _WIDEST_SHARE = 0.06  # of the mean frequency, in any other unit
+# Of a transition: by how much the mean field may overrate it. A methyl torsion's comes to 1.1, and those of
+# the water dimer, which no rank pins down, to 3 or 4.
+_FARTHEST_DROP = 1.7
 _MODES_A_BAR = 30  # the error of an absolute energy grows with the molecule
 _DELIBERATE_RANK = 14  # whoever asks for less means to see large errors
 _ENOUGH_AS_GIVEN, _ENOUGH_AT_LAST = 0.7, 0.5  # shares of the levels wanted
@@ -47,6 +51,7 @@ class Evidence:
     first: int
     start_weights: Floats
     drops: Floats
+    transitions: Floats
     bars: Floats
     basis_errors: Floats
 
@@ -88,9 +93,12 @@ def _false_levels(plan: Plan, evidence: Evidence, final: bool) -> tuple[np.ndarr
     if model.force_field.order == 2 or not len(none):
         return none, None
     completed, leniency = plan.surface.completed, 1.0 if final else _EARLY_LENIENCY
+    if completed and not final:  # it has no hole to fall into, and a level that strays is rare
+        return none, None
     if not completed and (_looks_plain(plan, evidence, leniency) or not plan.well.has_rivals):
         return none, None
-    places = whereabouts(plan.well, evidence.states, evidence.leaders, len(model.terms.indices), 1 / leniency)
+    effort = _COMPLETED_EFFORT if completed else 1 / leniency
+    places = whereabouts(plan.well, evidence.states, evidence.leaders, len(model.terms.indices), effort)
     most = _MOST_OUTSIDE_COMPLETED if completed else _MOST_OUTSIDE
     scale = model.mean_frequency * max(1.0, model.force_field.modes / _MODES_A_BAR)
     sunk, estranged = evidence.drops > _LARGEST_DROP * scale, evidence.start_weights < _LEAST_START_WEIGHT
@@ -124,6 +132,8 @@ def _vague_levels(plan: Plan, evidence: Evidence) -> np.ndarray:
     # A basis that the solver chose stays too small only where a hole is in the way.
     blocked = evidence.basis_errors.sum(axis=1) * (plan.problem.basis is None and not plan.surface.completed)
     vague = evidence.bars + blocked > widest
+    if plan.surface.completed and plan.surface.large_amplitude and widest < np.inf:
+        vague[1:] |= (evidence.drops - evidence.drops[:1] > _FARTHEST_DROP * evidence.transitions)[1:]
     vague[: evidence.first] = False
     if plan.surface.completed or not vague.any():
         return vague

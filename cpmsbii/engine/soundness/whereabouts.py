@@ -37,8 +37,8 @@ def whereabouts(well: Well, states: Eigenstates, leaders: Integers, terms: int, 
         return [transform @ piece for transform, piece in zip(transforms, pieces, strict=True)]
 
     count = int(effort * np.clip(_SAMPLING_BUDGET / (terms + 1) / len(leaders), *_SAMPLES))
-    random = np.random.default_rng(0)
-    drawn = [_draw(states.vectors[at].weights, on_grid(states.vectors[at]), count, random) for at in leaders]
+    random, vectors = np.random.default_rng(0), states.whole_vectors
+    drawn = [_draw(vectors[at].weights, on_grid(vectors[at]), count, random) for at in leaders]
     nodes, norms = np.hstack([nodes for nodes, _ in drawn]), np.array([norm for _, norm in drawn])
     nodes, repeats = np.unique(nodes, axis=1, return_counts=True)
     points = np.array([grid[row] for (grid, _), row in zip(grids, nodes, strict=True)])
@@ -46,7 +46,7 @@ def whereabouts(well: Well, states: Eigenstates, leaders: Integers, terms: int, 
     lost[lost] = well.is_outside(points[:, lost])
     nodes, points = nodes[:, lost], points[:, lost]
 
-    values = np.array([_values(vector.weights, on_grid(vector), nodes) for vector in states.vectors])
+    values = np.array([_values(vector.weights, on_grid(vector), nodes) for vector in vectors])
     expected_draws = count * (values[leaders] ** 2 / norms[:, None]).sum(axis=0)
     shares = (states.coefficients.T @ values) ** 2 * repeats[lost] / expected_draws
     outside = shares.sum(axis=1)
@@ -61,15 +61,17 @@ def _draw(
     beyond = [np.ones((len(weights),) * 2)]
     for factor in factors[::-1]:
         beyond.append(beyond[-1] * (factor.T @ factor))
-    nodes, partial = np.empty((len(factors), count), np.int64), np.tile(weights, (count, 1))
+    nodes = np.empty((len(factors), count), np.int64)
+    partial, owners = weights[None], np.zeros(count, np.int64)  # samples that agree so far share a row
     for mode, factor in enumerate(factors):
         gram, step = beyond[len(factors) - 1 - mode], max(1, _CHUNK_NUMBERS // factor.size)
         chances = np.vstack(
-            [_squares(partial[low : low + step], factor, gram) for low in range(0, count, step)]
+            [_squares(partial[low : low + step], factor, gram) for low in range(0, len(partial), step)]
         )
-        cumulative = np.maximum(chances, 0.0).cumsum(axis=1)
+        cumulative = np.maximum(chances, 0.0).cumsum(axis=1)[owners]
         nodes[mode] = (cumulative < random.random((count, 1)) * cumulative[:, -1:]).sum(axis=1)
-        partial = partial * factor[nodes[mode]]
+        distinct, owners = np.unique(owners * len(factor) + nodes[mode], return_inverse=True)
+        partial = partial[distinct // len(factor)] * factor[distinct % len(factor)]
     return nodes, float(weights @ beyond[-1] @ weights)
 
 

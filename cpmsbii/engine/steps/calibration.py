@@ -7,36 +7,99 @@ import numpy as np
 
 from cpmsbii.arrays import Floats
 
-# Set on the presets, ethylene oxide, naphthalene and small random fields, so that nine errors in ten lie
-# within their bars; the tests check that on other random fields.
-_LEAST_DOUBT = 0.085  # as a share of the correction
-_SCATTER_DOUBT = 0.9  # for gains that scatter about their promises
-_FIRST_BLOCK_DOUBT = 0.12  # for a ratio that only the warm-up block vouches for
-_LEAST_PROGRESS = 0.1  # a block that promises less of the earlier correction is too little to measure
-_RATIO_RANGE = (0.2, 1.4)
+# Fitted on eleven molecules of 6 to 66 modes, the presets and small random fields, so that nine errors in ten
+# lie within bars of under five times the usual error; the tests check that on other random fields.
+# Doubts are shares of a correction.
+_LEAST_DOUBT, _FIRST_LEAST_DOUBT, _LEAST_SCATTER = 0.052, 0.065, 0.058
+_USUAL_BACKGROUND, _WEAKEST = 0.05, 0.5  # a smaller second order lessens those, as its square root
+_DOUBT_ABOVE_ONE, _DOUBT_BELOW_ONE = 0.65, 0.6  # for a scale far from 1
+_SWING_DOUBT = 0.4  # for one that changes between blocks
+_SPREAD_SCATTER, _FIRST_SPREAD_SCATTER = 0.45, 2.5  # for gains that scatter about their promises
+_STRAY_SCATTER, _GROUND_SCATTER = 1.2, 0.7
+_HIGHER_ORDERS = 0.3  # the doubt in a correction as large as a mean frequency
 # What is left of a residual lies higher than what was removed, where H₀ is a better guide.
-_TRUST_BELOW_ONE, _TRUST_ABOVE_ONE = 0.8, 0.5
+_TRUST_ABOVE_ONE, _TRUST_BELOW_ONE, _FIRST_TRUST = 1.05, 0.85, 0.65
+_MEMORY = 0.25  # of the scale before
+
+_LEAST_PROGRESS = 0.1  # a block that promises less of the earlier correction is too little to measure
+_EXCESS_RANGE = (-0.8, 0.5)
 
 
 class Calibration(NamedTuple):
-    """The factor to apply to a correction, and the share of a correction by which it may then be off."""
+    """The factor on a correction; the `doubt` in it, which all states share; and their `scatter` about it."""
 
-    scale: float
-    doubt: float
+    scale: float = 1.0
+    doubt: float = 0.7
+    scatter: float = 0.3
+
+    def bars(self, sizes: Floats, strays: Floats | float, mean_frequency: float) -> tuple[Floats, Floats]:
+        """On the energies, and on their distances from the first, for corrections of these `sizes`.
+
+        The doubt in the scale cancels in a distance, as far as both corrections are alike.
+        """
+        common = np.hypot(self.doubt, _HIGHER_ORDERS * np.minimum(sizes / mean_frequency, 1.0))
+        own = np.hypot(self.scatter, _STRAY_SCATTER * strays) * sizes
+        between = np.sqrt((common * (sizes - sizes[0])) ** 2 + own**2 + (_GROUND_SCATTER * own[0]) ** 2)
+        between[0] = 0.0
+        return np.hypot(common * sizes, own), between
 
 
-def calibrated(
-    before: Calibration, gained: Floats, earlier: Floats, later: Floats, first: bool
-) -> Calibration:
-    """From what some energies `gained` in a block, and their corrections at its start and at its end."""
-    promised = later - earlier
-    if promised.sum() <= _LEAST_PROGRESS * abs(earlier.sum()) or not earlier.any():
+class Progress(NamedTuple):
+    """How far some corrected energies `fell` in a block; and their corrections `before` and `after`."""
+
+    fell: Floats
+    before: Floats
+    after: Floats
+
+    @property
+    def promised(self) -> Floats:
+        return self.before - self.after
+
+    @property
+    def measurable(self) -> np.ndarray:
+        return (self.promised > _LEAST_PROGRESS * self.before) & (self.before > 0)
+
+    def where(self, chosen: np.ndarray | slice) -> "Progress":
+        return Progress(*(values[chosen] for values in self))
+
+    def strays(self, scale: float) -> Floats:
+        """By what share of its promise each one's gain missed the `scale`."""
+        missed = np.abs(self.fell - (scale - 1) * self.promised)
+        return np.minimum(missed / np.maximum(self.promised, self.after / 2 + 1e-300), 1.0)
+
+
+def calibrated(before: Calibration, progress: Progress, first: bool, background: float) -> Calibration:
+    """By medians, since levels that cross or meet a new state gain erratically.
+
+    `background` is the ground state's second-order energy, in mean frequencies.
+    """
+    measured = progress.where(progress.measurable)
+    if not len(measured.fell) or measured.before.sum() < progress.before.sum() / 3:
         return before
-    ratio = float(np.clip(gained.sum() / promised.sum(), *_RATIO_RANGE))
-    scatter = float(np.linalg.norm(gained - ratio * promised) / np.linalg.norm(earlier))
-    scale = 1 + (_TRUST_BELOW_ONE if ratio < 1 else _TRUST_ABOVE_ONE) * (ratio - 1)
-    doubt = _LEAST_DOUBT + _SCATTER_DOUBT * scatter
+    excesses, weights = measured.fell / measured.promised, np.sqrt(measured.promised)
+    excess = _weighted_median(excesses, weights)
+    spread, excess = (
+        _weighted_median(np.abs(excesses - excess), weights),
+        float(np.clip(excess, *_EXCESS_RANGE)),
+    )
+    trusted = excess * (_TRUST_ABOVE_ONE if excess > 0 else _TRUST_BELOW_ONE)
+    off_one = trusted * (_DOUBT_ABOVE_ONE if excess > 0 else _DOUBT_BELOW_ONE)
     if first:
-        return Calibration(scale, min(doubt + _FIRST_BLOCK_DOUBT * abs(ratio - 1), 1.0))
-    # Under strong coupling the ratio swings from block to block, and neither value can be trusted alone.
-    return Calibration((scale + before.scale) / 2, min(math.hypot(doubt, scale - before.scale), 1.0))
+        scatter = math.hypot(_LEAST_SCATTER, _FIRST_SPREAD_SCATTER * spread, off_one / 2)
+        return Calibration(
+            1 + _FIRST_TRUST * trusted, math.hypot(_FIRST_LEAST_DOUBT, off_one), min(scatter, 1.0)
+        )
+    swing, strength = (
+        before.scale - 1 - trusted,
+        np.clip((background / _USUAL_BACKGROUND) ** 0.5, _WEAKEST, 1),
+    )
+    return Calibration(
+        1 + trusted + _MEMORY * swing,
+        math.hypot(strength * _LEAST_DOUBT, off_one, _SWING_DOUBT * swing),
+        min(math.hypot(strength * _LEAST_SCATTER, _SPREAD_SCATTER * spread), 1.0),
+    )
+
+
+def _weighted_median(values: Floats, weights: Floats) -> float:
+    order = np.argsort(values)
+    return float(np.interp(weights.sum() / 2, weights[order].cumsum() - weights[order] / 2, values[order]))

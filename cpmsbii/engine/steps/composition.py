@@ -5,33 +5,71 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.execution.workers import Steps
+from cpmsbii.engine.execution.workers import Steps, Task
+from cpmsbii.engine.kernels.composition import Terms, heaviest_states, reduced_densities
 from cpmsbii.engine.kernels.projection import product_amplitudes
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
+from cpmsbii.engine.operator.mirrors import Mirrors
+from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
 
-_LEADING = 4
+_LEADING = 5
+_INSPECTED_TOGETHER = 8
 _SMALLEST_WEIGHT = 2e-3
+_CHUNK_NUMBERS = 2**20
 
 
 def inspect_vectors(
-    hamiltonian: Hamiltonian, vectors: Sequence[CPVector], functions: Floats
+    hamiltonian: Hamiltonian,
+    vectors: Sequence[CPVector],
+    characters: Floats,
+    sizes: Integers,
+    functions: Floats,
 ) -> Steps[tuple[Floats, Integers]]:
     """Each vector's populations of the one-mode `functions`, and product states that weigh much in any."""
-    offsets, populations, leading = hamiltonian.offsets, [], []
-    for vector in vectors:
-        populations.append(vector.populations(offsets, functions))
-        peaks = np.abs(vector.by_mode(offsets)).argmax(axis=1).T.astype(np.uint8)
-        peaks = np.array(list({row.tobytes(): row for row in peaks}.values()))
-        weights = (product_amplitudes(offsets, peaks, vector.factors) @ vector.weights) ** 2
-        heaviest = np.argsort(-weights, kind="stable")[:_LEADING]
-        leading.append(peaks[heaviest[weights[heaviest] > _SMALLEST_WEIGHT]])
-        yield
-    return np.array(populations), np.vstack(leading)
+    mirrors, leading = hamiltonian.mirrors, []
+    for vector, own in zip(vectors, characters, strict=True):
+        terms = Terms.of(vector.weights, vector.factors, own, sizes, mirrors)
+        leading.append(heaviest_states(terms, _LEADING, _SMALLEST_WEIGHT))
+    yield
+    return populations(mirrors, vectors, characters, sizes, functions), np.vstack(leading)
 
 
-def amplitudes(offsets: Integers, quanta: Integers, vectors: Sequence[CPVector]) -> Floats:
-    """⟨product state|vector⟩, shape (states, vectors)."""
-    return np.column_stack(
-        [product_amplitudes(offsets, quanta, each.factors) @ each.weights for each in vectors]
-    )
+def inspection_tasks(
+    vectors: Sequence[CPVector], characters: Floats, functions: Floats, costs: TaskCosts
+) -> list[Task]:
+    """`functions` is (modes, count, largest size)."""
+    sizes, tasks = costs.sizes.astype(np.int64), []
+    for low in range(0, len(vectors), _INSPECTED_TOGETHER):
+        part = slice(low, low + _INSPECTED_TOGETHER)
+        seconds = sum(costs.inspection(vector.rank) for vector in vectors[part])
+        tasks.append(Task(inspect_vectors, (vectors[part], characters[part], sizes, functions), seconds))
+    return tasks
+
+
+def populations(
+    mirrors: Mirrors, vectors: Sequence[CPVector], characters: Floats, sizes: Integers, functions: Floats
+) -> Floats:
+    """Each vector's share in the one-mode `functions` (modes, count, largest size)."""
+    used, densities = functions[..., : sizes.max()], np.zeros((len(vectors), len(sizes), *[sizes.max()] * 2))
+    for density, vector, own in zip(densities, vectors, characters, strict=True):
+        density[:] = reduced_densities(Terms.of(vector.weights, vector.factors, own, sizes, mirrors))
+    return np.maximum((used @ densities * used).sum(axis=-1), 0.0)
+
+
+def amplitudes(
+    offsets: Integers,
+    quanta: Integers,
+    vectors: Sequence[CPVector],
+    mirrors: Mirrors | None = None,
+    characters: Floats | None = None,
+) -> Floats:
+    """⟨product state|vector⟩, shape (states, vectors). With `mirrors`, for the sums of their images."""
+    terms, firsts = CPVector.joined(vectors), np.cumsum([0, *(each.rank for each in vectors[:-1])])
+    parts = [
+        np.add.reduceat(product_amplitudes(offsets, rows, terms.factors) * terms.weights, firsts, axis=1)
+        for rows in np.array_split(quanta, 1 + len(quanta) * terms.rank // _CHUNK_NUMBERS)
+    ]
+    if mirrors is None or characters is None:
+        return np.vstack(parts)
+    return np.vstack(parts) * (mirrors.count * mirrors.characters(quanta) @ characters.T)

@@ -1,6 +1,7 @@
 """The residual correction δ = −⟨r|Q (H₀ − E⁰)⁻¹ Q|r⟩, with r = (H − σ) x, without ever forming r."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,13 +9,16 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.execution.workers import STEP_SECONDS, Steps, Task
+from cpmsbii.engine.kernels.cumulants import modes_of, new_tables, pair_cumulants
 from cpmsbii.engine.kernels.double_layer import new_scratch, pair_residuals
-from cpmsbii.engine.kernels.lanes import NARROW, padded
+from cpmsbii.engine.kernels.lanes import MEDIUM, NARROW, padded
 from cpmsbii.engine.kernels.projection import apply_operators
-from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.operator.squared import Squared
 from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
+
+_MOST_CANCELLATION = 1e5  # of summands, in squared mean frequencies; a pair beyond it takes the doubled chain
 
 
 @dataclass(frozen=True)
@@ -53,8 +57,8 @@ class Resolvent:
 
 
 def _exponential_count(ratio: float) -> int:
-    """Enough for a fit within about 4 %, which is less than H₀ itself is off."""
-    return max(2, math.ceil(math.log(ratio) / 1.35))
+    """Enough for a fit within 5 %, which is less than H₀ itself is off."""
+    return max(2 + (ratio > 10), math.ceil(math.log(ratio) / 1.35))
 
 
 @lru_cache(maxsize=64)
@@ -74,37 +78,93 @@ def _fit_reciprocal(ratio: int) -> tuple[Floats, Floats]:
 
 
 def residual_moments(
-    hamiltonian: Hamiltonian, sizes: Integers, vector: CPVector, decays: Floats, shift: float, seconds: float
+    squared: Squared,
+    sizes: Integers,
+    vectors: Sequence[CPVector],
+    characters: Floats,
+    decays: Floats,
+    shifts: Floats,
+    pair_seconds: float,
 ) -> Steps[Floats]:
-    """⟨r|G|r⟩ for each exponential G. `shift` is relative to the Hamiltonian's constant."""
-    bras, kets = np.tril_indices(vector.rank)
-    pairs = np.column_stack([bras, kets])
-    elements = yield from pair_elements(hamiltonian, sizes, vector.factors, pairs, decays, shift, seconds)
-    return (vector.weights[bras] * vector.weights[kets] * (1 + (bras != kets))) @ elements
+    """⟨r|G|r⟩, shape (vectors, exponentials). `shifts` are relative to the Hamiltonian's constant."""
+    reflections, moments = squared.hamiltonian.mirrors.reflections, np.empty((len(vectors), len(decays)))
+    sandwich = _Sandwich(squared, sizes, reflections, decays, pair_seconds)
+    for row, vector, own, shift in zip(moments, vectors, characters, shifts.tolist(), strict=True):
+        pairs, counts = _triangle(vector.rank)
+        elements = yield from sandwich.elements(vector.factors, pairs, shift)
+        row[:] = (vector.weights[pairs].prod(axis=1) * counts) @ (own @ elements)
+    return moments
+
+
+@lru_cache(maxsize=32)
+def _triangle(rank: int) -> tuple[Integers, Integers]:
+    """The pairs of terms, and how often each counts."""
+    bras, kets = np.tril_indices(rank)
+    return np.column_stack([bras, kets]), 1 + (bras != kets)
 
 
 def pair_task(factors: Floats, pairs: Integers, decays: Floats, costs: TaskCosts) -> Task:
-    """The task for ⟨a|H G H|b⟩ between pairs of product states, in the functions that `work` describes."""
-    seconds = costs.double_layer(len(pairs) * len(decays))
-    return Task(pair_elements, (costs.sizes.astype(np.int64), factors, pairs, decays, 0.0, seconds), seconds)
+    """The task for ⟨a|H G H|b⟩ between pairs of product states, in the functions that `costs` describes."""
+    count = len(pairs) * len(decays)
+    seconds = costs.squared(count) if (pairs[:, 0] == pairs[:, 1]).all() else costs.double_layer(count)
+    return Task(_pair_elements, (costs.sizes.astype(np.int64), factors, pairs, decays, seconds), seconds)
 
 
-def pair_elements(
-    hamiltonian: Hamiltonian,
-    sizes: Integers,
-    factors: Floats,
-    pairs: Integers,
-    decays: Floats,
-    shift: float,
-    seconds: float,
+def _pair_elements(
+    squared: Squared, sizes: Integers, factors: Floats, pairs: Integers, decays: Floats, seconds: float
 ) -> Steps[Floats]:
-    """⟨a|(H − σ) G (H − σ)|b⟩ for `pairs` of terms and each G, a tile of pairs at a time."""
-    applied = apply_operators(hamiltonian, sizes, factors)
-    scratch, pairs = new_scratch(hamiltonian, applied), np.ascontiguousarray(pairs)
-    tile = padded(max(1, int(len(pairs) * STEP_SECONDS / seconds)), NARROW)
-    elements = np.empty((len(pairs), len(decays)))
-    for low in range(0, len(pairs), tile):
-        chosen = slice(low, low + tile)
-        pair_residuals(hamiltonian, sizes, applied, pairs[chosen], decays, shift, scratch, elements[chosen])
-        yield
-    return elements
+    sandwich = _Sandwich(squared, sizes, np.ones((1, len(factors))), decays, seconds / len(pairs))
+    return (yield from sandwich.elements(factors, np.ascontiguousarray(pairs), 0.0))[:, 0]
+
+
+class _Sandwich:
+    """⟨a|(H − σ) G (H − σ)|b⟩ for each G and each image of b.
+
+    A mirror commutes with H and is a diagonal product, so it simply joins G.
+    """
+
+    def __init__(
+        self, squared: Squared, sizes: Integers, reflections: Floats, decays: Floats, pair_seconds: float
+    ) -> None:
+        self._squared, self._sizes, self._reflections, self._decays = squared, sizes, reflections, decays
+        self._tile = padded(max(1, int(STEP_SECONDS / pair_seconds)), MEDIUM // len(reflections))
+        if squared.products:
+            self._modes = modes_of(squared, sizes, reflections)
+            self._tables = new_tables(self._modes, squared.products)
+
+    def elements(self, factors: Floats, pairs: Integers, shift: float) -> Steps[Floats]:
+        """Shape (pairs, images, exponentials), a tile of pairs at a time."""
+        squared, applied = self._squared, apply_operators(self._squared.hamiltonian, self._sizes, factors)
+        elements = np.empty((len(pairs), len(self._reflections), len(self._decays)))
+        if not squared.products:
+            yield from self._by_chain(applied, pairs, shift, elements, np.arange(len(pairs)), self._tile)
+            return elements
+        for low in range(0, len(pairs), self._tile):
+            pair_cumulants(
+                self._modes,
+                squared.products,
+                applied,
+                pairs[low : low + self._tile],
+                self._decays,
+                shift - squared.offset,
+                _MOST_CANCELLATION * squared.scale**2,
+                self._tables,
+                elements[low : low + self._tile].reshape(-1, len(self._decays)),
+            )
+            yield
+        if len(left := np.flatnonzero(np.isnan(elements.sum(axis=(1, 2))))):
+            yield from self._by_chain(applied, pairs, shift, elements, left, NARROW)
+        return elements
+
+    def _by_chain(
+        self, applied: Floats, pairs: Integers, shift: float, elements: Floats, chosen: Integers, tile: int
+    ) -> Steps[None]:
+        hamiltonian, tile = self._squared.hamiltonian, padded(tile, NARROW)
+        scratch = new_scratch(hamiltonian, applied)
+        decays = (self._reflections[:, None] * self._decays).reshape(-1, self._decays.shape[1])
+        for low in range(0, len(chosen), tile):
+            rows = chosen[low : low + tile]
+            exact = np.empty((len(rows), len(decays)))
+            pair_residuals(hamiltonian, self._sizes, applied, pairs[rows], decays, shift, scratch, exact)
+            elements[rows] = exact.reshape(-1, *elements.shape[1:])
+            yield

@@ -8,7 +8,7 @@ import numpy as np
 from cpmsbii.arrays import Integers
 from cpmsbii.engine.execution.workers import STEP_SECONDS, Steps
 from cpmsbii.engine.kernels.deflated_sweep import Schedule, deflated_solves, new_deflation
-from cpmsbii.engine.kernels.environments import new_environments
+from cpmsbii.engine.kernels.environments import new_environments, solved_factors
 from cpmsbii.engine.kernels.local_solve import SolveLimits, new_local_system
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.steps.tensor import CPVector, unit_columns
@@ -25,7 +25,7 @@ _ATTEMPTS = ((30.0, 0.0), (2.0, 0.0), (1.0, 0.15), (1.0, 0.5), (0.5, 1.05))
 
 @dataclass(frozen=True)
 class BlockSetup:
-    """What all vectors of a block share. `ground` and `cap` are absolute energies."""
+    """What a block's vectors of one species share. `ground` and `cap` are absolute energies."""
 
     quanta: Integers
     active: Integers
@@ -66,13 +66,13 @@ def solve_at_rank(
     span = max(setup.cap - setup.ground, 0.2 * setup.mean_frequency)
     limits = SolveLimits(_LOCAL_STEPS, 0.0, _RIDGE * setup.mean_frequency, setup.definite)
     system = new_local_system(hamiltonian, rank, int(setup.active.max()))
-    source = np.zeros(len(setup.quanta))
+    source, characters = np.zeros(len(setup.quanta)), hamiltonian.mirrors.characters(setup.quanta[target])
     source[[target, *setup.admixture]] = 1.0, *setup.admixture.values()
     deflation = new_deflation(setup.quanta, source, 1.5 * span + setup.mean_frequency, rank)
     solves_per_step = max(1, int(STEP_SECONDS / seconds))
     for noise, retreat in setup.attempts:
         grown = with_new_terms(hamiltonian, setup, target, vector, rank, noise, random)
-        environments = new_environments(hamiltonian, grown.weights, grown.factors, setup.active)
+        environments = new_environments(hamiltonian, grown.weights, grown.factors, setup.active, characters)
         cap = setup.cap - retreat * span - hamiltonian.constant
         quotient = shift - hamiltonian.constant
         for done in range(0, setup.solves, solves_per_step):
@@ -86,7 +86,7 @@ def solve_at_rank(
                 break
             yield
         else:
-            factors = environments.factors[: grown.factors.size].reshape(grown.factors.shape)
+            factors = solved_factors(environments, grown.factors)
             return Solved(CPVector(environments.weights, factors), used + hamiltonian.constant, retreat > 0)
     return Solved(None, shift, True)
 
@@ -102,10 +102,10 @@ def with_new_terms(
 ) -> CPVector:
     """Append noisy copies of the vector's terms, with no weight yet."""
     offsets, sizes, count = hamiltonian.offsets, hamiltonian.sizes, rank - vector.rank
-    functions = np.arange(offsets[-1]) - np.repeat(offsets[:-1], sizes)
+    functions = np.arange(offsets[-1]) - offsets[:-1].repeat(sizes)
     # H links a state mostly to its neighbours on each ladder, so the noise gathers there.
-    envelope = 0.5 ** np.abs(functions - np.repeat(setup.quanta[target], sizes))
-    envelope[functions >= np.repeat(setup.active, sizes)] = 0.0
+    envelope = 0.5 ** np.abs(functions - setup.quanta[target].repeat(sizes))
+    envelope[functions >= setup.active.repeat(sizes)] = 0.0
     directions, _ = unit_columns(random.standard_normal((offsets[-1], count)) * envelope[:, None], offsets)
-    copies = vector.factors[:, np.arange(count) % vector.rank] + noise / np.sqrt(len(sizes)) * directions
+    copies = vector.factors[:, np.arange(count) % vector.rank] + noise / len(sizes) ** 0.5 * directions
     return CPVector.joined([vector, CPVector(np.zeros(count), unit_columns(copies, offsets)[0])])

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpmsbii.arrays import Integers
+from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.execution.workers import Steps
-from cpmsbii.engine.kernels.environments import new_environments
+from cpmsbii.engine.kernels.environments import new_environments, solved_factors
 from cpmsbii.engine.kernels.inverse_sweep import inverse_solve, new_band, new_right_hand_side
 from cpmsbii.engine.kernels.local_solve import SolveLimits, new_local_system
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
+from cpmsbii.engine.operator.mirrors import UNMIRRORED
 from cpmsbii.engine.steps.tensor import CPVector, unit_columns
 
 _NOISE = 1e-2
@@ -43,11 +44,16 @@ def start_vector(offsets: Integers, quanta: Integers, rank: int, random: np.rand
 
 
 def apply_inverse(
-    hamiltonian: Hamiltonian, recipe: Filter, vector: CPVector, shift: float, active: Integers | None = None
+    hamiltonian: Hamiltonian,
+    recipe: Filter,
+    vector: CPVector,
+    shift: float,
+    active: Integers | None = None,
+    characters: Floats = UNMIRRORED,
 ) -> Steps[CPVector]:
     """Within the first `active` functions of each mode, or all."""
     sizes, rank = hamiltonian.sizes if active is None else active, vector.rank
-    environments = new_environments(hamiltonian, vector.weights, vector.factors, sizes)
+    environments = new_environments(hamiltonian, vector.weights, vector.factors, sizes, characters)
     system = new_local_system(hamiltonian, rank, int(sizes.max()))
     source, band = new_right_hand_side(hamiltonian, rank), new_band(hamiltonian, rank, recipe.reach)
     limits = SolveLimits(_MOST_STEPS, _TOLERANCE, RIDGE * recipe.mean_frequency, False)
@@ -63,6 +69,4 @@ def apply_inverse(
             recipe.sweeps,
         )
         yield
-    return CPVector(
-        environments.weights, environments.factors[: vector.factors.size].reshape(vector.factors.shape)
-    )
+    return CPVector(environments.weights, solved_factors(environments, vector.factors))

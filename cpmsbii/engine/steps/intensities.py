@@ -25,12 +25,12 @@ def transition_strengths(monitor: Monitor, force_field: ForceField, states: Eige
     ground = CPVector.joined(
         [
             vector.scaled(coefficient)
-            for vector, coefficient in zip(states.vectors, states.coefficients[:, 0], strict=True)
+            for vector, coefficient in zip(states.whole_vectors, states.coefficients[:, 0], strict=True)
             if abs(coefficient) > _NEGLIGIBLE_COEFFICIENT
         ]
     )
     moments = yield from transition_moments(
-        monitor, force_field, ground, states.vectors, states.bases, states.sizes
+        monitor, force_field, ground, states.whole_vectors, states.bases, states.sizes
     )
     return ((moments @ states.coefficients) ** 2).sum(axis=0)
 

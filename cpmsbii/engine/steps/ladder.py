@@ -1,19 +1,49 @@
 """The ranks of a run's blocks, for the schemes in which they rise."""
 
 import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from cpmsbii.arrays import Integers
+from cpmsbii.engine.settings import Quality, Settings
 
-_LOWEST_RANK = 5
-_WARM_UP_SOLVES = 4
+_LOWEST_RANKS = (5, 4, 3, 2.5)  # that are of use, with 1, 2, 4 and 8 mirror images
 _WORTHWHILE_RISE = 1.25
+# Set on molecules of 6 to 66 modes.
+_GROUND_EXTRA, _MOST_GROUND_EXTRA, _LARGE_BACKGROUND = 0.6, 40, 0.1
 
 
-def usual_blocks(rank: int) -> int:
-    """As many as there are doublings from about the lowest useful rank."""
-    return max(1 + int(math.log2(rank / _LOWEST_RANK)), 2 if rank >= _LOWEST_RANK else 1)
+def with_ladder(
+    settings: Settings, ranks: Mapping[Quality, Sequence[int]], images: int, share: float = 1.0
+) -> Settings:
+    """R and B filled in, from a `share` of the scheme's `ranks` for 1, 2, 4 and 8 mirror images.
+
+    Towards a tolerance they are those of the first blocks only, and a given R is the ceiling.
+    """
+    column = images.bit_length() - 1
+    usual = round(share * ranks["quick" if settings.tolerance else settings.quality][column])
+    rank = min(settings.rank or usual, usual) if settings.tolerance else settings.rank or usual
+    # As many blocks as there are doublings from about the lowest useful rank.
+    doublings = math.log2(rank / _LOWEST_RANKS[column])
+    blocks = settings.blocks or (max(1 + int(doublings), 2) if doublings >= 0 else 1)
+    return replace(settings, rank=rank, blocks=blocks)
+
+
+def ground_rank(rank: int, background: float) -> int:
+    """The ground state's error enters every transition, so it gets more rank.
+
+    In a large molecule, whose second-order `background` (in mean frequencies) is large, all vectors have
+    much the same error, which cancels best at equal ranks.
+    """
+    extra = _GROUND_EXTRA * np.clip(2 - background / _LARGE_BACKGROUND, 0, 1)
+    return rank + min(int(rank * extra), _MOST_GROUND_EXTRA)
+
+
+def useful_rank(sizes: Integers) -> int:
+    """That at which a vector in so many functions is exact."""
+    return min(math.prod(sorted(sizes.tolist())[:-1]), 10**6)
 
 
 def ranks_with_warm_up(rank: int, blocks: int) -> Integers:
@@ -37,8 +67,3 @@ def _rank_ladder(rank: int, blocks: int) -> list[int]:
     """Ranks that double up to `rank`, or rise more gently where that many doublings do not fit."""
     lowest = max(rank / 2 ** (blocks - 1), min(rank, 2))
     return [round(step) for step in np.geomspace(rank, lowest, blocks)[::-1]]
-
-
-def block_solves(inverses: int, block: int) -> int:
-    """The warm-up block is not shown, and its few terms settle early."""
-    return inverses if block else min(inverses, _WARM_UP_SOLVES)

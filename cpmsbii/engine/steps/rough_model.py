@@ -6,10 +6,10 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.execution.monitor import Live, Monitor
-from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.operator.squared import Squared
 from cpmsbii.engine.steps.correction import Resolvent, pair_task
-from cpmsbii.engine.steps.projection import EMPTY, Extension
+from cpmsbii.engine.steps.projection import product_state_task
 from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
 
@@ -27,21 +27,26 @@ class RoughModel:
         return self.bare + np.diag(self.lowering + self.constant)
 
 
-def rough_model(
-    monitor: Monitor, stage: str, mean_field: MeanField, hamiltonian: Hamiltonian, quanta: Integers
-) -> Live[RoughModel]:
-    """`hamiltonian` is in the basis of the mean field's modals."""
-    states = [CPVector.product(row, hamiltonian.offsets) for row in quanta]
-    costs, excitations = (
-        TaskCosts.of(mean_field.model.chain, hamiltonian.sizes),
-        mean_field.excitation(quanta),
-    )
-    resolvent = Resolvent.fitted(mean_field, float(excitations.max()))
-    diagonal = np.arange(len(quanta)).repeat(2).reshape(-1, 2)
-    residuals = pair_task(CPVector.joined(states).factors, diagonal, resolvent.decays(mean_field), costs)
-    extension = Extension(EMPTY, states, hamiltonian.sizes, costs)
-    moments, *tiles = yield from monitor.run(stage, hamiltonian, [residuals, *extension.tasks])
-    bare = extension.assemble(tiles).hamiltonian
-    return RoughModel(
-        bare, resolvent.second_order(moments, bare, excitations, excitations), hamiltonian.constant
-    )
+class RoughModelling:
+    """Its tasks start at once. `squared` is in the basis of the mean field's modals."""
+
+    def __init__(
+        self, monitor: Monitor, mean_field: MeanField, squared: Squared, costs: TaskCosts, quanta: Integers
+    ) -> None:
+        hamiltonian = squared.hamiltonian
+        self._monitor, self._constant = monitor, hamiltonian.constant
+        self._excitations = mean_field.excitation(quanta)
+        self._resolvent = Resolvent.fitted(mean_field, float(self._excitations.max()))
+        diagonal = np.arange(len(quanta)).repeat(2).reshape(-1, 2)
+        factors = CPVector.products(quanta, hamiltonian.offsets).factors
+        residuals = pair_task(factors, diagonal, self._resolvent.decays(mean_field), costs)
+        self._batches = (
+            monitor.start(squared, [residuals]),
+            monitor.start(hamiltonian, [product_state_task(quanta, costs)]),
+        )
+
+    def result(self, stage: str) -> Live[RoughModel]:
+        (moments,) = yield from self._monitor.wait(stage, self._batches[0])
+        (bare,) = yield from self._monitor.wait(stage, self._batches[1])
+        lowering = self._resolvent.second_order(moments, bare, self._excitations, self._excitations)
+        return RoughModel(bare, lowering, self._constant)

@@ -1,17 +1,18 @@
 """What each kind of task costs, in seconds on one core of the machine that the benchmarks describe."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.operator.chain import Chain
+from cpmsbii.engine.operator.chain import Chain, sweep_numbers
 
 TILE_TERMS = 1024
 """A projection tile spans at most this many terms each way (or one vector), which caps its memory."""
 
 _DIRECT_UNKNOWNS = 128
-_EXPONENTIALS = 3.5  # the correction's usual number
+_EXPONENTIALS = 3.2  # the correction's usual number
 _LANES = 8  # basis functions that the local solver takes at once
 _DEFLATED_STEPS, _INVERSE_STEPS = 2, 8  # of conjugate gradients, on average
 _NANO = 1e-9
@@ -19,9 +20,11 @@ _NANO = 1e-9
 # Nanoseconds, fitted to timings of each kernel. Those that follow a kernel's name are for one pair of terms.
 _PROJECTION_ELEMENT, _PROJECTION_ENTRY, _PROJECTION_MODE = 0.09, 0.2, 1.5
 _DOUBLE_ENTRY, _DOUBLE_ELEMENT, _DOUBLE_MODE = 0.45, 0.2, 16
+_INSPECTION_ELEMENT, _INSPECTION_SET_UP = 0.3, 5e-5
+_CUMULANT_STEP = 0.14
 _DOUBLE_SET_UP = 2e-4  # seconds
 _DOUBLE_PADDING, _SWEEP_PADDING = 8, 16  # pairs lost in filling the last lanes
-_SWEEP_ENTRY, _SWEEP_ELEMENT = 0.55, 0.14
+_SWEEP_ENTRY, _SWEEP_CHANNEL, _SWEEP_ELEMENT = 0.55, 1.3, 0.14
 _PROJECTOR_OVERLAP, _PROJECTOR_PAIR = 1.5, 0.045
 _FACTORISING, _ASSEMBLING, _PRODUCT, _SUBSTITUTION, _VECTOR_UPDATE, _LOCAL_SET_UP = (
     0.14,
@@ -43,9 +46,11 @@ class TaskCosts:
     entries: Floats
     widths: Floats
     reach: Integers
+    images: int
+    chain: Chain
 
     @classmethod
-    def of(cls, chain: Chain, sizes: Integers | tuple[int, ...]) -> "TaskCosts":
+    def of(cls, chain: Chain, sizes: Integers | tuple[int, ...], images: int = 1) -> "TaskCosts":
         highest = (chain.used * chain.operators.reach).max(axis=1)
         return cls(
             np.array(sizes, dtype=np.float64),
@@ -53,6 +58,8 @@ class TaskCosts:
             np.array([len(each.operator) + 2.0 for each in chain.entries]),
             np.array(chain.widths[1:], dtype=np.float64),
             np.minimum(highest, np.array(sizes) - 1),
+            images,
+            chain,
         )
 
     def projection(self, pairs: float) -> float:
@@ -70,8 +77,32 @@ class TaskCosts:
         per_pair = float(entries + elements + _DOUBLE_MODE * len(self.sizes))
         return _DOUBLE_SET_UP + (pairs + _DOUBLE_PADDING) * _NANO * per_pair
 
+    def squared(self, pairs: float) -> float:
+        """By the cheaper of the doubled chain and the cumulants."""
+        if self.chain.sub_products is None:
+            return self.double_layer(pairs)
+        per_pair = _CUMULANT_STEP * self._cumulant_steps + _DOUBLE_ELEMENT * float(self.slots**2 @ self.sizes)
+        return _DOUBLE_SET_UP + pairs * _NANO * per_pair
+
+    @cached_property
+    def _cumulant_steps(self) -> int:
+        return self.chain.sub_products.steps if self.chain.sub_products else 0
+
+    def pair_correction(self) -> float:
+        """For one pair of a vector's terms."""
+        return self.squared(_EXPONENTIALS * self.images) - self.squared(0)
+
     def correction(self, rank: int) -> float:
-        return self.double_layer(_EXPONENTIALS * rank * (rank + 1) / 2)
+        return self.squared(_EXPONENTIALS * (self.images * rank * (rank + 1) / 2 + _DOUBLE_PADDING))
+
+    def sweep_numbers(self, rank: int) -> float:
+        """The work space of one vector's sweeps."""
+        pairs, slots = self.images * rank**2 / 2, self.slots.max()
+        matrices = pairs * (len(self.sizes) + 2) * slots + rank**2 * (self.sizes.max() + 2 * slots)
+        return float(sweep_numbers(self.chain, pairs) + matrices)
+
+    def inspection(self, rank: int) -> float:
+        return _INSPECTION_SET_UP + _INSPECTION_ELEMENT * _NANO * self.images * rank**2 * self.sizes.sum()
 
     def deflated_sweep(self, rank: int, states: int) -> float:
         projector = len(self.sizes) * states * rank * (_PROJECTOR_OVERLAP + _PROJECTOR_PAIR * rank) * _NANO
@@ -102,4 +133,5 @@ class TaskCosts:
 
     def _environments(self, rank: int) -> float:
         per_pair = _SWEEP_ENTRY * self.entries.sum() + _SWEEP_ELEMENT * self.slots @ self.sizes
-        return (rank * (rank + 1) / 2 + _SWEEP_PADDING) * _NANO * float(per_pair)
+        per_pair += _SWEEP_CHANNEL * self.widths.sum()
+        return (self.images * rank * (rank + 1) / 2 + _SWEEP_PADDING) * _NANO * float(per_pair)

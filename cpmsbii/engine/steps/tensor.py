@@ -41,37 +41,29 @@ class CPVector:
     def joined(cls, vectors: Sequence["CPVector"]) -> "CPVector":
         """The sum, with all its terms kept."""
         return cls(
-            np.concatenate([each.weights for each in vectors]), np.hstack([each.factors for each in vectors])
+            np.concatenate([each.weights for each in vectors]),
+            np.concatenate([each.factors for each in vectors], axis=1),
         )
+
+    def terms(self) -> list["CPVector"]:
+        columns = np.ascontiguousarray(self.factors.T)[:, :, None]
+        return list(map(CPVector, self.weights[:, None], columns))
 
     def scaled(self, factor: float) -> "CPVector":
         return CPVector(self.weights * factor, self.factors)
 
-    def by_mode(self, offsets: Integers) -> Floats:
-        """The factors as one array (modes, largest size, rank), padded with zeros."""
-        sizes = np.diff(offsets)
-        padded = np.zeros((len(sizes), sizes.max(), self.rank))
-        padded[np.arange(sizes.max()) < sizes[:, None]] = self.factors
-        return padded
-
-    def populations(self, offsets: Integers, functions: Floats) -> Floats:
-        """The vector's share in each of the one-mode `functions` (modes, count, largest size)."""
-        factors = self.by_mode(offsets)
-        grams = factors.transpose(0, 2, 1) @ factors
-        others = np.empty_like(grams)
-        others[0] = np.outer(self.weights, self.weights)
-        others[1:] = grams[:-1]
-        np.cumprod(others, axis=0, out=others)
-        norm = (others[-1] * grams[-1]).sum()
-        others[:-1] *= np.cumprod(grams[:0:-1], axis=0)[::-1]
-        overlaps = functions @ factors
-        return np.maximum((overlaps @ others * overlaps).sum(axis=2), 0.0) / norm
+    def with_images(self, reflections: Floats, characters: Floats) -> "CPVector":
+        """The sum of its mirror images, written out. Those of one term stand together."""
+        if len(characters) == 1:
+            return self
+        factors = self.factors[:, :, None] * reflections.T[:, None, :]
+        return CPVector(np.outer(self.weights, characters).ravel(), factors.reshape(len(factors), -1))
 
 
 def unit_columns(factors: Floats, offsets: Integers) -> tuple[Floats, Floats]:
     """Factors whose columns have length 1 in every mode, and the former lengths (modes, rank)."""
     lengths = np.sqrt(np.add.reduceat(factors**2, offsets[:-1]))
-    return factors / np.repeat(lengths, np.diff(offsets), axis=0), lengths
+    return factors / lengths.repeat(offsets[1:] - offsets[:-1], axis=0), lengths
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from typing import Any, TypeVar, cast
 from cpmsbii.messages import InputError
 from cpmsbii.replacing import replace_file
 
-VERSIONS = {"job": 2, "entry": 1, "context": 1, "state": 2, "claim": 1, "run": 2}
-"""Version 2 added the choice of surface and what follows from it. Its defaults mean what version 1 did."""
+VERSIONS = {"job": 3, "entry": 1, "context": 1, "state": 3, "claim": 1, "run": 3}
+"""Version 2 added the choice of surface, and 3 the tolerance. Their defaults mean what version 1 did."""
 
 MAX_BYTES = 100 * 2**20
 

@@ -70,10 +70,8 @@ class RunState:
         if not all(math.isfinite(level.energy) for level in self.snapshot.levels):
             raise InputError("A level's energy is not a finite number.")
         for step in self.snapshot.history:
-            if len(step.variational) != len(step.energies) or len(step.uncertainties) not in (
-                0,
-                len(step.energies),
-            ):
+            bars = {len(step.uncertainties), len(step.transition_uncertainties)}
+            if len(step.variational) != len(step.energies) or bars - {0, len(step.energies)}:
                 raise InputError("The lists of one step of the history differ in length.")
 
     @property

@@ -20,12 +20,13 @@ from cpmsbii.ui.common.problem_choice import (
     problem_selector,
 )
 from cpmsbii.ui.common.server_state import Draft, draft_of
+from cpmsbii.ui.common.tolerance_fields import TOLERANCE_FIELDS, tolerance_fields, tolerance_settings
 
 _TUNED = ("rank", "inverses", "blocks", "shifts", "later_shifts")
 _WINDOWS = {"transitions": ("from", "to"), "window": ("low", "high")}
 """The fields of each setting that gives a window: from the ground state, and absolute."""
 _ENDS = tuple(end for ends in _WINDOWS.values() for end in ends)
-_BLANK: dict[str, Any] = dict.fromkeys((*_TUNED, "levels", *_ENDS, "sweeps")) | {
+_BLANK: dict[str, Any] = dict.fromkeys((*_TUNED, "levels", *_ENDS, "sweeps", *TOLERANCE_FIELDS)) | {
     "basis": "",
     "seed": "",
     "complete": "auto",
@@ -56,13 +57,16 @@ _HELP = {
 }
 
 
-def job_form(on_new_problem: Callable[[], None] = lambda: None) -> tuple[Choice, Draft | InputError]:
+def job_form(
+    on_new_problem: Callable[[], None] = lambda: None, *, tolerance: bool = True
+) -> tuple[Choice, Draft | InputError]:
+    """A page that chooses the ranks itself offers no `tolerance`."""
     for name, value in (_BLANK | {"scheme": "adaptive", "quality": "standard"}).items():
         st.session_state.setdefault(f"form_{name}", value)
-    choice = current_choice()
+    choice, tolerance = current_choice(), tolerance and offers_of(_get("scheme")).error_bars
     draft: Draft | InputError
     try:
-        draft = draft_of(_job(choice))
+        draft = draft_of(_job(choice, tolerance_settings("form_") if tolerance else {}))
     except InputError as error:
         draft = error
 
@@ -74,6 +78,8 @@ def job_form(on_new_problem: Callable[[], None] = lambda: None) -> tuple[Choice,
         problem_selector(new_problem)
         parameter_inputs(choice, on_new_problem)
         _scheme_controls(choice)
+        if tolerance:
+            tolerance_fields("form_")
         _fields(draft if isinstance(draft, Draft) else None)
     return choice, draft
 
@@ -90,8 +96,8 @@ def load_into_form(job: Job, context: Context) -> None:
     _put(basis=basis_text(basis) if basis and basis != current_choice().problem.basis else "")
 
 
-def _job(choice: Choice) -> Job:
-    given = {name: _get(name) for name in _AS_IN_SETTINGS}
+def _job(choice: Choice, accuracy: dict[str, float | None]) -> Job:
+    given: dict[str, Any] = {name: _get(name) for name in _AS_IN_SETTINGS} | accuracy
     for setting, ends in _WINDOWS.items():
         low, high = map(_get, ends)
         if (low is None) != (high is None):
@@ -128,7 +134,7 @@ def _scheme_controls(choice: Choice) -> None:
         "Quality",
         ["quick", "standard", "precise"],
         key="form_quality",
-        on_change=lambda: _put(**dict.fromkeys(_TUNED)),
+        on_change=lambda: _put(**dict.fromkeys((*_TUNED, *TOLERANCE_FIELDS))),
         disabled=offers_of(_get("scheme")).published_settings and bool(choice.preset and choice.preset.paper),
         help="Chooses R, P, B and S for you. Standard suits most uses. A number that you type overrules it.",
         **common,
@@ -165,6 +171,8 @@ def _scheme_controls(choice: Choice) -> None:
 
 def _fields(draft: Draft | None) -> None:
     automatic = _values(draft.settings) | _automatic_window(draft) if draft else {}
+    if draft and draft.settings.tolerance:
+        automatic |= {"rank": None, "blocks": None}
     rows = [("rank", "inverses"), ("blocks", "levels"), ("shifts", "later_shifts"), ("from", "to")]
     for row in rows:
         for column, name in zip(st.columns(2, gap="xsmall"), row, strict=True):
@@ -219,7 +227,7 @@ def _values(settings: Settings) -> dict[str, Any]:
     low, high = settings.window or (None, None)
     lowest, highest = settings.transitions or (None, None)
     first, later, *_ = (*(settings.shifts or ()), None, None)
-    own = {name: getattr(settings, name) for name in _AS_IN_SETTINGS}
+    own = {name: getattr(settings, name) for name in (*_AS_IN_SETTINGS, *TOLERANCE_FIELDS)}
     return own | {
         "low": low,
         "high": high,

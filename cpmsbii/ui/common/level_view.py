@@ -21,9 +21,22 @@ MODEL_UNCERTAINTY = (
     "How far other ways of completing the surface move a transition. It is no part of the error bar, and no "
     "rank lowers it. It indicates the surface's own error, but does not bound it."
 )
-_TITLES = {"uncertainty": "Error bar", "intensity": "Intensity, km/mol", "vpt2": "VPT2"}
+_TITLES = {
+    "uncertainty": "Energy ±",
+    "transition_uncertainty": "Transition ±",
+    "model_uncertainty": "Model ±",
+    "intensity": "Intensity, km/mol",
+    "vpt2": "VPT2",
+}
+_BESIDE = {
+    "uncertainty": "energy",
+    "transition_uncertainty": "transition",
+    "model_uncertainty": "transition_uncertainty",
+}
 _MEANINGS = {
     "uncertainty": "The solver's estimate of its own error in the energy, on this surface and in this basis.",
+    "transition_uncertainty": "The same for the transition. The error that a level shares with the ground "
+    "state cancels in it.",
     "intensity": "Of the infrared transition from the ground state.",
     "vpt2": "The transition of the state in the label, by second-order perturbation theory.",
     "model_uncertainty": MODEL_UNCERTAINTY,
@@ -91,7 +104,9 @@ def _shown_table(snapshot: Snapshot, force_field: ForceField, reference: Referen
     table.insert(list(table).index("variational"), "intensity", table.pop("intensity"))
     second_opinions = pd.Series(vpt2_transitions(snapshot, force_field), dtype=float)
     table.insert(list(table).index("variational"), "vpt2", second_opinions)
-    table.insert(list(table).index("uncertainty") + 1, "model_uncertainty", table.pop("model_uncertainty"))
+    for name, after in _BESIDE.items():
+        column = table.pop(name)
+        table.insert(list(table).index(after) + 1, name, column)
     if (marked := table.pop("large_amplitude")).any():
         marks = marked.map({True: f"{LARGE_AMPLITUDE_MARK} yes", False: ""})
         table.insert(list(table).index("label") + 1, "large_amplitude", marks)

@@ -8,7 +8,7 @@ from cpmsbii.analysis.prediction import on_surface_of
 from cpmsbii.analysis.wording import duration, memory
 from cpmsbii.engine.cost import Cost
 from cpmsbii.engine.schemes.registry import offers_of
-from cpmsbii.engine.settings import LIMITS
+from cpmsbii.engine.settings import LIMITS, USUAL_TIME_LIMIT
 from cpmsbii.messages import InputError
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
@@ -26,11 +26,19 @@ def cost_text(cost: Cost) -> str:
     return f"about {duration(cost.seconds)} and {memory(cost.bytes)}"
 
 
+def run_cost_text(draft: Draft) -> str:
+    """Only the first blocks of a run that has a tolerance are known beforehand."""
+    if not draft.settings.tolerance:
+        return cost_text(draft.cost)
+    longest = max(draft.settings.time_limit or USUAL_TIME_LIMIT, 2 * draft.cost.seconds)
+    return f"from {duration(draft.cost.seconds)} to about {duration(longest)}"
+
+
 def run_button(draft: Draft | InputError, context: Context) -> bool:
     """Starts the form's job when pressed, and says whether it did."""
     ready = isinstance(draft, Draft)
     if isinstance(draft, Draft):
-        st.caption(f"A run takes {cost_text(draft.cost)}", width=125, text_alignment="right")
+        st.caption(f"A run takes {run_cost_text(draft)}", width=125, text_alignment="right")
     # Not a callback: that would carry the job from before a field was left by this very click.
     pressed = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=not ready)
     if pressed and isinstance(draft, Draft):
@@ -89,7 +97,9 @@ def _refine_menu(run: Run, state: RunState) -> None:
 
 def _at_rank(run: Run, rank: int) -> Job:
     job = run.folder.job()
-    return replace(job, settings=replace(job.settings, rank=rank, blocks=None))
+    return replace(
+        job, settings=replace(job.settings, rank=rank, blocks=None, tolerance=None, time_limit=None)
+    )
 
 
 def _start_from(run: Run, rank: int | None) -> None:

@@ -61,7 +61,7 @@ def progress_of(state: RunState) -> float:
 
 
 def show_ending(state: RunState) -> None:
-    """Why a run did not finish, and what its levels are worth."""
+    """Why a run ended as it did, and what its levels are worth."""
     if state.status in ("failed", "damaged"):
         title = "The run failed" if state.status == "failed" else "This run's files are damaged"
         st.error(plain(state.reason), title=title, icon=":material/error:")
@@ -71,6 +71,8 @@ def show_ending(state: RunState) -> None:
             "These levels are partial results, not converged" if partial else "It stopped before any levels"
         )
         st.warning(plain(state.reason), title=title, icon=":material/warning:")
+    elif state.status == "finished" and state.snapshot and state.snapshot.tolerance_reached:
+        st.caption(f":material/check: {plain(state.snapshot.stop_reason)}")
 
 
 def show_surface(snapshot: Snapshot) -> None:

@@ -16,7 +16,8 @@ from cpmsbii.ui.common.level_view import MODEL_UNCERTAINTY
 from cpmsbii.ui.common.text import plain
 
 _MEANINGS = {
-    "Mean error bar": "The run's own estimate for its absolute energies, within the chosen basis.",
+    "Mean error bar": "The run's own estimate, within the chosen basis: for its absolute energies, or "
+    "for its transitions where the reference lists those.",
     "Model uncertainty": f"The mean over the excited levels. {MODEL_UNCERTAINTY}",
 }
 
@@ -45,7 +46,7 @@ def show_summary(snapshot: Snapshot, reference: Reference | None, earlier: Earli
 
 
 def _errors(snapshot: Snapshot, reference: Reference | None) -> dict[str, float | None]:
-    matching, bars = match_run(snapshot, reference), error_bars(snapshot)
+    matching, bars = match_run(snapshot, reference), error_bars(snapshot, reference)
     errors: dict[str, float | None] = {}
     if reference:
         errors["Mean error"] = matching.mean_error if matching else None

@@ -10,10 +10,11 @@ from cpmsbii.engine.settings import LIMITS, Settings
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.defaults import spectrum_settings
 from cpmsbii.runs.store.job import Job
+from cpmsbii.ui.common.tolerance_fields import TOLERANCE_FIELDS, tolerance_fields, tolerance_settings
 from cpmsbii.ui.spectrum.subject import Subject
 
 _OF_A_MOLECULE: dict[str, Any] = {"complete": "auto", "coriolis": True, "states": ""} | dict.fromkeys(
-    ("rank", "from", "to")
+    ("rank", "from", "to", *TOLERANCE_FIELDS)
 )
 _SURFACES = SURFACE_CHOICES | {"auto": "best"}
 _LONGEST_STATES = 2000
@@ -32,13 +33,15 @@ def fill_spectrum_form(job: Job) -> None:
         coriolis=settings.coriolis or force_field.rotation is None,
         states=", ".join(settings.states),
         rank=settings.rank,
+        tolerance=settings.tolerance,
+        time_limit=settings.time_limit,
         **{"from": low, "to": high},
     )
 
 
 def describes(job: Job, other: Job) -> bool:
     """Whether the two agree in all that this form can set."""
-    fields = ("quality", "complete", "coriolis", "states", "rank", "transitions")
+    fields = ("quality", "complete", "coriolis", "states", "rank", "transitions", *TOLERANCE_FIELDS)
     same = all(getattr(job.settings, name) == getattr(other.settings, name) for name in fields)
     return same and job.problem == other.problem
 
@@ -60,10 +63,11 @@ def _model_controls(subject: Subject) -> None:
         "Quality",
         ["quick", "standard", "precise"],
         key=_key("quality"),
-        on_change=lambda: _put(rank=None),
+        on_change=lambda: _put(rank=None, tolerance=None, time_limit=None),
         help="A higher quality narrows the solver's error bars, and takes longer.",
         **common,
     )
+    tolerance_fields(_key(""))
     st.segmented_control(
         "Surface",
         list(_SURFACES),
@@ -127,6 +131,7 @@ def _settings(subject: Subject) -> Settings:
         states=tuple(filter(None, map(str.strip, re.split("[,;]", _get("states"))))),
         transitions=None if low is None else (low, high),
         rank=_get("rank"),
+        **tolerance_settings(_key("")),
     )
 
 

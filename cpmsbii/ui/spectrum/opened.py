@@ -10,7 +10,7 @@ from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.job import Job
 from cpmsbii.ui.common.address import addressed, set_address
 from cpmsbii.ui.common.refusals import explained_later
-from cpmsbii.ui.common.run_actions import cost_text
+from cpmsbii.ui.common.run_actions import run_cost_text
 from cpmsbii.ui.common.run_page import SPECTRUM_PAGE, address_run, is_spectrum, switch_to_page_of
 from cpmsbii.ui.common.server_state import Draft, draft_of, start, workbench
 from cpmsbii.ui.spectrum.form import fill_spectrum_form, reset_spectrum_form
@@ -70,7 +70,7 @@ def planned(job: Job | InputError) -> Draft | InputError:
 def spectrum_button(subject: Subject, draft: Draft | InputError, shown: Run | None) -> None:
     """Experimental values that were typed for the `shown` run go on to the next of the same force field."""
     if isinstance(draft, Draft):
-        st.caption(f"A run takes {cost_text(draft.cost)}", width=125, text_alignment="right")
+        st.caption(f"A run takes {run_cost_text(draft)}", width=125, text_alignment="right")
     ready = isinstance(draft, Draft)
     pressed = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=not ready)
     if not (pressed and isinstance(draft, Draft)):

@@ -49,12 +49,12 @@ def test_the_paper_scheme_gives_the_same_levels_and_sends_each_hamiltonian_once(
     problem = load("fermi-resonance").problem
 
     def hamiltonians_held():
-        held = client.run(lambda dask_worker: [name for name in dask_worker.plugins if "hamiltonian" in name])
+        held = client.run(lambda dask_worker: [name for name in dask_worker.plugins if "operator" in name])
         return [len(names) for names in held.values()]
 
     for snapshot in solve(problem, Settings("paper", **ASKED), workers=address):
         if snapshot.history and snapshot.status == "running":
-            assert hamiltonians_held() == [2, 2]  # one in modals for the rough model, and one harmonic
+            assert hamiltonians_held() == [3, 3]  # two in modals for the rough model, and one harmonic
     assert hamiltonians_held() == [0, 0]
     assert column(snapshot) == pytest.approx(column(finish(problem, scheme="paper", **ASKED)), abs=1e-6)
 

@@ -11,7 +11,7 @@ from cpmsbii import ForceField, load
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis, in_modal_basis
 from cpmsbii.engine.operator.mean_field import Model, solve_mean_field
-from cpmsbii.engine.steps.correction import Resolvent, residual_moments
+from cpmsbii.engine.steps.correction import Resolvent
 from cpmsbii.engine.steps.deflated_solve import BlockSetup, solve_at_rank
 from cpmsbii.engine.steps.filters import Filter, apply_inverse
 from cpmsbii.engine.steps.projection import EMPTY, Extension
@@ -104,19 +104,12 @@ def test_ritz_values_are_those_of_the_papers_generalised_eigenproblem():
     assert ritz.values + hamiltonian.constant == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("rank", [1, 6, 13])
-def test_residual_moments_match_the_dense_residual(rank):
-    mean_field, hamiltonian, matrix = in_modals()
-    vector, decays = random_vector(BASIS, rank, 2), Resolvent.fitted(mean_field, 3000.0).decays(mean_field)
-    moments = perform(hamiltonian, residual_moments, hamiltonian.sizes, vector, decays, 700.0, 1.0)
-    dense = as_dense(as_factors(vector, BASIS))
-    residual = matrix @ dense - (700.0 + hamiltonian.constant) * dense
-    products = [reduce(np.kron, np.split(decay, np.cumsum(BASIS)[:-1])) for decay in decays]
-    assert moments == pytest.approx(np.array(products) @ residual**2)
-
-
-def test_the_exponentials_fit_the_reciprocal():
-    resolvent, energies = Resolvent.fitted(in_modals()[0], 3000.0), np.geomspace(750, 15000, 50)
+@pytest.mark.parametrize("lowest", np.geomspace(12, 3000, 25))
+def test_the_exponentials_fit_the_reciprocal(lowest):
+    resolvent, energies = (
+        Resolvent.above(solve_mean_field(MODEL, BASIS), lowest),
+        np.geomspace(lowest, 15000, 50),
+    )
     assert np.exp(-np.outer(energies, resolvent.rates)) @ resolvent.weights == pytest.approx(
         1 / energies, rel=0.05
     )
@@ -140,12 +133,3 @@ def test_deflated_solves_approach_the_dense_solution_as_the_rank_grows():
         errors.append(np.linalg.norm(as_dense(as_factors(solved.vector, BASIS)) - expected))
     assert errors[0] > 3 * errors[1] > 300 * errors[2]
     assert errors[2] < 1e-5
-
-
-def test_populations_are_the_diagonal_of_the_reduced_density():
-    vector = random_vector(BASIS, 4, 3)
-    dense = as_dense(as_factors(vector, BASIS)).reshape(BASIS)
-    populations = vector.populations(np.cumsum([0, *BASIS]), np.tile(np.eye(9), (4, 1, 1)))
-    for mode, size in enumerate(BASIS):
-        expected = (np.moveaxis(dense, mode, 0).reshape(size, -1) ** 2).sum(axis=1) / (dense**2).sum()
-        assert populations[mode, :size] == pytest.approx(expected)

@@ -31,7 +31,7 @@ def supply_what_is_lacking(
 
     narrow = lacking_modes(result.modal_errors, np.maximum(final, negligible / 10))
     state.widen(narrow)
-    new_states = _new_states(state, modal_basis, result, negligible * (5 if state.on_last_block else 1))
+    new_states = _new_states(state, modal_basis, result, _is_detuned(plan, state, result, negligible))
     if len(new_states):
         state.add_start_states(new_states, np.full(len(new_states), state.cap))
         modal_basis = replace(modal_basis, survey=None)
@@ -39,26 +39,33 @@ def supply_what_is_lacking(
         highest = state.quanta.max(axis=0)
         # No basis makes a large-amplitude level right, and it would ask for ever more.
         errors = result.basis_errors * ~(result.large_amplitude & plan.surface.completed)[:, None]
-        if larger := _larger_basis(plan, modal_basis.mean_field, errors, final, highest, result.top):
+        if larger := _larger_basis(plan, modal_basis, errors, final, highest, result.top):
             if modal_basis.hole is None:
                 state.safe_basis = state.basis
             state.change_basis(modal_basis.mean_field, larger, all_active=plan.surface.completed)
-            return ModalBasis.of(larger, plan.find_hole(larger.basis, plan.window[1]))
+            return ModalBasis.of(plan, larger, plan.find_hole(larger.basis, plan.window[1]))
     return modal_basis if narrow.any() or len(new_states) else None
 
 
+def _is_detuned(plan: Plan, state: AdaptiveState, result: BlockResult, negligible: float) -> bool:
+    """Whether more start states would cut an error that no rank removes, and that matters."""
+    errors, others = result.spectrum.shift_errors[result.wanted], result.spectrum.rank_errors[result.wanted]
+    if tolerance := plan.settings.tolerance:
+        return bool((errors > np.maximum(tolerance / 2, others)).any())
+    least = negligible * (5 if state.on_last_block else 1)
+    worthwhile = len(state.quanta) < state.most_states // 2 and state.repeats < 2
+    return worthwhile and bool(
+        (errors > np.maximum(least, 10 * others + result.basis_errors.sum(axis=1))).any()
+    )
+
+
 def _new_states(
-    state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult, tolerance: float
+    state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult, detuned: bool
 ) -> Integers:
-    """The missing states; and, where no rank would remove the error, the next few, which widen Π's gap."""
+    """The missing states; and, if `detuned`, the next few, which widen Π's gap."""
     assert modal_basis.survey
     room, chosen = state.most_states - len(state.quanta), result.missing
-    errors, others = (
-        result.spectrum.shift_errors[result.wanted],
-        result.spectrum.rank_errors[result.wanted],
-    )
-    detuned = (errors > np.maximum(tolerance, 10 * others + result.basis_errors.sum(axis=1))).any()
-    if detuned and len(state.quanta) < state.most_states // 2 and state.repeats < 2:
+    if detuned:
         chosen = without_known(
             np.vstack([chosen, modal_basis.survey.neighbours[: 4 + len(state.quanta) // 4]]), state.quanta
         )
@@ -69,7 +76,7 @@ def _new_states(
 
 def _larger_basis(
     plan: Plan,
-    mean_field: MeanField,
+    modal_basis: ModalBasis,
     errors: Floats,
     final_uncertainties: Floats,
     highest_quanta: Integers,
@@ -79,6 +86,7 @@ def _larger_basis(
 
     A small error is left alone rather than cured at the price of a new hole; a notable one is not.
     """
+    mean_field = modal_basis.mean_field
     model, basis = mean_field.model, np.array(mean_field.basis)
     for floor, share, may_open_hole in ((NEGLIGIBLE_ERROR, 0.2, False), (NOTABLE_ERROR / 2, 0.5, True)):
         tolerances = np.maximum(share * final_uncertainties, floor * model.mean_frequency)
@@ -87,7 +95,7 @@ def _larger_basis(
             return None
         for steps in (np.maximum(2, basis // 4), 1):
             sizes = tuple(np.minimum(basis + lacking * steps, MAX_BASIS).tolist())
-            if may_open_hole or plan.find_hole(sizes, top) is None:
+            if may_open_hole or not (modal_basis.hole or plan.find_hole(sizes, top)):
                 larger = solve_mean_field(model, sizes)
                 if not fallen_modes(larger, highest_quanta) and _same_well(mean_field, larger):
                     return larger

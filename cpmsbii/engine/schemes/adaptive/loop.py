@@ -1,6 +1,8 @@
 """The outer loop of the adaptive scheme."""
 
-from copy import copy
+from dataclasses import replace
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,67 +14,104 @@ from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.configurations import start_count
 from cpmsbii.engine.operator.mean_field import solve_mean_field
 from cpmsbii.engine.plan import Plan
-from cpmsbii.engine.schemes.adaptive.block_result import BlockResult, project_and_correct
+from cpmsbii.engine.schemes.adaptive.block_result import BlockResult, project_and_correct, wanted_levels
 from cpmsbii.engine.schemes.adaptive.growth import supply_what_is_lacking
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.report import publish_levels, verdict_on
 from cpmsbii.engine.schemes.adaptive.saved import saved_arrays, saved_state
-from cpmsbii.engine.schemes.adaptive.start_states import survey_neighbours, with_degenerate_partners
+from cpmsbii.engine.schemes.adaptive.start_states import Surveying, with_degenerate_partners
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.schemes.adaptive.workload import block_seconds
 from cpmsbii.engine.settings import MAX_SHIFTS
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.steps.deflated_solve import LARGEST_NORMS, BlockSetup, Solved, solve_at_rank
 from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.ladder import block_solves, ranks_with_warm_up, refined_ranks, stage_text
-from cpmsbii.engine.steps.task_costs import TaskCosts
+from cpmsbii.engine.steps.ladder import ranks_with_warm_up, refined_ranks, stage_text, useful_rank
+from cpmsbii.engine.steps.projection import alike
+from cpmsbii.engine.steps.tolerance import Pursuit
 
 _LEAST_START_WEIGHT = 0.2
 _CONVERGED = 1e-8  # a vector whose correction is below this many mean frequencies needs no more rank
+_MISLEADING = 0.04  # in mean frequencies
+_TRUSTED_BLOCK = 2  # before it, the bars rest on the warm-up alone
+
+
+class _Examined(NamedTuple):
+    """A block's result, with the state and the basis that it came from."""
+
+    state: AdaptiveState
+    modal_basis: ModalBasis
+    result: BlockResult
 
 
 class AdaptiveRun:
     def __init__(self, plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> None:
         self._plan, self._monitor, self._checkpoint = plan, monitor, checkpoint
+        self._last: _Examined | None = None
         if saved := checkpoint.load():
             self._state = self._resume(saved)
             self._modal_basis = self._modal_basis_of(self._state.basis)
         else:
             self._begin(np.array(plan.basis), may_grow=plan.problem.basis is None)
+        self._pursuit = Pursuit(plan, monitor, bool(saved)) if plan.settings.tolerance else None
 
     def run(self) -> Live[None]:
         try:
             yield from self._climb_ladder()
         except notices.Collapse:
-            if np.array_equal(self._state.basis, self._state.safe_basis):
+            if self._pursuit and self._last and self._last.state.block >= _TRUSTED_BLOCK:
+                yield self._end_on(self._last)
+                self._pursuit.shortfall = "hole"
+            elif np.array_equal(self._state.basis, self._state.safe_basis):
                 raise
-            # A basis that is too small, and says so, serves better than one that reaches into a hole.
-            self._begin(self._state.safe_basis, may_grow=False)
-            yield from self._climb_ladder()
+            else:
+                # A basis that is too small, and says so, serves better than one that reaches into a hole.
+                self._begin(self._state.safe_basis, may_grow=False)
+                yield from self._climb_ladder()
+        if self._pursuit:
+            bars = [
+                (level.uncertainty, level.transition_uncertainty) for level in self._monitor.snapshot.levels
+            ]
+            self._pursuit.report("Every error bar", float(np.array(bars).max(initial=0.0)))
 
     def _climb_ladder(self) -> Live[None]:
         plan, monitor, state = self._plan, self._monitor, self._state
+        if state.block == 0:
+            yield from self._warm_up()
         while state.block < len(state.ranks):
-            modal_basis = self._modal_basis
+            modal_basis, whole = self._modal_basis, not state.solved.any()
             monitor.expect(self._remaining_seconds())
-            if modal_basis.survey is None:
-                stage = self._stage("looking for lost levels")
-                modal_basis.survey = yield from survey_neighbours(
-                    monitor, stage, modal_basis.mean_field, modal_basis.hamiltonian, state.quanta
-                )
+            surveying = None if modal_basis.survey else self._start_survey()
             yield from self._solve_vectors()
-            result = yield from project_and_correct(
-                monitor, self._stage("projecting and correcting"), plan, state, modal_basis
-            )
+            if surveying:
+                modal_basis.survey = yield from surveying.result(self._stage("looking for lost levels"))
+            stage = self._stage("projecting and correcting")
+            result = yield from project_and_correct(monitor, stage, plan, state, modal_basis)
             self._check_for_collapse(result)
-            examined = copy(state)
-            self._prepare_next_block(result)
-            if examined.block > 0:
-                verdict = verdict_on(
-                    plan, examined, modal_basis, result, final=state.block == len(state.ranks)
-                )
-                yield publish_levels(monitor, plan, examined, modal_basis, result, verdict)
-            if state.block > 1:
-                self.save()
+            if state.blocks_run == 0 and self._was_misled(result):
+                continue
+            examined = _Examined(
+                replace(state, vectors=list(state.vectors), shifts=state.shifts.copy()), modal_basis, result
+            )
+            self._take_in(result)
+            self._prepare_next_block(result, whole)
+            yield self._publish(examined, final=state.block == len(state.ranks))
+            self._last = examined
+            self.save()
+
+    def _publish(self, examined: _Examined, final: bool) -> Snapshot:
+        verdict = verdict_on(self._plan, *examined, final)
+        return publish_levels(self._monitor, self._plan, *examined, verdict)
+
+    def _end_on(self, examined: _Examined) -> Snapshot:
+        """Go back to a block that was sound, and make it the last."""
+        snapshot = self._publish(examined, final=True)
+        self._state, self._modal_basis, result = examined
+        self._take_in(result)
+        self._state.block += 1
+        self._state.ranks = self._state.ranks[: self._state.block]
+        self.save()
+        return snapshot
 
     def save(self) -> None:
         self._checkpoint.save(self._monitor.update(), self._state.vectors, saved_arrays(self._state))
@@ -86,6 +125,7 @@ class AdaptiveRun:
         stop = plan.first_level + plan.levels
         most = min(3 * max(count, start_count(stop)) + 60, MAX_SHIFTS)
         quanta = with_degenerate_partners(plan.mean_field, plan.candidates[:count], plan.candidates, most)
+        self._last = None
         self._state = AdaptiveState(
             basis=basis,
             basis_may_grow=may_grow,
@@ -96,6 +136,7 @@ class AdaptiveRun:
             ground=float(plan.estimates[0]),
             cap=float(plan.estimates[min(stop, len(quanta)) - 1]),
             ranks=ranks_with_warm_up(rank, blocks),
+            background=plan.background,
         )
         diagonal = self._modal_basis.mean_field.diagonal(quanta)
         self._state.add_start_states(quanta, diagonal - diagonal.min() + self._state.ground)
@@ -105,64 +146,85 @@ class AdaptiveRun:
     def _modal_basis_of(self, basis: Integers) -> ModalBasis:
         plan, sizes = self._plan, tuple(basis.tolist())
         if sizes == plan.basis:
-            return ModalBasis.of(plan.mean_field, plan.hole)
-        return ModalBasis.of(solve_mean_field(plan.model, sizes), plan.find_hole(sizes, plan.window[1]))
+            return ModalBasis.of(plan, plan.mean_field, plan.hole)
+        return ModalBasis.of(plan, solve_mean_field(plan.model, sizes), plan.find_hole(sizes, plan.window[1]))
 
     def _resume(self, saved: Saved) -> AdaptiveState:
         state = saved_state(saved.vectors, saved.arrays)
         self._monitor.continue_from(saved.snapshot)
         (rank, _, blocks, _), reached = self._plan.parameters, int(state.ranks[-1])
-        if rank > reached:
+        if self._plan.settings.tolerance:
+            if state.block == len(state.ranks):  # look at the last block again, to see what it needs
+                state.block, state.solved[:] = state.block - 1, True
+        elif rank > reached:
             state.ranks, state.repeats = refined_ranks(state.ranks, rank, blocks), 0
+            state.given_ranks = state.given_ranks[:0]
         return state
 
     def _stage(self, activity: str) -> str:
         return stage_text(self._state.ranks, self._state.block, activity)
 
     def _remaining_seconds(self) -> float:
-        state, costs = self._state, TaskCosts.of(self._plan.model.chain, self._state.active)
-        correcting = TaskCosts.of(self._plan.correction_chain, state.active)
-        inverses, sweeps = self._plan.parameters[1], self._plan.settings.sweeps
-        return sum(
-            block_seconds(
-                costs, correcting, state.vector_ranks(block), sweeps * block_solves(inverses, block)
-            )
-            for block in range(state.block, len(state.ranks))
+        state = self._state
+        blocks = range(max(state.block, 1), len(state.ranks))
+        return sum(self._block_seconds(np.array(state.vector_ranks(block))) for block in blocks)
+
+    def _block_seconds(self, ranks: Integers) -> float:
+        return block_seconds(self._plan, self._state.active, ranks.tolist())
+
+    def _warm_up(self) -> Live[None]:
+        """The start states alone, with their second order, stand for a block before the first."""
+        state, modal_basis = self._state, self._modal_basis
+        self._monitor.expect(self._remaining_seconds())
+        modal_basis.survey = yield from self._start_survey().result(self._stage("surveying"))
+        model, own = modal_basis.survey.model, slice(len(state.quanta))
+        state.last_variational = np.linalg.eigvalsh(model.bare[own, own]) + model.constant
+        energies, rotation = np.linalg.eigh(model.matrix[own, own])
+        state.last_correction, state.last_energies = energies - state.last_variational, energies
+        state.last_sizes = -model.lowering[own] @ rotation**2
+        wanted = wanted_levels(self._plan, energies)
+        state.ground, state.cap = float(energies[0]), float(energies[max(wanted.stop, 1) - 1])
+        state.importance = (rotation[:, wanted] ** 2).sum(axis=1)
+        state.importance[0], state.shifts, state.block = 1.0, np.diag(model.matrix)[own].copy(), 1
+
+    def _was_misled(self, result: BlockResult) -> bool:
+        """Under strong coupling second order overshoots, and the first block is done again."""
+        state, energies = self._state, result.spectrum.energies
+        if abs(energies[0] - state.ground) < _MISLEADING * self._plan.model.mean_frequency:
+            return False
+        state.ground, state.cap = float(energies[0]), float(energies[max(result.wanted.stop, 1) - 1])
+        state.solved, state.blocks_run = np.zeros_like(state.solved), 1
+        return True
+
+    def _start_survey(self) -> Surveying:
+        modal_basis, costs = self._modal_basis, self._plan.correction_costs(self._state.basis)
+        return Surveying(
+            self._monitor, modal_basis.mean_field, modal_basis.squared, costs, self._state.quanta
         )
 
     def _solve_vectors(self) -> Live[None]:
-        state, settings, model = self._state, self._plan.settings, self._plan.model
-        solves, costs = (
-            block_solves(self._plan.parameters[1], state.block),
-            TaskCosts.of(model.chain, state.active),
-        )
-        seed = (settings.seed, state.blocks_run)
-        setup = BlockSetup(
-            state.quanta,
-            state.active,
-            state.ground,
-            state.cap,
-            model.mean_frequency,
-            solves,
-            settings.sweeps,
-            seed,
-            LARGEST_NORMS[self._plan.surface.kind],
-        )
-        targets, ranks, tasks = np.flatnonzero(~state.solved).tolist(), state.vector_ranks(state.block), []
-        seconds_by_rank = {
-            rank: settings.sweeps * costs.deflated_sweep(rank, len(ranks)) for rank in set(ranks)
-        }
-        for target in targets:
-            seconds = seconds_by_rank[ranks[target]]
-            arguments = (
-                setup,
-                target,
-                state.vectors[target],
-                ranks[target],
-                float(state.shifts[target]),
-                seconds,
+        state, plan, settings = self._state, self._plan, self._plan.settings
+        solves, costs = plan.parameters[1], plan.costs(state.active)
+        ranks, targets, tasks = state.vector_ranks(state.block), [], []
+        for members in alike(self._modal_basis.mean_field.mirrors.characters(state.quanta)):
+            setup = BlockSetup(
+                state.quanta[members],
+                state.active,
+                state.ground,
+                state.cap,
+                plan.model.mean_frequency,
+                solves,
+                settings.sweeps,
+                (settings.seed, state.blocks_run * MAX_SHIFTS + int(members[0])),
+                LARGEST_NORMS[plan.surface.kind],
             )
-            tasks.append(Task(solve_at_rank, arguments, solves * seconds))
+            sweep_seconds = cache(partial(costs.deflated_sweep, states=len(members)))
+            for place in np.flatnonzero(~state.solved[members]).tolist():
+                target = int(members[place])
+                seconds, shift = settings.sweeps * sweep_seconds(ranks[target]), float(state.shifts[target])
+                arguments = (setup, place, state.vectors[target], ranks[target], shift, seconds)
+                targets.append(target)
+                tasks.append(Task(solve_at_rank, arguments, solves * seconds))
 
         def keep(position: int, solved: Solved) -> None:
             if solved.vector is None:
@@ -188,10 +250,9 @@ class AdaptiveRun:
         hole = self._modal_basis.hole or self._plan.find_hole(mean_field.basis, np.inf)
         return notices.collapse(mean_field, hole.modes if hole else [])
 
-    def _prepare_next_block(self, result: BlockResult) -> None:
-        """Go on; but where the last block shows that something is lacking, supply it and repeat."""
+    def _take_in(self, result: BlockResult) -> None:
         state, spectrum = self._state, result.spectrum
-        energies, slack = spectrum.energies, 2 * spectrum.uncertainties
+        energies, slack = spectrum.energies, 3 * spectrum.uncertainties
         low = -np.inf if self._plan.settings.levels else self._plan.window_at(energies[0])[0]
         relevant = (energies + slack >= low) & (energies - slack <= result.top)
         relevant[0] = True
@@ -199,13 +260,25 @@ class AdaptiveRun:
         state.importance = spectrum.shares[:, relevant].sum(axis=1) * np.minimum(room_to_gain, 1.0)
         state.ground, state.cap = float(energies[0]), float(energies[max(result.wanted.stop, 1) - 1])
         state.last_variational, state.last_correction = spectrum.variational, spectrum.correction
-        state.last_energies, state.coefficients = energies, spectrum.coefficients
-        state.scale, state.doubt = spectrum.scale, spectrum.doubt
-        state.solved[:] = False
-        state.blocks_run += 1
-        changed = (
-            supply_what_is_lacking(self._plan, state, self._modal_basis, result) if state.may_go_on else None
+        state.last_sizes, state.strays, state.calibration = (
+            spectrum.sizes,
+            spectrum.strays,
+            spectrum.calibration,
         )
+        state.last_energies, state.coefficients = energies, spectrum.coefficients
+        state.solved = np.zeros_like(state.solved)
+        state.blocks_run += 1
+
+    def _prepare_next_block(self, result: BlockResult, timed: bool) -> None:
+        """Go on; but where the last block shows that something is lacking, supply it and repeat."""
+        plan, state, pursuit = self._plan, self._state, self._pursuit
+        if pursuit and state.on_last_block:
+            ranks, useful = np.array([vector.rank for vector in state.vectors]), useful_rank(state.active)
+            higher = pursuit.next_ranks(result.needs, ranks, useful, self._block_seconds, timed)
+            if higher is not None:
+                state.ranks, state.repeats = np.append(state.ranks, max(higher[1:], default=higher[0])), 0
+            state.given_ranks = ranks if higher is None else higher
+        changed = supply_what_is_lacking(plan, state, self._modal_basis, result) if state.may_go_on else None
         self._modal_basis = changed or self._modal_basis
         if changed and state.on_last_block:
             state.repeats += 1

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian, in_modal_basis
 from cpmsbii.engine.operator.holes import Hole
 from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.operator.squared import Squared, squared_in_modal_basis
+from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.start_states import Survey
 
 
@@ -14,9 +16,13 @@ class ModalBasis:
 
     mean_field: MeanField
     hamiltonian: Hamiltonian
+    squared: Squared
     hole: Hole | None
     survey: Survey | None = None
 
     @classmethod
-    def of(cls, mean_field: MeanField, hole: Hole | None) -> "ModalBasis":
-        return cls(mean_field, in_modal_basis(mean_field), hole)
+    def of(cls, plan: Plan, mean_field: MeanField, hole: Hole | None) -> "ModalBasis":
+        hamiltonian = in_modal_basis(mean_field)
+        return cls(
+            mean_field, hamiltonian, squared_in_modal_basis(mean_field, hamiltonian, plan.sketch), hole
+        )

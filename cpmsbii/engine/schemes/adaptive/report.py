@@ -30,6 +30,7 @@ def verdict_on(
         start_weights=weights.sum(axis=0),
         drops=modal_basis.mean_field.diagonal(state.quanta) @ weights / weights.sum(axis=0)
         - spectrum.energies[:stop],
+        transitions=spectrum.energies[:stop] - spectrum.energies[0],
         bars=spectrum.uncertainties[:stop],
         basis_errors=np.pad(result.basis_errors, ((first, 0), (0, 0))),
     )
@@ -58,10 +59,12 @@ def publish_levels(
         variational=tuple(spectrum.variational[wanted].tolist()),
         uncertainties=tuple(spectrum.uncertainties[wanted].tolist()),
         zero_point_energy=float(spectrum.energies[0]),
+        transition_uncertainties=tuple(spectrum.transition_uncertainties[wanted].tolist()),
     )
     assigned = assign_labels(result.configurations, result.weights, plan.model.force_field.mode_names)
     species = plan.species_of(result.configurations, result.weights)
     return monitor.update(
+        settings=plan.settings_at(state.ranks[: state.block + 1]),
         basis=modal_basis.mean_field.basis,
         window=plan.settings.absolute_window(step.zero_point_energy)
         or (min(plan.window[0], step.zero_point_energy), result.top),
@@ -74,6 +77,7 @@ def publish_levels(
                 *assignment,
                 symmetry=species[at],
                 large_amplitude=bool(result.large_amplitude[at]),
+                transition_uncertainty=step.transition_uncertainties[at],
             )
             for at, assignment in enumerate(assigned)
         ),

@@ -2,8 +2,20 @@
 
 from typing import Any
 
+import numpy as np
+
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
+from cpmsbii.engine.steps.calibration import Calibration
 from cpmsbii.engine.steps.tensor import CPVector
+
+# Before, the doubt held the scatter too, and the ground state had the same rank as the others.
+_ADDED_IN_VERSION_3: dict[str, Any] = {
+    "scatter": 0.0,
+    "background": np.inf,
+    "given_ranks": np.zeros(0, int),
+    "last_sizes": np.zeros(0),
+    "strays": np.zeros(0),
+}
 
 
 def saved_arrays(state: AdaptiveState) -> dict[str, Any]:
@@ -24,8 +36,13 @@ def saved_arrays(state: AdaptiveState) -> dict[str, Any]:
         "rung": state.block,
         "passes": state.blocks_run,
         "repeats": state.repeats,
-        "scale": state.scale,
-        "doubt": state.doubt,
+        "scale": state.calibration.scale,
+        "doubt": state.calibration.doubt,
+        "scatter": state.calibration.scatter,
+        "background": state.background,
+        "given_ranks": state.given_ranks,
+        "last_sizes": state.last_sizes,
+        "strays": state.strays,
         "last_variational": state.last_variational,
         "last_correction": state.last_correction,
         "last_energies": state.last_energies,
@@ -34,6 +51,7 @@ def saved_arrays(state: AdaptiveState) -> dict[str, Any]:
 
 
 def saved_state(vectors: list[CPVector], arrays: dict[str, Any]) -> AdaptiveState:
+    arrays = _ADDED_IN_VERSION_3 | arrays
     return AdaptiveState(
         vectors=vectors,
         basis=arrays["basis"],
@@ -52,8 +70,11 @@ def saved_state(vectors: list[CPVector], arrays: dict[str, Any]) -> AdaptiveStat
         block=int(arrays["rung"]),
         blocks_run=int(arrays["passes"]),
         repeats=int(arrays["repeats"]),
-        scale=float(arrays["scale"]),
-        doubt=float(arrays["doubt"]),
+        calibration=Calibration(float(arrays["scale"]), float(arrays["doubt"]), float(arrays["scatter"])),
+        background=float(arrays["background"]),
+        given_ranks=arrays["given_ranks"],
+        last_sizes=arrays["last_sizes"],
+        strays=arrays["strays"],
         last_variational=arrays["last_variational"],
         last_correction=arrays["last_correction"],
         last_energies=arrays["last_energies"],

@@ -2,21 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from cpmsbii.arrays import Floats
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
-from cpmsbii.engine.steps.calibration import Calibration, calibrated
-from cpmsbii.engine.steps.projection import Projection, Ritz
+from cpmsbii.engine.steps.asymmetry import DRESSING_DOUBT
+from cpmsbii.engine.steps.calibration import Calibration, Progress, calibrated
+from cpmsbii.engine.steps.projection import Projection, Ritz, alike
 from cpmsbii.engine.steps.tensor import CPVector
 
-# The error bar. Set on the presets, ethylene oxide, naphthalene and small random fields, so that nine errors
-# in ten lie within it; the tests check that on other random fields.
-_SHIFT_ERROR_FACTOR = 2
-_ROUNDING = 1e-12
-_HIGHER_ORDERS = 0.5  # the doubt in a correction as large as a mean frequency
+# Set on small random fields, whose shift errors are 0.4 to 1 times the estimate, and on HCN and HSS.
+_SHIFT_ERROR_TAKEN, _SHIFT_ERROR_LEFT = 0.42, 0.75
+_SHIFT_ERROR_CLEAR = 4
+_ROUNDING = 1e-11
 _LEAST_DISTANCE = 1e-3  # as a share of the spectrum's span
 
 
@@ -26,12 +27,15 @@ class Spectrum:
 
     variational: Floats
     vector_corrections: Floats  # δ, one for each vector
-    correction: Floats  # before scaling
-    scale: float
-    doubt: float
+    correction: Floats  # before scaling: what it moves the sorted list by, and each level's own
+    sizes: Floats
+    calibration: Calibration
+    strays: Floats
     energies: Floats
     rank_errors: Floats
+    transition_rank_errors: Floats
     shift_errors: Floats
+    floors: Floats  # the part of the bars that no rank removes
     coefficients: Floats  # on the start states, then the vectors
     amplitudes: Floats  # overlaps with the start states
     shares: Floats  # how much of each vector a level holds
@@ -39,7 +43,21 @@ class Spectrum:
 
     @property
     def uncertainties(self) -> Floats:
-        return self.rank_errors + _SHIFT_ERROR_FACTOR * self.shift_errors + _ROUNDING * np.abs(self.energies)
+        return np.hypot(self.rank_errors, self.floors)
+
+    @property
+    def transition_uncertainties(self) -> Floats:
+        return np.append(0.0, np.hypot(self.transition_rank_errors, self.floors + self.floors[0])[1:])
+
+
+class _Levels(NamedTuple):
+    """The Ritz vectors, before any correction. `mixing` is how each is made of the vectors."""
+
+    values: Floats
+    coefficients: Floats
+    mixing: Floats
+    shift_errors: Floats
+    dropped: int
 
 
 def extract_spectrum(
@@ -52,48 +70,89 @@ def extract_spectrum(
 ) -> Spectrum:
     """`projection` is on `basis`: the start states, then their vectors."""
     assert modal_basis.survey
-    count, constant, leakage = len(corrections), modal_basis.hamiltonian.constant, modal_basis.survey.leakage
-    whole = projection.ritz(basis)
-    ritz = Ritz(whole.values[:count], whole.coefficients[:, :count], whole.dropped)
-    variational = ritz.values + constant
-    amplitudes = projection.overlap[:count] @ ritz.coefficients
-    mixing = np.linalg.lstsq(projection.overlap[:count, count:], amplitudes)[0]
+    levels, asymmetry = _ritz_levels(projection, basis, modal_basis, state), modal_basis.survey.asymmetry
+    amplitudes = projection.overlap[: len(corrections)] @ levels.coefficients
+    variational, mixing = levels.values + modal_basis.hamiltonian.constant, levels.mixing
     # Resonant vectors lie too high by different amounts, so correct first and diagonalise afterwards.
-    lowering = mixing.T @ (corrections[:, None] * mixing)
-    correction = np.linalg.eigvalsh(np.diag(ritz.values) + lowering) - ritz.values
-    scale, doubt = _calibrate(state, variational, correction, wanted)
-    values, rotation = np.linalg.eigh(np.diag(ritz.values) + scale * lowering)
-    shares = (mixing @ rotation) ** 2
-    # At low rank the first estimate is too high; the error is seldom more than the start states have gained.
-    alone = projection.within(slice(count, None)).ritz(basis[count:]).values
-    gained = np.abs(np.pad(alone, (0, count - len(alone)), constant_values=np.inf) - ritz.values)
-    shift_errors = np.minimum(_shift_errors(projection, ritz, leakage, state.shifts - constant), gained)
-    # A correction that nears a quantum in size leaves more to higher orders.
-    sizes = -corrections @ shares
+    values, rotation = np.linalg.eigh(np.diag(levels.values) + mixing.T * corrections @ mixing)
+    correction, sizes = values - levels.values, -corrections @ (mixing @ rotation) ** 2
+    calibration, strays = _calibrate(state, variational + correction, sizes, wanted)
+    # While the rank's error is the larger, the estimate of the shifts' counts some of it again.
+    clear = levels.shift_errors / (
+        levels.shift_errors - _SHIFT_ERROR_CLEAR * corrections @ mixing**2 + 1e-300
+    )
+    matrix = np.diag(levels.values - _SHIFT_ERROR_TAKEN * clear * levels.shift_errors)
+    matrix += mixing.T * (calibration.scale * corrections) @ mixing
+    values, rotation = np.linalg.eigh(matrix + amplitudes.T @ asymmetry.matrix @ amplitudes)
+    moved = values - np.linalg.eigvalsh(matrix) if asymmetry.doubt else 0.0
+    shares, shift_errors = (mixing @ rotation) ** 2, levels.shift_errors @ rotation**2
+    energies = values + modal_basis.hamiltonian.constant
+    floors = _SHIFT_ERROR_LEFT * shift_errors + DRESSING_DOUBT * np.abs(moved) + asymmetry.doubt
+    # The asymmetric terms may push a level above its Ritz value, which does not know them.
+    variational += (1 + DRESSING_DOUBT) * np.maximum(moved, 0.0)
     return Spectrum(
         variational,
         corrections,
-        correction,
-        scale,
-        doubt,
-        np.minimum(values + constant, variational),
-        sizes
-        * (doubt + _HIGHER_ORDERS * np.minimum(sizes / modal_basis.mean_field.model.mean_frequency, 1.0)),
-        shift_errors @ rotation**2,
-        ritz.coefficients @ rotation,
+        correction - (variational - levels.values - modal_basis.hamiltonian.constant),
+        sizes,
+        calibration,
+        strays,
+        np.minimum(energies, variational),
+        *calibration.bars(-corrections @ shares, strays, modal_basis.mean_field.model.mean_frequency),
+        shift_errors,
+        floors + _ROUNDING * np.abs(energies),
+        levels.coefficients @ rotation,
         amplitudes @ rotation,
         shares,
-        ritz.dropped,
+        levels.dropped,
     )
 
 
-def _calibrate(state: AdaptiveState, variational: Floats, correction: Floats, wanted: slice) -> Calibration:
-    levels = slice(wanted.start, min(wanted.stop, len(state.last_variational)))
-    gained, before = (
-        state.last_variational[levels] - variational[levels],
-        Calibration(state.scale, state.doubt),
+def _ritz_levels(
+    projection: Projection, basis: Sequence[CPVector], modal_basis: ModalBasis, state: AdaptiveState
+) -> _Levels:
+    """Species by species, and then in order of energy."""
+    assert modal_basis.survey
+    count, shifts, dropped = len(state.quanta), state.shifts - modal_basis.hamiltonian.constant, 0
+    values, errors = np.empty((2, count))
+    coefficients, mixing = np.zeros((2 * count, count)), np.zeros((count, count))
+    for members in alike(modal_basis.mean_field.mirrors.characters(state.quanta)):
+        size, rows = len(members), np.append(members, members + count)
+        own, vectors = projection.within(rows), [basis[row] for row in rows]
+        whole = own.ritz(vectors)
+        ritz = Ritz(whole.values[:size], whole.coefficients[:, :size], whole.dropped)
+        values[members], coefficients[np.ix_(rows, members)] = ritz.values, ritz.coefficients
+        on_starts = own.overlap[:size] @ ritz.coefficients
+        mixing[np.ix_(members, members)] = np.linalg.lstsq(own.overlap[:size, size:], on_starts)[0]
+        # At low rank the estimate is too high; the error is seldom more than the start states have gained.
+        alone = own.within(np.arange(size, 2 * size)).ritz(vectors[size:]).values
+        gained = np.abs(np.append(alone, np.full(size - len(alone), np.inf)) - ritz.values)
+        leakage = modal_basis.survey.leakage[np.ix_(members, members)]
+        errors[members] = np.minimum(_shift_errors(own, ritz, leakage, shifts[members]), gained)
+        dropped += ritz.dropped
+    order = np.argsort(values, kind="stable")
+    return _Levels(values[order], coefficients[:, order], mixing[:, order], errors[order], dropped)
+
+
+def _calibrate(
+    state: AdaptiveState, corrected: Floats, sizes: Floats, wanted: slice
+) -> tuple[Calibration, Floats]:
+    """Also by how much each level strays from it; a level that gained too little to tell strays as before."""
+    known, first = len(state.last_variational), state.block == 1 and not state.repeats
+    before = state.last_sizes if len(state.last_sizes) else -state.last_correction
+    progress = Progress(
+        state.last_variational + state.last_correction - corrected[:known], before, sizes[:known]
     )
-    return calibrated(before, gained, state.last_correction[levels], correction[levels], state.block == 1)
+    # The ground state has a rank of its own, and speaks only where it is alone.
+    judged = slice(max(wanted.start, wanted.stop > 1), wanted.stop)
+    calibration, strays = (
+        calibrated(state.calibration, progress.where(judged), first, state.background),
+        np.zeros(len(sizes)),
+    )
+    if not first:
+        strays[: len(state.strays)] = state.strays * ~progress.measurable[: len(state.strays)]
+        strays[:known] = np.maximum(strays[:known], progress.strays(calibration.scale))
+    return calibration, strays
 
 
 def _shift_errors(projection: Projection, ritz: Ritz, leakage: Floats, shifts: Floats) -> Floats:

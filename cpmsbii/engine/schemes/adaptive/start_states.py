@@ -8,10 +8,11 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.operator.configurations import lowest_configurations, without_known
-from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.operator.squared import Squared
+from cpmsbii.engine.steps.asymmetry import Asymmetry, asymmetry_among
 from cpmsbii.engine.steps.correction import pair_task
-from cpmsbii.engine.steps.rough_model import RoughModel, rough_model
+from cpmsbii.engine.steps.rough_model import RoughModel, RoughModelling
 from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
 
@@ -41,6 +42,7 @@ class Survey:
     neighbours: Integers
     model: RoughModel
     leakage: Floats
+    asymmetry: Asymmetry
 
     def intruders(self, energies: Floats, top: float, mean_frequency: float, cautious: bool) -> Integers:
         """Neighbours that could give a level below `top`, to judge by how far off the model is elsewhere."""
@@ -77,21 +79,31 @@ class Survey:
         return np.linalg.eigvalsh(self.model.bare + _WEIGHTS[:, None, None] * np.diag(self.model.lowering))
 
 
-def survey_neighbours(
-    monitor: Monitor, stage: str, mean_field: MeanField, hamiltonian: Hamiltonian, starts: Integers
-) -> Live[Survey]:
-    count = len(starts)
-    neighbours = without_known(
-        lowest_configurations(mean_field.ladders, count + min(count, 300) + 40), starts
-    )
-    model = yield from rough_model(monitor, stage, mean_field, hamiltonian, np.vstack([starts, neighbours]))
-    factors = CPVector.joined([CPVector.product(row, hamiltonian.offsets) for row in starts]).factors
-    costs, triangle = TaskCosts.of(mean_field.model.chain, hamiltonian.sizes), np.tril_indices(count)
-    parts = np.array_split(np.column_stack(triangle), min(count, _SQUARE_TASKS))
-    tasks = [pair_task(factors, pairs, np.ones((1, len(factors))), costs) for pairs in parts]
-    square = np.zeros((count, count))
-    square[triangle] = square.T[triangle] = np.vstack((yield from monitor.run(stage, hamiltonian, tasks)))[
-        :, 0
-    ]
-    inside = model.bare[:count, :count]
-    return Survey(neighbours, model, square - inside @ inside)
+class Surveying:
+    """Its tasks start at once, and run beside whatever follows."""
+
+    def __init__(
+        self, monitor: Monitor, mean_field: MeanField, squared: Squared, costs: TaskCosts, starts: Integers
+    ) -> None:
+        self._monitor, self._mean_field, self._starts = monitor, mean_field, starts
+        lowest = lowest_configurations(mean_field.ladders, len(starts) + min(len(starts), 300) + 40)
+        self._neighbours = without_known(lowest, starts)
+        quanta, species = np.vstack([starts, self._neighbours]), mean_field.mirrors.species(starts)
+        self._modelling = RoughModelling(monitor, mean_field, squared, costs, quanta)
+        self._pairs = np.argwhere(np.tril(species[:, None] == species))
+        factors = CPVector.products(starts, squared.hamiltonian.offsets).factors
+        parts = np.array_split(self._pairs, min(len(starts), _SQUARE_TASKS))
+        tasks = [pair_task(factors, pairs, np.ones((1, len(factors))), costs) for pairs in parts]
+        self._squares = monitor.start(squared, tasks)
+
+    def result(self, stage: str) -> Live[Survey]:
+        model, count, (rows, columns) = (
+            (yield from self._modelling.result(stage)),
+            len(self._starts),
+            self._pairs.T,
+        )
+        square, inside = np.zeros((count, count)), model.bare[:count, :count]
+        elements = np.vstack((yield from self._monitor.wait(stage, self._squares)))
+        square[rows, columns] = square[columns, rows] = elements[:, 0]
+        asymmetry = yield from asymmetry_among(self._monitor, stage, self._mean_field, self._starts)
+        return Survey(self._neighbours, model, square - inside @ inside, asymmetry)

@@ -1,13 +1,14 @@
 """Everything that an adaptive run carries from one task to the next, and so all that a checkpoint holds."""
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.steps.calibration import Calibration
 from cpmsbii.engine.steps.eigenstates import Eigenstates
+from cpmsbii.engine.steps.ladder import ground_rank, useful_rank
 from cpmsbii.engine.steps.tensor import CPVector
 
 _MODAL_STEP = 8  # the local solver takes this many functions for the price of one
@@ -28,8 +29,7 @@ def _no_flags() -> np.ndarray:
 class AdaptiveState:
     """Arrays run over the start states `quanta` unless said otherwise. Energies are absolute.
 
-    `ranks[0]` is that of the warm-up block, which is not shown: it lets the first one shown calibrate its
-    correction.
+    `ranks[0]` stands for the warm-up, which is not shown: it lets the first block calibrate its correction.
     """
 
     basis: Integers  # harmonic functions for each mode
@@ -49,10 +49,13 @@ class AdaptiveState:
     block: int = 0
     blocks_run: int = 0
     repeats: int = 0
-    scale: float = 1.0  # true error ÷ correction, as measured between blocks
-    doubt: float = 0.7  # the share of a correction by which it may be off
+    calibration: Calibration = field(default_factory=Calibration)
+    background: float = 0.0  # the ground state's second-order energy, in mean frequencies
+    given_ranks: Integers = field(default_factory=lambda: np.zeros(0, int))  # by a tolerance, for this block
     last_variational: Floats = field(default_factory=_empty)  # by level, from the last block
     last_correction: Floats = field(default_factory=_empty)
+    last_sizes: Floats = field(default_factory=_empty)
+    strays: Floats = field(default_factory=_empty)
     last_energies: Floats = field(default_factory=_empty)
     coefficients: Floats = field(default_factory=_empty)  # of the levels, on the start states and vectors
 
@@ -73,25 +76,29 @@ class AdaptiveState:
         return self.may_go_on and len(self.quanta) < self.most_states
 
     def start_vectors(self) -> list[CPVector]:
-        offsets = self.offsets
-        return [CPVector.product(row, offsets) for row in self.quanta]
+        return CPVector.products(self.quanta, self.offsets).terms()
 
     def eigenstates(self, coefficients: Floats, mean_field: MeanField) -> Eigenstates:
-        return Eigenstates(self.start_vectors() + self.vectors, coefficients, mean_field.modals, self.active)
+        characters = np.tile(mean_field.mirrors.characters(self.quanta), (2, 1))
+        vectors = self.start_vectors() + self.vectors
+        return Eigenstates(
+            vectors, coefficients, mean_field.modals, self.active, mean_field.mirrors, characters
+        )
 
     def vector_ranks(self, block: int) -> list[int]:
         """Vectors that hardly enter a reported level stay at a fraction of the block's rank."""
-        rank = min(int(self.ranks[block]), math.prod(sorted(self.active.tolist())[:-1]))
+        useful = useful_rank(self.active)
+        rank = min(int(self.ranks[block]), useful)
         shares = np.clip((2 * self.importance) ** 0.3, 0.25, 1.0)
-        return [
-            max(vector.rank, min(rank, max(int(self.ranks[1]) // 2, math.ceil(rank * share - 1e-6))))
-            for vector, share in zip(self.vectors, shares, strict=True)
-        ]
+        ranks = np.maximum(np.ceil(rank * shares - 1e-6).astype(int), min(self.ranks[1] // 2, rank))
+        ranks[0] = min(ground_rank(int(ranks[0]), self.background), useful)
+        ranks[: len(self.given_ranks)] = self.given_ranks
+        return np.maximum(ranks, [vector.rank for vector in self.vectors]).tolist()
 
     def add_start_states(self, quanta: Integers, shifts: Floats) -> None:
-        count, offsets = len(quanta), self.offsets
+        count = len(quanta)
         self.quanta = np.vstack([self.quanta, quanta])
-        self.vectors = self.vectors + [CPVector.product(row, offsets) for row in quanta]
+        self.vectors = self.vectors + CPVector.products(quanta, self.offsets).terms()
         self.shifts = np.append(self.shifts, shifts)
         self.importance = np.append(self.importance, np.full(count, _FIRST_IMPORTANCE))
         self.solved = np.append(self.solved, np.zeros(count, dtype=bool))

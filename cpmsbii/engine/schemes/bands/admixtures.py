@@ -30,8 +30,8 @@ def next_admixtures(
 ) -> Admixtures:
     """One step of Jacobi's iteration."""
     own = {row.tobytes(): energy for row, energy in zip(state.quanta, mixture.bright_energies, strict=True)}
-    chosen_amplitudes, doubts, top_rank = {}, [], max(vector.rank for vector in state.vectors)
-    for start, vector, each in zip(state.quanta, state.vectors, measurements, strict=True):
+    chosen_amplitudes, doubts = {}, []
+    for start, behind, each in zip(state.quanta, state.behind, measurements, strict=True):
         estimates = mixture.estimates.at(each.partners)[0].tolist()
         energies = np.array(
             [own.get(row.tobytes(), at) for row, at in zip(each.partners, estimates, strict=True)]
@@ -44,8 +44,7 @@ def next_admixtures(
         chosen_amplitudes[start.tobytes()] = dict(
             zip(each.places[chosen].tolist(), amplitudes[chosen].tolist(), strict=True)
         )
-        unsettled = _STEP_DOUBT * (1 - each.start_weight) * np.abs(steps * each.couplings) + _STUCK_DOUBT * (
-            vector.rank < top_rank
-        ) * np.abs(amplitudes**2 * distances)
+        unsettled = _STEP_DOUBT * (1 - each.start_weight) * np.abs(steps * each.couplings)
+        unsettled += _STUCK_DOUBT * behind * np.abs(amplitudes**2 * distances)
         doubts.append(unsettled[distant].sum())
     return Admixtures(chosen_amplitudes, np.array(doubts))

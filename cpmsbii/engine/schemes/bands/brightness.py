@@ -48,12 +48,17 @@ def brightness(
     first, second = np.triu_indices(len(sizes))
     doubles = single[first] + single[second]
     pairs = without_known(doubles[(doubles < sizes).all(axis=1)], np.vstack([state.quanta, state.lost]))
-    kets = state.vectors + [CPVector.product(row, offsets) for row in pairs]
-    ground = state.vectors[0].scaled(overlap[0, 0] ** -0.5)
+    mirrors, characters = mean_field.mirrors, mean_field.mirrors.characters(state.quanta)
+    whole = [
+        each.with_images(mirrors.reflections, own)
+        for each, own in zip(state.vectors, characters, strict=True)
+    ]
+    kets = whole + [CPVector.product(row, offsets) for row in pairs]
+    ground = whole[0].scaled(overlap[0, 0] ** -0.5)
     moments = yield from transition_moments(
         monitor, mean_field.model.force_field, ground, kets, mean_field.modals, sizes
     )
     of_vectors, of_pairs = np.hsplit(moments, [len(state.vectors)])
     # Made orthogonal to the vectors, a pair takes on what anharmonicity gives it of the fundamentals.
-    held = np.linalg.solve(overlap, amplitudes(offsets, pairs, state.vectors).T)
+    held = np.linalg.solve(overlap, amplitudes(offsets, pairs, state.vectors, mirrors, characters).T)
     return Brightness(of_vectors, pairs, of_pairs - of_vectors @ held)

@@ -8,37 +8,43 @@ from cpmsbii.arrays import Integers
 from cpmsbii.engine.operator.configurations import labelled_configuration, without_known
 from cpmsbii.engine.operator.mean_field import Model
 from cpmsbii.engine.plan import Plan
-from cpmsbii.engine.settings import MAX_SHIFTS, Settings
-from cpmsbii.engine.steps.ladder import usual_blocks
+from cpmsbii.engine.settings import MAX_SHIFTS, Quality, Settings
+from cpmsbii.engine.steps.ladder import with_ladder
 from cpmsbii.messages import InputError
 
 MODALS = 8
 """The local solver takes this many functions for the price of one."""
 SPARE_MODALS = 4
 
-_QUALITIES = {"quick": (12, 8), "standard": (24, 8), "precise": (56, 10)}
+# With 1, 2, 4 and 8 mirror images.
+_RANKS: dict[Quality, tuple[int, ...]] = {
+    "quick": (12, 10, 8, 6),
+    "standard": (24, 19, 15, 11),
+    "precise": (56, 40, 26, 18),
+}
+_INVERSES = {"quick": 8, "standard": 8, "precise": 10}
 # Vectors allowed beyond the fundamentals'. In a large molecule each is dear, and gains little.
 _MOST_PARTNERS, _FEWEST_PARTNERS, _LARGE_MOLECULE = 40, 12, 48
+_PARTNERS_FOR_TOLERANCE = 4  # times as many, since the states without a vector then set the bars
 _RANGE_MARGIN = 1.15  # a fundamental this far above a range may still lend to it
 
 
 def with_defaults(settings: Settings, model: Model, wanted: range, available: int) -> Settings:
-    force_field, (rank, inverses) = model.force_field, _QUALITIES[settings.quality]
+    force_field = model.force_field
     for label in settings.states:
         labelled_configuration(label, force_field.mode_names)
-    rank, needed = settings.rank or rank, 1 + force_field.modes + len(settings.states)
+    needed = 1 + force_field.modes + len(settings.states)
     partners = np.clip(
         _MOST_PARTNERS * (_LARGE_MOLECULE / force_field.modes) ** 3, _FEWEST_PARTNERS, _MOST_PARTNERS
     )
+    partners *= _PARTNERS_FOR_TOLERANCE if settings.tolerance else 1
     shifts = settings.shifts or (min(needed + round(partners), MAX_SHIFTS),)
     if shifts[0] < needed:
         raise InputError(
             f"S = {shifts[0]} is too small: the fundamentals and named states need {needed} vectors."
         )
-    blocks = settings.blocks or usual_blocks(rank)
-    return replace(
-        settings, rank=rank, inverses=settings.inverses or inverses, blocks=blocks, shifts=shifts[:1]
-    )
+    settings = with_ladder(settings, _RANKS, model.images)
+    return replace(settings, inverses=settings.inverses or _INVERSES[settings.quality], shifts=shifts[:1])
 
 
 def first_states(plan: Plan) -> Integers:

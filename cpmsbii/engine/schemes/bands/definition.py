@@ -29,4 +29,5 @@ SCHEME = Scheme(
     with_defaults=with_defaults,
     workload=workload,
     start=_start,
+    uses_mirrors=True,
 )

@@ -19,7 +19,6 @@ LEAST_INTENSITY = 1e-3
 """Of the strongest line's, for any other to be reported."""
 
 # The error bar, set on acetonitrile, ethylene oxide, naphthalene, water and formaldehyde.
-_COMMON_SHARE = 0.5  # of a correction that a line has in common with the ground state, and is still in doubt
 _DRESSING_DOUBT = 0.3  # of a dark state's push, for each unit of weight that the vector has off its start
 _BEHIND_DOUBT = 0.3  # of the excess correction of a vector that stayed at a lower rank
 _DETUNING = 1.0
@@ -67,13 +66,13 @@ def lines_of(
     mixture: Mixture,
     measurements: Sequence[Measurement],
     moments: Floats | None,
-    doubt: float,
+    rank_doubts: Floats,
     unsettled: Floats,
     gap: float,
 ) -> Lines:
     """`moments` (axes, states) are the dipole's, from the ground state to the mixture's states.
 
-    `unsettled` is each vector's doubt from its admixtures, or from its drift.
+    Each vector has `rank_doubts` from its correction, and is `unsettled` by its admixtures or its drift.
     """
     count, weights, ground = len(state.quanta), mixture.rotation**2, mixture.ground
     transitions = mixture.energies - mixture.energies[ground]
@@ -95,10 +94,7 @@ def lines_of(
     bright, dark = weights[:count, columns], weights[count:, columns]
     sizes = -np.array([each.correction for each in measurements])
     tails = 1 - np.array([each.start_weight for each in measurements])
-    own_doubts = doubt * (np.abs(sizes - sizes[0]) + _COMMON_SHARE * np.minimum(sizes, sizes[0]))
-    behind = np.array([vector.rank < state.vectors[0].rank for vector in state.vectors])
-    own_doubts += _BEHIND_DOUBT * behind * np.abs(sizes - sizes[0])
-    own_doubts[0] = doubt * sizes[0]
+    own_doubts = rank_doubts + _BEHIND_DOUBT * state.behind * np.abs(sizes - sizes[0])
     # Each vector was solved at its own energy, and a line that mixes it in lies at another.
     distances = np.minimum(np.abs(mixture.bright_energies[:, None] - mixture.energies[columns]), gap)
     detuning = _DETUNING * (bright * tails[:, None] * distances**2).sum(axis=0) / gap

@@ -10,7 +10,8 @@ from cpmsbii.engine import notices
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
-from cpmsbii.engine.operator.hamiltonian import in_modal_basis, sketch_in_modal_basis
+from cpmsbii.engine.operator.hamiltonian import in_modal_basis
+from cpmsbii.engine.operator.squared import squared_in_modal_basis
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.bands.admixtures import Admixtures, next_admixtures
 from cpmsbii.engine.schemes.bands.brightness import brightness
@@ -18,6 +19,7 @@ from cpmsbii.engine.schemes.bands.defaults import SPARE_MODALS, first_states, mo
 from cpmsbii.engine.schemes.bands.lines import Lines, lines_of
 from cpmsbii.engine.schemes.bands.mixing import Mixture, mix
 from cpmsbii.engine.schemes.bands.neighbourhood import Neighbourhoods
+from cpmsbii.engine.schemes.bands.own_energies import OwnEnergies, own_energies
 from cpmsbii.engine.schemes.bands.promotion import promoted_states
 from cpmsbii.engine.schemes.bands.report import publish_lines
 from cpmsbii.engine.schemes.bands.state import BandsState
@@ -30,27 +32,34 @@ from cpmsbii.engine.schemes.bands.tasks import (
 )
 from cpmsbii.engine.schemes.bands.workload import block_seconds
 from cpmsbii.engine.soundness.verdict import widest_useful_bar
+from cpmsbii.engine.steps.asymmetry import DRESSING_DOUBT, asymmetry_among
 from cpmsbii.engine.steps.basis import edge_functions, truncation_errors
-from cpmsbii.engine.steps.calibration import Calibration, calibrated
+from cpmsbii.engine.steps.composition import populations
 from cpmsbii.engine.steps.correction import Resolvent
 from cpmsbii.engine.steps.deflated_solve import BlockSetup, Solved
 from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.ladder import block_solves, ranks_with_warm_up, refined_ranks, stage_text
+from cpmsbii.engine.steps.ladder import (
+    ground_rank,
+    ranks_with_warm_up,
+    refined_ranks,
+    stage_text,
+    useful_rank,
+)
 from cpmsbii.engine.steps.projection import EMPTY, Extension, Projection
-from cpmsbii.engine.steps.task_costs import TaskCosts
+from cpmsbii.engine.steps.tolerance import Needs, Pursuit
 
 _ATTEMPTS = ((10.0, 0.0), (2.0, 0.0))  # less noise on new terms the second time, and no retreat of the shift
 # ⟨x|x⟩ against its usual size. Beyond it the shift is near a state outside the list, and draws it in.
 _LARGEST_NORM = 1.5
+_WARM_UP_SOLVES = 4  # that block is not shown, and its few terms settle early
 _CORRELATION_A_MODE = 0.005
-_CALIBRATING_SHARE = 0.67
-_DRIFT_DOUBT = 0.7  # of what a transition moved in the last block; it exposes a vector that is sliding
 _SLIDING = 0.005  # in mean frequencies: by how much a correction may grow from one block to the next
 _CAP_MARGIN = 0.25  # in gaps: the listed states below push a vector above its mean-field energy
 _RESOLVENT_START = 0.8  # as a share of the gap
 # Of the excitation, at least: steeper exponentials would blow up on the low states beyond the list.
 _RESOLVENT_SHARE = 0.6
-_MOST_REPEATS, _MOST_CHEAP_REPEATS = 1, 2
+_MOST_REPEATS, _MOST_CHEAP_REPEATS, _MOST_PURSUING_REPEATS = 1, 2, 4
+_DARK_SHARE = 0.25  # of a tolerance, that one state without a vector may take
 _CHEAP_BLOCK = 0.25  # seconds; a problem this small is nearly exact, and its fundamentals can be polished
 _UNMIXED = 0.7  # the share of its line that such a fundamental must hold
 _SETTLED = 2e-5  # in mean frequencies
@@ -59,9 +68,7 @@ _RANK_EXPONENT = 1.5  # errors fall about as this power of the rank
 
 @dataclass(frozen=True)
 class _Outcome:
-    variational: Floats
-    corrections: Floats
-    calibration: Calibration
+    own: OwnEnergies
     mixture: Mixture
     admixtures: Admixtures
     lines: Lines
@@ -72,7 +79,8 @@ class BandsRun:
     def __init__(self, plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> None:
         self._plan, self._monitor, self._checkpoint = plan, monitor, checkpoint
         self._hamiltonian, self._sizes = in_modal_basis(plan.mean_field), modals_in_use(plan)
-        self._costs = TaskCosts.of(plan.model.chain, self._sizes)
+        self._squared = squared_in_modal_basis(plan.mean_field, self._hamiltonian, plan.sketch)
+        self._costs, self._mirrors = plan.costs(self._sizes), plan.mean_field.mirrors
         self._neighbourhoods = Neighbourhoods.of(plan.mean_field, self._sizes)
         self._asked = {row.tobytes() for row in first_states(plan)}
         self._lists: dict[bytes, Integers] = {}
@@ -81,7 +89,8 @@ class BandsRun:
         rank, _, blocks, _ = plan.parameters
         if saved := checkpoint.load():
             self._state = BandsState.saved(saved.vectors, saved.arrays)
-            self._state.ranks = refined_ranks(self._state.ranks, rank, blocks)
+            if not plan.settings.tolerance:
+                self._state.ranks = refined_ranks(self._state.ranks, rank, blocks)
             monitor.continue_from(saved.snapshot)
         else:
             self._state, starts = (
@@ -89,14 +98,19 @@ class BandsRun:
                 first_states(plan),
             )
             self._state.add(
-                starts, plan.estimates[0] + plan.mean_field.excitation(starts), self._hamiltonian.offsets
+                starts,
+                plan.estimates[0] + plan.mean_field.excitation(starts),
+                self._hamiltonian.offsets,
+                self._block_rank(),
             )
             monitor.update(start_shifts=tuple(self._state.shifts.tolist()))
+        self._pursuit = Pursuit(plan, monitor, bool(saved)) if plan.settings.tolerance else None
 
     def run(self) -> Live[None]:
         state = self._state
         while True:
             self._monitor.expect(self._remaining_seconds())
+            whole = bool((state.solved_in < state.block).all())
             yield from self._solve_vectors()
             outcome = self._outcome = yield from self._measure_and_mix()
             if state.block > 0:
@@ -109,8 +123,11 @@ class BandsRun:
                     self._basis_errors(),
                 )
                 self.save()
-            if not self._prepare_next_block(outcome):
-                return self._check_result(outcome.useful_lines)
+            if not self._prepare_next_block(outcome, whole):
+                break
+        self._check_result(outcome.useful_lines)
+        if self._pursuit:
+            self._pursuit.report("Every fundamental's error bar", float(self._needs(outcome).bars.max()))
 
     def _check_result(self, lines: Lines) -> None:
         plan = self._plan
@@ -126,7 +143,12 @@ class BandsRun:
         mixture, vectors = self._outcome.mixture, self._state.vectors
         bright = mixture.rotation[: len(vectors), self._outcome.useful_lines.columns]
         coefficients = mixture.orthonormaliser @ (bright / np.maximum(np.linalg.norm(bright, axis=0), 1e-300))
-        return Eigenstates(vectors, coefficients, self._plan.mean_field.modals, self._sizes)
+        modals = self._plan.mean_field.modals
+        return Eigenstates(vectors, coefficients, modals, self._sizes, self._mirrors, self._characters)
+
+    @property
+    def _characters(self) -> Floats:
+        return self._mirrors.characters(self._state.quanta)
 
     def _listed(self, start: Integers) -> Integers:
         if (key := start.tobytes()) not in self._lists:
@@ -138,11 +160,12 @@ class BandsRun:
 
     def _remaining_seconds(self) -> float:
         state = self._state
-        lengths = [len(self._listed(row)) for row in state.quanta]
-        return sum(
-            block_seconds(self._plan, lengths, int(state.ranks[block]), block)
-            for block in range(state.block, len(state.ranks))
-        )
+        later = [np.full(len(state.quanta), rank) for rank in state.ranks[state.block + 1 :]]
+        return sum(map(self._block_seconds, [state.wanted_ranks, *later]))
+
+    def _block_seconds(self, ranks: Integers) -> float:
+        length = np.mean([len(self._listed(row)) for row in self._state.quanta])
+        return block_seconds(self._plan, float(length), ranks.tolist())
 
     def _solve_vectors(self) -> Live[None]:
         state, targets = self._state, np.flatnonzero(self._state.solved_in < self._state.block).tolist()
@@ -168,8 +191,10 @@ class BandsRun:
 
     def _solving_task(self, target: int) -> Task:
         state, plan, listed = self._state, self._plan, self._listed(self._state.quanta[target])
-        rank = min(int(state.ranks[state.block]), int(np.prod(np.sort(self._sizes)[:-1][:8])))
-        solves, ground = block_solves(plan.parameters[1], state.block), float(plan.estimates[0])
+        rank = int(state.wanted_ranks[target])
+        solves, ground = plan.parameters[1], float(plan.estimates[0])
+        if state.block == 0:
+            solves = min(solves, _WARM_UP_SOLVES)
         last_resort = bool(state.solved_in[target] < 1 and listed[0].tobytes() in self._asked)
         setup = BlockSetup(
             quanta=listed,
@@ -200,71 +225,48 @@ class BandsRun:
 
     def _measure_and_mix(self) -> Live[_Outcome]:
         plan, state, monitor, mean_field = self._plan, self._state, self._monitor, self._plan.mean_field
-        stage = self._stage("projecting and correcting")
+        stage, gap = self._stage("projecting and correcting"), self._neighbourhoods.gap
         yield from self._measure(stage)
-        extension = Extension(self._projection, state.vectors, self._sizes, self._costs)
-        self._projection = extension.assemble(
-            (yield from monitor.run(stage, self._hamiltonian, extension.tasks))
-        )
-        overlap = self._projection.overlap
-        projection = Projection(overlap, self._projection.hamiltonian + self._hamiltonian.constant * overlap)
-        # With the pushes, since an admixture gains what the correction never promised.
-        pushes = np.array([each.push for each in self._measured])
-        variational = np.diag(projection.hamiltonian) / np.diag(overlap) + pushes
-        corrections = np.array([each.correction for each in self._measured])
-        # The higher vectors lie among states that no list holds, which makes their gains erratic.
-        known = ~np.isnan(state.last_variational)
-        known &= variational <= np.quantile(variational, _CALIBRATING_SHARE)
-        calibration = calibrated(
-            Calibration(state.scale, state.doubt),
-            gained=(state.last_variational - variational)[known],
-            earlier=state.last_correction[known],
-            later=corrections[known],
-            first=state.block == 1,
-        )
+        projection = yield from self._project(stage)
+        asymmetry = yield from asymmetry_among(monitor, stage, mean_field, state.quanta)
+        energies = own_energies(plan, state, projection, self._measured)
         bright = (
-            (yield from brightness(monitor, mean_field, state, self._sizes, overlap))
+            (yield from brightness(monitor, mean_field, state, self._sizes, projection.overlap))
             if plan.record.dipole_order
             else None
         )
         shown = bright.shown(mean_field, state.quanta) if bright else state.quanta[:0]
-        mixture = mix(
-            mean_field, state.quanta, projection, calibration.scale * corrections, self._measured, shown
-        )
-        admixtures = next_admixtures(state, mixture, self._measured, self._neighbourhoods.gap)
-        drifts = (
-            variational - state.last_variational + calibration.scale * (corrections - state.last_correction)
-        )
-        unsettled = np.fmax(admixtures.doubts, _DRIFT_DOUBT * np.abs(drifts - drifts[0]))
+        added = np.diag(energies.lowering) + asymmetry.matrix
+        mixture = mix(mean_field, state.quanta, projection, added, self._measured, shown)
+        admixtures = next_admixtures(state, mixture, self._measured, gap)
+        unsettled = np.fmax(admixtures.doubts, energies.drift_doubts) + asymmetry.doubt
+        unsettled[1:] += DRESSING_DOUBT * asymmetry.strongest
         moments = bright.of_mixture(mixture) if bright else None
-        lines = lines_of(
-            plan,
-            state,
-            mixture,
-            self._measured,
-            moments,
-            calibration.doubt,
-            unsettled,
-            self._neighbourhoods.gap,
+        lines = lines_of(plan, state, mixture, self._measured, moments, energies.rank_doubts, unsettled, gap)
+        return _Outcome(energies, mixture, admixtures, lines, lines.narrower_than(widest_useful_bar(plan)))
+
+    def _project(self, stage: str) -> Live[Projection]:
+        """In absolute energy."""
+        vectors, hamiltonian = self._state.vectors, self._hamiltonian
+        extension = Extension(self._projection, vectors, self._sizes, self._costs, self._characters)
+        self._projection = extension.assemble(
+            (yield from self._monitor.run(stage, hamiltonian, extension.tasks))
         )
-        useful = lines.narrower_than(widest_useful_bar(plan))
-        return _Outcome(variational, corrections, calibration, mixture, admixtures, lines, useful)
+        overlap = self._projection.overlap
+        return Projection(overlap, self._projection.hamiltonian + hamiltonian.constant * overlap)
 
     def _measure(self, stage: str) -> Live[None]:
         """More rank must leave less to correct. A vector for which it does not is sliding, and goes back."""
         plan, state = self._plan, self._state
-        hamiltonian = (
-            sketch_in_modal_basis(plan.mean_field, *plan.sketch) if plan.sketch else self._hamiltonian
-        )
         new = range(len(self._measured), len(state.quanta))
         measured = self._measured + (
-            yield from self._monitor.run(stage, hamiltonian, self._measuring_tasks(new))
+            yield from self._monitor.run(stage, self._squared, self._measuring_tasks(new))
         )
         lowest = state.last_correction - _SLIDING * plan.model.mean_frequency
         sliding = [target for target in new if measured[target].correction < lowest[target]]
         for target in sliding:
             state.go_back(target)
-        again = yield from self._monitor.run(stage, hamiltonian, self._measuring_tasks(sliding))
+        again = yield from self._monitor.run(stage, self._squared, self._measuring_tasks(sliding))
         for target, measurement in zip(sliding, again, strict=True):
             measured[target] = measurement
         self._measured = measured
@@ -272,7 +274,7 @@ class BandsRun:
     def _measuring_tasks(self, targets: Iterable[int]) -> list[Task]:
         plan, state, tasks = self._plan, self._state, []
         wider, gap = np.minimum(self._sizes + SPARE_MODALS, plan.basis), self._neighbourhoods.gap
-        costs = TaskCosts.of(plan.correction_chain, self._sizes)
+        costs = plan.correction_costs(self._sizes)
         for target in targets:
             listed, vector = self._listed(state.quanta[target]), state.vectors[target]
             seconds, excitations = costs.correction(vector.rank), self._neighbourhoods.excitation(listed)
@@ -281,7 +283,14 @@ class BandsRun:
             )
             decays = resolvent.decays(plan.mean_field)
             measuring = Measuring(resolvent, decays, self._sizes, wider, plan.model.mean_frequency, gap)
-            arguments = (measuring, listed, excitations, vector, float(state.shifts[target]), seconds)
+            arguments = (
+                measuring,
+                listed,
+                excitations,
+                vector,
+                float(state.shifts[target]),
+                costs.pair_correction(),
+            )
             tasks.append(
                 Task(measure_bright, arguments, seconds + costs.projection(vector.rank * len(listed)))
             )
@@ -290,28 +299,37 @@ class BandsRun:
     def _basis_errors(self) -> Floats:
         plan = self._plan
         edges = edge_functions(plan.mean_field.modals, plan.basis)
-        populations = [vector.populations(self._hamiltonian.offsets, edges) for vector in self._state.vectors]
-        return truncation_errors(plan.model, plan.basis, np.array(populations))
+        shares = populations(self._mirrors, self._state.vectors, self._characters, self._sizes, edges)
+        return truncation_errors(plan.model, plan.basis, shares)
 
     def _promoted(self, outcome: _Outcome) -> Integers:
         """Aim at the accuracy of the last block, and be lenient there, since a newcomer means a repeat."""
-        state = self._state
+        state, asked = self._state, self._plan.settings.tolerance
         if state.block == 0:
             return state.quanta[:0]
         fall = (
             1.0 if state.on_last_block else (state.ranks[state.block] / state.ranks[-1]) ** _RANK_EXPONENT / 3
         )
-        tolerance = fall * float(np.median(outcome.lines.rank_bars))
+        tolerance = (
+            _DARK_SHARE * asked / 3**state.repeats
+            if asked
+            else fall * float(np.median(outcome.lines.rank_bars))
+        )
         return promoted_states(self._plan, state, self._sizes, outcome.mixture, outcome.lines, tolerance)
 
-    def _prepare_next_block(self, outcome: _Outcome) -> bool:
+    def _prepare_next_block(self, outcome: _Outcome, timed: bool) -> bool:
         """Go on, or repeat the last block for what it lacks. False, with nothing changed, if all is done."""
-        state, promoted, mixture = self._state, self._promoted(outcome), outcome.mixture
+        state, mixture = self._state, outcome.mixture
+        higher = self._pursued_ranks(outcome, timed) if state.on_last_block else None
+        if self._pursuit and self._pursuit.is_over:
+            return False
+        promoted = self._promoted(outcome)
         if not state.on_last_block:
-            state.last_variational, state.last_correction = outcome.variational, outcome.corrections
+            state.last_variational, state.last_correction = outcome.own.variational, outcome.own.corrections
             state.last_vectors, state.last_shifts = list(state.vectors), state.shifts.copy()
-            state.scale, state.doubt = outcome.calibration
+            state.calibration = outcome.own.calibration
             state.block, state.repeats, state.admixtures = state.block + 1, 0, outcome.admixtures.amplitudes
+            state.wanted_ranks = self._usual_ranks() if higher is None else higher
             self._measured, self._projection = [], EMPTY
         elif (rough := self._worth_polishing(outcome)).any():
             own_lines = np.abs(mixture.rotation[: len(rough)]).argmax(axis=1)
@@ -321,12 +339,41 @@ class BandsRun:
             )
             state.last_variational[rough] = np.nan  # what polishing gains says nothing of the rank
             state.repeats, self._measured, self._projection = state.repeats + 1, [], EMPTY
-        elif len(promoted) and state.repeats < _MOST_REPEATS:
+        elif len(promoted) and state.repeats < (_MOST_PURSUING_REPEATS if self._pursuit else _MOST_REPEATS):
             state.repeats += 1
         else:
             return False
-        state.add(promoted, mixture.estimates.at(promoted)[0], self._hamiltonian.offsets)
+        state.add(promoted, mixture.estimates.at(promoted)[0], self._hamiltonian.offsets, self._block_rank())
         return True
+
+    def _block_rank(self) -> int:
+        return min(int(self._state.ranks[self._state.block]), useful_rank(self._sizes))
+
+    def _usual_ranks(self) -> Integers:
+        ranks = np.full(len(self._state.quanta), self._block_rank())
+        ranks[0] = min(ground_rank(int(ranks[0]), self._plan.background), useful_rank(self._sizes))
+        return np.maximum(ranks, self._state.wanted_ranks)
+
+    def _pursued_ranks(self, outcome: _Outcome, timed: bool) -> Integers | None:
+        """Those of a further block, which is added to the ladder, if a tolerance calls for one."""
+        if not self._pursuit:
+            return None
+        state, useful = self._state, useful_rank(self._sizes)
+        higher = self._pursuit.next_ranks(
+            self._needs(outcome), state.wanted_ranks, useful, self._block_seconds, timed
+        )
+        if higher is not None:
+            state.ranks = np.append(state.ranks, max(higher[1:], default=higher[0]))
+        return higher
+
+    def _needs(self, outcome: _Outcome) -> Needs:
+        """Of the main line of each fundamental and named state. Faint lines would ask for ever more."""
+        lines, asked = outcome.useful_lines, [row.tobytes() in self._asked for row in self._state.quanta]
+        weights = outcome.mixture.rotation[: len(asked)] ** 2
+        main = np.isin(lines.columns, weights[asked].argmax(axis=1))
+        bars, parts = lines.bars[main], weights[:, lines.columns[main]] * outcome.own.rank_doubts[:, None]
+        bars[0] = min(bars[0], bars[1:].max(initial=0.0))  # it matters only as part of the others
+        return Needs(bars, np.minimum(lines.rank_bars[main], bars), parts)
 
     def _worth_polishing(self, outcome: _Outcome) -> np.ndarray:
         """The fundamentals whose admixtures leave more doubt than the rank does."""

@@ -61,16 +61,19 @@ def mix(
     mean_field: MeanField,
     quanta: Integers,
     projection: Projection,
-    lowering: Floats,
+    added: Floats,
     measurements: Sequence[Measurement],
     shown: Integers,
 ) -> Mixture:
-    """`projection` is over the vectors, in absolute energy. The dark states in `shown` always get a line."""
+    """`projection` is over the vectors, in absolute energy; a matrix is `added` once they are orthonormal.
+
+    The dark states in `shown` always get a line.
+    """
     norms = np.sqrt(np.diag(projection.overlap))
     sizes, directions = np.linalg.eigh(projection.overlap / np.outer(norms, norms))
     symmetric = directions / np.sqrt(sizes) @ directions.T
     orthonormaliser = symmetric / norms[:, None]
-    bright = orthonormaliser.T @ projection.hamiltonian @ orthonormaliser + np.diag(lowering)
+    bright = orthonormaliser.T @ projection.hamiltonian @ orthonormaliser + added
     own = np.diag(bright)
     dark_quanta, couplings = _dark_couplings(quanta, measurements, shown)
     centres = own

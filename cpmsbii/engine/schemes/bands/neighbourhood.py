@@ -8,6 +8,7 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.configurations import without_known
 from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.operator.mirrors import Mirrors
 
 _GAP = 0.5  # in mean frequencies. Less spoils the correction, and more leaves too much to estimates
 _LEAST_REACH, _MOST_REACH = 4, 12  # in quanta
@@ -22,6 +23,7 @@ class Neighbourhoods:
     excitations: Floats
     sizes: Integers
     gap: float
+    mirrors: Mirrors
 
     @classmethod
     def of(cls, mean_field: MeanField, sizes: Integers) -> "Neighbourhoods":
@@ -30,13 +32,18 @@ class Neighbourhoods:
             row[: len(ladder)] = ladder - ladder[0]
         # Correlation brings a soft mode back down from its mean field, to about its harmonic frequency.
         steps = np.minimum(excitations[:, 1], mean_field.model.force_field.frequencies)
-        return cls(steps, excitations, sizes, _GAP * mean_field.model.mean_frequency)
+        return cls(steps, excitations, sizes, _GAP * mean_field.model.mean_frequency, mean_field.mirrors)
 
     def excitation(self, quanta: Integers) -> Floats:
         return self.excitations[np.arange(len(self.sizes)), quanta].sum(axis=-1)
 
     def around(self, start: Integers) -> Integers:
-        """The start state first. The reach grows for as long as the list stays cheap."""
+        """The start state first, then others of its species."""
+        states = self._of_any_species(start)
+        return states[self.mirrors.species(states) == self.mirrors.species(start[None])]
+
+    def _of_any_species(self, start: Integers) -> Integers:
+        """The reach grows for as long as the list stays cheap."""
         states = self._within(start, _LEAST_REACH)
         for reach in range(_LEAST_REACH + 1, _MOST_REACH + 1):
             if len(states) > _CHEAP_STATES / 2:

@@ -39,6 +39,7 @@ def publish_lines(
             intensity=None if lines.intensities is None else float(lines.intensities[at]),
             symmetry=species[at],
             estimated=bool(lines.estimated[at]),
+            transition_uncertainty=float(lines.bars[at]) if at else 0.0,
         )
         for at, energy in enumerate(energies)
     )
@@ -54,11 +55,13 @@ def publish_lines(
         variational=tuple(energies),
         uncertainties=tuple(lines.bars.tolist()),
         zero_point_energy=energies[0],
+        transition_uncertainties=(0.0, *lines.bars[1:].tolist()),
     )
     vague_rows = _without_own_line(plan, mixture, lines)
     ordinary = ~(floppy | lines.estimated)
     errors = (weights[: len(state.quanta)].T @ basis_errors)[ordinary]
     return monitor.update(
+        settings=plan.settings_at(state.ranks[: state.block + 1]),
         window=(energies[0], energies[-1]),
         levels=levels,
         fundamentals=_fundamentals(plan, state, weights * ~vague_rows[:, None]),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.steps.calibration import Calibration
 from cpmsbii.engine.steps.tensor import CPVector
 
 
@@ -29,11 +30,11 @@ class BandsState:
     last_correction: Floats
     line_energies: Floats  # at which a vector is to be polished; NaN for the others
     lost: Integers
+    wanted_ranks: Integers = field(default_factory=lambda: np.zeros(0, int))  # in the block under way
     admixtures: dict[bytes, dict[int, float]] = field(default_factory=dict)
     block: int = 0
     repeats: int = 0
-    scale: float = 1.0
-    doubt: float = 0.7
+    calibration: Calibration = field(default_factory=Calibration)
 
     @classmethod
     def empty(cls, ranks: Integers, modes: int) -> "BandsState":
@@ -46,7 +47,13 @@ class BandsState:
     def on_last_block(self) -> bool:
         return self.block == len(self.ranks) - 1
 
-    def add(self, quanta: Integers, shifts: Floats, offsets: Integers) -> None:
+    @property
+    def behind(self) -> np.ndarray:
+        """Which vectors could not be solved at the rank wanted."""
+        return np.array([vector.rank for vector in self.vectors]) < self.wanted_ranks
+
+    def add(self, quanta: Integers, shifts: Floats, offsets: Integers, rank: int) -> None:
+        self.wanted_ranks = np.append(self.wanted_ranks, np.full(len(quanta), rank))
         unknown = np.full(len(quanta), np.nan)
         self.quanta, self.shifts = np.vstack([self.quanta, quanta]), np.append(self.shifts, shifts)
         self.vectors = self.vectors + [CPVector.product(row, offsets) for row in quanta]
@@ -60,7 +67,10 @@ class BandsState:
     def lose(self, gone: np.ndarray) -> None:
         self.lost, self.quanta = np.vstack([self.lost, self.quanta[gone]]), self.quanta[~gone]
         self.vectors = list(compress(self.vectors, ~gone))
-        self.last_vectors = list(compress(self.last_vectors, ~gone))
+        self.last_vectors, self.wanted_ranks = (
+            list(compress(self.last_vectors, ~gone)),
+            self.wanted_ranks[~gone],
+        )
         self.last_shifts, self.line_energies = self.last_shifts[~gone], self.line_energies[~gone]
         self.shifts, self.solved_in = self.shifts[~gone], self.solved_in[~gone]
         self.last_variational, self.last_correction = (
@@ -93,8 +103,10 @@ class BandsState:
             "lost": self.lost,
             "block": self.block,
             "repeats": self.repeats,
-            "scale": self.scale,
-            "doubt": self.doubt,
+            "scale": self.calibration.scale,
+            "doubt": self.calibration.doubt,
+            "scatter": self.calibration.scatter,
+            "wanted_ranks": self.wanted_ranks,
         }
 
     @classmethod
@@ -117,6 +129,9 @@ class BandsState:
             lost=arrays["lost"],
             block=int(arrays["block"]),
             repeats=int(arrays["repeats"]),
-            scale=float(arrays["scale"]),
-            doubt=float(arrays["doubt"]),
+            # Before version 3 the doubt held the scatter too, and all vectors had one rank.
+            calibration=Calibration(
+                float(arrays["scale"]), float(arrays["doubt"]), float(arrays.get("scatter", 0))
+            ),
+            wanted_ranks=arrays.get("wanted_ranks", np.full(len(vectors) // 2, vectors[0].rank)),
         )

@@ -9,6 +9,7 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.execution.workers import Steps
 from cpmsbii.engine.kernels.projection import apply_operators, pair_terms
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
+from cpmsbii.engine.operator.squared import Squared
 from cpmsbii.engine.steps.correction import Resolvent, residual_moments
 from cpmsbii.engine.steps.deflated_solve import BlockSetup, Solved, solve_at_rank, with_new_terms
 from cpmsbii.engine.steps.filters import Filter, apply_inverse
@@ -90,12 +91,14 @@ def polish_bright(
 
     It needs a rank at which the vector is nearly exact, and then finds all its admixtures by itself.
     """
+    mirrors = hamiltonian.mirrors
+    characters = mirrors.characters(setup.quanta[0])
     grown = with_new_terms(hamiltonian, setup, 0, vector, rank, 1.0, np.random.default_rng(setup.seed))
     recipe = Filter(rank, _POLISHING_INVERSES, setup.sweeps, setup.mean_frequency, setup.active - 1)
-    polished = yield from apply_inverse(hamiltonian, recipe, grown, shift, setup.active)
+    polished = yield from apply_inverse(hamiltonian, recipe, grown, shift, setup.active, characters)
     start = CPVector.product(setup.quanta[0], hamiltonian.offsets)
     overlaps, elements = yield from project_tile(
-        hamiltonian, [polished], [start, polished], False, setup.active, rank
+        hamiltonian, [polished], [start, polished], False, setup.active, rank, characters
     )
     (on_start, norm), energy = overlaps[0], elements[0, 1] / overlaps[0, 1] + hamiltonian.constant
     sound = (
@@ -106,19 +109,21 @@ def polish_bright(
 
 
 def measure_bright(
-    hamiltonian: Hamiltonian,
+    squared: Squared,
     measuring: Measuring,
     listed: Integers,
     excitations: Floats,
     vector: CPVector,
     shift: float,
-    seconds: float,
+    pair_seconds: float,
 ) -> Steps[Measurement]:
     """`listed` are the states that the vector was kept clear of, its own first, with their `excitations`."""
-    offsets, shift = hamiltonian.offsets, shift - hamiltonian.constant
+    hamiltonian, mirrors = squared.hamiltonian, squared.hamiltonian.mirrors
+    offsets, shift, characters = mirrors.offsets, shift - hamiltonian.constant, mirrors.characters(listed[0])
     applied = apply_operators(hamiltonian, measuring.sizes, vector.factors)
+    whole = vector.with_images(mirrors.reflections, characters)
     norm = (
-        vector.weights @ pair_terms(hamiltonian, measuring.sizes, applied, vector.factors)[0] @ vector.weights
+        vector.weights @ pair_terms(hamiltonian, measuring.sizes, applied, whole.factors)[0] @ whole.weights
     )
     vector, parts = vector.scaled(norm**-0.5), []
     for low in range(0, len(listed), _STATES_A_STEP):
@@ -128,11 +133,15 @@ def measure_bright(
     overlaps, elements = np.hstack(parts)
     residuals = elements - shift * overlaps
     moments = yield from residual_moments(
-        hamiltonian, measuring.wider, vector, measuring.decays, shift, seconds
+        squared,
+        measuring.wider,
+        [vector],
+        characters[None],
+        measuring.decays,
+        np.array([shift]),
+        pair_seconds,
     )
-    correction = measuring.resolvent.second_order(
-        moments[None], residuals[:, None], excitations, excitations[:1]
-    )
+    correction = measuring.resolvent.second_order(moments, residuals[:, None], excitations, excitations[:1])
     # A listed state is dressed much as the start state is, which scales its coupling alike.
     couplings, amplitudes = residuals * overlaps[0], overlaps / overlaps[0]
     kept = (

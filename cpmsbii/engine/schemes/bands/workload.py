@@ -1,5 +1,6 @@
 """What a run of the bands scheme will cost."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,10 +9,9 @@ from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.bands.defaults import first_states, modals_in_use
 from cpmsbii.engine.schemes.bands.neighbourhood import Neighbourhoods
 from cpmsbii.engine.schemes.interface import Workload
-from cpmsbii.engine.steps.ladder import block_solves, ranks_with_warm_up
-from cpmsbii.engine.steps.task_costs import TaskCosts
+from cpmsbii.engine.steps.ladder import ground_rank, ranks_with_warm_up
 
-_PARTNERS_A_MODE = 1.0  # about what molecules of 6 to 66 modes take
+_PARTNERS_A_MODE = 2.8  # about what molecules of 6 to 15 modes take; larger ones reach S
 _LISTS_SAMPLED = 7
 _SET_UP_SECONDS = 2e-3
 
@@ -24,26 +24,30 @@ def workload(plan: Plan) -> Workload:
     sampled = np.linspace(0, len(starts) - 1, _LISTS_SAMPLED).round().astype(int)
     lengths = [len(neighbourhoods.around(row)) for row in ascending[sampled]]
     count = min(most, round(len(starts) * (1 + _PARTNERS_A_MODE)))
-    typical = [round(np.mean(lengths))] * count
     ranks = ranks_with_warm_up(rank, blocks).tolist()
-    seconds = sum(block_seconds(plan, typical, each, block) for block, each in enumerate(ranks))
-    costs = TaskCosts.of(plan.model.chain, sizes)
+    seconds = sum(
+        block_seconds(
+            plan, float(np.mean(lengths)), [ground_rank(each, plan.background)] + [each] * (count - 1)
+        )
+        for each in ranks
+    )
+    costs = plan.costs(sizes)
     scratch = max(lengths) * (len(sizes) * rank + sum(plan.basis)) + 16 * costs.widths.max() ** 2
-    return Workload(costs, seconds, count, blocks + 1, scratch)
+    return Workload(costs, seconds, count, blocks + 1, scratch, ground_rank(rank, plan.background))
 
 
-def block_seconds(plan: Plan, list_lengths: Sequence[int], rank: int, block: int) -> float:
+def block_seconds(plan: Plan, list_length: float, ranks: Sequence[int]) -> float:
+    """One block over vectors of these ranks, whose lists have this length on average."""
     sizes = modals_in_use(plan)
-    costs, measuring = TaskCosts.of(plan.model.chain, sizes), TaskCosts.of(plan.correction_chain, sizes)
-    sweeps, length = (
-        plan.settings.sweeps * block_solves(plan.parameters[1], block),
-        round(np.mean(list_lengths)),
-    )
-    each = (
-        sweeps * costs.deflated_sweep(rank, length)
-        + measuring.correction(rank)
-        + measuring.projection(rank * length)
-    )
-    return len(list_lengths) * (each + _SET_UP_SECONDS) + costs.projection(
-        (len(list_lengths) * rank) ** 2 / 2
+    costs, measuring = plan.costs(sizes), plan.correction_costs(sizes)
+    sweeps = plan.settings.sweeps * plan.parameters[1]
+    return costs.projection(sum(ranks) ** 2 / 2) + sum(
+        count
+        * (
+            sweeps * costs.deflated_sweep(rank, round(list_length))
+            + measuring.correction(rank)
+            + measuring.projection(rank * list_length)
+            + _SET_UP_SECONDS
+        )
+        for rank, count in Counter(ranks).items()
     )

@@ -9,7 +9,8 @@ from cpmsbii.engine import notices
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
-from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis, in_modal_basis
+from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis
+from cpmsbii.engine.operator.squared import squared_in_modal_basis
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.paper.completeness import Census, state_energies
 from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
@@ -19,11 +20,11 @@ from cpmsbii.engine.snapshot import Level, Step
 from cpmsbii.engine.soundness.verdict import Evidence, judge_levels
 from cpmsbii.engine.steps.assignment import assign_labels, levels_exciting
 from cpmsbii.engine.steps.basis import edge_functions, truncation_errors
-from cpmsbii.engine.steps.composition import amplitudes
+from cpmsbii.engine.steps.composition import amplitudes, populations
 from cpmsbii.engine.steps.eigenstates import Eigenstates
 from cpmsbii.engine.steps.filters import Filter, filtered_vector
 from cpmsbii.engine.steps.projection import EMPTY, Extension, Projection, Ritz
-from cpmsbii.engine.steps.rough_model import rough_model
+from cpmsbii.engine.steps.rough_model import RoughModelling
 from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
 
@@ -53,10 +54,10 @@ class PaperRun:
         _, inverses, blocks, (_, later_count) = self._plan.parameters
         self._monitor.expect(workload(self._plan).seconds * (1 - self._monitor.snapshot.progress))
         mean_field, candidates = self._plan.mean_field, self._plan.candidates
-        model = yield from rough_model(
-            self._monitor, "Start vectors", mean_field, in_modal_basis(mean_field), candidates
+        modelling = RoughModelling(
+            self._monitor, mean_field, squared_in_modal_basis(mean_field), self._costs, candidates
         )
-        self._energies = state_energies(model)
+        self._energies = state_energies((yield from modelling.result("Start vectors")))
         yield from self._add_block(1, self._first, FIRST_INVERSES, 0)
         if not len(self._later.shifts):
             census = self._census(self._projection.ritz(self._vectors))
@@ -186,7 +187,8 @@ class PaperRun:
         plan, states = self._plan, self._eigenstates(ritz.coefficients[:, :stop])
         likest = np.abs(self._projection.overlap @ states.coefficients).argmax(axis=0)
         edges = edge_functions(states.bases, plan.basis)
-        populations = [self._vectors[at].populations(self._hamiltonian.offsets, edges) for at in likest]
+        vectors, characters = [self._vectors[at] for at in likest], np.ones((len(likest), 1))
+        shares = populations(self._hamiltonian.mirrors, vectors, characters, states.sizes, edges)
         weights = census.overlaps[:, :stop] ** 2
         start_weights = np.maximum(weights.sum(axis=0), 1e-300)
         return Evidence(
@@ -196,8 +198,7 @@ class PaperRun:
             first=first,
             start_weights=start_weights,
             drops=plan.mean_field.diagonal(plan.candidates) @ weights / start_weights - census.values[:stop],
+            transitions=census.values[:stop] - census.values[0],
             bars=np.zeros(stop),
-            basis_errors=truncation_errors(
-                plan.model, plan.basis, np.reshape(populations, (-1, *edges.shape[:2]))
-            ),
+            basis_errors=truncation_errors(plan.model, plan.basis, shares),
         )

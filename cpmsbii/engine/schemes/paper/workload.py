@@ -17,5 +17,5 @@ def workload(plan: Plan) -> Workload:
     filtering = solves * plan.settings.sweeps * costs.inverse_sweep(rank)
     band = 3 * float(((costs.direct_reach(rank) + 1) * costs.sizes).max()) * rank**2
     return Workload(
-        costs, filtering + costs.projection((vectors * rank) ** 2 / 2), vectors, STEPS_WANTED, band
+        costs, filtering + costs.projection((vectors * rank) ** 2 / 2), vectors, STEPS_WANTED, band, rank
     )

@@ -1,0 +1,42 @@
+"""The weak terms that break the mirrors. The vectors do not see them, so they act among the start states."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.execution.monitor import Live, Monitor
+from cpmsbii.engine.operator.hamiltonian import potential_in_bases
+from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.steps.projection import product_state_task
+from cpmsbii.engine.steps.task_costs import TaskCosts
+
+DRESSING_DOUBT = 0.3
+"""Of what those terms move a level by, since the level is not just its start states."""
+_NEAR = 0.25  # in mean frequencies: how near the other states are taken to lie
+
+
+@dataclass(frozen=True)
+class Asymmetry:
+    """Their `matrix` among some product states, and the `strongest` coupling that any of them makes.
+
+    The `doubt` is, generously, their second order with all other states.
+    """
+
+    matrix: Floats
+    doubt: float
+    strongest: float
+
+
+def asymmetry_among(monitor: Monitor, stage: str, mean_field: MeanField, quanta: Integers) -> Live[Asymmetry]:
+    model = mean_field.model
+    if not len(model.asymmetric.indices):
+        return Asymmetry(np.zeros((len(quanta), len(quanta))), 0.0, 0.0)
+    task = product_state_task(quanta, TaskCosts.of(model.asymmetric_chain, mean_field.basis))
+    (matrix,) = yield from monitor.run(
+        stage, potential_in_bases(model.asymmetric_chain, mean_field.modals), [task]
+    )
+    couplings = model.asymmetric.couplings
+    return Asymmetry(
+        matrix, float(couplings @ couplings) / (_NEAR * model.mean_frequency), float(couplings.max())
+    )
