@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from cpmsbii.analysis.caveats import FOR_INFORMATION
 from cpmsbii.analysis.errors import transition_bars
 from cpmsbii.analysis.matching import Matching, match_levels
 from cpmsbii.analysis.second_opinion import vpt2_transitions
@@ -17,7 +18,6 @@ from cpmsbii.sources import Source
 from cpmsbii.version import __version__
 
 JSON_VERSION = 1
-_CALM_CODES = ("completed", "fundamentals-above")
 
 
 def inform(message: str) -> None:
@@ -199,7 +199,9 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 def print_warnings(warnings: Iterable[Notice]) -> None:
     for notice in warnings:
-        _print(f"\n{'Note' if notice.code in _CALM_CODES else 'Warning'} ({notice.code}): {notice.message}")
+        _print(
+            f"\n{'Note' if notice.code in FOR_INFORMATION else 'Warning'} ({notice.code}): {notice.message}"
+        )
 
 
 def print_json(**content: Any) -> None:

@@ -19,8 +19,7 @@ SHARING_POWER = 2.0
 
 HIGHEST_ORDER = 6
 MOST_MODES = 150
-MOST_PRODUCTS = 1_500_000
-"""So many are multiplied out in under a second; beyond them the smallest are passed over."""
+_MOST_PRODUCTS = 1_500_000  # multiplied out in under a second; beyond it the smallest are passed over
 _SMALLEST_PRODUCT = 1e-9  # as a share of the largest
 
 
@@ -57,7 +56,7 @@ class Completion:
         roots = self.linear @ at.T + self.quadratic.values(at) + self.cubic.values(at)
         return at @ self.gradient + (roots**2).sum(axis=0) / 2
 
-    def added_terms(self, most_products: int = MOST_PRODUCTS) -> list[Form]:
+    def added_terms(self, most_products: int | None = None) -> list[Form]:
         """What the squares hold beyond the file's terms: of fourth, fifth and sixth order."""
         mixed = _screened_products(self.quadratic, self.cubic, most_products)
         return [
@@ -120,7 +119,7 @@ def _shared_out(form: Form, shares: Floats, inverse: csr_array) -> Parts:
     return Parts(monomials, inverse @ matrix)
 
 
-def _half_square(parts: Parts, most: int = MOST_PRODUCTS) -> Form:
+def _half_square(parts: Parts, most: int | None = None) -> Form:
     # The square of each term is positive, so however small they are, together they count.
     squares = diags_array((parts.matrix**2).sum(axis=0) / 2, shape=(len(parts.monomials),) * 2)
     return _collected(parts, parts, csr_array(triu(_screened_products(parts, parts, most), k=1) + squares))
@@ -132,8 +131,9 @@ def _collected(left: Parts, right: Parts, products: csr_array) -> Form:
     return Form.summed([Form(indices, pairs.data)])
 
 
-def _screened_products(left: Parts, right: Parts, most: int) -> csr_array:
+def _screened_products(left: Parts, right: Parts, most: int | None) -> csr_array:
     """leftᵀ right. Where that takes too many products, only those of large enough coefficients."""
+    most = most or _MOST_PRODUCTS
     if np.diff(left.matrix.indptr).astype(float) @ np.diff(right.matrix.indptr) <= most:
         return csr_array(left.matrix.T @ right.matrix)
     (left_octaves, left_counts), (right_octaves, right_counts) = _octaves(left), _octaves(right)

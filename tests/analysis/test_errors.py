@@ -11,6 +11,7 @@ from cpmsbii.analysis.errors import (
     mean_by_step,
     published_errors,
     step_changes,
+    transition_bars,
     unmatched_in_range,
 )
 from cpmsbii.analysis.wording import amount, duration
@@ -86,3 +87,12 @@ def test_the_lines_of_a_spectrum_are_not_paired_by_position():
     lines = snapshot(settings=Settings("bands"), levels=(ground, replace(top, index=1)))
     assert level_errors(lines, RELATIVE) == {1: pytest.approx(-0.3)}
     assert error_bars(lines, RELATIVE)[1] == 0.5 and not as_reference(lines, "lines").complete
+
+
+def test_a_transition_has_its_own_bar_or_in_an_earlier_run_the_sum_of_two():
+    earlier = snapshot()
+    ground, first, *_ = earlier.levels
+    assert transition_bars(earlier)[1] == ground.uncertainty + first.uncertainty
+    own = replace(earlier, levels=(ground, replace(first, transition_uncertainty=0.07)))
+    assert error_bars(own, Reference("observed", (0.0, 1.0), relative=True)) == {1: 0.07}
+    assert error_bars(own)[1] == first.uncertainty

@@ -33,7 +33,7 @@ def test_the_models_columns_follow_the_others_and_leave_the_error_bar_alone():
     assert " ".join(table) == (
         "level label energy transition uncertainty variational reference_transition error "
         "model_uncertainty large_amplitude surface"
-        " intensity symmetry coriolis"
+        " intensity symmetry coriolis transition_uncertainty"
     )
     assert (
         list(table.loc[1, "model_uncertainty":"surface"]) == [3.0, True, "completed"]

@@ -151,7 +151,7 @@ def test_a_stored_run_gains_a_renumbered_reference_and_exports_it(server, page, 
         for name in ("Table (LaTeX)", "Method (text)", "Levels (CSV)")
     )
     assert r"$1000.3 \pm 1.0$ & $999.3$ & $1.0$ \\" in latex
-    assert "Kallullathil" in method and csv.splitlines()[1].endswith(",given,,,False,cm⁻¹")
+    assert "Kallullathil" in method and csv.splitlines()[1].endswith(",given,,,False,,cm⁻¹")
 
     saved(page, "Report (HTML)").save_as(tmp_path / "report.html")
     page.set_viewport_size({"width": 1366, "height": 768})

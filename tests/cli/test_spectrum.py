@@ -23,3 +23,9 @@ def test_the_table_states_the_model_and_takes_named_states():
     )
     assert "Model: given surface, no Coriolis terms" in done.stdout
     assert "3ν4" in done.stdout
+
+
+def test_a_tolerance_is_met_by_the_fundamentals():
+    spectrum = result("spectrum", "formaldehyde", "--json", "--tolerance", 0.3)
+    assert (spectrum["tolerance_reached"], spectrum["settings"]["tolerance"]) == (True, 0.3)
+    assert max(band["uncertainty"] for band in spectrum["fundamentals"]) <= 0.3

@@ -82,3 +82,23 @@ def test_a_remedy_that_takes_long_says_so(tmp_path):
     offered = labels(open_page("explore", run=recorded(tmp_path, snapshot(remedies=remedies), job).id))
     assert [label.split(" (about ")[0] for label in offered if "(about" in label] == ["More"]
     assert "Fewer" in offered
+
+
+def test_a_tolerance_reaches_the_run_returns_with_it_and_gives_way_to_refine():
+    state = {"form_problem": "fermi-resonance", "form_tolerance": 0.5, "form_time_limit": 30.0}
+    first = wait_for_runs(press(open_page("explore", state), "Run"))
+    assert "Every error bar is within" in words(first.caption)
+    second = open_page("explore", run=first.query_params["run"])
+    assert [second.session_state[f"form_{name}"] for name in ("tolerance", "time_limit")] == [0.5, 30]
+    refined = wait_for_runs(press(second, "Continue"))
+    earlier, later = (
+        Store(data_folder()).get(app.query_params["run"]).state().snapshot.settings
+        for app in (first, refined)
+    )
+    assert (later.tolerance, later.rank) == (None, 2 * earlier.rank)
+
+
+def test_a_missed_tolerance_is_a_warning():
+    state = {"form_problem": "acetonitrile", "form_levels": 4, "form_tolerance": 1e-4, "form_rank": 12}
+    app = wait_for_runs(press(open_page("explore", state), "Run"))
+    assert "the rank is at its limit, 12" in words(app.warning)

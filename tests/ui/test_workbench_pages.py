@@ -189,7 +189,7 @@ def test_the_choice_of_surface_reaches_the_job_and_returns_with_the_run():
     assert second.session_state["form_complete"] == "yes"
     assert "**Surface: completed.** As asked" in words(second.caption) and len(second.warning) == 1
     assert "do not measure the solver" in words(second.warning)
-    assert " transition uncertainty model_uncertainty " in " ".join(second.dataframe[0].value)
+    assert " transition transition_uncertainty model_uncertainty " in " ".join(second.dataframe[0].value)
     assert press(second, "Reset").session_state["form_complete"] == "auto"
 
 

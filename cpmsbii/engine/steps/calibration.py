@@ -11,9 +11,9 @@ from cpmsbii.arrays import Floats
 # lie within bars of under five times the usual error; the tests check that on other random fields.
 # Doubts are shares of a correction.
 _LEAST_DOUBT, _FIRST_LEAST_DOUBT, _LEAST_SCATTER = 0.052, 0.065, 0.058
-_USUAL_BACKGROUND, _WEAKEST = 0.05, 0.5  # a smaller second order lessens those, as its square root
+_USUAL_BACKGROUND, _WEAKEST = 0.05, 0.4  # a smaller second order lessens those, as its square root
 _DOUBT_ABOVE_ONE, _DOUBT_BELOW_ONE = 0.65, 0.6  # for a scale far from 1
-_SWING_DOUBT = 0.4  # for one that changes between blocks
+_SWING_DOUBT = 0.33  # for one that changes between blocks
 _SPREAD_SCATTER, _FIRST_SPREAD_SCATTER = 0.45, 2.5  # for gains that scatter about their promises
 _STRAY_SCATTER, _GROUND_SCATTER = 1.2, 0.7
 _HIGHER_ORDERS = 0.3  # the doubt in a correction as large as a mean frequency

@@ -1,13 +1,13 @@
 """The ranks of a run's blocks, for the schemes in which they rise."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from cpmsbii.arrays import Integers
-from cpmsbii.engine.settings import Quality, Settings
+from cpmsbii.engine.settings import Settings
 
 _LOWEST_RANKS = (5, 4, 3, 2.5)  # that are of use, with 1, 2, 4 and 8 mirror images
 _WORTHWHILE_RISE = 1.25
@@ -15,15 +15,13 @@ _WORTHWHILE_RISE = 1.25
 _GROUND_EXTRA, _MOST_GROUND_EXTRA, _LARGE_BACKGROUND = 0.6, 40, 0.1
 
 
-def with_ladder(
-    settings: Settings, ranks: Mapping[Quality, Sequence[int]], images: int, share: float = 1.0
-) -> Settings:
+def with_ladder(settings: Settings, ranks: Sequence[int], images: int, share: float = 1.0) -> Settings:
     """R and B filled in, from a `share` of the scheme's `ranks` for 1, 2, 4 and 8 mirror images.
 
     Towards a tolerance they are those of the first blocks only, and a given R is the ceiling.
     """
     column = images.bit_length() - 1
-    usual = round(share * ranks["quick" if settings.tolerance else settings.quality][column])
+    usual = round(share * ranks[column])
     rank = min(settings.rank or usual, usual) if settings.tolerance else settings.rank or usual
     # As many blocks as there are doublings from about the lowest useful rank.
     doublings = math.log2(rank / _LOWEST_RANKS[column])

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 import pytest
 
-from cpmsbii import InputError, Settings, load, solve
+from cpmsbii import InputError, Problem, Settings, load, solve
 from cpmsbii.analysis.errors import headline_bars
 from cpmsbii.engine.schemes.adaptive import loop
 from cpmsbii.engine.steps.deflated_solve import Solved
@@ -79,8 +79,9 @@ def test_a_run_that_falls_short_says_why(scheme, limit, words):
 
 
 def test_bands_meet_a_tolerance():
-    rough, fine = (finish(ROOMY, scheme="bands", tolerance=tolerance) for tolerance in (5.0, 0.15))
-    assert widest(fine) <= 0.15 < widest(rough)
+    problem = Problem(random_problem(0, "generic", 8, 5).force_field)
+    rough, fine = (finish(problem, scheme="bands", tolerance=tolerance) for tolerance in (50.0, 0.3))
+    assert widest(fine) <= 0.3 < widest(rough)
     assert (rough.tolerance_reached, fine.tolerance_reached) == (True, True)
 
 

@@ -29,5 +29,6 @@ def with_defaults(settings: Settings, model: Model, wanted: range, available: in
             f"S = {shifts[0]} is too small: each of the {stop} levels needs a shift of its own. "
             f"About {start_count(stop)} works well."
         )
-    settings = with_ladder(settings, _RANKS, model.images, share)
+    ranks = _RANKS["quick" if settings.tolerance else settings.quality]
+    settings = with_ladder(settings, ranks, model.images, share)
     return replace(settings, inverses=settings.inverses or _INVERSES[settings.quality], shifts=shifts[:1])

@@ -16,7 +16,9 @@ from cpmsbii.engine.steps.tensor import CPVector
 
 # Set on small random fields, whose shift errors are 0.4 to 1 times the estimate, and on HCN and HSS.
 _SHIFT_ERROR_TAKEN, _SHIFT_ERROR_LEFT = 0.42, 0.75
-_SHIFT_ERROR_CLEAR = 4
+# An estimate that is small beside the correction counts some of the rank's error again. These ratios of the
+# two are where half of it is subtracted, and from where on all of it enters the bar.
+_HALF_TAKEN, _ALL_LEFT = 4.0, 0.4
 _ROUNDING = 1e-11
 _LEAST_DISTANCE = 1e-3  # as a share of the spectrum's span
 
@@ -77,17 +79,16 @@ def extract_spectrum(
     values, rotation = np.linalg.eigh(np.diag(levels.values) + mixing.T * corrections @ mixing)
     correction, sizes = values - levels.values, -corrections @ (mixing @ rotation) ** 2
     calibration, strays = _calibrate(state, variational + correction, sizes, wanted)
-    # While the rank's error is the larger, the estimate of the shifts' counts some of it again.
-    clear = levels.shift_errors / (
-        levels.shift_errors - _SHIFT_ERROR_CLEAR * corrections @ mixing**2 + 1e-300
-    )
-    matrix = np.diag(levels.values - _SHIFT_ERROR_TAKEN * clear * levels.shift_errors)
+    ratios = levels.shift_errors / (1e-100 - corrections @ mixing**2)
+    taken = _SHIFT_ERROR_TAKEN * (1 - _HALF_TAKEN / (ratios + _HALF_TAKEN))
+    left = _SHIFT_ERROR_LEFT * np.clip(ratios, _ALL_LEFT / (1 + (state.block > 1)), _ALL_LEFT) / _ALL_LEFT
+    matrix = np.diag(levels.values - taken * levels.shift_errors)
     matrix += mixing.T * (calibration.scale * corrections) @ mixing
     values, rotation = np.linalg.eigh(matrix + amplitudes.T @ asymmetry.matrix @ amplitudes)
     moved = values - np.linalg.eigvalsh(matrix) if asymmetry.doubt else 0.0
     shares, shift_errors = (mixing @ rotation) ** 2, levels.shift_errors @ rotation**2
     energies = values + modal_basis.hamiltonian.constant
-    floors = _SHIFT_ERROR_LEFT * shift_errors + DRESSING_DOUBT * np.abs(moved) + asymmetry.doubt
+    floors = (left * levels.shift_errors) @ rotation**2 + DRESSING_DOUBT * np.abs(moved) + asymmetry.doubt
     # The asymmetric terms may push a level above its Ritz value, which does not know them.
     variational += (1 + DRESSING_DOUBT) * np.maximum(moved, 0.0)
     return Spectrum(

@@ -43,7 +43,9 @@ def with_defaults(settings: Settings, model: Model, wanted: range, available: in
         raise InputError(
             f"S = {shifts[0]} is too small: the fundamentals and named states need {needed} vectors."
         )
-    settings = with_ladder(settings, _RANKS, model.images)
+    # A tolerance starts from the standard ranks, at which the admixtures have settled.
+    ranks = _RANKS["standard" if settings.tolerance else settings.quality]
+    settings = with_ladder(settings, ranks, model.images)
     return replace(settings, inverses=settings.inverses or _INVERSES[settings.quality], shifts=shifts[:1])
 
 

@@ -21,7 +21,7 @@ LEAST_INTENSITY = 1e-3
 # The error bar, set on acetonitrile, ethylene oxide, naphthalene, water and formaldehyde.
 _DRESSING_DOUBT = 0.3  # of a dark state's push, for each unit of weight that the vector has off its start
 _BEHIND_DOUBT = 0.3  # of the excess correction of a vector that stayed at a lower rank
-_DETUNING = 1.0
+_DETUNING = 0.5
 _ESTIMATE_LENIENCY = 2.0
 _LEAST_BAR = 5e-6  # in gaps: the couplings and admixtures that are neglected
 
