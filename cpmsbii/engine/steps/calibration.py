@@ -10,15 +10,16 @@ from cpmsbii.arrays import Floats
 # Fitted on eleven molecules of 6 to 66 modes, the presets and small random fields, so that nine errors in ten
 # lie within bars of under five times the usual error; the tests check that on other random fields.
 # Doubts are shares of a correction.
-_LEAST_DOUBT, _FIRST_LEAST_DOUBT, _LEAST_SCATTER = 0.052, 0.065, 0.058
-_USUAL_BACKGROUND, _WEAKEST = 0.05, 0.4  # a smaller second order lessens those, as its square root
-_DOUBT_ABOVE_ONE, _DOUBT_BELOW_ONE = 0.65, 0.6  # for a scale far from 1
+_LEAST_DOUBT, _FIRST_LEAST_DOUBT, _LEAST_SCATTER = 0.052, 0.065, 0.066
+_USUAL_BACKGROUND, _WEAKEST = 0.05, 0.35  # a smaller second order lessens those, as its square root
+_DOUBT_ABOVE_ONE, _DOUBT_BELOW_ONE = 0.85, 0.6  # for a scale far from 1
 _SWING_DOUBT = 0.33  # for one that changes between blocks
-_SPREAD_SCATTER, _FIRST_SPREAD_SCATTER = 0.45, 2.5  # for gains that scatter about their promises
-_STRAY_SCATTER, _GROUND_SCATTER = 1.2, 0.7
+_SPREAD_SCATTER, _FIRST_SPREAD_SCATTER = 0.36, 2.5  # for gains that scatter about their promises
+_STRAY_SCATTER, _GROUND_SCATTER = 1.1, 0.7
+_COMMON_RELIEF = 0.35  # the part of a correction that the ground state has too scatters less, by this share
 _HIGHER_ORDERS = 0.3  # the doubt in a correction as large as a mean frequency
 # What is left of a residual lies higher than what was removed, where H₀ is a better guide.
-_TRUST_ABOVE_ONE, _TRUST_BELOW_ONE, _FIRST_TRUST = 1.05, 0.85, 0.65
+_TRUST_ABOVE_ONE, _TRUST_BELOW_ONE, _FIRST_TRUST = 1.12, 0.85, 0.65
 _MEMORY = 0.25  # of the scale before
 
 _LEAST_PROGRESS = 0.1  # a block that promises less of the earlier correction is too little to measure
@@ -38,10 +39,11 @@ class Calibration(NamedTuple):
         The doubt in the scale cancels in a distance, as far as both corrections are alike.
         """
         common = np.hypot(self.doubt, _HIGHER_ORDERS * np.minimum(sizes / mean_frequency, 1.0))
-        own = np.hypot(self.scatter, _STRAY_SCATTER * strays) * sizes
+        scatter = np.hypot(self.scatter, _STRAY_SCATTER * strays)
+        own = scatter * (sizes - _COMMON_RELIEF * np.minimum(sizes, sizes[0]))
         between = np.sqrt((common * (sizes - sizes[0])) ** 2 + own**2 + (_GROUND_SCATTER * own[0]) ** 2)
         between[0] = 0.0
-        return np.hypot(common * sizes, own), between
+        return np.hypot(common, scatter) * sizes, between
 
 
 class Progress(NamedTuple):

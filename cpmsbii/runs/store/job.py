@@ -39,7 +39,7 @@ class Job:
         published = offers_of(settings.scheme).published_settings
         scheme = f"{settings.scheme} scheme" if published else f"{settings.scheme}, {settings.quality}"
         if settings.tolerance:
-            return f"{self.problem.name}, {settings.scheme}, within ±{settings.tolerance:g}"
+            return f"{self.problem.name}, {settings.scheme}, tolerance {settings.tolerance:g}"
         return f"{self.problem.name}, {scheme}" + (f", R = {settings.rank}" if settings.rank else "")
 
 

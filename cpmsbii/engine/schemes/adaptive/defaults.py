@@ -13,7 +13,7 @@ from cpmsbii.messages import InputError
 # With 1, 2, 4 and 8 mirror images. They are pure numbers, so they suit any unit.
 _RANKS: dict[Quality, tuple[int, ...]] = {
     "quick": (14, 10, 9, 7),
-    "standard": (24, 18, 15, 11),
+    "standard": (24, 18, 16, 11),
     "precise": (56, 40, 26, 18),
 }
 _INVERSES = {"quick": 8, "standard": 8, "precise": 10}
