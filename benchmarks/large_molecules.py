@@ -26,7 +26,7 @@ class Molecule:
 
     files: str
     levels: int
-    high_rank: int
+    high_rank: int | None
     qualities: tuple[str, ...]
     reference: str | None = None
     repeats: int = 1
@@ -52,7 +52,7 @@ MOLECULES = {
         3,
     ),
     "naphthalene": Molecule(
-        "vhci/naphthalene.inp", 20, 26, ("quick", "standard", "precise"), "levels/vhci_naphthalene.dat"
+        "vhci/naphthalene.inp", 20, None, ("quick", "standard", "precise"), "levels/vhci_naphthalene.dat"
     ),
     "anthracene": Molecule("mlcp/f?anthr.dat", 10, 28, ("quick",)),
 }
@@ -76,14 +76,15 @@ def checked_out(commit: str) -> Iterator[Path]:
 
 def comparison_rows(molecule: Molecule, samples: Path, earlier: Path) -> Iterator[list[str]]:
     paths, asked = molecule.paths(samples), {"levels": molecule.levels}
-    high = _run(paths, asked | {"rank": molecule.high_rank, "complete": "no"})["energies"]
-    references = [molecule.published(samples), np.array(high) if high else None]
+    high = molecule.high_rank and _run(paths, asked | {"rank": molecule.high_rank, "complete": "no"})
+    references = [molecule.published(samples), np.array(high["energies"]) if high else None]
+    best = [each for each in references if each is not None][-1]
     for quality in molecule.qualities:
         old, new = (
             _run(paths, asked | {"quality": quality}, molecule.repeats, tree) for tree in (earlier, _ROOT)
         )
         times = [float(np.median(run["seconds"])) for run in (old, new)]
-        errors, bars = _errors(new, references[1]), np.array(new["bars"][1:])
+        errors, bars = _errors(new, best), np.array(new["bars"][1:])
         yield [
             quality,
             *(
@@ -107,13 +108,9 @@ def completion_cells(files: str, levels: int, samples: Path) -> list[str]:
     return [f"{given:.2f}", f"{completed:.2f}", f"{completed / given:.1f}", f"{runs[1]['megabytes']:.0f}"]
 
 
-def _errors(run: dict[str, Any], reference: Floats | None) -> Floats:
+def _errors(run: dict[str, Any], reference: Floats) -> Floats:
     energies = np.array(run["energies"])
-    return (
-        np.full(1, np.nan)
-        if reference is None
-        else np.abs(energies - energies[0] - reference + reference[0])[1:]
-    )
+    return np.abs(energies - energies[0] - reference + reference[0])[1:]
 
 
 def _run(paths: list[str], settings: dict[str, Any], repeats: int = 1, tree: Path = _ROOT) -> dict[str, Any]:

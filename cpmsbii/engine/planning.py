@@ -124,7 +124,7 @@ def _plan_on(surface: Surface, problem: Problem, asked: Settings, origin: Origin
 def _model_of(force_field: ForceField, asked: Settings, mirrors: bool | Integers) -> Model:
     """A very high rank makes do with fewer images, since each takes as much memory as the vector's own."""
     model = Model.of(force_field, asked.coriolis, mirrors)
-    if mirrors is True and asked.rank:
+    if mirrors is True and asked.rank and not asked.tolerance:
         room = _MOST_SWEEP_NUMBERS / sweep_numbers(model.chain, asked.rank**2 / 2)
         if room < model.images > 1:
             return Model.of(force_field, asked.coriolis, model.flips[:, : 2 ** int(math.log2(max(room, 1)))])

@@ -67,10 +67,8 @@ def _add_densities(terms: Terms, scratch: tuple[Floats, ...], densities: Floats)
                     store(after, mode * MEDIUM, overlap * load(after, (mode + 1) * MEDIUM, MEDIUM))
                 before = terms.characters[image] * terms.weights[ket] + zeros(MEDIUM)
                 for mode in range(modes):
-                    others, flipped = (
-                        before * load(after, (mode + 1) * MEDIUM, MEDIUM),
-                        terms.flips[mode, image],
-                    )
+                    others = before * load(after, (mode + 1) * MEDIUM, MEDIUM)
+                    flipped = terms.flips[mode, image]
                     for function in range(terms.sizes[mode]):
                         row, at = terms.offsets[mode] + function, (mode * largest + function) * MEDIUM
                         part = (terms.parities[row] if flipped else 1.0) * others

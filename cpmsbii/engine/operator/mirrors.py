@@ -56,11 +56,9 @@ def _odd_modes(terms: TermTable, modes: int) -> Integers:
 
 def _group(found: Integers) -> Integers:
     # A mode that can be reversed alone has factors of one parity without any help.
-    useful, flips, count = (
-        found[found.sum(axis=1) > 1],
-        no_flips(found.shape[1]),
-        MOST_IMAGES.bit_length() - 1,
-    )
+    useful = found[found.sum(axis=1) > 1]
+    flips = no_flips(found.shape[1])
+    count = MOST_IMAGES.bit_length() - 1
     for first in range(min(count, len(useful))):
         generator = (useful[first::count].sum(axis=0) % 2).astype(np.uint8)
         flips = np.hstack([flips, flips ^ generator[:, None]])

@@ -69,10 +69,8 @@ class _Splits(NamedTuple):
 
 def sub_products(terms: TermTable, modes: int) -> SubProducts:
     kinds = len(terms.operators.names)
-    numbering, singles = (
-        _Numbering(modes, kinds, int(terms.mode_counts.max(initial=2))),
-        np.arange(modes * kinds),
-    )
+    numbering = _Numbering(modes, kinds, int(terms.mode_counts.max(initial=2)))
+    singles = np.arange(modes * kinds)
     by_length = [_Splits.of(*terms.of_length(count), numbering) for count in range(2, numbering.length + 1)]
     splits = _Splits(*map(np.concatenate, zip(*by_length, strict=True)))
     single_keys = numbering.keys(singles[:, None])

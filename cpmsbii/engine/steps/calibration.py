@@ -11,8 +11,8 @@ from cpmsbii.arrays import Floats
 # lie within bars of under five times the usual error; the tests check that on other random fields.
 # Doubts are shares of a correction.
 _LEAST_DOUBT, _FIRST_LEAST_DOUBT, _LEAST_SCATTER = 0.052, 0.065, 0.066
-_USUAL_BACKGROUND, _WEAKEST = 0.05, 0.35  # a smaller second order lessens those, as its square root
-_DOUBT_ABOVE_ONE, _DOUBT_BELOW_ONE = 0.85, 0.6  # for a scale far from 1
+_USUAL_BACKGROUND, _WEAKEST = 0.038, 0.35  # a smaller second order lessens those, as its square root
+_DOUBT_ABOVE_ONE, _DOUBT_BELOW_ONE = 0.9, 0.48  # for a scale far from 1
 _SWING_DOUBT = 0.33  # for one that changes between blocks
 _SPREAD_SCATTER, _FIRST_SPREAD_SCATTER = 0.36, 2.5  # for gains that scatter about their promises
 _STRAY_SCATTER, _GROUND_SCATTER = 1.1, 0.7
@@ -20,6 +20,8 @@ _COMMON_RELIEF = 0.35  # the part of a correction that the ground state has too 
 _HIGHER_ORDERS = 0.3  # the doubt in a correction as large as a mean frequency
 # What is left of a residual lies higher than what was removed, where H₀ is a better guide.
 _TRUST_ABOVE_ONE, _TRUST_BELOW_ONE, _FIRST_TRUST = 1.12, 0.85, 0.65
+# In a large molecule much of it is products of separate excitations, which second order gets right.
+_LARGE_BACKGROUNDS, _TRUST_WHEN_LARGE = (0.08, 0.16), 0.5
 _MEMORY = 0.25  # of the scale before
 
 _LEAST_PROGRESS = 0.1  # a block that promises less of the earlier correction is too little to measure
@@ -80,21 +82,20 @@ def calibrated(before: Calibration, progress: Progress, first: bool, background:
         return before
     excesses, weights = measured.fell / measured.promised, np.sqrt(measured.promised)
     excess = _weighted_median(excesses, weights)
-    spread, excess = (
-        _weighted_median(np.abs(excesses - excess), weights),
-        float(np.clip(excess, *_EXCESS_RANGE)),
-    )
-    trusted = excess * (_TRUST_ABOVE_ONE if excess > 0 else _TRUST_BELOW_ONE)
-    off_one = trusted * (_DOUBT_ABOVE_ONE if excess > 0 else _DOUBT_BELOW_ONE)
+    spread = _weighted_median(np.abs(excesses - excess), weights)
+    excess = float(np.clip(excess, *_EXCESS_RANGE))
+    if excess > 0:
+        trust = float(np.interp(background, _LARGE_BACKGROUNDS, (_TRUST_ABOVE_ONE, _TRUST_WHEN_LARGE)))
+        trusted, off_one = trust * excess, _DOUBT_ABOVE_ONE * trust**0.5 * excess
+    else:
+        trusted, off_one = _TRUST_BELOW_ONE * excess, _DOUBT_BELOW_ONE * -excess * (1 - excess)
     if first:
         scatter = math.hypot(_LEAST_SCATTER, _FIRST_SPREAD_SCATTER * spread, off_one / 2)
         return Calibration(
             1 + _FIRST_TRUST * trusted, math.hypot(_FIRST_LEAST_DOUBT, off_one), min(scatter, 1.0)
         )
-    swing, strength = (
-        before.scale - 1 - trusted,
-        np.clip((background / _USUAL_BACKGROUND) ** 0.5, _WEAKEST, 1),
-    )
+    swing = before.scale - 1 - trusted
+    strength = np.clip((background / _USUAL_BACKGROUND) ** 0.5, _WEAKEST, 1)
     return Calibration(
         1 + trusted + _MEMORY * swing,
         math.hypot(strength * _LEAST_DOUBT, off_one, _SWING_DOUBT * swing),

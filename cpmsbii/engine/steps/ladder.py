@@ -12,7 +12,7 @@ from cpmsbii.engine.settings import Settings
 _LOWEST_RANKS = (5, 4, 3, 2.5)  # that are of use, with 1, 2, 4 and 8 mirror images
 _WORTHWHILE_RISE = 1.25
 # Set on molecules of 6 to 66 modes.
-_GROUND_EXTRA, _MOST_GROUND_EXTRA, _LARGE_BACKGROUND = 0.6, 40, 0.1
+_GROUND_EXTRA, _MOST_GROUND_EXTRA, _MUCH_LEFT = 0.6, 40, 0.08
 
 
 def with_ladder(settings: Settings, ranks: Sequence[int], images: int, share: float = 1.0) -> Settings:
@@ -29,13 +29,13 @@ def with_ladder(settings: Settings, ranks: Sequence[int], images: int, share: fl
     return replace(settings, rank=rank, blocks=blocks)
 
 
-def ground_rank(rank: int, background: float) -> int:
+def ground_rank(rank: int, left: float) -> int:
     """The ground state's error enters every transition, so it gets more rank.
 
-    In a large molecule, whose second-order `background` (in mean frequencies) is large, all vectors have
-    much the same error, which cancels best at equal ranks.
+    But while much is `left` to correct (in mean frequencies), as in a large molecule at a low rank, all
+    vectors have much the same error, which cancels best at equal ranks.
     """
-    extra = _GROUND_EXTRA * np.clip(2 - background / _LARGE_BACKGROUND, 0, 1)
+    extra = _GROUND_EXTRA * np.clip(2 - left / _MUCH_LEFT, 0, 1)
     return rank + min(int(rank * extra), _MOST_GROUND_EXTRA)
 
 

@@ -9,7 +9,7 @@ import pytest
 import cpmsbii
 from cpmsbii import ForceField, InputError, Problem, Settings, load, solve
 from cpmsbii.analysis.bands import fundamental_bands, spectrum_lines
-from cpmsbii.engine.schemes.bands import loop
+from cpmsbii.engine.schemes.bands import task_maker
 from cpmsbii.engine.steps.deflated_solve import Solved
 from cpmsbii.problem.exact import dense_hamiltonian
 from tests.conftest import ROOT
@@ -110,13 +110,13 @@ def test_impossible_requests_are_explained(settings, cause):
 
 
 def test_a_fundamental_that_slides_is_named_and_the_others_come(monkeypatch):
-    solve_bright = loop.solve_bright
+    solve_bright = task_maker.solve_bright
 
     def sliding(hamiltonian, setup, *arguments):
         solved = yield from solve_bright(hamiltonian, setup, *arguments)
         return Solved(None, solved.shift, True) if setup.quanta[0].tolist() == [0, 1, 0] else solved
 
-    monkeypatch.setattr(loop, "solve_bright", sliding)
+    monkeypatch.setattr(task_maker, "solve_bright", sliding)
     problem = random_problem(1, "generic", 3, 7)
     snapshot = bands(problem)
     assert "missing-bands" in codes(snapshot)

@@ -14,7 +14,7 @@ from cpmsbii.messages import InputError
 _RANKS: dict[Quality, tuple[int, ...]] = {
     "quick": (14, 10, 9, 7),
     "standard": (24, 18, 16, 11),
-    "precise": (56, 40, 26, 18),
+    "precise": (56, 36, 26, 18),
 }
 _INVERSES = {"quick": 8, "standard": 8, "precise": 10}
 _WIDE_CHAIN = 24

@@ -14,7 +14,8 @@ from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.configurations import start_count
 from cpmsbii.engine.operator.mean_field import solve_mean_field
 from cpmsbii.engine.plan import Plan
-from cpmsbii.engine.schemes.adaptive.block_result import BlockResult, project_and_correct, wanted_levels
+from cpmsbii.engine.schemes.adaptive.block_result import BlockResult, project_and_correct
+from cpmsbii.engine.schemes.adaptive.carry_over import carry_over_block, carry_over_warm_up, retry_if_misled
 from cpmsbii.engine.schemes.adaptive.growth import supply_what_is_lacking
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.report import publish_levels, verdict_on
@@ -31,8 +32,6 @@ from cpmsbii.engine.steps.projection import alike
 from cpmsbii.engine.steps.tolerance import Pursuit
 
 _LEAST_START_WEIGHT = 0.2
-_CONVERGED = 1e-8  # a vector whose correction is below this many mean frequencies needs no more rank
-_MISLEADING = 0.04  # in mean frequencies
 _TRUSTED_BLOCK = 2  # before it, the bars rest on the warm-up alone
 
 
@@ -88,12 +87,12 @@ class AdaptiveRun:
             stage = self._stage("projecting and correcting")
             result = yield from project_and_correct(monitor, stage, plan, state, modal_basis)
             self._check_for_collapse(result)
-            if state.blocks_run == 0 and self._was_misled(result):
+            if retry_if_misled(plan, state, result):
                 continue
             examined = _Examined(
                 replace(state, vectors=list(state.vectors), shifts=state.shifts.copy()), modal_basis, result
             )
-            self._take_in(result)
+            carry_over_block(plan, state, result)
             self._prepare_next_block(result, whole)
             yield self._publish(examined, final=state.block == len(state.ranks))
             self._last = examined
@@ -107,7 +106,7 @@ class AdaptiveRun:
         """Go back to a block that was sound, and make it the last."""
         snapshot = self._publish(examined, final=True)
         self._state, self._modal_basis, result = examined
-        self._take_in(result)
+        carry_over_block(self._plan, self._state, result)
         self._state.block += 1
         self._state.ranks = self._state.ranks[: self._state.block]
         self.save()
@@ -167,34 +166,18 @@ class AdaptiveRun:
     def _remaining_seconds(self) -> float:
         state = self._state
         blocks = range(max(state.block, 1), len(state.ranks))
-        return sum(self._block_seconds(np.array(state.vector_ranks(block))) for block in blocks)
+        return sum(
+            self._block_seconds(np.array(state.vector_ranks(block, self._plan.model.mean_frequency)))
+            for block in blocks
+        )
 
     def _block_seconds(self, ranks: Integers) -> float:
         return block_seconds(self._plan, self._state.active, ranks.tolist())
 
     def _warm_up(self) -> Live[None]:
-        """The start states alone, with their second order, stand for a block before the first."""
-        state, modal_basis = self._state, self._modal_basis
         self._monitor.expect(self._remaining_seconds())
-        modal_basis.survey = yield from self._start_survey().result(self._stage("surveying"))
-        model, own = modal_basis.survey.model, slice(len(state.quanta))
-        state.last_variational = np.linalg.eigvalsh(model.bare[own, own]) + model.constant
-        energies, rotation = np.linalg.eigh(model.matrix[own, own])
-        state.last_correction, state.last_energies = energies - state.last_variational, energies
-        state.last_sizes = -model.lowering[own] @ rotation**2
-        wanted = wanted_levels(self._plan, energies)
-        state.ground, state.cap = float(energies[0]), float(energies[max(wanted.stop, 1) - 1])
-        state.importance = (rotation[:, wanted] ** 2).sum(axis=1)
-        state.importance[0], state.shifts, state.block = 1.0, np.diag(model.matrix)[own].copy(), 1
-
-    def _was_misled(self, result: BlockResult) -> bool:
-        """Under strong coupling second order overshoots, and the first block is done again."""
-        state, energies = self._state, result.spectrum.energies
-        if abs(energies[0] - state.ground) < _MISLEADING * self._plan.model.mean_frequency:
-            return False
-        state.ground, state.cap = float(energies[0]), float(energies[max(result.wanted.stop, 1) - 1])
-        state.solved, state.blocks_run = np.zeros_like(state.solved), 1
-        return True
+        survey = self._modal_basis.survey = yield from self._start_survey().result(self._stage("surveying"))
+        carry_over_warm_up(self._plan, self._state, survey.model)
 
     def _start_survey(self) -> Surveying:
         modal_basis, costs = self._modal_basis, self._plan.correction_costs(self._state.basis)
@@ -205,7 +188,7 @@ class AdaptiveRun:
     def _solve_vectors(self) -> Live[None]:
         state, plan, settings = self._state, self._plan, self._plan.settings
         solves, costs = plan.parameters[1], plan.costs(state.active)
-        ranks, targets, tasks = state.vector_ranks(state.block), [], []
+        ranks, targets, tasks = state.vector_ranks(state.block, plan.model.mean_frequency), [], []
         for members in alike(self._modal_basis.mean_field.mirrors.characters(state.quanta)):
             setup = BlockSetup(
                 state.quanta[members],
@@ -249,25 +232,6 @@ class AdaptiveRun:
         mean_field = self._modal_basis.mean_field
         hole = self._modal_basis.hole or self._plan.find_hole(mean_field.basis, np.inf)
         return notices.collapse(mean_field, hole.modes if hole else [])
-
-    def _take_in(self, result: BlockResult) -> None:
-        state, spectrum = self._state, result.spectrum
-        energies, slack = spectrum.energies, 3 * spectrum.uncertainties
-        low = -np.inf if self._plan.settings.levels else self._plan.window_at(energies[0])[0]
-        relevant = (energies + slack >= low) & (energies - slack <= result.top)
-        relevant[0] = True
-        room_to_gain = -spectrum.vector_corrections / (_CONVERGED * self._plan.model.mean_frequency)
-        state.importance = spectrum.shares[:, relevant].sum(axis=1) * np.minimum(room_to_gain, 1.0)
-        state.ground, state.cap = float(energies[0]), float(energies[max(result.wanted.stop, 1) - 1])
-        state.last_variational, state.last_correction = spectrum.variational, spectrum.correction
-        state.last_sizes, state.strays, state.calibration = (
-            spectrum.sizes,
-            spectrum.strays,
-            spectrum.calibration,
-        )
-        state.last_energies, state.coefficients = energies, spectrum.coefficients
-        state.solved = np.zeros_like(state.solved)
-        state.blocks_run += 1
 
     def _prepare_next_block(self, result: BlockResult, timed: bool) -> None:
         """Go on; but where the last block shows that something is lacking, supply it and repeat."""

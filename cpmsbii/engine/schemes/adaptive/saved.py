@@ -15,6 +15,7 @@ _ADDED_IN_VERSION_3: dict[str, Any] = {
     "given_ranks": np.zeros(0, int),
     "last_sizes": np.zeros(0),
     "strays": np.zeros(0),
+    "usual_shift_error": np.inf,
 }
 
 
@@ -43,6 +44,7 @@ def saved_arrays(state: AdaptiveState) -> dict[str, Any]:
         "given_ranks": state.given_ranks,
         "last_sizes": state.last_sizes,
         "strays": state.strays,
+        "usual_shift_error": state.usual_shift_error,
         "last_variational": state.last_variational,
         "last_correction": state.last_correction,
         "last_energies": state.last_energies,
@@ -75,6 +77,7 @@ def saved_state(vectors: list[CPVector], arrays: dict[str, Any]) -> AdaptiveStat
         given_ranks=arrays["given_ranks"],
         last_sizes=arrays["last_sizes"],
         strays=arrays["strays"],
+        usual_shift_error=float(arrays["usual_shift_error"]),
         last_variational=arrays["last_variational"],
         last_correction=arrays["last_correction"],
         last_energies=arrays["last_energies"],

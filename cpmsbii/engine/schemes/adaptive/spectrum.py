@@ -19,6 +19,7 @@ _SHIFT_ERROR_TAKEN, _SHIFT_ERROR_LEFT = 0.42, 0.75
 # An estimate that is small beside the correction counts some of the rank's error again. These ratios of the
 # two are where half of it is subtracted, and from where on all of it enters the bar.
 _HALF_TAKEN, _ALL_LEFT = 4.0, 0.4
+_LASTING_SHIFT_ERROR = 2.3  # an estimate that more rank did not lower is real, and can be half the error
 _ROUNDING = 1e-11
 _LEAST_DISTANCE = 1e-3  # as a share of the spectrum's span
 
@@ -29,14 +30,15 @@ class Spectrum:
 
     variational: Floats
     vector_corrections: Floats  # δ, one for each vector
-    correction: Floats  # before scaling: what it moves the sorted list by, and each level's own
-    sizes: Floats
+    correction: Floats  # before scaling: by how much it moves the sorted list
+    sizes: Floats  # and each level's own
     calibration: Calibration
     strays: Floats
     energies: Floats
     rank_errors: Floats
     transition_rank_errors: Floats
     shift_errors: Floats
+    usual_shift_error: float
     floors: Floats  # the part of the bars that no rank removes
     coefficients: Floats  # on the start states, then the vectors
     amplitudes: Floats  # overlaps with the start states
@@ -79,9 +81,8 @@ def extract_spectrum(
     values, rotation = np.linalg.eigh(np.diag(levels.values) + mixing.T * corrections @ mixing)
     correction, sizes = values - levels.values, -corrections @ (mixing @ rotation) ** 2
     calibration, strays = _calibrate(state, variational + correction, sizes, wanted)
-    ratios = levels.shift_errors / (1e-100 - corrections @ mixing**2)
-    taken = _SHIFT_ERROR_TAKEN * (1 - _HALF_TAKEN / (ratios + _HALF_TAKEN))
-    left = _SHIFT_ERROR_LEFT * np.clip(ratios, _ALL_LEFT / (1 + (state.block > 1)), _ALL_LEFT) / _ALL_LEFT
+    usual_shift_error = float(np.median(levels.shift_errors[: max(wanted.stop, 1)]))
+    taken, left = _shift_shares(levels.shift_errors, -corrections @ mixing**2, usual_shift_error, state)
     matrix = np.diag(levels.values - taken * levels.shift_errors)
     matrix += mixing.T * (calibration.scale * corrections) @ mixing
     values, rotation = np.linalg.eigh(matrix + amplitudes.T @ asymmetry.matrix @ amplitudes)
@@ -101,12 +102,22 @@ def extract_spectrum(
         np.minimum(energies, variational),
         *calibration.bars(-corrections @ shares, strays, modal_basis.mean_field.model.mean_frequency),
         shift_errors,
+        usual_shift_error,
         floors + _ROUNDING * np.abs(energies),
         levels.coefficients @ rotation,
         amplitudes @ rotation,
         shares,
         levels.dropped,
     )
+
+
+def _shift_shares(errors: Floats, sizes: Floats, usual: float, state: AdaptiveState) -> tuple[Floats, Floats]:
+    """How much of each estimated shift error to subtract, and how much to put into the bar."""
+    ratios = errors / (sizes + 1e-100)
+    taken = _SHIFT_ERROR_TAKEN * (1 - _HALF_TAKEN / (ratios + _HALF_TAKEN))
+    left = _SHIFT_ERROR_LEFT * np.clip(ratios / _ALL_LEFT, 0.5 if state.block > 1 else 1.0, 1.0)
+    lasting = min(usual / (state.usual_shift_error + 1e-100), 1.0)
+    return taken, np.maximum(left, _LASTING_SHIFT_ERROR * lasting * (1 - taken) ** 2)
 
 
 def _ritz_levels(
@@ -146,10 +157,8 @@ def _calibrate(
     )
     # The ground state has a rank of its own, and speaks only where it is alone.
     judged = slice(max(wanted.start, wanted.stop > 1), wanted.stop)
-    calibration, strays = (
-        calibrated(state.calibration, progress.where(judged), first, state.background),
-        np.zeros(len(sizes)),
-    )
+    calibration = calibrated(state.calibration, progress.where(judged), first, state.background)
+    strays = np.zeros(len(sizes))
     if not first:
         strays[: len(state.strays)] = state.strays * ~progress.measurable[: len(state.strays)]
         strays[:known] = np.maximum(strays[:known], progress.strays(calibration.scale))

@@ -55,6 +55,7 @@ class AdaptiveState:
     last_variational: Floats = field(default_factory=_empty)  # by level, from the last block
     last_correction: Floats = field(default_factory=_empty)
     last_sizes: Floats = field(default_factory=_empty)
+    usual_shift_error: float = np.inf
     strays: Floats = field(default_factory=_empty)
     last_energies: Floats = field(default_factory=_empty)
     coefficients: Floats = field(default_factory=_empty)  # of the levels, on the start states and vectors
@@ -85,13 +86,14 @@ class AdaptiveState:
             vectors, coefficients, mean_field.modals, self.active, mean_field.mirrors, characters
         )
 
-    def vector_ranks(self, block: int) -> list[int]:
+    def vector_ranks(self, block: int, mean_frequency: float) -> list[int]:
         """Vectors that hardly enter a reported level stay at a fraction of the block's rank."""
         useful = useful_rank(self.active)
         rank = min(int(self.ranks[block]), useful)
         shares = np.clip((2 * self.importance) ** 0.3, 0.25, 1.0)
         ranks = np.maximum(np.ceil(rank * shares - 1e-6).astype(int), min(self.ranks[1] // 2, rank))
-        ranks[0] = min(ground_rank(int(ranks[0]), self.background), useful)
+        left = self.last_sizes[0] / mean_frequency if len(self.last_sizes) else self.background
+        ranks[0] = min(ground_rank(int(ranks[0]), left), useful)
         ranks[: len(self.given_ranks)] = self.given_ranks
         return np.maximum(ranks, [vector.rank for vector in self.vectors]).tolist()
 

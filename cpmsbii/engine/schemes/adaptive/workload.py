@@ -20,7 +20,7 @@ def workload(plan: Plan) -> Workload:
     active = basis if plan.surface.completed else active_modals(plan.candidates[:count], basis)
     full, useful, costs = min(count, plan.levels + 2), useful_rank(active), plan.costs(active)
     ranks = [min(rank, useful) for rank in ranks_with_warm_up(final, blocks)[1:].tolist()]
-    grounds = [min(ground_rank(rank, plan.background), useful) for rank in ranks]
+    grounds = [min(ground_rank(rank, plan.background / 2**done), useful) for done, rank in enumerate(ranks)]
     seconds = sum(
         block_seconds(plan, active, [ground] + [rank] * (full - 1) + [1 + rank // 3] * (count - full))
         for ground, rank in zip(grounds, ranks, strict=True)

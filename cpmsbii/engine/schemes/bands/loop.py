@@ -1,6 +1,5 @@
 """The outer loop of the bands scheme."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,34 +8,28 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine import notices
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
-from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
 from cpmsbii.engine.operator.squared import squared_in_modal_basis
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.bands.admixtures import Admixtures, next_admixtures
 from cpmsbii.engine.schemes.bands.brightness import brightness
-from cpmsbii.engine.schemes.bands.defaults import SPARE_MODALS, first_states, modals_in_use
+from cpmsbii.engine.schemes.bands.defaults import first_states, modals_in_use
 from cpmsbii.engine.schemes.bands.lines import Lines, lines_of
 from cpmsbii.engine.schemes.bands.mixing import Mixture, mix
-from cpmsbii.engine.schemes.bands.neighbourhood import Neighbourhoods
 from cpmsbii.engine.schemes.bands.own_energies import OwnEnergies, own_energies
 from cpmsbii.engine.schemes.bands.promotion import promoted_states
 from cpmsbii.engine.schemes.bands.report import publish_lines
 from cpmsbii.engine.schemes.bands.state import BandsState
+from cpmsbii.engine.schemes.bands.task_maker import TaskMaker
 from cpmsbii.engine.schemes.bands.tasks import (
     Measurement,
-    Measuring,
-    measure_bright,
-    polish_bright,
-    solve_bright,
 )
 from cpmsbii.engine.schemes.bands.workload import block_seconds
 from cpmsbii.engine.soundness.verdict import widest_useful_bar
 from cpmsbii.engine.steps.asymmetry import DRESSING_DOUBT, asymmetry_among
 from cpmsbii.engine.steps.basis import edge_functions, truncation_errors
 from cpmsbii.engine.steps.composition import populations
-from cpmsbii.engine.steps.correction import Resolvent
-from cpmsbii.engine.steps.deflated_solve import BlockSetup, Solved
+from cpmsbii.engine.steps.deflated_solve import Solved
 from cpmsbii.engine.steps.eigenstates import Eigenstates
 from cpmsbii.engine.steps.ladder import (
     ground_rank,
@@ -48,16 +41,7 @@ from cpmsbii.engine.steps.ladder import (
 from cpmsbii.engine.steps.projection import EMPTY, Extension, Projection
 from cpmsbii.engine.steps.tolerance import Needs, Pursuit
 
-_ATTEMPTS = ((10.0, 0.0), (2.0, 0.0))  # less noise on new terms the second time, and no retreat of the shift
-# ⟨x|x⟩ against its usual size. Beyond it the shift is near a state outside the list, and draws it in.
-_LARGEST_NORM = 1.5
-_WARM_UP_SOLVES = 4  # that block is not shown, and its few terms settle early
-_CORRELATION_A_MODE = 0.005
 _SLIDING = 0.005  # in mean frequencies: by how much a correction may grow from one block to the next
-_CAP_MARGIN = 0.25  # in gaps: the listed states below push a vector above its mean-field energy
-_RESOLVENT_START = 0.8  # as a share of the gap
-# Of the excitation, at least: steeper exponentials would blow up on the low states beyond the list.
-_RESOLVENT_SHARE = 0.6
 _MOST_REPEATS, _MOST_CHEAP_REPEATS, _MOST_PURSUING_REPEATS = 1, 2, 4
 _DARK_SHARE = 0.25  # of a tolerance, that one state without a vector may take
 _CHEAP_BLOCK = 0.25  # seconds; a problem this small is nearly exact, and its fundamentals can be polished
@@ -81,9 +65,7 @@ class BandsRun:
         self._hamiltonian, self._sizes = in_modal_basis(plan.mean_field), modals_in_use(plan)
         self._squared = squared_in_modal_basis(plan.mean_field, self._hamiltonian, plan.sketch)
         self._costs, self._mirrors = plan.costs(self._sizes), plan.mean_field.mirrors
-        self._neighbourhoods = Neighbourhoods.of(plan.mean_field, self._sizes)
-        self._asked = {row.tobytes() for row in first_states(plan)}
-        self._lists: dict[bytes, Integers] = {}
+        self._tasks = TaskMaker(plan, self._sizes)
         self._measured: list[Measurement] = []  # in this block, as is the projection
         self._projection = EMPTY
         rank, _, blocks, _ = plan.parameters
@@ -93,10 +75,8 @@ class BandsRun:
                 self._state.ranks = refined_ranks(self._state.ranks, rank, blocks)
             monitor.continue_from(saved.snapshot)
         else:
-            self._state, starts = (
-                BandsState.empty(ranks_with_warm_up(rank, blocks), len(plan.basis)),
-                first_states(plan),
-            )
+            self._state = BandsState.empty(ranks_with_warm_up(rank, blocks), len(plan.basis))
+            starts = first_states(plan)
             self._state.add(
                 starts,
                 plan.estimates[0] + plan.mean_field.excitation(starts),
@@ -150,11 +130,6 @@ class BandsRun:
     def _characters(self) -> Floats:
         return self._mirrors.characters(self._state.quanta)
 
-    def _listed(self, start: Integers) -> Integers:
-        if (key := start.tobytes()) not in self._lists:
-            self._lists[key] = self._neighbourhoods.around(start)
-        return self._lists[key]
-
     def _stage(self, activity: str) -> str:
         return stage_text(self._state.ranks, self._state.block, activity)
 
@@ -164,12 +139,15 @@ class BandsRun:
         return sum(map(self._block_seconds, [state.wanted_ranks, *later]))
 
     def _block_seconds(self, ranks: Integers) -> float:
-        length = np.mean([len(self._listed(row)) for row in self._state.quanta])
+        length = np.mean([len(self._tasks.listed(row)) for row in self._state.quanta])
         return block_seconds(self._plan, float(length), ranks.tolist())
 
     def _solve_vectors(self) -> Live[None]:
         state, targets = self._state, np.flatnonzero(self._state.solved_in < self._state.block).tolist()
-        gone, tasks = np.zeros(len(state.quanta), dtype=bool), list(map(self._solving_task, targets))
+        gone, tasks = (
+            np.zeros(len(state.quanta), dtype=bool),
+            [self._tasks.solving(state, target) for target in targets],
+        )
 
         def keep(position: int, solved: Solved) -> None:
             target = targets[position]
@@ -189,43 +167,9 @@ class BandsRun:
             raise notices.collapse(self._plan.mean_field, self._plan.hole.modes if self._plan.hole else [])
         state.lose(gone)
 
-    def _solving_task(self, target: int) -> Task:
-        state, plan, listed = self._state, self._plan, self._listed(self._state.quanta[target])
-        rank = int(state.wanted_ranks[target])
-        solves, ground = plan.parameters[1], float(plan.estimates[0])
-        if state.block == 0:
-            solves = min(solves, _WARM_UP_SOLVES)
-        last_resort = bool(state.solved_in[target] < 1 and listed[0].tobytes() in self._asked)
-        setup = BlockSetup(
-            quanta=listed,
-            active=self._sizes,
-            ground=ground,
-            cap=float(plan.mean_field.diagonal(listed[:1])[0]) + _CAP_MARGIN * self._neighbourhoods.gap,
-            mean_frequency=plan.model.mean_frequency,
-            solves=solves,
-            sweeps=plan.settings.sweeps,
-            seed=(plan.settings.seed, int.from_bytes(listed[0].tobytes(), "little") << 16),
-            largest_norm=_LARGEST_NORM * self._usual_norm(),
-            attempts=_ATTEMPTS,
-            admixture=state.admixtures.get(listed[0].tobytes(), {}),
-        )
-        seconds = plan.settings.sweeps * self._costs.deflated_sweep(rank, len(listed))
-        if not np.isnan(state.line_energies[target]):
-            return Task(
-                polish_bright,
-                (setup, state.vectors[target], rank, float(state.line_energies[target])),
-                solves * seconds,
-            )
-        arguments = (setup, state.vectors[target], rank, float(state.shifts[target]), seconds, last_resort)
-        return Task(solve_bright, arguments, solves * seconds)
-
-    def _usual_norm(self) -> float:
-        """The mean field loses about this much of any state to correlation, more in a larger molecule."""
-        return 1 + _CORRELATION_A_MODE * len(self._sizes)
-
     def _measure_and_mix(self) -> Live[_Outcome]:
         plan, state, monitor, mean_field = self._plan, self._state, self._monitor, self._plan.mean_field
-        stage, gap = self._stage("projecting and correcting"), self._neighbourhoods.gap
+        stage, gap = self._stage("projecting and correcting"), self._tasks.gap
         yield from self._measure(stage)
         projection = yield from self._project(stage)
         asymmetry = yield from asymmetry_among(monitor, stage, mean_field, state.quanta)
@@ -260,41 +204,20 @@ class BandsRun:
         plan, state = self._plan, self._state
         new = range(len(self._measured), len(state.quanta))
         measured = self._measured + (
-            yield from self._monitor.run(stage, self._squared, self._measuring_tasks(new))
+            yield from self._monitor.run(
+                stage, self._squared, [self._tasks.measuring(state, target) for target in new]
+            )
         )
         lowest = state.last_correction - _SLIDING * plan.model.mean_frequency
         sliding = [target for target in new if measured[target].correction < lowest[target]]
         for target in sliding:
             state.go_back(target)
-        again = yield from self._monitor.run(stage, self._squared, self._measuring_tasks(sliding))
+        again = yield from self._monitor.run(
+            stage, self._squared, [self._tasks.measuring(state, target) for target in sliding]
+        )
         for target, measurement in zip(sliding, again, strict=True):
             measured[target] = measurement
         self._measured = measured
-
-    def _measuring_tasks(self, targets: Iterable[int]) -> list[Task]:
-        plan, state, tasks = self._plan, self._state, []
-        wider, gap = np.minimum(self._sizes + SPARE_MODALS, plan.basis), self._neighbourhoods.gap
-        costs = plan.correction_costs(self._sizes)
-        for target in targets:
-            listed, vector = self._listed(state.quanta[target]), state.vectors[target]
-            seconds, excitations = costs.correction(vector.rank), self._neighbourhoods.excitation(listed)
-            resolvent = Resolvent.above(
-                plan.mean_field, max(_RESOLVENT_START * gap, _RESOLVENT_SHARE * excitations[0])
-            )
-            decays = resolvent.decays(plan.mean_field)
-            measuring = Measuring(resolvent, decays, self._sizes, wider, plan.model.mean_frequency, gap)
-            arguments = (
-                measuring,
-                listed,
-                excitations,
-                vector,
-                float(state.shifts[target]),
-                costs.pair_correction(),
-            )
-            tasks.append(
-                Task(measure_bright, arguments, seconds + costs.projection(vector.rank * len(listed)))
-            )
-        return tasks
 
     def _basis_errors(self) -> Floats:
         plan = self._plan
@@ -333,10 +256,8 @@ class BandsRun:
             self._measured, self._projection = [], EMPTY
         elif (rough := self._worth_polishing(outcome)).any():
             own_lines = np.abs(mixture.rotation[: len(rough)]).argmax(axis=1)
-            state.line_energies[rough], state.solved_in[rough] = (
-                mixture.energies[own_lines[rough]],
-                state.block - 1,
-            )
+            state.line_energies[rough] = mixture.energies[own_lines[rough]]
+            state.solved_in[rough] = state.block - 1
             state.last_variational[rough] = np.nan  # what polishing gains says nothing of the rank
             state.repeats, self._measured, self._projection = state.repeats + 1, [], EMPTY
         elif len(promoted) and state.repeats < (_MOST_PURSUING_REPEATS if self._pursuit else _MOST_REPEATS):
@@ -351,7 +272,8 @@ class BandsRun:
 
     def _usual_ranks(self) -> Integers:
         ranks = np.full(len(self._state.quanta), self._block_rank())
-        ranks[0] = min(ground_rank(int(ranks[0]), self._plan.background), useful_rank(self._sizes))
+        left = -self._state.last_correction[0] / self._plan.model.mean_frequency
+        ranks[0] = min(ground_rank(int(ranks[0]), left), useful_rank(self._sizes))
         return np.maximum(ranks, self._state.wanted_ranks)
 
     def _pursued_ranks(self, outcome: _Outcome, timed: bool) -> Integers | None:
@@ -368,7 +290,7 @@ class BandsRun:
 
     def _needs(self, outcome: _Outcome) -> Needs:
         """Of the main line of each fundamental and named state. Faint lines would ask for ever more."""
-        lines, asked = outcome.useful_lines, [row.tobytes() in self._asked for row in self._state.quanta]
+        lines, asked = outcome.useful_lines, list(map(self._tasks.is_asked_for, self._state.quanta))
         weights = outcome.mixture.rotation[: len(asked)] ** 2
         main = np.isin(lines.columns, weights[asked].argmax(axis=1))
         bars, parts = lines.bars[main], weights[:, lines.columns[main]] * outcome.own.rank_doubts[:, None]

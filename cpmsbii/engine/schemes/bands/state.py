@@ -67,16 +67,12 @@ class BandsState:
     def lose(self, gone: np.ndarray) -> None:
         self.lost, self.quanta = np.vstack([self.lost, self.quanta[gone]]), self.quanta[~gone]
         self.vectors = list(compress(self.vectors, ~gone))
-        self.last_vectors, self.wanted_ranks = (
-            list(compress(self.last_vectors, ~gone)),
-            self.wanted_ranks[~gone],
-        )
+        self.last_vectors = list(compress(self.last_vectors, ~gone))
+        self.wanted_ranks = self.wanted_ranks[~gone]
         self.last_shifts, self.line_energies = self.last_shifts[~gone], self.line_energies[~gone]
         self.shifts, self.solved_in = self.shifts[~gone], self.solved_in[~gone]
-        self.last_variational, self.last_correction = (
-            self.last_variational[~gone],
-            self.last_correction[~gone],
-        )
+        self.last_variational = self.last_variational[~gone]
+        self.last_correction = self.last_correction[~gone]
 
     def go_back(self, target: int) -> None:
         self.vectors[target], self.shifts[target] = self.last_vectors[target], self.last_shifts[target]

@@ -26,14 +26,12 @@ def workload(plan: Plan) -> Workload:
     count = min(most, round(len(starts) * (1 + _PARTNERS_A_MODE)))
     ranks = ranks_with_warm_up(rank, blocks).tolist()
     seconds = sum(
-        block_seconds(
-            plan, float(np.mean(lengths)), [ground_rank(each, plan.background)] + [each] * (count - 1)
-        )
+        block_seconds(plan, float(np.mean(lengths)), [ground_rank(each, 0.0)] + [each] * (count - 1))
         for each in ranks
     )
     costs = plan.costs(sizes)
     scratch = max(lengths) * (len(sizes) * rank + sum(plan.basis)) + 16 * costs.widths.max() ** 2
-    return Workload(costs, seconds, count, blocks + 1, scratch, ground_rank(rank, plan.background))
+    return Workload(costs, seconds, count, blocks + 1, scratch, ground_rank(rank, 0.0))
 
 
 def block_seconds(plan: Plan, list_length: float, ranks: Sequence[int]) -> float:

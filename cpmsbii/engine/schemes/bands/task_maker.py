@@ -1,0 +1,85 @@
+"""Each bright state's tasks, with its list of states to keep clear of."""
+
+import numpy as np
+
+from cpmsbii.arrays import Integers
+from cpmsbii.engine.execution.workers import Task
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.bands.defaults import SPARE_MODALS, first_states
+from cpmsbii.engine.schemes.bands.neighbourhood import Neighbourhoods
+from cpmsbii.engine.schemes.bands.state import BandsState
+from cpmsbii.engine.schemes.bands.tasks import Measuring, measure_bright, polish_bright, solve_bright
+from cpmsbii.engine.steps.correction import Resolvent
+from cpmsbii.engine.steps.deflated_solve import BlockSetup
+
+_ATTEMPTS = ((10.0, 0.0), (2.0, 0.0))  # less noise on new terms the second time, and no retreat of the shift
+# ⟨x|x⟩ against its usual size. Beyond it the shift is near a state outside the list, and draws it in.
+_LARGEST_NORM = 1.5
+_CORRELATION_A_MODE = 0.005  # the mean field loses about this much of any state
+_WARM_UP_SOLVES = 4  # that block is not shown, and its few terms settle early
+_CAP_MARGIN = 0.25  # in gaps: the listed states below push a vector above its mean-field energy
+_RESOLVENT_START = 0.8  # as a share of the gap
+# Of the excitation, at least: steeper exponentials would blow up on the low states beyond the list.
+_RESOLVENT_SHARE = 0.6
+
+
+class TaskMaker:
+    def __init__(self, plan: Plan, sizes: Integers) -> None:
+        self._plan, self._sizes = plan, sizes
+        self._neighbourhoods = Neighbourhoods.of(plan.mean_field, sizes)
+        self._costs, self._measuring_costs = plan.costs(sizes), plan.correction_costs(sizes)
+        self._asked = {row.tobytes() for row in first_states(plan)}
+        self._lists: dict[bytes, Integers] = {}
+        self.gap = self._neighbourhoods.gap
+
+    def is_asked_for(self, start: Integers) -> bool:
+        return start.tobytes() in self._asked
+
+    def listed(self, start: Integers) -> Integers:
+        if (key := start.tobytes()) not in self._lists:
+            self._lists[key] = self._neighbourhoods.around(start)
+        return self._lists[key]
+
+    def solving(self, state: BandsState, target: int) -> Task:
+        plan, listed, rank = self._plan, self.listed(state.quanta[target]), int(state.wanted_ranks[target])
+        solves = plan.parameters[1] if state.block else min(plan.parameters[1], _WARM_UP_SOLVES)
+        setup = BlockSetup(
+            quanta=listed,
+            active=self._sizes,
+            ground=float(plan.estimates[0]),
+            cap=float(plan.mean_field.diagonal(listed[:1])[0]) + _CAP_MARGIN * self.gap,
+            mean_frequency=plan.model.mean_frequency,
+            solves=solves,
+            sweeps=plan.settings.sweeps,
+            seed=(plan.settings.seed, int.from_bytes(listed[0].tobytes(), "little") << 16),
+            largest_norm=_LARGEST_NORM * (1 + _CORRELATION_A_MODE * len(self._sizes)),
+            attempts=_ATTEMPTS,
+            admixture=state.admixtures.get(listed[0].tobytes(), {}),
+        )
+        seconds, vector = (
+            plan.settings.sweeps * self._costs.deflated_sweep(rank, len(listed)),
+            state.vectors[target],
+        )
+        if not np.isnan(state.line_energies[target]):
+            return Task(
+                polish_bright, (setup, vector, rank, float(state.line_energies[target])), solves * seconds
+            )
+        last_resort = bool(state.solved_in[target] < 1 and self.is_asked_for(listed[0]))
+        arguments = (setup, vector, rank, float(state.shifts[target]), seconds, last_resort)
+        return Task(solve_bright, arguments, solves * seconds)
+
+    def measuring(self, state: BandsState, target: int) -> Task:
+        plan, costs, vector = self._plan, self._measuring_costs, state.vectors[target]
+        listed, shift = self.listed(state.quanta[target]), float(state.shifts[target])
+        excitations = self._neighbourhoods.excitation(listed)
+        lowest = max(_RESOLVENT_START * self.gap, _RESOLVENT_SHARE * excitations[0])
+        resolvent, wider = (
+            Resolvent.above(plan.mean_field, lowest),
+            np.minimum(self._sizes + SPARE_MODALS, plan.basis),
+        )
+        decays = resolvent.decays(plan.mean_field)
+        measuring = Measuring(resolvent, decays, self._sizes, wider, plan.model.mean_frequency, self.gap)
+        seconds = costs.correction(vector.rank) + costs.projection(vector.rank * len(listed))
+        return Task(
+            measure_bright, (measuring, listed, excitations, vector, shift, costs.pair_correction()), seconds
+        )
