@@ -55,6 +55,11 @@ def duration(seconds: float) -> str:
     return f"{seconds / 86400:,.0f} days"
 
 
+def time_left(snapshot: Snapshot, seconds: str) -> str:
+    """A run that has a tolerance may add blocks to those that the estimate counts."""
+    return f"{'at least' if snapshot.settings.tolerance else 'about'} {seconds} left"
+
+
 def memory(size: float) -> str:
     return f"{size / 2**20:.0f} MB" if size < 2**30 else f"{size / 2**30:,.1f} GB"
 

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from cpmsbii.analysis.wording import time_left
 from cpmsbii.engine.snapshot import Snapshot
 
 
@@ -36,4 +37,4 @@ def _log_lines() -> Callable[[Snapshot], None]:
 
 def _text(snapshot: Snapshot) -> str:
     left = snapshot.seconds_left
-    return snapshot.stage + ("" if left is None else f", about {max(left, 1):.0f} s left")
+    return snapshot.stage + ("" if left is None else ", " + time_left(snapshot, f"{max(left, 1):.0f} s"))

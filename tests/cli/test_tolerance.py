@@ -19,3 +19,10 @@ def test_the_table_has_a_bar_beside_the_energy_and_beside_the_transition():
     assert "Every error bar is within ±0.5 cm⁻¹." in lines
     (heading,) = (line for line in lines if line.startswith("Level"))
     assert heading.split()[:6] == ["Level", "Energy", "±", "Above", "ground", "±"]
+
+
+def test_the_time_left_is_only_a_floor_while_blocks_may_be_added():
+    log = cpmsbii("run", "acetonitrile", "--levels", 8, "--tolerance", 0.02).stderr
+    estimates = [line for line in log.splitlines() if line.endswith(" s left")]
+    assert estimates
+    assert all(", at least " in line for line in estimates)

@@ -6,7 +6,7 @@ from typing import Literal
 import streamlit as st
 
 from cpmsbii.analysis.caveats import FOR_INFORMATION, shortfall
-from cpmsbii.analysis.wording import duration
+from cpmsbii.analysis.wording import duration, time_left
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.runs.store.catalogue import Run
@@ -49,7 +49,8 @@ def activity(run: Run, state: RunState) -> str:
     snapshot = state.snapshot
     if snapshot is None or state.status == "queued":
         return "Starting"
-    left = "" if snapshot.seconds_left is None else f" · about {duration(snapshot.seconds_left)} left"
+    seconds = snapshot.seconds_left
+    left = "" if seconds is None else f" · {time_left(snapshot, duration(seconds))}"
     return snapshot.stage[:1].upper() + snapshot.stage[1:] + left
 
 
