@@ -203,7 +203,7 @@ def test_a_command_line_run_shows_live_and_the_display_can_be_paused(server, pag
         expect(metric(page, "Levels")).to_have_text("2")
         expect(button(page, "Play")).to_be_disabled()
         page.get_by_text("Pause display").click()
-        expect(page.get_by_text("The display is paused")).to_be_visible()
+        expect(page.get_by_text("The display is paused: everything below")).to_be_visible()
         expect(button(page, "Play")).to_be_enabled()
         recording.write(snapshot())
     expect(status(page, "Finished")).to_be_visible()
