@@ -123,8 +123,7 @@ def print_heading(snapshot: Snapshot, name: str) -> None:
         f"{name}: {settings.scheme} scheme, R = {settings.rank}, P = {settings.inverses}, "
         f"B = {settings.blocks}, S = {shifts}; {snapshot.status} after {snapshot.seconds:.2f} s; "
         f"energies: {snapshot.unit}\n{_model_text(snapshot.model)}\n"
-        + f"{snapshot.stop_reason}\n"
-        * bool(snapshot.tolerance_reached)
+        + (f"{snapshot.stop_reason}\n" if snapshot.tolerance_reached else "")
     )
 
 
