@@ -88,5 +88,9 @@ class Mirrors:
         return (1 - 2 * (odd.astype(np.int64) @ self.flips % 2)) / self.count
 
     def species(self, quanta: Integers) -> Integers:
-        """A number for each product state, equal where their characters are."""
-        return (self.characters(quanta) < 0) @ 2 ** np.arange(self.count)
+        return species_of(self.characters(quanta))
+
+
+def species_of(characters: Floats) -> Integers:
+    """A number for each row, equal where the rows are."""
+    return (characters < 0) @ 2 ** np.arange(characters.shape[1])

@@ -9,7 +9,7 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.execution.workers import STEP_SECONDS, Steps, Task
 from cpmsbii.engine.kernels.projection import apply_operators, pair_terms
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
-from cpmsbii.engine.operator.mirrors import UNMIRRORED
+from cpmsbii.engine.operator.mirrors import UNMIRRORED, species_of
 from cpmsbii.engine.steps.task_costs import TILE_TERMS, TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
 
@@ -90,7 +90,7 @@ class Extension:
 
 def alike(characters: Floats) -> list[Integers]:
     """The numbers of the rows, species by species."""
-    species = (characters < 0) @ 2 ** np.arange(characters.shape[1])
+    species = species_of(characters)
     return [np.flatnonzero(species == each) for each in np.unique(species)]
 
 
