@@ -55,6 +55,8 @@ class Source:
     def job(self, **given: Any) -> Job:
         """The job with these settings; None counts as not given."""
         chosen = {name: value for name, value in given.items() if value is not None}
+        if not offers_of(Settings(chosen.get("scheme", Settings.scheme)).scheme).every_level:
+            return self.spectrum_job(**chosen)
         if self.settings:
             settings = overridden(self.settings, chosen)
         else:
@@ -64,7 +66,8 @@ class Source:
     def spectrum_job(self, **given: Any) -> Job:
         """The job of its spectrum. A job file that already asks for one keeps its own settings."""
         if self.settings and not offers_of(self.settings.scheme).every_level:
-            return self.job(**given | ({"complete": None} if given.get("complete") == "auto" else {}))
+            chosen = {name: value for name, value in given.items() if value not in (None, "auto")}
+            return self._job(overridden(self.settings, chosen))
         return self._job(spectrum_settings(self.problem.force_field, self.preset, **given))
 
     def _job(self, settings: Settings) -> Job:

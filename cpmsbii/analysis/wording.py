@@ -1,8 +1,10 @@
 """Numbers and settings as people read them."""
 
 import math
+from dataclasses import replace
 
 from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.settings import LIMITS, Settings
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.force_field import DIMENSIONLESS
 
@@ -68,10 +70,18 @@ def basis_text(basis: tuple[int, ...]) -> str:
     return str(basis[0]) if len(set(basis)) == 1 else ", ".join(map(str, basis))
 
 
+def settings_done(snapshot: Snapshot) -> Settings:
+    """With the R and B behind the levels: a run may have been refined, or stopped early."""
+    if not snapshot.history:
+        return snapshot.settings
+    last = snapshot.history[-1]
+    return replace(snapshot.settings, rank=last.rank, blocks=min(last.block, LIMITS["blocks"]))
+
+
 def settings_in_use(snapshot: Snapshot) -> dict[str, str]:
-    words = {}
+    words, settings = {}, settings_done(snapshot)
     for name, title in SETTING_NAMES.items():
-        value = getattr(snapshot.settings, name)
+        value = getattr(settings, name)
         if value is None or (name == "quality" and offers_of(snapshot.settings.scheme).published_settings):
             words[title] = "—"
         elif name in ("window", "transitions"):

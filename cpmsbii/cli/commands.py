@@ -161,6 +161,8 @@ def spectrum(
     freeze: options.Freeze = None,
     basis: options.Basis = None,
     parameters: options.Parameters = None,
+    reference: options.ReferenceFile = None,
+    reference_scale: options.ReferenceScale = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     output: options.Output = None,
@@ -179,9 +181,17 @@ def spectrum(
         "rank": rank,
         "seed": seed,
     }
-    reading = options.reading_options(unit, convention, freeze, basis, parameters, job)
     command = RunCommand(
-        sources or [], reading, given, None, None, scheduler or workers, output, resume, json, spectrum=True
+        sources=sources or [],
+        reading=options.reading_options(unit, convention, freeze, basis, parameters, job),
+        settings={name: value for name, value in given.items() if value is not None},
+        reference=reference,
+        relative=options.is_relative(reference_scale),
+        workers=scheduler or workers,
+        output=output,
+        resume=resume,
+        json=json,
+        spectrum=True,
     )
     raise typer.Exit(carry_out(command))
 

@@ -104,7 +104,9 @@ Rank = Annotated[int | None, _option(_METHOD, "The (final) CP rank.", metavar="R
 Tolerance = Annotated[
     float | None,
     _option(
-        _METHOD, "Raise the rank until every error bar is this small; --rank is the ceiling.", metavar="BAR"
+        _METHOD,
+        "Raise the rank until every error bar is this small; --rank and --blocks are ceilings.",
+        metavar="BAR",
     ),
 ]
 TimeLimit = Annotated[

@@ -11,6 +11,7 @@ from cpmsbii.analysis.caveats import FOR_INFORMATION
 from cpmsbii.analysis.errors import transition_bars
 from cpmsbii.analysis.matching import Matching, match_levels
 from cpmsbii.analysis.second_opinion import vpt2_transitions
+from cpmsbii.analysis.wording import settings_done
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Problem, Reference
@@ -46,8 +47,8 @@ def print_source(
         )
         return
     terms = ", ".join(f"{count} of order {order}" for order, count in force_field.terms_by_order().items())
-    _print(f"{problem.name}: {source.format}, {force_field.modes} modes, {force_field.unit}")
-    _print(f"Terms beyond the harmonic ones: {terms or 'none'}\n")
+    print_text(f"{problem.name}: {source.format}, {force_field.modes} modes, {force_field.unit}")
+    print_text(f"Terms beyond the harmonic ones: {terms or 'none'}\n")
     sizes = problem.basis or ("automatic",) * force_field.modes
     modes = zip(force_field.mode_names, force_field.frequencies, sizes, strict=True)
     print_table(
@@ -65,7 +66,7 @@ def _print_reference(reference: Reference) -> None:
         scale += f" ({reference.zero_point_energy:.4f})"
     matched = "by label where there is one, else by nearness" if reference.labels else "by nearness"
     count = len(reference.energies)
-    _print(
+    print_text(
         f"\nReference {reference.name}: {count} level{'s' * (count > 1)}, {scale}; "
         f"matched {'in order' if reference.complete else matched}\n"
     )
@@ -117,9 +118,9 @@ def _comparison(reference: Reference, matching: Matching) -> dict[str, Any]:
 
 
 def print_heading(snapshot: Snapshot, name: str) -> None:
-    settings = snapshot.settings
+    settings = settings_done(snapshot)
     shifts = ",".join(map(str, settings.shifts or ()))
-    _print(
+    print_text(
         f"{name}: {settings.scheme} scheme, R = {settings.rank}, P = {settings.inverses}, "
         f"B = {settings.blocks}, S = {shifts}; {snapshot.status} after {snapshot.seconds:.2f} s; "
         f"energies: {snapshot.unit}\n{_model_text(snapshot.model)}\n"
@@ -178,7 +179,7 @@ def _model_text(model: ModelRecord) -> str:
 
 def _print_summary(reference: Reference, matching: Matching) -> None:
     if matching.pairs:
-        _print(
+        print_text(
             f"\nAgainst {reference.name}, over {len(matching.pairs)} levels: mean error "
             f"{matching.mean_error:.2g}, largest {matching.largest_error:.2g}"
         )
@@ -186,19 +187,19 @@ def _print_summary(reference: Reference, matching: Matching) -> None:
         energies = ", ".join(
             f"{reference.energies[position]:g}" for position in matching.unmatched_references
         )
-        _print(f"Reference levels left unmatched: {energies}")
+        print_text(f"Reference levels left unmatched: {energies}")
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """Numbers align right. The last column is free text, so a narrow terminal never cuts a digit."""
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     for *numbers, text in (header, *rows):
-        _print("  ".join([*map(str.rjust, numbers, widths), text]))
+        print_text("  ".join([*map(str.rjust, numbers, widths), text]))
 
 
 def print_warnings(warnings: Iterable[Notice]) -> None:
     for notice in warnings:
-        _print(
+        print_text(
             f"\n{'Note' if notice.code in FOR_INFORMATION else 'Warning'} ({notice.code}): {notice.message}"
         )
 
@@ -207,7 +208,7 @@ def print_json(**content: Any) -> None:
     print(json.dumps({"version": JSON_VERSION, "program_version": __version__, **content}))
 
 
-def _print(text: str) -> None:
+def print_text(text: str) -> None:
     print(_printable(text))
 
 

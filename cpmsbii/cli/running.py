@@ -16,9 +16,12 @@ from cpmsbii.cli.spectrum_printing import print_spectrum
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError, Notice
-from cpmsbii.problem.definition import Reference
+from cpmsbii.problem.definition import Reference, problem_differences
+from cpmsbii.runs.store.defaults import continued
 from cpmsbii.runs.store.files import StorageError
+from cpmsbii.runs.store.folder import RunFolder
 from cpmsbii.runs.store.job import Job
+from cpmsbii.runs.store.job_properties import has_properties
 from cpmsbii.runs.store.recording import Recording, open_folder, resume_recording, start_recording
 from cpmsbii.runs.store.records import Context
 from cpmsbii.sources import ReadingOptions, Source, job_source, open_source
@@ -41,8 +44,10 @@ class RunCommand:
 
 
 def carry_out(request: RunCommand) -> int:
-    source, resuming = _source(request)
+    source, stored = _source(request)
     job = (source.spectrum_job if request.spectrum else source.job)(**request.settings)
+    if stored:
+        job = replace(job, settings=continued(stored.job().settings, job.settings, request.settings))
     every_level = offers_of(job.settings.scheme).every_level
     own_reference, warnings = reference_and_warnings(source, request.reference, request.relative)
     offer_other_jobs(source, request.reading.job)
@@ -51,9 +56,8 @@ def carry_out(request: RunCommand) -> int:
         if request.output is None:
             run.compute()
         else:
-            run.record(
-                request.output, None if resuming else _context(source, own_reference, warnings, every_level)
-            )
+            context = _context(source, own_reference, warnings, every_level)
+            run.record(request.output, context, resuming=stored is not None)
     except StorageError as error:
         if run.last is None:
             raise
@@ -66,7 +70,7 @@ def carry_out(request: RunCommand) -> int:
     if every_level:
         printing.print_run(run.last, job.problem, reference, warnings, request.json)
     else:
-        print_spectrum(run.last, job.problem, warnings, request.json)
+        print_spectrum(run.last, job.problem, own_reference, warnings, request.json)
     if run.last.remedies:
         printing.inform(remedy_lines(run.last.remedies, job.problem, bool(request.sources)))
     if run.last.status == "cancelled" and request.output:
@@ -79,16 +83,20 @@ class _Run:
         self._job, self._request = job, request
         self.last: Snapshot | None = None
 
-    def record(self, folder: Path, context: Context | None) -> None:
-        """Compute into a new run folder or, without a context, go on with the run there."""
+    def record(self, folder: Path, context: Context, *, resuming: bool) -> None:
+        """Compute into a new run folder, or go on with the run there."""
         from cpmsbii.engine.solver import check_start
 
-        checkpoint = None if context else open_folder(folder).checkpoint
+        checkpoint = open_folder(folder).checkpoint if resuming else None
         check_start(self._job.problem, self._job.settings, self._request.workers, checkpoint)
-        if context:
-            recording = start_recording(folder, self._job, context)
+        if resuming:
+            recording = resume_recording(folder, self._job)
+            if self._request.reference:
+                known, given = recording.folder.context(), context.references[0]
+                others = (each for each in known.references if each.name != given.name)
+                recording.folder.write_context(replace(known, references=(given, *others)))
         else:
-            recording = resume_recording(folder, self._job.settings)
+            recording = start_recording(folder, self._job, context)
         with recording:
             self.compute(recording)
 
@@ -122,28 +130,33 @@ class _Run:
             self.last = replace(self.last, status="failed", levels=(), stop_reason=reason)
 
 
-def _source(request: RunCommand) -> tuple[Source, bool]:
-    """What to run, and whether it goes on in an existing folder.
+def _source(request: RunCommand) -> tuple[Source, RunFolder | None]:
+    """What to run, and the existing folder in which it goes on, if any.
 
     With sources, --resume starts a run that is not there yet, so that one command serves a requeued job.
     """
     if not (request.resume and request.output):
-        return open_source(request.sources, request.reading), False
+        return open_source(request.sources, request.reading), None
     try:
         folder = open_folder(request.output)
     except InputError:
         if not request.sources:
             raise
-        return open_source(request.sources, request.reading), False
+        return open_source(request.sources, request.reading), None
     stored = replace(job_source(folder.job()), warnings=folder.context().warnings)
     if not request.sources:
         if request.reading != ReadingOptions(freeze=[]):
             raise InputError("A resumed run keeps its force field and basis; leave those options out.")
-        return stored, True
+        return stored, folder
     named = open_source(request.sources, request.reading)
-    if replace(named.problem, name=stored.problem.name) != stored.problem:
-        raise InputError(f"The run in {request.output} is of another force field or basis.")
-    return named, True
+    # The first release stored the potential alone.
+    whole = has_properties(stored.problem.force_field)
+    if differences := problem_differences(stored.problem, named.problem, properties=whole):
+        raise InputError(
+            f"The run in {request.output} is of another force field or basis: it differs in the "
+            f"{' and the '.join(differences)}. Choose another folder, or name no source to go on with it."
+        )
+    return named, folder
 
 
 def _context(

@@ -1,6 +1,7 @@
 """A spectrum on standard output, as tables or as JSON."""
 
 from dataclasses import asdict
+from typing import Any
 
 from cpmsbii.analysis.bands import (
     FundamentalBand,
@@ -9,16 +10,24 @@ from cpmsbii.analysis.bands import (
     partners_text,
     spectrum_lines,
 )
+from cpmsbii.analysis.experiment import Experiment, experiment_of, mean_differences
 from cpmsbii.cli import printing
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import Notice
-from cpmsbii.problem.definition import Problem
+from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import WAVENUMBERS
 
 
-def print_spectrum(snapshot: Snapshot, problem: Problem, warnings: tuple[Notice, ...], as_json: bool) -> None:
+def print_spectrum(
+    snapshot: Snapshot,
+    problem: Problem,
+    reference: Reference | None,
+    warnings: tuple[Notice, ...],
+    as_json: bool,
+) -> None:
     bands, lines = fundamental_bands(snapshot, problem.force_field), spectrum_lines(snapshot)
     warnings = snapshot.model.still_true(warnings) + snapshot.warnings
+    experiment = experiment_of([reference] if reference else [], bands)
     if as_json:
         kept = (
             "status",
@@ -37,19 +46,44 @@ def print_spectrum(snapshot: Snapshot, problem: Problem, warnings: tuple[Notice,
             zero_point_energy=snapshot.zero_point_energy,
             fundamentals=list(map(asdict, bands)),
             lines=list(map(asdict, lines)),
+            reference=reference and _comparison(bands, experiment),
             warnings=list(map(asdict, warnings)),
         )
     elif snapshot.status != "failed":
         decimals = 2 if snapshot.unit == WAVENUMBERS else 6
         printing.print_heading(snapshot, problem.name)
-        _print_fundamentals(bands, decimals)
+        _print_fundamentals(bands, experiment, decimals)
+        if reference:
+            _print_comparison(_comparison(bands, experiment))
         _print_lines(lines, decimals)
         printing.print_warnings(warnings)
     if snapshot.status == "failed":
         printing.complain(snapshot.stop_reason)
 
 
-def _print_fundamentals(bands: tuple[FundamentalBand, ...], decimals: int) -> None:
+def _comparison(bands: tuple[FundamentalBand, ...], experiment: Experiment) -> dict[str, Any]:
+    pairs = [
+        {"mode": band.mode, "expected": seen, "error": band.energy - seen}
+        for band in bands
+        if (seen := experiment.of(band.mode)) and band.energy is not None
+    ]
+    return {
+        "name": experiment.source,
+        "pairs": pairs,
+        "mean_error": mean_differences(bands, experiment)[1].get("computed"),
+        "unmatched_references": [value for _, value in experiment.unplaced],
+    }
+
+
+def _print_comparison(comparison: dict[str, Any]) -> None:
+    count, mean = len(comparison["pairs"]), comparison["mean_error"]
+    outcome = f"over {count} fundamentals: mean error {mean:.2g}" if count else "no fundamental was matched"
+    printing.print_text(f"\nAgainst {comparison['name']}, {outcome}")
+    if left := comparison["unmatched_references"]:
+        printing.print_text(f"Reference levels left unmatched: {', '.join(f'{value:g}' for value in left)}")
+
+
+def _print_fundamentals(bands: tuple[FundamentalBand, ...], experiment: Experiment, decimals: int) -> None:
     columns = {
         "Mode": [f"ν{band.mode}" for band in bands],
         "Symmetry": [band.symmetry or "" for band in bands],
@@ -58,6 +92,7 @@ def _print_fundamentals(bands: tuple[FundamentalBand, ...], decimals: int) -> No
         "Computed": [_number(band.energy, f".{decimals}f") for band in bands],
         "±": [printing.bar_text(band.uncertainty) for band in bands],
         "Model ±": [printing.bar_text(band.model_uncertainty) for band in bands],
+        "Reference": [_number(experiment.of(band.mode), f".{decimals}f") for band in bands],
         "km/mol": [_number(band.intensity, ".2f") for band in bands],
         "Shared with": ["(large amplitude) " * band.large_amplitude + partners_text(band) for band in bands],
     }

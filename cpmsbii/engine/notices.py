@@ -87,13 +87,18 @@ def wide_bars_notice(count: int, widest: float, force_field: ForceField) -> Noti
     )
 
 
-def hole_notices(mean_field: MeanField, hole: Hole | None, chosen_by_solver: bool) -> tuple[Notice, ...]:
+def hole_notices(
+    mean_field: MeanField, hole: Hole | None, chosen_by_solver: bool, every_level: bool = True
+) -> tuple[Notice, ...]:
     if hole is None:
         return ()
     modes, energy = modes_text(hole.modes, mean_field), energy_text(hole.energy, mean_field.model.force_field)
+    check = "level given was checked to lie in the central well"
+    if not every_level:
+        check = "band given was checked to keep to its start state"
     found = (
         f"the potential is unbounded within this basis. Far out along {modes} lies a false state at {energy} "
-        "or lower. Each level given was checked to lie in the central well."
+        f"or lower. Each {check}."
     )
     if chosen_by_solver:
         return (Notice("distant-hole", f"As is usual for polynomial force fields, {found}"),)
@@ -151,7 +156,8 @@ def window_notices(
     found = []
     if outside.all():
         nearest = energies[np.abs(energies - (low + high) / 2).argmin()]
-        found.append(Notice("empty-window", f"No level lies in the window; the nearest is at {nearest:.7g}."))
+        place = f"{nearest - energies[0]:.6g} from the ground state ({nearest:.7g} in absolute energy)"
+        found.append(Notice("empty-window", f"No level lies in the window; the nearest is at {place}."))
     doubtful = np.flatnonzero(
         outside & (energies + uncertainties >= low) & (energies - uncertainties <= high)
     )
@@ -161,6 +167,17 @@ def window_notices(
             Notice("window-edge", f"Not listed, but within their error bars of the window: levels {numbers}.")
         )
     return tuple(found)
+
+
+def below_window_notices(window: tuple[float, float], energies: Sequence[float]) -> tuple[Notice, ...]:
+    """For a run that was given both a window and a number of levels."""
+    if not (below := sum(energy < window[0] for energy in energies)):
+        return ()
+    message = (
+        f"The lowest {len(energies)} levels are listed, as asked, though {below} of them lie below the "
+        "window, where the shifts are. Leave out the number of levels to list the window alone."
+    )
+    return (Notice("below-window", message),)
 
 
 def lost_levels_notice(count: int) -> Notice:

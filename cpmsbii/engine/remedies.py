@@ -7,7 +7,7 @@ import numpy as np
 
 from cpmsbii.engine.cost import estimate_cost
 from cpmsbii.engine.execution.monitor import Live
-from cpmsbii.engine.notices import Collapse, energy_text
+from cpmsbii.engine.notices import Collapse, below_window_notices, energy_text
 from cpmsbii.engine.operator.configurations import configuration_label, count_below
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.planning import make_plan
@@ -20,6 +20,7 @@ from cpmsbii.problem.definition import Problem
 _LONGEST_TRIAL = 4.0  # seconds; a dearer remedy is only planned, which catches the plain collapses
 _MOST_LEVELS_OFFERED = 300
 _FUNDAMENTALS_NAMED = 8
+_ADVICE = ("fundamentals-above", "below-window")
 
 
 def with_remedy(problem: Problem, settings: Settings, remedy: Remedy) -> tuple[Problem, Settings]:
@@ -107,7 +108,9 @@ def _fewer_levels(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
 
 def advice_on_success(plan: Plan, snapshot: Snapshot) -> tuple[tuple[Notice, ...], tuple[Remedy, ...]]:
     """The finished run's warnings, and what the user might do about them."""
-    warnings = tuple(notice for notice in snapshot.warnings if notice.code != "fundamentals-above")
+    warnings = tuple(notice for notice in snapshot.warnings if notice.code not in _ADVICE)
+    if plan.asked.levels and plan.asked.has_window:
+        warnings += below_window_notices(snapshot.window, [level.energy for level in snapshot.levels])
     remedies, floppy = [], plan.surface.large_amplitude
     withheld = any(notice.code == "withheld" for notice in warnings)
     if withheld and not plan.surface.completed and not (floppy or obstacle(plan.problem.force_field)):

@@ -34,7 +34,7 @@ class Settings:
     transitions  a window measured from the ground state, in place of `window`
     coriolis  whether the Hamiltonian has the Coriolis terms, which the force field must then know
     states    labels such as "ν1 + 2ν5" that the bands scheme computes besides the fundamentals
-    tolerance  raise the ranks until every error bar is this small; `rank` is then the highest allowed
+    tolerance  raise the ranks until every error bar is this small; `rank` and `blocks` are then ceilings
     time_limit  the seconds that reaching the tolerance may take
     """
 

@@ -47,6 +47,19 @@ class Problem:
         return Problem(self.force_field.without_modes(frozen), kept, self.name)
 
 
+def problem_differences(one: Problem, other: Problem, *, properties: bool = True) -> list[str]:
+    """In words. Equality would miss the `properties`, and count the name."""
+    first, second = one.force_field, other.force_field
+    parts = {
+        "force constants": first != second,
+        "basis": one.basis != other.basis,
+        "Coriolis constants": properties and first.rotation != second.rotation,
+        "dipoles": properties and first.dipoles != second.dipoles,
+        "geometry": properties and first.geometry != second.geometry,
+    }
+    return [name for name, differs in parts.items() if differs]
+
+
 @dataclass(frozen=True)
 class Reference:
     """Levels to compare with.

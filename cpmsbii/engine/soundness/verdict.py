@@ -1,6 +1,6 @@
 """Judging each level by itself, for both schemes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine import notices
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.registry import scheme_named
 from cpmsbii.engine.soundness.whereabouts import Whereabouts, whereabouts
 from cpmsbii.engine.steps.eigenstates import Eigenstates
 from cpmsbii.messages import Notice
@@ -33,7 +34,6 @@ _WIDEST_SHARE = 0.06  # of the mean frequency, in any other unit
 # the water dimer, which no rank pins down, to 3 or 4.
 _FARTHEST_DROP = 1.7
 _MODES_A_BAR = 30  # the error of an absolute energy grows with the molecule
-_DELIBERATE_RANK = 14  # whoever asks for less means to see large errors
 _ENOUGH_AS_GIVEN, _ENOUGH_AT_LAST = 0.7, 0.5  # shares of the levels wanted
 
 
@@ -143,7 +143,10 @@ def _vague_levels(plan: Plan, evidence: Evidence) -> np.ndarray:
 
 
 def widest_useful_bar(plan: Plan) -> float:
-    if (plan.asked.rank or _DELIBERATE_RANK) < _DELIBERATE_RANK:
+    """Whoever asks for less rank than any quality has means to see large errors."""
+    quick = replace(plan.settings, rank=None, quality="quick")
+    lowest = scheme_named(quick.scheme).with_defaults(quick, plan.model, range(0), 0).rank
+    if lowest and (plan.asked.rank or lowest) < lowest:
         return np.inf
     return _widest_bar(plan) * max(1.0, plan.model.force_field.modes / _MODES_A_BAR)
 

@@ -18,15 +18,18 @@ _GROUND_EXTRA, _MOST_GROUND_EXTRA, _MUCH_LEFT = 0.6, 40, 0.08
 def with_ladder(settings: Settings, ranks: Sequence[int], images: int, share: float = 1.0) -> Settings:
     """R and B filled in, from a `share` of the scheme's `ranks` for 1, 2, 4 and 8 mirror images.
 
-    Towards a tolerance they are those of the first blocks only, and a given R is the ceiling.
+    Towards a tolerance they are those of the first blocks only, and a given R or B is a ceiling.
     """
     column = images.bit_length() - 1
-    usual = round(share * ranks[column])
-    rank = min(settings.rank or usual, usual) if settings.tolerance else settings.rank or usual
+    rank = _chosen(settings.rank, round(share * ranks[column]), settings)
     # As many blocks as there are doublings from about the lowest useful rank.
     doublings = math.log2(rank / _LOWEST_RANKS[column])
-    blocks = settings.blocks or (max(1 + int(doublings), 2) if doublings >= 0 else 1)
-    return replace(settings, rank=rank, blocks=blocks)
+    blocks = max(1 + int(doublings), 2) if doublings >= 0 else 1
+    return replace(settings, rank=rank, blocks=_chosen(settings.blocks, blocks, settings))
+
+
+def _chosen(given: int | None, usual: int, settings: Settings) -> int:
+    return min(given or usual, usual) if settings.tolerance else given or usual
 
 
 def ground_rank(rank: int, left: float) -> int:

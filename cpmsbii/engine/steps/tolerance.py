@@ -21,9 +21,11 @@ _NOTABLE_PART = 0.1  # of a level's correction
 _HOPELESS = 0.4  # rank's part of a bar, against the rest, below which more is of no use
 _MEMORY_SHARE, _TYPICAL_RANK = 0.5, 200
 
+_GAPS = ("missing-bands", "withheld")
 _SHORTFALLS = {
     "time": "a further block would pass the time limit of {limit:g} s",
     "rank": "the rank is at its limit, {rank}",
+    "blocks": "the number of blocks is at its limit, {blocks}",
     "memory": "a higher rank would not fit in memory",
     "floor": "what is left of the bars comes from states that have no vector, and no rank removes it",
     "hole": "at a higher rank the vectors fall into a hole of the potential. A completed surface has none",
@@ -57,11 +59,17 @@ class Pursuit:
         return self.shortfall in ("none", "time")
 
     def next_ranks(
-        self, needs: Needs, ranks: Integers, useful: int, seconds_of: Callable[[Integers], float], timed: bool
+        self,
+        needs: Needs,
+        ranks: Integers,
+        useful: int,
+        seconds_of: Callable[[Integers], float],
+        timed: bool,
+        block: int = 0,
     ) -> Integers | None:
         """A rank for each vector in a further block; None if there is to be none.
 
-        None can use more than the `useful` rank. The last block was `timed` if it solved all its vectors.
+        None can use more than the `useful` rank. The last `block` was `timed` if it solved all its vectors.
         """
         now = self._monitor.seconds
         self._pace = (now - self._block_began) / seconds_of(ranks) if timed else self._pace or 1.0
@@ -70,6 +78,9 @@ class Pursuit:
             self.shortfall = "none" if met else "time"
             return None
         if (rises := self._rises(needs)).max() == 1:
+            return None
+        if self._plan.asked.blocks and block >= self._plan.asked.blocks:
+            self.shortfall = "blocks"
             return None
         ceilings = {"floor": useful, "rank": self._plan.asked.rank or LIMITS["rank"], "memory": self._room()}
         self.shortfall = min(ceilings, key=ceilings.__getitem__)
@@ -108,13 +119,17 @@ class Pursuit:
         """Say how the pursuit ended, given the `widest` of the bars that it was about."""
         snapshot, tolerance = self._monitor.snapshot, self._tolerance
         goal = f"±{tolerance:g}" + f" {snapshot.unit}" * self._plan.in_wavenumbers
-        if widest <= tolerance:
+        whole = not any(notice.code in _GAPS for notice in snapshot.warnings)
+        if whole and widest <= tolerance:
             self._monitor.update(tolerance_reached=True, stop_reason=f"{subject} is within {goal}.")
             return
         cause = _SHORTFALLS.get(self.shortfall, _SHORTFALLS["floor"]).format(
-            limit=self._limit, rank=snapshot.settings.rank
+            limit=self._limit, rank=snapshot.settings.rank, blocks=snapshot.settings.blocks
         )
         message = f"The tolerance of {goal} was not reached, and the widest bar is ±{widest:.2g}: {cause}."
+        if widest <= tolerance:
+            cause = "some of what was asked for could not be computed"
+            message = f"The tolerance of {goal} was not reached: {cause}. The rest is within it."
         warnings = (
             *(each for each in snapshot.warnings if each.code != "tolerance"),
             Notice("tolerance", message),

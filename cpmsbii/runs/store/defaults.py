@@ -1,5 +1,7 @@
 """A preset's suggestions, merged with what the user gave, before the solver sees either."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from cpmsbii.engine.schemes.registry import offers_of
@@ -31,6 +33,21 @@ def preset_settings(preset: Preset, **given: Any) -> Settings:
     elif chosen.get("levels", preset.levels) != preset.levels:
         suggested = {name: value for name, value in suggested.items() if name not in ("window", "shifts")}
     return Settings(**suggested | chosen)
+
+
+def at_rank(settings: Settings, rank: int) -> Settings:
+    """A run's settings, to go on at this rank. Under a tolerance a rank would only be a ceiling."""
+    return replace(settings, rank=rank, blocks=None, tolerance=None, time_limit=None)
+
+
+def continued(stored: Settings, asked: Settings, given: Collection[str]) -> Settings:
+    """Of a new rank and a new tolerance, the one that was `given` replaces the other, which would cap it."""
+    if "rank" in given and "tolerance" not in given and asked.rank and asked.rank != stored.rank:
+        return replace(at_rank(asked, asked.rank), blocks=asked.blocks if "blocks" in given else None)
+    if "tolerance" in given and not stored.tolerance:
+        caps: dict[str, Any] = {name: None for name in ("rank", "blocks") if name not in given}
+        return replace(asked, **caps)
+    return asked
 
 
 def spectrum_settings(force_field: ForceField, preset: Preset | None, **given: Any) -> Settings:

@@ -9,9 +9,9 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self
 
-from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import problem_differences
 from cpmsbii.runs.store.catalogue import Store, data_folder
 from cpmsbii.runs.store.claim import HEARTBEAT_SECONDS, wait_until_unclaimed
 from cpmsbii.runs.store.files import StorageError, is_disk_full
@@ -111,14 +111,14 @@ def start_recording(path: Path, job: Job, context: Context | None = None) -> Rec
     return _listed(Recording(folder, job))
 
 
-def resume_recording(path: Path, settings: Settings | None = None) -> Recording:
-    """Take up the run in a folder. New `settings` replace its own, to refine it."""
+def resume_recording(path: Path, changed: Job | None = None) -> Recording:
+    """Take up the run in a folder. A `changed` job replaces its own, as to refine it."""
     folder = open_folder(path)
     if not wait_until_unclaimed(folder.claim_file):
         raise InputError(f"Another process is still computing the run in {path}.")
     job = folder.job()
-    if settings is not None and settings != job.settings:
-        job = replace(job, settings=settings)
+    if changed and (changed.settings != job.settings or problem_differences(changed.problem, job.problem)):
+        job = changed
         write_job(folder.job_file, job, self_contained=True)
     folder.forget_last_stop()
     return _listed(Recording(folder, job, folder.state().snapshot))

@@ -182,7 +182,9 @@ def test_refining_replaces_the_settings_and_forgets_an_old_cancel(tmp_path):
     with start_recording(tmp_path / "out", JOB) as recording:
         recording.folder.request_cancel()
         assert recording.cancelled()
-    with resume_recording(tmp_path / "out", replace(JOB.settings, rank=9)) as recording:
+    with resume_recording(
+        tmp_path / "out", replace(JOB, settings=replace(JOB.settings, rank=9))
+    ) as recording:
         assert not recording.cancelled()
     assert recording.folder.job().settings.rank == 9
 

@@ -282,7 +282,7 @@ class BandsRun:
             return None
         state, useful = self._state, useful_rank(self._sizes)
         higher = self._pursuit.next_ranks(
-            self._needs(outcome), state.wanted_ranks, useful, self._block_seconds, timed
+            self._needs(outcome), state.wanted_ranks, useful, self._block_seconds, timed, state.block
         )
         if higher is not None:
             state.ranks = np.append(state.ranks, max(higher[1:], default=higher[0]))

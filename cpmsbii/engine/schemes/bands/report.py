@@ -67,6 +67,7 @@ def publish_lines(
         fundamentals=_fundamentals(plan, state, weights * ~vague_rows[:, None]),
         history=(*monitor.snapshot.history[: state.block - 1], step),
         warnings=plan.surface.warnings
+        + notices.hole_notices(plan.mean_field, plan.hole, plan.problem.basis is None, every_level=False)
         + _lost_notices(plan, np.vstack([state.lost, quanta[vague_rows]]))
         + notices.basis_notices(plan.mean_field, errors, lines.bars[ordinary])
         + (wide_bar_notices(plan, lines.bars[ordinary]) if state.on_last_block else ()),
@@ -94,7 +95,7 @@ def _without_own_line(plan: Plan, mixture: Mixture, lines: Lines) -> np.ndarray:
 
 def _lost_notices(plan: Plan, states: Integers) -> tuple[Notice, ...]:
     asked, names = {row.tobytes() for row in first_states(plan)}, plan.model.force_field.mode_names
-    lost = [configuration_label(row, names) for row in states if row.tobytes() in asked]
+    lost = dict.fromkeys(configuration_label(row, names) for row in states if row.tobytes() in asked)
     if not lost:
         return ()
     message = (
