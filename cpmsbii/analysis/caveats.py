@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from cpmsbii.analysis.errors import match_run
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
 
 FOR_INFORMATION = ("distant-hole", "completed", "fundamentals-above", "scale")
@@ -32,6 +33,16 @@ def shortfall(snapshot: Snapshot) -> str | None:
 
 def mixes_surfaces(snapshots: Iterable[Snapshot]) -> bool:
     return len({snapshot.model.surface for snapshot in snapshots}) > 1
+
+
+def table_cautions(snapshot: Snapshot, finished: bool, notices: Iterable[Notice]) -> list[str]:
+    """For a caption: how the force field departs from its file, and how the run fell short."""
+    cautions = [notice.message for notice in notices if notice.code in ("edited", "frozen")]
+    if not finished:
+        cautions.append("These are partial results, not converged.")
+    elif flaw := shortfall(snapshot):
+        cautions.append(f"The program reported this run as {flaw.lower()}.")
+    return cautions
 
 
 def reference_caveat(snapshot: Snapshot, reference: Reference | None) -> str | None:

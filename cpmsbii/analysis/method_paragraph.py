@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 from statistics import fmean
 
 from cpmsbii.analysis.caveats import shortfall
 from cpmsbii.analysis.errors import headline_bars, transition_bars
 from cpmsbii.analysis.wording import amount, basis_text
+from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
 from cpmsbii.engine.schemes.registry import offers_of
-from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.snapshot import Snapshot, Step
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Problem
 
@@ -20,7 +23,7 @@ _FROZEN = re.compile(r"Frozen at q = 0: mode (.*)\. The zero-point")
 
 
 def method_paragraph(problem: Problem, snapshot: Snapshot, version: str, notices: Sequence[Notice]) -> str:
-    """`notices` are those from reading the force field, which alone record its frozen modes."""
+    """`notices` are those from reading the force field, which alone record its edits and frozen modes."""
     offers = offers_of(snapshot.settings.scheme)
     first, last = snapshot.levels[0].index, snapshot.levels[-1].index
     levels = f"Vibrational levels {first} to {last}" if first else f"The lowest {last + 1} vibrational levels"
@@ -31,9 +34,11 @@ def method_paragraph(problem: Problem, snapshot: Snapshot, version: str, notices
         f"{levels} of {problem.name} were computed with cpmsbii {version}, {method} multiple-shift block "
         "inverse iteration on tensors in canonical polyadic (CP) format [1].",
         _hamiltonian(problem, snapshot),
+        *(notice.message for notice in notices if notice.code == "edited"),
         _frozen_modes(notices),
         _basis(snapshot),
         _settings(snapshot),
+        _range(snapshot.settings),
         *_uncertainties(snapshot),
     ]
     return f"{' '.join(filter(None, sentences))}\n\n[1] {CITATION}.\n"
@@ -66,24 +71,50 @@ def _basis(snapshot: Snapshot) -> str:
 
 
 def _settings(snapshot: Snapshot) -> str:
+    """From the history, which holds what was done; the settings hold what was last asked for."""
     settings, images = snapshot.settings, snapshot.model.mirror_images
-    rank = "a rank rising to" if offers_of(settings.scheme).rising_ranks else "rank"
-    shifts = " and then ".join(map(str, settings.shifts or ()))
+    blocks = [list(steps)[-1] for _, steps in groupby(snapshot.history, key=lambda step: step.block)]
+    describe = _rising_blocks if offers_of(settings.scheme).rising_ranks else _filtered_blocks
     parts = [
-        f"{rank} R = {settings.rank}",
-        f"a tolerance of {settings.tolerance:g} on the error bars" if settings.tolerance else "",
+        *describe(blocks, settings),
         f"{images} mirror images of each term" if images > 1 else "",
-        f"B = {_counted(settings.blocks, 'block')}" if settings.blocks else "",
-        f"S = {shifts} shifts" if shifts else "",
+        f"{_counted(settings.sweeps, 'sweep')} of alternating least squares per solve",
+    ]
+    return f"The {settings.scheme} scheme used {', '.join(filter(None, parts))}, and seed {settings.seed}."
+
+
+def _rising_blocks(blocks: list[Step], settings: Settings) -> list[str]:
+    rank = "a rank rising to" if blocks[0].rank < blocks[-1].rank else "rank"
+    return [
+        f"{rank} R = {blocks[-1].rank}",
+        f"B = {_counted(len(blocks), 'block')}",
+        f"S = {len(blocks[-1].shifts)} shifts",
         f"P = {_counted(settings.inverses, 'linear solve')} per vector and block"
         if settings.inverses
         else "",
-        f"{_counted(settings.sweeps, 'sweep')} of alternating least squares per solve",
     ]
+
+
+def _filtered_blocks(blocks: list[Step], settings: Settings) -> list[str]:
+    first, last = blocks[0], blocks[-1]
+    whole = last.vectors >= sum(len(block.shifts) for block in blocks)
+    later = f"S = {len(last.shifts)} and up to P = {settings.inverses} in each later one"
+    return [
+        f"rank R = {last.rank}",
+        f"B = {_counted(len(blocks), 'block')}" + ("" if whole else " (the last unfinished)"),
+        f"S = {len(first.shifts)} shifts and P = {FIRST_INVERSES} solves per vector in the first block",
+        later if len(blocks) > 1 else "",
+    ]
+
+
+def _range(settings: Settings) -> str:
+    aims = []
     if window := settings.transitions or settings.window:
         scale = "above the ground state" if settings.transitions else "in absolute energy"
-        parts.append(f"a window from {window[0]:.7g} to {window[1]:.7g} {scale}")
-    return f"The {settings.scheme} scheme used {', '.join(filter(None, parts))}, and seed {settings.seed}."
+        aims.append(f"a window from {window[0]:.7g} to {window[1]:.7g} {scale}")
+    if settings.tolerance:
+        aims.append(f"a tolerance of {settings.tolerance:g} on the error bars")
+    return f"It was given {' and '.join(aims)}." if aims else ""
 
 
 def _uncertainties(snapshot: Snapshot) -> list[str]:

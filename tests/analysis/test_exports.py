@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from cpmsbii.analysis.caveats import reference_caveat
+from cpmsbii.analysis.caveats import reference_caveat, table_cautions
 from cpmsbii.analysis.latex import latex_table, latex_text
 from cpmsbii.analysis.method_paragraph import CITATION, method_paragraph
 from cpmsbii.analysis.rounding import places_for, rounded_levels, with_bar
@@ -11,6 +11,7 @@ from cpmsbii.analysis.table import level_csv, level_table, table_csv
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.formats import SourceFile, read_force_field, read_reference
+from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
 from tests.conftest import ROOT
 from tests.formats.miniatures import TABLE
@@ -102,6 +103,24 @@ def test_the_method_states_the_settings_the_surface_and_the_frozen_modes():
     assert "0 to 1600 above the ground state" in text and "is 0.50 cm⁻¹" in text and "by 3.0 cm⁻¹" in text
     plain = method_paragraph(JOB.problem, snapshot("cancelled"), "1.2", ())
     assert "as given" in plain and "No mode was frozen" in plain and "partial results" in plain
+
+
+def test_the_method_is_what_the_run_did_and_not_what_was_asked():
+    asked = replace(JOB.settings, rank=70, blocks=3, inverses=10, shifts=(9,))
+    text = method_paragraph(JOB.problem, snapshot("cancelled", settings=asked), "1.2", ())
+    assert "R = 4," in text and "B = 2 blocks, S = 3 shifts, P = 10" in text and "70" not in text
+    first, later = (replace(step, rank=70) for step in snapshot().history)
+    history = (replace(first, block=1, vectors=3), replace(later, block=2, vectors=4))
+    run = snapshot("cancelled", settings=replace(asked, scheme="paper"), history=history)
+    text = method_paragraph(JOB.problem, run, "1.2", ())
+    assert "B = 2 blocks (the last unfinished), S = 3 shifts and P = 2 solves per vector in the first" in text
+    assert "P = 10 in each later one" in text
+
+
+def test_the_method_and_the_caption_say_that_constants_were_edited():
+    notices = [Notice("edited", "The constants were edited.")]
+    assert "The constants were edited." in method_paragraph(JOB.problem, snapshot(), "1.2", notices)
+    assert table_cautions(snapshot(), True, notices) == ["The constants were edited."]
 
 
 def test_the_citation_is_that_of_the_citation_file():

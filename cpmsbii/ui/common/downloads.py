@@ -6,7 +6,7 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat, shortfall
+from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat, table_cautions
 from cpmsbii.analysis.latex import latex_table
 from cpmsbii.analysis.method_paragraph import method_paragraph
 from cpmsbii.analysis.rounding import rounded_levels, rounding_note
@@ -93,11 +93,7 @@ def _level_downloads(
 
 
 def _latex(run: Run, state: RunState, snapshot: Snapshot, reference: Reference | None) -> str:
-    cautions = [notice.message for notice in run.folder.context().warnings if notice.code == "frozen"]
-    if state.status != "finished":
-        cautions.append("These levels are partial results, not converged.")
-    elif flaw := shortfall(snapshot):
-        cautions.append(f"The program reported this run as {flaw.lower()}.")
+    cautions = table_cautions(snapshot, state.status == "finished", run.folder.context().warnings)
     cautions += filter(None, [reference_caveat(snapshot, reference)])
     return latex_table(run.folder.job().problem.name, snapshot, reference, cautions)
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from cpmsbii.analysis.band_table import band_csv, band_latex, line_csv
-from cpmsbii.analysis.caveats import shortfall
+from cpmsbii.analysis.caveats import table_cautions
 from cpmsbii.analysis.experiment import Experiment, experiment_of
 from cpmsbii.analysis.method_paragraph import method_paragraph
 from cpmsbii.analysis.sticks import StickSpectrum
@@ -38,11 +38,7 @@ def spectrum_export_menu(run: Run, state: RunState) -> None:
 def _table_downloads(store: Store, run: Run, state: RunState, snapshot: Snapshot, stem: str) -> None:
     problem, notices = run.folder.job().problem, run.folder.context().warnings
     spectrum, model = sticks_of(snapshot, problem.force_field), snapshot.model
-    cautions = [notice.message for notice in notices if notice.code == "frozen"]
-    if state.status != "finished":
-        cautions.append("These are partial results, not converged.")
-    elif flaw := shortfall(snapshot):
-        cautions.append(f"The program reported this run as {flaw.lower()}.")
+    cautions = table_cautions(snapshot, state.status == "finished", notices)
     download(
         "Fundamentals (CSV)",
         lambda: band_csv(spectrum, model, _experiment(store, run, spectrum)).encode(_FOR_EXCEL),
