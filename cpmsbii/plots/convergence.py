@@ -9,7 +9,7 @@ from cpmsbii.analysis.errors import ByLevel, step_changes, step_errors, step_est
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.plots.film import EarlierRun, Film, Trace, note_film
+from cpmsbii.plots.film import Film, Trace, note_film
 from cpmsbii.plots.theme import BLUE, EARLIER, ORANGE, joined, log_floor, log_range, new_layout, plot_text
 from cpmsbii.problem.definition import Reference
 
@@ -25,7 +25,7 @@ def convergence_figure(snapshot: Snapshot, reference: Reference | None = None) -
 def convergence_film(
     snapshot: Snapshot,
     reference: Reference | None,
-    earlier: EarlierRun | None = None,
+    earlier: Snapshot | None = None,
     *,
     replay: bool = False,
 ) -> Film:
@@ -38,9 +38,7 @@ def convergence_film(
     if not any(steps) and not any(estimates):
         return note_film(layout, "Nothing to show yet")
 
-    before = (
-        _earlier_means(earlier, snapshot) if earlier and bool(earlier.reference) == bool(reference) else []
-    )
+    before = _earlier_means(earlier, snapshot, reference) if earlier else []
     behind = [joined([before]) | {"name": "previous run", "legendrank": 1001}] if before else []
     for trace in behind:
         trace |= {"mode": "lines+markers", "line": {"color": EARLIER, "width": 3, "dash": "dot"}}
@@ -90,11 +88,13 @@ def _places(snapshot: Snapshot) -> list[int]:
     return [step.rank if _by_rank(snapshot) else step.vectors for step in snapshot.history]
 
 
-def _earlier_means(earlier: EarlierRun, snapshot: Snapshot) -> list[tuple[int, float]]:
+def _earlier_means(
+    earlier: Snapshot, snapshot: Snapshot, reference: Reference | None
+) -> list[tuple[int, float]]:
     """Another scheme's steps have no place on this axis, so its last mean runs across."""
-    means = step_means(_sizes(earlier.snapshot, earlier.reference))
-    points = [(place, mean) for place, mean in zip(_places(earlier.snapshot), means, strict=True) if mean]
-    if not points or _by_rank(earlier.snapshot) == _by_rank(snapshot):
+    means = step_means(_sizes(earlier, reference))
+    points = [(place, mean) for place, mean in zip(_places(earlier), means, strict=True) if mean]
+    if not points or _by_rank(earlier) == _by_rank(snapshot):
         return points
     places = _places(snapshot)
     return [(place, points[-1][1]) for place in (places[0], places[-1])]

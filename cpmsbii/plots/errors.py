@@ -17,7 +17,7 @@ from cpmsbii.analysis.errors import (
 from cpmsbii.analysis.wording import amount, with_unit
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.plots.film import EarlierRun, Film, Trace, note_film
+from cpmsbii.plots.film import Film, Trace, note_film
 from cpmsbii.plots.theme import (
     BLUE,
     EARLIER,
@@ -53,7 +53,7 @@ def error_film(
     snapshot: Snapshot,
     reference: Reference | None,
     published: Sequence[Reference] = (),
-    earlier: EarlierRun | None = None,
+    earlier: Snapshot | None = None,
     *,
     signed: bool = False,
     replay: bool = False,
@@ -72,8 +72,8 @@ def error_film(
         for table, (colour, symbol) in zip(published, _PUBLISHED_STYLES, strict=False)
         if reference
     ]
-    if earlier and _is_comparable(earlier, snapshot, reference):
-        others.append(("previous run", _plotted(earlier.snapshot, earlier.reference), EARLIER, "circle-open"))
+    if earlier and (reference or offers_of(earlier.settings.scheme) == offers_of(snapshot.settings.scheme)):
+        others.append(("previous run", _plotted(earlier, reference), EARLIER, "circle-open"))
     others = [(name, _among(errors, found), colour, symbol) for name, found, colour, symbol in others]
 
     series = [_among(errors, found).values() for moment in moments for found in moment]
@@ -143,12 +143,6 @@ def _past(snapshot: Snapshot, reference: Reference | None) -> list[tuple[ByLevel
         estimated = offers_of(snapshot.settings.scheme).error_bars
         return [(sizes, {}) for sizes in (estimates if estimated else step_changes(snapshot)[:-1])]
     return list(zip(step_errors(snapshot, reference), estimates, strict=False))
-
-
-def _is_comparable(earlier: EarlierRun, snapshot: Snapshot, reference: Reference | None) -> bool:
-    if reference or earlier.reference:
-        return bool(reference and earlier.reference)
-    return offers_of(earlier.snapshot.settings.scheme) == offers_of(snapshot.settings.scheme)
 
 
 def _among(wanted: ByLevel, found: ByLevel) -> ByLevel:

@@ -6,9 +6,6 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.problem.definition import Reference
-
 Trace = dict[str, Any]
 """As plotly.js takes it. Plain dictionaries are built a hundred times faster than Plotly's objects."""
 
@@ -30,14 +27,6 @@ class Film:
 
     def still(self, frame: int = -1) -> go.Figure:
         return go.Figure(list(self.frames[frame]), self.layout)
-
-
-@dataclass(frozen=True)
-class EarlierRun:
-    """The run before a change of settings, which figures keep as a faint trace."""
-
-    snapshot: Snapshot
-    reference: Reference | None
 
 
 def note_film(layout: dict[str, Any], note: str) -> Film:

@@ -13,7 +13,7 @@ from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals, with_unit
 from cpmsbii.engine.operator.configurations import configuration_label
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Level, Snapshot
-from cpmsbii.plots.film import EarlierRun, Film, Trace, note_film
+from cpmsbii.plots.film import Film, Trace, note_film
 from cpmsbii.plots.theme import BLUE, FAINT, GREY, HEIGHT, ORANGE, joined, new_layout, plot_text
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.force_field import ForceField
@@ -54,12 +54,12 @@ def level_film(
     snapshot: Snapshot,
     reference: Reference | None,
     selected: int | None = None,
-    earlier: EarlierRun | None = None,
+    earlier: Snapshot | None = None,
     *,
     replay: bool = False,
 ) -> Film:
     columns, relative = _pair_of_columns(snapshot, reference)
-    before = run_column(earlier.snapshot, "previous run", FAINT, relative) if earlier else None
+    before = run_column(earlier, "previous run", FAINT, relative) if earlier else None
     level = next((level for level in snapshot.levels if level.index == selected), None)
     title = f"Level {selected}: {plot_text(leading_configurations(level, 2))}" if level else "Levels"
     past = _past_energies(snapshot, relative) if replay else []

@@ -8,7 +8,6 @@ import pytest
 from cpmsbii.engine.settings import Settings
 from cpmsbii.plots.convergence import convergence_film
 from cpmsbii.plots.errors import error_film
-from cpmsbii.plots.film import EarlierRun
 from cpmsbii.plots.levels import Column, columns_figure, level_diagram, level_film
 from cpmsbii.plots.shifts import shift_film
 from cpmsbii.ui.explore.run_scene import run_scene
@@ -65,7 +64,7 @@ def test_convergence_shows_nothing_that_is_still_to_come():
 
 
 def test_the_previous_run_stays_in_the_figures():
-    earlier = EarlierRun(worse_run(), ABSOLUTE)
+    earlier = worse_run()
     levels, errors, means = (
         trace(build(snapshot(), ABSOLUTE, earlier=earlier).still(), "previous run").y
         for build in (level_film, error_film, convergence_film)
@@ -74,7 +73,7 @@ def test_the_previous_run_stays_in_the_figures():
 
 
 def test_another_schemes_last_error_runs_across_the_convergence_figure():
-    earlier = EarlierRun(replace(worse_run(), settings=Settings("paper")), ABSOLUTE)
+    earlier = replace(worse_run(), settings=Settings("paper"))
     line = trace(convergence_film(snapshot(), ABSOLUTE, earlier).still(), "previous run")
     assert (line.x[:2], line.y[:2]) == ((2, 4), (4, 4))
 

@@ -63,7 +63,7 @@ def test_a_dropped_file_is_one_click_from_its_spectrum_which_can_be_refined():
 def test_named_states_are_asked_for_and_a_wrong_one_is_refused():
     app = dropped()
     control(app.text_input, "Also compute").set_value("v9")
-    assert "not understood" in words(rerun(app).error) and control(app.button, "Run").disabled
+    assert "not understood" in words(press(rerun(app), "Run").error) and "run" not in app.query_params
     control(app.text_input, "Also compute").set_value("2v3; v1 + v3")
     labels = {
         level.label for level in shown_run(wait_for_runs(press(rerun(app), "Run"))).state().snapshot.levels
@@ -168,7 +168,7 @@ def test_a_classroom_limits_spectra_and_shows_others_theirs_read_only(monkeypatc
     assert "Read-only" in words(app.markdown) and "Cancel" not in [button.label for button in app.button]
     monkeypatch.setenv("CPMSBII_RUN_MEGABYTES", "1")
     app = dropped()
-    assert "this server allows" in words(app.error) and control(app.button, "Run").disabled
+    assert "this server allows" in words(press(app, "Run").error) and "run" not in app.query_params
 
 
 def test_a_newcomer_sees_intensities_and_cited_measurements():

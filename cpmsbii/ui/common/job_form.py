@@ -14,6 +14,7 @@ from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
 from cpmsbii.ui.common.problem_choice import (
     Choice,
+    check_parameters,
     choose_problem_of,
     current_choice,
     parameter_inputs,
@@ -21,6 +22,7 @@ from cpmsbii.ui.common.problem_choice import (
 )
 from cpmsbii.ui.common.server_state import Draft, draft_of
 from cpmsbii.ui.common.tolerance_fields import TOLERANCE_FIELDS, tolerance_fields, tolerance_settings
+from cpmsbii.ui.common.typed_numbers import count, number_field
 
 _TUNED = ("rank", "inverses", "blocks", "shifts", "later_shifts")
 _WINDOWS = {"transitions": ("from", "to"), "window": ("low", "high")}
@@ -32,7 +34,7 @@ _BLANK: dict[str, Any] = dict.fromkeys((*_TUNED, "levels", *_ENDS, "sweeps", *TO
     "complete": "auto",
     "coriolis": True,
 }
-_AS_IN_SETTINGS = ("scheme", "quality", "complete", "levels", "rank", "inverses", "blocks", "sweeps")
+_CHOSEN = ("scheme", "quality", "complete")
 _LABELS = SETTING_NAMES | {
     "later_shifts": "Later shifts S₂",
     "from": "Window from",
@@ -44,7 +46,8 @@ _HELP = {
     "rank": "Product terms in each vector (in the last block, in the adaptive scheme). "
     "More are more accurate, and slower.",
     "inverses": "Linear solves for each vector in a block. Each one sharpens the filter around its shift.",
-    "blocks": "Rounds of solves at all shifts. Each raises the rank (adaptive), or adds vectors (paper).",
+    "blocks": "Rounds of solves at all shifts. Each raises the rank (adaptive), or adds vectors (paper). "
+    "With a tolerance, the most that are allowed.",
     "shifts": "Energies to aim at, one for each vector; in the paper scheme S₁, those of the first block. "
     "There must be at least as many as levels.",
     "later_shifts": "Shifts in each later block, placed at and between the levels found so far.",
@@ -97,7 +100,9 @@ def load_into_form(job: Job, context: Context) -> None:
 
 
 def _job(choice: Choice, accuracy: dict[str, float | None]) -> Job:
-    given: dict[str, Any] = {name: _get(name) for name in _AS_IN_SETTINGS} | accuracy
+    check_parameters(choice)
+    given: dict[str, Any] = {name: _get(name) for name in _CHOSEN} | accuracy
+    given |= {name: _count(name) for name in LIMITS}
     for setting, ends in _WINDOWS.items():
         low, high = map(_get, ends)
         if (low is None) != (high is None):
@@ -106,10 +111,15 @@ def _job(choice: Choice, accuracy: dict[str, float | None]) -> Job:
     given["seed"] = whole_numbers("The seed", _get("seed") or "0", most=1)[0]
     basis = whole_numbers("The basis", _get("basis"), most=1000) if _get("basis").strip() else None
     given["coriolis"] = _get("coriolis") and choice.problem.force_field.rotation is not None
-    first, later = _get("shifts"), _get("later_shifts") if offers_of(given["scheme"]).later_shifts else None
+    first = _count("shifts")
+    later = _count("later_shifts") if offers_of(given["scheme"]).later_shifts else None
     if later and not first:
         first = (draft_of(choice.job(basis, **given)).settings.shifts or (later,))[0]
     return choice.job(basis, **given, shifts=tuple(filter(None, (first, later))) or None)
+
+
+def _count(name: str) -> int | None:
+    return count(_LABELS[name], _get(name), LIMITS.get(name, MAX_SHIFTS))
 
 
 def whole_numbers(subject: str, text: str, most: int) -> tuple[int, ...]:
@@ -180,7 +190,10 @@ def _fields(draft: Draft | None) -> None:
                 with column:
                     _number(name, automatic.get(name))
     absolute = _get("low") is not None or _get("high") is not None
-    st.caption("An absolute window is set below." if absolute else "Measured from the ground state.")
+    if absolute and _get("levels") is not None:
+        st.caption("The shifts go in the absolute window below, and Levels says how many are listed.")
+    else:
+        st.caption("An absolute window is set below." if absolute else "Measured from the ground state.")
     with st.expander("Advanced", expanded=absolute):
         for name in _WINDOWS["window"]:
             _number(name, automatic.get(name))
@@ -208,18 +221,14 @@ def _automatic_window(draft: Draft) -> dict[str, float]:
 
 
 def _number(name: str, automatic: float | None) -> None:
-    energy = name in _ENDS
-    bounds: dict[str, Any] = {"min_value": 1, "max_value": LIMITS.get(name, MAX_SHIFTS)}
-    st.number_input(
+    number_field(
         _LABELS[name],
-        value=None,
-        key=f"form_{name}",
+        f"form_{name}",
         placeholder="auto" if automatic is None else f"auto: {float(f'{automatic:.4g}'):g}",
         help=_HELP[name],
         on_change=_levels_or_window,
         args=(name,),
         persist_state="session",
-        **({"format": "%.8g", "step": 1.0} if energy else bounds),
     )
 
 
@@ -227,7 +236,7 @@ def _values(settings: Settings) -> dict[str, Any]:
     low, high = settings.window or (None, None)
     lowest, highest = settings.transitions or (None, None)
     first, later, *_ = (*(settings.shifts or ()), None, None)
-    own = {name: getattr(settings, name) for name in (*_AS_IN_SETTINGS, *TOLERANCE_FIELDS)}
+    own = {name: getattr(settings, name) for name in (*_CHOSEN, *LIMITS, *TOLERANCE_FIELDS)}
     return own | {
         "low": low,
         "high": high,
@@ -254,15 +263,12 @@ def _new_scheme() -> None:
 
 
 def _levels_or_window(given: str) -> None:
-    """The paper gives a window and a number of levels together; the adaptive scheme takes one of them."""
-    if _get(given) is None:
-        return
-    together = offers_of(_get("scheme")).levels_in_window
-    if given in _ENDS:
-        others = [end for ends in _WINDOWS.values() if given not in ends for end in ends]
-        _put(**dict.fromkeys(others if together else [*others, "levels"]))
-    elif given == "levels" and not together:
-        _put(**dict.fromkeys(_ENDS))
+    """What was typed last sets the range. Only the paper's absolute window goes with a number of levels."""
+    ranges = [("levels",), *_WINDOWS.values()]
+    if offers_of(_get("scheme")).levels_in_window:
+        ranges = [("levels", *_WINDOWS["window"]), _WINDOWS["transitions"]]
+    if _get(given) is not None and any(given in fields for fields in ranges):
+        _put(**{name: None for fields in ranges if given not in fields for name in fields})
 
 
 def _recommended() -> None:

@@ -67,7 +67,8 @@ def close_run() -> None:
 def start_run(request: RunRequest, *, from_form: bool = False) -> Run:
     (run,) = start([request])
     address_run(run)
-    st.session_state[_BEFORE] = {run.id: st.session_state.get(_LAST_OPENED, "")}
+    if (before := st.session_state.get(_LAST_OPENED, "")) != run.id:
+        st.session_state[_BEFORE] = {run.id: before}
     if from_form:
         st.session_state[_IN_FORM] = run.id
     _await_first_levels(run)

@@ -1,19 +1,22 @@
 """The choice between the presets and the user's own molecule."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
 
 from cpmsbii.engine.settings import Settings
-from cpmsbii.problem.definition import Problem
+from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import Problem, problem_differences
 from cpmsbii.problem.presets import PRESET_NAMES, Preset
 from cpmsbii.runs.store.defaults import preset_settings
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
 from cpmsbii.ui.common.molecule_choice import Molecule, keep_molecule, own_molecule
 from cpmsbii.ui.common.server_state import preset
+from cpmsbii.ui.common.typed_numbers import number_field, within
 
 OWN = "own molecule"
 _KEY = "form_problem"
@@ -51,14 +54,24 @@ def current_choice() -> Choice:
     name = st.session_state.setdefault(_KEY, PRESET_NAMES[0])
     if name == OWN and molecule:
         return Choice(molecule.problem, Context(molecule.references, warnings=molecule.warnings))
-    values = {
-        key: value
-        for key, usual in preset(name).parameters.items()
-        if (value := st.session_state.get(f"{_KEY}_{name}_{key}")) not in (None, usual.value)
-    }
-    chosen = preset(name, **values)
+    chosen = preset(name)
+    with suppress(InputError):  # `check_parameters` keeps it from running
+        chosen = preset(name, **_typed_parameters(name))
     references = (chosen.reference,) if chosen.reference else ()
     return Choice(chosen.problem, Context(references, tuple(chosen.published.values())), chosen)
+
+
+def check_parameters(choice: Choice) -> None:
+    if choice.preset:
+        _typed_parameters(choice.preset.name)
+
+
+def _typed_parameters(name: str) -> dict[str, float]:
+    return {
+        key: within(usual.label, value, usual.minimum, usual.maximum)
+        for key, usual in preset(name).parameters.items()
+        if (value := st.session_state.get(f"{_KEY}_{name}_{key}", usual.value)) != usual.value
+    }
 
 
 def problem_selector(on_change: Callable[[], None], width: Any = "stretch") -> None:
@@ -84,13 +97,10 @@ def parameter_inputs(choice: Choice, on_change: Callable[[], None]) -> None:
         widget = f"{_KEY}_{choice.preset.name}_{key}"
         st.session_state.setdefault(widget, parameter.value)
         whole = isinstance(parameter.minimum, int)
-        st.number_input(
+        number_field(
             parameter.label,
-            parameter.minimum,
-            parameter.maximum,
+            widget,
             step=1 if whole else (10.0 if parameter.maximum > 10 else 0.01),
-            format="%d" if whole else "%g",
-            key=widget,
             help=parameter.help,
             on_change=on_change,
             persist_state="session",
@@ -108,6 +118,6 @@ def choose_problem_of(job: Job, context: Context) -> None:
             st.session_state[f"{_KEY}_{job.preset}_{key}"] = parameter.value
         return
     molecule = own_molecule()
-    if molecule is None or molecule.problem != job.problem:
+    if molecule is None or problem_differences(molecule.problem, job.problem):
         keep_molecule(Molecule(job.problem, context.brought, context.warnings))
     choose_own_molecule()

@@ -12,6 +12,7 @@ from cpmsbii.engine.settings import LIMITS, USUAL_TIME_LIMIT
 from cpmsbii.messages import InputError
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
+from cpmsbii.runs.store.defaults import at_rank
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context, RunState
 from cpmsbii.ui.common.added_reference import add_reference_control
@@ -19,6 +20,7 @@ from cpmsbii.ui.common.downloads import export_menu
 from cpmsbii.ui.common.opened_run import start_run
 from cpmsbii.ui.common.refusals import explained, explained_later
 from cpmsbii.ui.common.server_state import Draft, draft_of, workbench
+from cpmsbii.ui.common.typed_numbers import number_field, within
 from cpmsbii.ui.common.visitor import visitor
 
 
@@ -34,16 +36,24 @@ def run_cost_text(draft: Draft) -> str:
     return f"from {duration(draft.cost.seconds)} to about {duration(longest)}"
 
 
+def job_to_run(draft: Draft | InputError) -> Job | None:
+    """Shows Run with its cost, and gives the job once that is pressed.
+
+    The click that ends the typing in a field must count, and for the new value. So the button is never
+    disabled, stays in its place, and has no callback.
+    """
+    with st.container(width=125):
+        if isinstance(draft, Draft):
+            st.caption(f"A run takes {run_cost_text(draft)}", text_alignment="right")
+    pressed = st.button("Run", type="primary", icon=":material/play_arrow:")
+    return draft.job if pressed and isinstance(draft, Draft) else None
+
+
 def run_button(draft: Draft | InputError, context: Context) -> bool:
     """Starts the form's job when pressed, and says whether it did."""
-    ready = isinstance(draft, Draft)
-    if isinstance(draft, Draft):
-        st.caption(f"A run takes {run_cost_text(draft)}", width=125, text_alignment="right")
-    # Not a callback: that would carry the job from before a field was left by this very click.
-    pressed = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=not ready)
-    if pressed and isinstance(draft, Draft):
+    if job := job_to_run(draft):
         with explained_later():
-            start_run(RunRequest(draft.job, context), from_form=True)
+            start_run(RunRequest(job, context), from_form=True)
             return True
     return False
 
@@ -64,7 +74,7 @@ def run_controls(run: Run, state: RunState) -> None:
         st.button("Cancel", icon=":material/stop:", on_click=cancel_runs, args=([run],))
     elif state.status in ("cancelled", "interrupted"):
         purpose = "A new run, from the last block that this one saved."
-        st.button("Resume", icon=":material/resume:", on_click=_start_from, args=(run, None), help=purpose)
+        st.button("Resume", icon=":material/resume:", on_click=_resume, args=(run,), help=purpose)
     elif state.status == "finished" and run.folder.checkpoint.exists():
         _refine_menu(run, state)
 
@@ -82,27 +92,31 @@ def _refine_menu(run: Run, state: RunState) -> None:
     if not offers_of(settings.scheme).rising_ranks or not 0 < (settings.rank or 0) < LIMITS["rank"]:
         return
     rank, key = settings.rank or 0, f"higher_rank_{run.id}"
-    with st.popover("Refine", icon=":material/trending_up:"), explained():
+    with st.popover("Refine", icon=":material/trending_up:"):
         st.caption(
             f"Continue to a higher rank from this run's vectors at rank {rank}, without repeating its blocks."
         )
-        higher = st.number_input(
-            "Higher rank", rank + 1, LIMITS["rank"], min(2 * rank, LIMITS["rank"]), key=key
-        )
-        job = _at_rank(run, higher)
-        cost = draft_of(replace(job, settings=on_surface_of(snapshot, job.settings))).cost
-        st.caption(f"From scratch it would take {cost_text(cost)}.")
-        st.button("Continue", type="primary", on_click=lambda: _start_from(run, st.session_state[key]))
+        number_field("Higher rank", key, min(2 * rank, LIMITS["rank"]))
+        with st.container(), explained():
+            job = _at_typed_rank(run, key, rank)
+            cost = draft_of(replace(job, settings=on_surface_of(snapshot, job.settings))).cost
+            st.caption(f"From scratch it would take {cost_text(cost)}.")
+        st.button("Continue", type="primary", on_click=_refine, args=(run, key, rank))
 
 
-def _at_rank(run: Run, rank: int) -> Job:
-    job = run.folder.job()
-    return replace(
-        job, settings=replace(job.settings, rank=rank, blocks=None, tolerance=None, time_limit=None)
+def _at_typed_rank(run: Run, key: str, reached: int) -> Job:
+    job, rank = (
+        run.folder.job(),
+        within("The higher rank", st.session_state[key], reached + 1, LIMITS["rank"]),
     )
+    return replace(job, settings=at_rank(job.settings, int(rank)))
 
 
-def _start_from(run: Run, rank: int | None) -> None:
+def _refine(run: Run, key: str, reached: int) -> None:
     with explained_later():
-        job, name = (_at_rank(run, rank), "") if rank else (run.folder.job(), run.entry.name)
-        start_run(RunRequest(job, run.folder.context(), name, parent=run))
+        start_run(RunRequest(_at_typed_rank(run, key, reached), run.folder.context(), parent=run))
+
+
+def _resume(run: Run) -> None:
+    with explained_later():
+        start_run(RunRequest(run.folder.job(), run.folder.context(), run.entry.name, parent=run))

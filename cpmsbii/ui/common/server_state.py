@@ -1,7 +1,9 @@
 """What all visitors of one server share: the workbench, presets and plans."""
 
+import threading
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import streamlit as st
@@ -16,6 +18,8 @@ from cpmsbii.runs.serving.workbench import RunRequest, Workbench
 from cpmsbii.runs.store.catalogue import Run, data_folder
 from cpmsbii.runs.store.job import Job
 from cpmsbii.ui.common.visitor import visitor, visitor_limits
+
+_DOUBLE_CLICK_SECONDS = 3.0
 
 
 def workbench() -> Workbench:
@@ -70,15 +74,42 @@ def draft_of(job: Job) -> Draft:
     return replace(draft, job=job, cost=cost)
 
 
+@dataclass
+class _LastStart:
+    """A second click interrupts the page at any use of the session, or runs beside it; hence the lock."""
+
+    requests: Sequence[RunRequest] = ()
+    runs: Sequence[Run] = ()
+    at: float = 0.0
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def is_repeated_by(self, requests: Sequence[RunRequest]) -> bool:
+        if [_essence(each) for each in requests] != [_essence(each) for each in self.requests]:
+            return False
+        states = [run.state() for run in self.runs]
+        if any(state.status in ("cancelled", "interrupted", "damaged") for state in states):
+            return False
+        return any(state.active for state in states) or time.monotonic() - self.at < _DOUBLE_CLICK_SECONDS
+
+
+def _essence(request: RunRequest) -> tuple[object, ...]:
+    """Each click on Start sweep makes up a new sweep."""
+    return request.job, request.context, request.parent, request.point and request.point.values
+
+
 def start(requests: Sequence[RunRequest]) -> list[Run]:
-    """Start all of these for the visitor, or none if any is impossible."""
+    """Start all of these for the visitor, or none if any is impossible. A double click starts them once."""
     for request in requests:
         draft_of(request.job)
-    runs = workbench().start(visitor(), requests)
-    for request, run in zip(requests, runs, strict=True):
-        if request.parent is None:
-            workbench().pace.watch(run.folder, modelled_cost(request.job).seconds)
-    return runs
+    seconds = [modelled_cost(request.job).seconds for request in requests]
+    bench, who, last = workbench(), visitor(), st.session_state.setdefault("last_start", _LastStart())
+    with last.lock:
+        if not last.is_repeated_by(requests):
+            last.runs, last.requests, last.at = bench.start(who, requests), requests, time.monotonic()
+            for request, run, modelled in zip(requests, last.runs, seconds, strict=True):
+                if request.parent is None:
+                    bench.pace.watch(run.folder, modelled)
+        return list(last.runs)
 
 
 def modelled_cost(job: Job) -> Cost:

@@ -23,7 +23,7 @@ def tolerance_fields(prefix: str) -> None:
         placeholder="none",
         key=f"{prefix}tolerance",
         help="Raise the rank, for each vector as it needs, until every error bar is this small. It takes the "
-        "place of the quality, and a rank that you type is then the highest allowed.",
+        "place of the quality, and an R or B that you type is then the highest allowed.",
         **common,
     )
     second.number_input(
@@ -31,7 +31,6 @@ def tolerance_fields(prefix: str) -> None:
         step=10.0,
         placeholder=f"{_longest() or USUAL_TIME_LIMIT:g}",
         key=f"{prefix}time_limit",
-        disabled=st.session_state[f"{prefix}tolerance"] is None,
         help="The time that reaching the tolerance may take. The run then ends with the levels that it has.",
         **common,
     )
@@ -40,7 +39,7 @@ def tolerance_fields(prefix: str) -> None:
 def tolerance_settings(prefix: str) -> dict[str, float | None]:
     tolerance, limit = (st.session_state[prefix + name] for name in TOLERANCE_FIELDS)
     if tolerance is None:
-        return {}
+        return {"time_limit": limit}  # which alone is refused
     if (longest := _longest()) and limit and limit > longest:
         raise InputError(f"This server allows a time limit of at most {longest:g} s.")
     return {"tolerance": tolerance, "time_limit": longest if limit is None else limit}

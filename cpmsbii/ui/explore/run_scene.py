@@ -10,7 +10,7 @@ from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.plots.convergence import convergence_film
 from cpmsbii.plots.errors import error_film
-from cpmsbii.plots.film import EarlierRun, Film
+from cpmsbii.plots.film import Film
 from cpmsbii.plots.levels import level_film
 from cpmsbii.plots.shifts import shift_film
 from cpmsbii.problem.definition import Reference
@@ -24,7 +24,7 @@ def run_scene(
     *,
     replay: bool,
     published: tuple[Reference, ...] = (),
-    earlier: EarlierRun | None = None,
+    earlier: Snapshot | None = None,
     selected: int | None = None,
     signed: bool = False,
 ) -> Scene:

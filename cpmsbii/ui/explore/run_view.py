@@ -110,7 +110,7 @@ def _status_line(run: Run, state: RunState) -> None:
 
 def _results(run: Run, snapshot: Snapshot, frame: _Frame) -> None:
     reference, level, view = chosen_reference(frame.context), selected_level(snapshot), st.session_state
-    known_earlier = earlier_run(run, reference)
+    known_earlier = earlier_run(run)
     earlier = known_earlier if view.setdefault(_EARLIER, True) else None
     at_rest = not frame.state.active or bool(view.get(_PAUSED))
     with st.container(gap="xsmall"):

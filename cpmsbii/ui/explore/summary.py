@@ -10,7 +10,6 @@ from cpmsbii.analysis.errors import error_bars, match_run
 from cpmsbii.analysis.wording import amount, decimals, duration
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.plots.film import EarlierRun
 from cpmsbii.problem.definition import Reference
 from cpmsbii.ui.common.level_view import MODEL_UNCERTAINTY
 from cpmsbii.ui.common.text import plain
@@ -22,9 +21,11 @@ _MEANINGS = {
 }
 
 
-def show_summary(snapshot: Snapshot, reference: Reference | None, earlier: EarlierRun | None) -> None:
+def show_summary(snapshot: Snapshot, reference: Reference | None, earlier: Snapshot | None) -> None:
     unit, ground = snapshot.unit, snapshot.zero_point_energy
-    before = _errors(earlier.snapshot, earlier.reference) if earlier else {}
+    if earlier and _numbers(earlier) != _numbers(snapshot):
+        earlier = None  # a mean over other levels says nothing of this run
+    before = _errors(earlier, reference) if earlier else {}
     with st.container(horizontal=True, gap="small", horizontal_alignment="distribute", key="summary"):
         st.metric("Levels", len(snapshot.levels) or None, width="content")
         st.metric(
@@ -39,10 +40,14 @@ def show_summary(snapshot: Snapshot, reference: Reference | None, earlier: Earli
             )
             meaning = _MEANINGS.get(label) or _matched(snapshot, reference)
             st.metric(label, value, help=meaning, width="content", **_change(size, before.get(label), amount))
-        took = earlier.snapshot.seconds if earlier and snapshot.status == "finished" else None
+        took = earlier.seconds if earlier and snapshot.status == "finished" else None
         st.metric(
             "Time", duration(snapshot.seconds), width="content", **_change(snapshot.seconds, took, duration)
         )
+
+
+def _numbers(snapshot: Snapshot) -> list[int]:
+    return [level.index for level in snapshot.levels]
 
 
 def _errors(snapshot: Snapshot, reference: Reference | None) -> dict[str, float | None]:

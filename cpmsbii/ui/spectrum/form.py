@@ -8,9 +8,11 @@ import streamlit as st
 from cpmsbii.analysis.wording import SURFACE_CHOICES
 from cpmsbii.engine.settings import LIMITS, Settings
 from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import problem_differences
 from cpmsbii.runs.store.defaults import spectrum_settings
 from cpmsbii.runs.store.job import Job
 from cpmsbii.ui.common.tolerance_fields import TOLERANCE_FIELDS, tolerance_fields, tolerance_settings
+from cpmsbii.ui.common.typed_numbers import count, number_field
 from cpmsbii.ui.spectrum.subject import Subject
 
 _OF_A_MOLECULE: dict[str, Any] = {"complete": "auto", "coriolis": True, "states": ""} | dict.fromkeys(
@@ -43,7 +45,7 @@ def describes(job: Job, other: Job) -> bool:
     """Whether the two agree in all that this form can set."""
     fields = ("quality", "complete", "coriolis", "states", "rank", "transitions", *TOLERANCE_FIELDS)
     same = all(getattr(job.settings, name) == getattr(other.settings, name) for name in fields)
-    return same and job.problem == other.problem
+    return same and not problem_differences(job.problem, other.problem)
 
 
 def spectrum_form(subject: Subject) -> Job | InputError:
@@ -106,13 +108,10 @@ def _band_controls() -> None:
                 key=_key(end),
                 persist_state="session",
             )
-        st.number_input(
+        number_field(
             "Rank R",
-            1,
-            LIMITS["rank"],
-            value=None,
+            _key("rank"),
             placeholder="by the quality",
-            key=_key("rank"),
             persist_state="session",
             help="Product terms in each vector, in the last block. It overrules the quality.",
         )
@@ -130,7 +129,7 @@ def _settings(subject: Subject) -> Settings:
         coriolis=None if _get("coriolis") else False,
         states=tuple(filter(None, map(str.strip, re.split("[,;]", _get("states"))))),
         transitions=None if low is None else (low, high),
-        rank=_get("rank"),
+        rank=count("Rank R", _get("rank"), LIMITS["rank"]),
         **tolerance_settings(_key("")),
     )
 

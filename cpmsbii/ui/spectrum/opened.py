@@ -10,7 +10,7 @@ from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.job import Job
 from cpmsbii.ui.common.address import addressed, set_address
 from cpmsbii.ui.common.refusals import explained_later
-from cpmsbii.ui.common.run_actions import run_cost_text
+from cpmsbii.ui.common.run_actions import job_to_run
 from cpmsbii.ui.common.run_page import SPECTRUM_PAGE, address_run, is_spectrum, switch_to_page_of
 from cpmsbii.ui.common.server_state import Draft, draft_of, start, workbench
 from cpmsbii.ui.spectrum.form import fill_spectrum_form, reset_spectrum_form
@@ -69,18 +69,14 @@ def planned(job: Job | InputError) -> Draft | InputError:
 
 def spectrum_button(subject: Subject, draft: Draft | InputError, shown: Run | None) -> None:
     """Experimental values that were typed for the `shown` run go on to the next of the same force field."""
-    if isinstance(draft, Draft):
-        st.caption(f"A run takes {run_cost_text(draft)}", width=125, text_alignment="right")
-    ready = isinstance(draft, Draft)
-    pressed = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=not ready)
-    if not (pressed and isinstance(draft, Draft)):
+    if (job := job_to_run(draft)) is None:
         return
     with explained_later():
         context = subject.context
         sound = shown and shown.state().status != "damaged"
         if shown and sound and shown.folder.job().problem.force_field == subject.problem.force_field:
             context = replace(context, references=single_transitions(shown.folder.context()).references)
-        (run,) = start([RunRequest(draft.job, context)])
+        (run,) = start([RunRequest(job, context)])
         address_run(run)
         st.session_state[_IN_FORM] = run.id
         st.rerun()

@@ -8,7 +8,7 @@ import streamlit as st
 from cpmsbii.formats import Reading
 from cpmsbii.formats.tables.editing import with_changes
 from cpmsbii.messages import InputError
-from cpmsbii.problem.definition import Problem
+from cpmsbii.problem.definition import Problem, problem_differences
 from cpmsbii.problem.force_field import WAVENUMBERS, ForceField
 from cpmsbii.problem.presets import PRESET_NAMES, Preset
 from cpmsbii.runs.store.job import Job
@@ -51,7 +51,11 @@ def take_new_files() -> bool:
 
 
 def choose_subject_of(job: Job, context: Context) -> None:
-    if job.preset in _molecules() and job.preset and job.problem == preset(job.preset).problem:
+    if (
+        job.preset in _molecules()
+        and job.preset
+        and not problem_differences(job.problem, preset(job.preset).problem)
+    ):
         st.session_state[_CHOICE] = job.preset
     else:
         st.session_state.update({_CHOICE: _STORED, _KEPT: Subject(job.problem, single_transitions(context))})
