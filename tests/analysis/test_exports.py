@@ -123,6 +123,10 @@ def test_the_method_and_the_caption_say_that_constants_were_edited():
     assert table_cautions(snapshot(), True, notices) == ["The constants were edited."]
 
 
+def test_an_adjusted_preset_is_named_with_its_parameters():
+    assert replace(JOB, parameters={"coupling": 0.2}).named_problem.name == "Müller's dimer (coupling = 0.2)"
+
+
 def test_the_citation_is_that_of_the_citation_file():
     paper = (ROOT / "CITATION.cff").read_text(encoding="utf-8").partition("preferred-citation:")[2]
     facts = re.findall(r"(?:title|family-names|name-suffix|doi): (.*)", paper)

@@ -34,6 +34,12 @@ class Job:
     parameters: dict[str, float] = field(default_factory=dict)
 
     @property
+    def named_problem(self) -> Problem:
+        """For a paper, where a preset's name alone would hide that it was adjusted."""
+        values = ", ".join(f"{name} = {value:g}" for name, value in self.parameters.items())
+        return replace(self.problem, name=f"{self.problem.name} ({values})") if values else self.problem
+
+    @property
     def title(self) -> str:
         settings = self.settings
         published = offers_of(settings.scheme).published_settings

@@ -95,11 +95,11 @@ def _level_downloads(
 def _latex(run: Run, state: RunState, snapshot: Snapshot, reference: Reference | None) -> str:
     cautions = table_cautions(snapshot, state.status == "finished", run.folder.context().warnings)
     cautions += filter(None, [reference_caveat(snapshot, reference)])
-    return latex_table(run.folder.job().problem.name, snapshot, reference, cautions)
+    return latex_table(run.folder.job().named_problem.name, snapshot, reference, cautions)
 
 
 def _method(run: Run, state: RunState, snapshot: Snapshot) -> str:
-    problem, notices = run.folder.job().problem, run.folder.context().warnings
+    problem, notices = run.folder.job().named_problem, run.folder.context().warnings
     return method_paragraph(problem, snapshot, state.program_version, notices)
 
 

@@ -36,7 +36,7 @@ def spectrum_export_menu(run: Run, state: RunState) -> None:
 
 
 def _table_downloads(store: Store, run: Run, state: RunState, snapshot: Snapshot, stem: str) -> None:
-    problem, notices = run.folder.job().problem, run.folder.context().warnings
+    problem, notices = run.folder.job().named_problem, run.folder.context().warnings
     spectrum, model = sticks_of(snapshot, problem.force_field), snapshot.model
     cautions = table_cautions(snapshot, state.status == "finished", notices)
     download(
