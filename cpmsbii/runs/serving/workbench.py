@@ -16,8 +16,8 @@ from cpmsbii.runs.serving.limits import ClassroomLimits
 from cpmsbii.runs.serving.naming import default_name, unused_name
 from cpmsbii.runs.serving.pace import Pace
 from cpmsbii.runs.serving.run_queue import RunQueue
-from cpmsbii.runs.store.archive import read_archive
-from cpmsbii.runs.store.catalogue import Run, Store
+from cpmsbii.runs.store.archive import creation_time, read_archive
+from cpmsbii.runs.store.catalogue import Run, Store, tidy_name
 from cpmsbii.runs.store.files import StorageError, storage_error, to_document
 from cpmsbii.runs.store.folder import RunFolder
 from cpmsbii.runs.store.job import Job, job_text
@@ -108,6 +108,13 @@ class Workbench:
                 raise InputError("A damaged run cannot be renamed.")
             self.store.put(replace(run.entry, name=name), run.id)
 
+    def rename_sweep(self, visitor: str, sweep: str, name: str) -> None:
+        name = tidy_name(name)
+        with self._lock:
+            for run in self.runs(visitor):
+                if (point := run.entry.point) and point.sweep == sweep:
+                    self.store.put(replace(run.entry, point=replace(point, sweep_name=name)), run.id)
+
     def change_context(self, visitor: str, run: Run, context: Context) -> None:
         """A computation that others share stays as it is, and this visitor gets a copy."""
         with self._lock:
@@ -137,10 +144,12 @@ class Workbench:
         if self.limits and len(content) > self.limits.upload_megabytes * 2**20:
             raise InputError(f"{source} is too large: this server takes {self.limits.upload_megabytes:g} MB.")
         name, job, context, state = read_archive(content, source)
+        created, now = creation_time(content, source), time.time()
         with self._lock:
             self._make_room(len(content))
             folder = self.store.address(self._stored(job, context, state))
-            return self.store.put(RunEntry(name, time.time(), folder, visitor, "import"))
+            name = unused_name(name, {run.entry.name for run in self.runs(visitor)})
+            return self.store.put(RunEntry(name, created or now, folder, visitor, "import", imported=now))
 
     def add_folder(self, path: Path) -> Run:
         if self.limits:
@@ -235,7 +244,8 @@ class Workbench:
         busy = self.queue.folders()
         kept = set(busy)
         for run in self.store.runs():
-            if run.folder in busy or time.time() - run.entry.created < keep_hours * 3600:
+            kept_since = run.entry.imported or run.entry.created
+            if run.folder in busy or time.time() - kept_since < keep_hours * 3600:
                 kept.add(run.folder)
             else:
                 self.store.remove(run)

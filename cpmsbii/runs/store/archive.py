@@ -5,13 +5,22 @@ from dataclasses import dataclass, replace
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.files import check_size, from_document, to_document
 from cpmsbii.runs.store.job import Job, job_text, parse_job
-from cpmsbii.runs.store.records import Context, RunState
+from cpmsbii.runs.store.records import Context, RunState, check_date
 
 SUFFIX = ".cpmsbii.json"
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Dated:
+    created: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.created is not None:
+            check_date(self.created)
+
+
 @dataclass(frozen=True)
-class _Archive:
+class _Archive(_Dated):
     name: str
     job: str
     context: Context
@@ -20,7 +29,13 @@ class _Archive:
 
 def export_run(run: Run) -> str:
     job = job_text(run.folder.job(), self_contained=True)
-    return to_document("run", _Archive(run.entry.name, job, run.folder.context(), run.state()))
+    archive = _Archive(run.entry.name, job, run.folder.context(), run.state(), created=run.entry.created)
+    return to_document("run", archive)
+
+
+def creation_time(content: bytes, source: str) -> float | None:
+    """When the exported run was started. Versions before 4 do not say."""
+    return from_document("run", _Dated, content, source).created
 
 
 def read_archive(content: bytes, source: str) -> tuple[str, Job, Context, RunState]:

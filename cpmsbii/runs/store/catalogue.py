@@ -39,6 +39,12 @@ def new_id() -> str:
     return secrets.token_hex(16)
 
 
+def tidy_name(name: str) -> str:
+    if not name.split():
+        raise InputError("A name cannot be empty.")
+    return " ".join(name.split())[:MAX_NAME]
+
+
 @dataclass(frozen=True)
 class Run:
     """`damage` says why the entry could not be read."""
@@ -73,9 +79,7 @@ class Store:
 
     def put(self, entry: RunEntry, run_id: str | None = None) -> Run:
         run_id = run_id or new_id()
-        entry = replace(entry, name=" ".join(entry.name.split())[:MAX_NAME])
-        if not entry.name:
-            raise InputError("A run's name cannot be empty.")
+        entry = replace(entry, name=tidy_name(entry.name))
         make_folder(self._entries)
         write_atomically(self._entries / f"{run_id}.json", to_document("entry", entry))
         return Run(run_id, entry, RunFolder(self._computations / entry.folder))
@@ -104,7 +108,7 @@ class Store:
         found = filter(
             None, (self.get(name.removesuffix(".json")) for name in names if name.endswith(".json"))
         )
-        return sorted(found, key=lambda run: run.entry.created, reverse=True)
+        return sorted(found, key=lambda run: (run.entry.created, run.entry.imported or 0), reverse=True)
 
     def remove(self, run: Run) -> None:
         path = self._entries / f"{run.id}.json"

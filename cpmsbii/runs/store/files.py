@@ -13,8 +13,8 @@ from typing import Any, TypeVar, cast
 from cpmsbii.messages import InputError
 from cpmsbii.replacing import replace_file
 
-VERSIONS = {"job": 3, "entry": 1, "context": 1, "state": 3, "claim": 1, "run": 3}
-"""Version 2 added the choice of surface, and 3 the tolerance. Their defaults mean what version 1 did."""
+VERSIONS = {"job": 3, "entry": 2, "context": 1, "state": 3, "claim": 1, "run": 4}
+"""Each version only added fields, whose defaults mean what the earlier versions did."""
 
 MAX_BYTES = 100 * 2**20
 

@@ -81,16 +81,23 @@ class RunState:
 
 @dataclass(frozen=True)
 class SweepPoint:
-    """A run's place in a sweep. A run without `values` is the sweep's yardstick."""
+    """A run's place in a sweep. A run without `values` is the sweep's yardstick.
+
+    `sweep_name` is empty unless the sweep was renamed.
+    """
 
     sweep: str
     parameters: tuple[str, ...]
     values: tuple[float, ...]
+    sweep_name: str = ""
 
 
 @dataclass(frozen=True)
 class RunEntry:
-    """A run as its owner knows it. In a classroom, several entries can share one `folder`."""
+    """A run as its owner knows it. In a classroom, several entries can share one `folder`.
+
+    A run from another installation keeps its time of creation, and came here at the time `imported`.
+    """
 
     name: str
     created: float
@@ -98,7 +105,12 @@ class RunEntry:
     owner: str = ""
     origin: Origin = "app"
     point: SweepPoint | None = None
+    imported: float | None = None
 
     def __post_init__(self) -> None:
-        if not 0 <= self.created < 1e11:
-            raise InputError("Its time of creation is no date.")
+        check_date(self.created)
+
+
+def check_date(created: float) -> None:
+    if not 0 <= created < 1e11:
+        raise InputError("Its time of creation is no date.")

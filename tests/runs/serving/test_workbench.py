@@ -150,7 +150,7 @@ def test_rename_export_import_and_delete(bench):
     copy = bench.import_run("", export_run(bench.store.get(run.id)).encode(), "file")
     bench.delete("", run)
     assert (bench.store.get(run.id), run.folder.path.exists()) == (None, False)
-    assert (copy.entry.name, copy.state()) == ("=SUM(A1) *b*", state)
+    assert (copy.entry.name, copy.state()) == ("=SUM(A1) *b* (2)", state)
 
 
 def test_deleting_a_running_run_stops_it_and_leaves_nothing(bench):
@@ -216,7 +216,7 @@ def test_a_full_store_drops_old_runs_and_then_refuses(classroom, bench):
     old, recent = (room.import_run("a", exported, "file") for _ in range(2))
     with pytest.raises(InputError, match="store is full"):
         room.import_run("b", exported, "file")
-    room.store.put(replace(old.entry, created=time.time() - 25 * 3600), old.id)
+    room.store.put(replace(old.entry, imported=time.time() - 25 * 3600), old.id)
     newest = room.import_run("b", exported, "file")
     assert ([kept.id for kept in room.store.runs()], old.folder.path.exists()) == (
         [newest.id, recent.id],
