@@ -53,9 +53,9 @@ def test_runs_are_searched_sorted_unfolded_and_ticked(server, page):
     slow = stored(server, "quokka slow", 12.0)
     fast = stored(server, "quokka fast", 2.0, references=())
     for rank in (2, 4):
-        stored(server, f"quokka, sweep, R = {rank}", point=SweepPoint(sweep, ("rank",), (rank,)))
+        stored(server, f"dimer, sweep, R = {rank}", point=SweepPoint(sweep, ("rank",), (rank,), "quokkas"))
     page.goto(f"{server.url}/runs")
-    names, whole = page.locator("td.name button"), "Sweep of Rank R on quokka"
+    names, whole = page.locator("td.name button"), "quokkas"
     page.get_by_role("searchbox").fill("QUOKKA")
     expect(names).to_have_text([whole, "quokka fast", "quokka slow"])
     expect(page.locator("td.error")).to_have_text(["0.23 cm⁻¹", "0.50 cm⁻¹", "0.23 cm⁻¹"])
@@ -75,6 +75,76 @@ def test_runs_are_searched_sorted_unfolded_and_ticked(server, page):
     button(page, "Compare ticked").click()
     listed = page.locator(fresh("chosen_runs")).get_by_test_id("stText")
     expect(listed).to_have_text(["quokka fast", "quokka slow"])
+
+
+def test_a_search_understands_settings_and_accents_and_lives_in_the_url(server, page):
+    sweep = new_id()
+    for name in ("wombat henon-heiles, R = 5", "wombat Hénon–Heiles, R = 50", "wombat of 5 modes, R = 20"):
+        last = stored(server, name)
+    for rank in (20, 200):
+        stored(server, f"wombat, sweep, R = {rank}", point=SweepPoint(sweep, ("rank",), (rank,), "wombats"))
+    page.goto(f"{server.url}/runs?sort=no-such-column")
+    names, search = page.locator("td.name button"), page.get_by_role("searchbox")
+    for asked, found in {
+        "R = 5": ["wombat henon-heiles, R = 5"],
+        "r=20": ["wombats", "R = 20", last.entry.name],
+        "rank >= 200": ["wombats", "R = 200"],
+        "Hénon": ["wombat Hénon–Heiles, R = 50", "wombat henon-heiles, R = 5"],
+        "henon-heiles, seed=7 R=50": ["wombat Hénon–Heiles, R = 50"],
+        "seed = 70": [],
+        "modes error<0.3 R =": [last.entry.name],
+    }.items():
+        search.fill(f"wombat {asked}")
+        expect(names).to_have_text(found)
+
+    search.fill("wombat R > 10")
+    button(page, "Name").click()
+    button(page, "wombats").click()
+    in_order = ["wombat Hénon–Heiles, R = 50", last.entry.name, "wombats", "R = 20", "R = 200"]
+    expect(names).to_have_text(in_order)
+    page.reload()
+    expect(names).to_have_text(in_order)
+    button(page, last.entry.name).click()
+    expect(metric(page, "Zero-point energy")).to_have_text("1250.100")
+    page.go_back()
+    expect(search).to_have_value("wombat R > 10")
+    expect(names).to_have_text(in_order)
+    expect(page).to_have_url(f"{server.url}/runs?search=wombat+R+%3E+10&sort=name&unfold=sweep-{sweep}")
+
+
+def test_ticked_rows_that_a_search_hides_are_left_alone(server, page):
+    hidden, deleted, compared = (stored(server, f"numbat {name}") for name in ("hidden", "doomed", "kept"))
+    page.goto(f"{server.url}/runs?search=numbat")
+    search = page.get_by_role("searchbox")
+    page.get_by_role("checkbox", name="Tick all").check()
+    search.fill("numbat nothing")
+    expect(button(page, "Delete ticked")).to_be_disabled()
+    search.fill("numbat doomed")
+    expect(page.get_by_text("1 ticked (2 hidden by the search do not count)")).to_be_visible()
+    button(page, "Delete ticked").click()
+    button(page, "Delete run").click()
+    expect(page.get_by_text("No run matches that")).to_be_visible()
+    assert [bool(Store(server.data).get(run.id)) for run in (hidden, deleted)] == [True, False]
+    search.fill("numbat kept")
+    button(page, "Compare ticked").click()
+    expect(page).to_have_url(f"{server.url}/compare?runs={compared.id}")
+
+
+def test_a_sweep_and_its_runs_are_renamed_apart(server, page):
+    sweep = new_id()
+    first, _ = (
+        stored(server, f"dimer, sweep, R = {rank}", point=SweepPoint(sweep, ("rank",), (rank,)))
+        for rank in (2, 4)
+    )
+    page.goto(f"{server.url}/runs?unfold=sweep-{sweep}")
+    whole, member = row_of(page, f"sweep-{sweep}"), row_of(page, first.id)
+    for row, name, names in (
+        (member, "coarse", ["Sweep of Rank R on Müller's dimer", "coarse"]),
+        (whole, "Rank study", ["Rank study", "coarse"]),
+    ):
+        button(row, "Rename").click()
+        type_into(page, "Name", name)
+        expect(whole.or_(member).locator("td.name button")).to_have_text(names)
 
 
 def test_a_run_is_renamed_duplicated_and_opened(server, page):

@@ -1,10 +1,14 @@
 """The dialogs behind the buttons of the table of runs."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from cpmsbii.runs.store.catalogue import MAX_NAME, Run
 from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.server_state import workbench
+from cpmsbii.ui.common.sweep_name import sweep_name
 from cpmsbii.ui.common.visitor import visitor
 from cpmsbii.ui.runs.duplicate import duplicate_dialog
 
@@ -21,19 +25,21 @@ def show_asked_dialog() -> bool:
     if action == "delete":
         _delete(runs)
     elif action == "rename":
-        _rename(runs[0])
+        _rename(runs[0].entry.name, partial(workbench().rename, visitor(), runs[0]))
+    elif action == "rename sweep" and (point := runs[0].entry.point):
+        _rename(sweep_name(runs), partial(workbench().rename_sweep, visitor(), point.sweep))
     elif action == "duplicate":
         duplicate_dialog(runs[0])
     return bool(action)
 
 
 @st.dialog("Rename", on_dismiss="rerun")
-def _rename(run: Run) -> None:
+def _rename(present: str, save: Callable[[str], None]) -> None:
     with st.form("rename", border=False):
-        name = st.text_input("Name", run.entry.name, max_chars=MAX_NAME)
+        name = st.text_input("Name", present, max_chars=MAX_NAME)
         if st.form_submit_button("Save", type="primary"):
             with explained():
-                workbench().rename(visitor(), run, name)
+                save(name)
                 st.rerun()
 
 

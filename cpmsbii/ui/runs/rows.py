@@ -1,13 +1,13 @@
 """What the table of runs says of each run, and of each sweep."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 from math import isfinite
 
 from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat, shortfall
 from cpmsbii.analysis.errors import accuracy
-from cpmsbii.analysis.sweep import point_name, sweep_title
+from cpmsbii.analysis.sweep import point_name
 from cpmsbii.analysis.wording import amount, duration
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
@@ -15,6 +15,7 @@ from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import RunState
 from cpmsbii.ui.common.run_page import is_spectrum
 from cpmsbii.ui.common.status import activity, progress_of, status_word
+from cpmsbii.ui.common.sweep_name import sweep_name
 
 _COLOURS = {"queued": "gray", "running": "blue", "finished": "green", "failed": "red", "damaged": "red"}
 _MEASURES = ("levels", "rank", "error", "against", "time")
@@ -32,6 +33,8 @@ class TableCell:
 
 @dataclass(frozen=True)
 class TableRow:
+    """`settings` are numbers that no column shows, for a search such as `P = 5`."""
+
     id: str
     cells: dict[str, TableCell]
     note: str
@@ -40,6 +43,7 @@ class TableRow:
     active: bool
     opens: bool = True
     members: tuple["TableRow", ...] = ()
+    settings: dict[str, float] = field(default_factory=dict)
 
 
 _settled: dict[tuple[object, ...], TableRow] = {}
@@ -66,16 +70,16 @@ def _sweep_row(sweep_id: str, runs: list[Run], zone: tzinfo) -> TableRow:
     best = min(measured, key=lambda row: row.cells["error"].value or 0.0, default=None)
     finished, active = sum(row.colour == "green" for row in members), any(row.active for row in members)
     seconds = sum(float(row.cells["time"].value or 0.0) for row in members)
-    assert runs[0].entry.point
+    renamed = any(run.entry.point and run.entry.point.sweep_name for run in runs)
     cells = {name: best.cells[name] if best else TableCell() for name in _MEASURES} | {
-        "name": _word(f"Sweep of {sweep_title(runs[0].entry.point.parameters, runs[0].entry.name)}"),
+        "name": _word(sweep_name(runs) if renamed else f"Sweep of {sweep_name(runs)}"),
         "status": _word(f"{finished} of {len(members)} finished"),
         "time": TableCell(duration(seconds), seconds) if seconds else TableCell(),
         "started": members[0].cells["started"],
     }
     colour = "blue" if active else "green" if finished == len(members) else "orange"
     note = "least error, total time" if best else ""
-    actions = ("Cancel",) * active + ("Tune",)
+    actions = ("Cancel",) * active + ("Tune", "Rename")
     return TableRow(f"sweep-{sweep_id}", cells, note, colour, actions, active, members=members)
 
 
@@ -112,7 +116,20 @@ def _run_row(run: Run) -> TableRow:
     flawed = state.status == "finished" and state.snapshot and shortfall(state.snapshot)
     colour = "orange" if flawed else _COLOURS.get(state.status, "orange")
     actions = ("Cancel",) * state.active + ("Duplicate", "Rename") * sound
-    return TableRow(run.id, cells, _note(run, state), colour, actions, state.active, opens=sound)
+    note, settings = _note(run, state), _settings(state.snapshot) if state.snapshot else {}
+    return TableRow(run.id, cells, note, colour, actions, state.active, opens=sound, settings=settings)
+
+
+def _settings(snapshot: Snapshot) -> dict[str, float]:
+    used = snapshot.settings
+    numbers = {
+        "solves": used.inverses,
+        "blocks": used.blocks,
+        "shifts": used.shifts[0] if used.shifts else None,
+        "seed": used.seed,
+        "tolerance": used.tolerance,
+    }
+    return {name: value for name, value in numbers.items() if value is not None}
 
 
 def _name(run: Run) -> str:

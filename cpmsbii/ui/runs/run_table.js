@@ -1,36 +1,71 @@
-// The table of runs. Ticks, search, order and unfolded sweeps live here, so that a live update keeps them.
+// The table of runs, which follows search.js in one module. Ticks live here, so that a live update keeps them.
+// Search, order and unfolded sweeps live in the URL, so that a reload and Back keep them too.
 // Users' text only ever goes into textContent and attributes.
 
 const tables = new WeakMap();
+const VIEW = ["search", "sort", "unfold"];
+const USUAL_SORT = "-started";
 
 export default function ({ data, parentElement, setTriggerValue }) {
   if (!tables.has(parentElement)) tables.set(parentElement, new RunTable(parentElement));
   const table = tables.get(parentElement);
   table.ask = (action, ids) => setTriggerValue("asked", { action, ids });
   Object.assign(table, data);
+  table.readAddress();
   table.draw();
 }
 
 class RunTable {
   ticked = new Set();
-  unfolded = new Set();
   elements = new Map();
-  order = { column: "started", direction: -1 };
+  path = location.pathname;
 
   constructor(root) {
     this.find = (selector) => root.querySelector(selector);
     this.headings = [...root.querySelectorAll("th[data-column]")];
-    this.find("[type=search]").oninput = () => this.draw();
+    this.search = this.find("[type=search]");
+    this.search.oninput = () => this.changeView();
     this.find("thead input").onchange = (event) => this.tick(this.listedRuns, event.target.checked);
     for (const heading of this.headings) heading.onclick = () => this.sortBy(heading.dataset.column);
     for (const button of root.querySelectorAll("[data-action]")) {
-      button.onclick = () => this.ask(button.dataset.action, [...this.ticked]);
+      button.onclick = () => this.ask(button.dataset.action, this.chosen);
     }
+  }
+
+  // The URL's view, else the last one: on leaving, Streamlit puts the next page's query in this page's history.
+  readAddress() {
+    if (location.search === this.address || location.pathname !== this.path) return;
+    const given = new URLSearchParams(location.search);
+    const query = VIEW.some((name) => given.has(name)) ? given : new URLSearchParams(window.lastRunsView);
+    const known = (sort) => this.headings.some(({ dataset }) => dataset.column === sort?.replace(/^-/, ""));
+    const sort = [query.get("sort"), USUAL_SORT].find(known);
+    this.order = { column: sort.replace(/^-/, ""), direction: sort.startsWith("-") ? -1 : 1 };
+    this.search.value = query.get("search") ?? "";
+    this.unfolded = new Set(query.getAll("unfold"));
+    this.writeAddress();
+  }
+
+  changeView() {
+    this.writeAddress();
+    this.draw();
+  }
+
+  // It is replaced, since a step of history for each key would make Back useless.
+  writeAddress() {
+    const sort = (this.order.direction < 0 ? "-" : "") + this.order.column;
+    const url = new URL(location.href);
+    url.search = new URLSearchParams([
+      ...(this.search.value ? [["search", this.search.value]] : []),
+      ...(sort === USUAL_SORT ? [] : [["sort", sort]]),
+      ...[...this.unfolded].map((id) => ["unfold", id]),
+    ]);
+    history.replaceState(history.state, "", url);
+    this.address = window.lastRunsView = location.search;
   }
 
   sortBy(column) {
     this.order = { column, direction: column === this.order.column ? -this.order.direction : 1 };
-    this.draw();
+    this.changeView();
   }
 
   tick(runs, on) {
@@ -49,18 +84,16 @@ class RunTable {
 
   // Each visible row, with the runs that it stands for.
   listed() {
-    const words = this.find("[type=search]").value.toLowerCase().split(/\s+/).filter(Boolean);
-    const matches = (...rows) => {
-      const texts = rows.flatMap((row) => [row.note, ...Object.values(row.cells).map((cell) => cell.text)]);
-      return words.every((word) => texts.join(" ").toLowerCase().includes(word));
-    };
+    const matches = rowFilter(this.search.value);
     return this.sorted(this.rows).flatMap((row) => {
       if (!row.members.length) return matches(row) ? [{ row, runs: [row], kind: "run" }] : [];
-      const runs = row.members.filter((member) => matches(row, member));
+      const runs = row.members.filter((member) => matches(member, row.cells.name.text));
       const inOrder = this.order.column === "started" ? runs : this.sorted(runs);
-      const shown = this.unfolded.has(row.id) ? inOrder : [];
+      // A sweep's row sums up all of its runs, so a search that finds only some shows which.
+      const narrowed = runs.length < row.members.length;
+      const shown = narrowed || this.unfolded.has(row.id) ? inOrder : [];
       const members = shown.map((member) => ({ row: member, runs: [member], kind: "member" }));
-      return runs.length ? [{ row, runs, kind: "sweep" }, ...members] : [];
+      return runs.length ? [{ row, runs, kind: "sweep", narrowed }, ...members] : [];
     });
   }
 
@@ -69,6 +102,8 @@ class RunTable {
     this.listedRuns = listed.filter(({ kind }) => kind !== "member").flatMap(({ runs }) => runs);
     const all = new Set(this.rows.flatMap((row) => (row.members.length ? row.members : [row])).map(idOf));
     this.ticked = new Set([...this.ticked].filter((id) => all.has(id)));
+    const found = new Set(this.listedRuns.map(idOf));
+    this.chosen = [...this.ticked].filter((id) => found.has(id));
 
     // Rows are updated in place, or a click that spans an update would be lost.
     const body = this.find("tbody");
@@ -91,11 +126,13 @@ class RunTable {
       heading.ariaSort = heading.dataset.column === this.order.column ? direction : null;
     }
     this.showTick(this.find("thead input"), this.listedRuns);
-    const [ticked, found] = [this.ticked.size, this.listedRuns.length];
+    const [ticked, found] = [this.chosen.length, this.listedRuns.length];
     const tooMany = ticked > this.mostCompared;
     const count = `${found < total ? `${found} of ` : ""}${total} ${total === 1 ? "run" : "runs"}`;
     const limit = tooMany ? `; Compare takes up to ${this.mostCompared}` : "";
-    setText(this.find(".count"), ticked ? `${count}, ${ticked} ticked${limit}` : count);
+    const hidden = this.ticked.size - ticked;
+    const ignored = hidden ? ` (${hidden} hidden by the search ${hidden === 1 ? "does" : "do"} not count)` : "";
+    setText(this.find(".count"), this.ticked.size ? `${count}, ${ticked} ticked${ignored}${limit}` : count);
     this.find("[data-action=compare]").disabled = !ticked || tooMany;
     this.find("[data-action=delete]").disabled = !ticked;
     this.find(".nothing").hidden = found > 0;
@@ -119,7 +156,7 @@ class RunTable {
     return element;
   }
 
-  fill(element, { row, runs, kind }) {
+  fill(element, { row, runs, kind, narrowed }) {
     element.className = kind;
     const box = element.querySelector("input");
     box.ariaLabel = `Tick ${row.cells.name.text}`;
@@ -134,10 +171,11 @@ class RunTable {
 
     const name = element.querySelector(".name button");
     if (kind === "sweep") {
-      name.ariaExpanded = this.unfolded.has(row.id);
+      name.ariaExpanded = narrowed || this.unfolded.has(row.id);
+      name.disabled = narrowed;
       name.onclick = () => {
         if (!this.unfolded.delete(row.id)) this.unfolded.add(row.id);
-        this.draw();
+        this.changeView();
       };
     } else {
       name.disabled = !row.opens;
@@ -152,7 +190,10 @@ class RunTable {
       for (const action of row.actions) add(cell, "button").textContent = action;
     }
     const ids = (row.members.length ? row.members : [row]).map(idOf);
-    for (const button of cell.children) button.onclick = () => this.ask(button.textContent.toLowerCase(), ids);
+    for (const button of cell.children) {
+      const action = button.textContent.toLowerCase();
+      button.onclick = () => this.ask(action === "rename" && row.members.length ? "rename sweep" : action, ids);
+    }
   }
 }
 

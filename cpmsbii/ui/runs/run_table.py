@@ -33,7 +33,8 @@ def _table(interval: float | None) -> None:
     runs = workbench().runs(visitor())
     rows = table_rows(runs, UTC if offset is None else timezone(-timedelta(minutes=offset)))
     # Registered on every use, since each server in a process has a registry of its own.
-    component = st.components.v2.component("run_table", html=_part("html"), css=_part("css"), js=_part("js"))
+    html, css, js = _text("run_table.html"), _text("run_table.css"), _text("search.js", "run_table.js")
+    component = st.components.v2.component("run_table", html=html, css=css, js=js)
     data = {"rows": [asdict(row) for row in rows], "mostCompared": len(PALETTE)}
     if asked := component(key="run_table", data=data, on_asked_change=lambda: None).asked:
         own = {run.id: run for run in runs}
@@ -62,5 +63,5 @@ def _act(action: str, runs: list[Run]) -> None:
 
 
 @cache
-def _part(suffix: str) -> str:
-    return Path(__file__).with_suffix(f".{suffix}").read_text(encoding="utf-8")
+def _text(*files: str) -> str:
+    return "\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in files)
