@@ -1,6 +1,6 @@
 """The table of fundamentals that a paper prints, and the list of all lines."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -142,6 +142,27 @@ def line_csv(snapshot: Snapshot) -> str:
 def _with_model(table: pd.DataFrame, model: ModelRecord, unit: str) -> str:
     facts = {"surface": model.surface, "coriolis": model.coriolis, "dipole_order": model.dipole_order}
     return table_csv(table.assign(**facts, unit=unit))
+
+
+def compared_csv(spectra: Mapping[str, StickSpectrum], experiment: Experiment, warning: str) -> str:
+    """`side_by_side` in numbers with every digit. `spectra` are by the name of their run."""
+    tables = [fundamental_table(spectrum.bands).set_index("mode") for spectrum in spectra.values()]
+    modes = list(dict.fromkeys(mode for table in tables for mode in table.index))
+    first, *_ = tables = [table.reindex(modes) for table in tables]
+    columns = {
+        "Mode": [f"ν{mode}" for mode in modes],
+        "Symmetry": first["symmetry"],
+        "Experiment": pd.Series(map(experiment.of, modes), modes, dtype=float),
+    }
+    for number, (name, table) in enumerate(zip(spectra, tables, strict=True), start=1):
+        columns[f"Run {number}: {name}"] = table["energy"]
+        columns[f"Run {number} uncertainty"] = table["uncertainty"]
+        if number > 1:
+            columns[f"{number} minus 1"] = table["energy"] - first["energy"]
+    floppy = {band.mode for spectrum in spectra.values() for band in spectrum.bands if band.large_amplitude}
+    columns["Large amplitude"] = [mode in floppy for mode in modes]
+    facts = {"Unit": next(iter(spectra.values())).unit, "Warning": warning}
+    return table_csv(pd.DataFrame(columns).assign(**facts))
 
 
 def side_by_side(spectra: Sequence[StickSpectrum], experiment: Experiment) -> pd.DataFrame:

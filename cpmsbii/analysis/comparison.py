@@ -1,7 +1,8 @@
 """Several runs side by side, in tables."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -9,6 +10,9 @@ from cpmsbii.analysis.errors import accuracy
 from cpmsbii.analysis.wording import settings_in_use
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.definition import Reference
+from cpmsbii.problem.force_field import ForceField
+
+UNRELATED = "another force field"
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,91 @@ class Series:
     snapshot: Snapshot
     reference: Reference | None
     style: int = 0
+
+
+def potential_key(force_field: ForceField) -> int:
+    """Equal, within one process, for force fields that the same reference levels hold for."""
+    return hash(repr(_potential(force_field)))  # as text, since −1.0 and −2.0 share a hash
+
+
+def _potential(force_field: ForceField) -> tuple[object, ...]:
+    return force_field.unit, force_field.mode_names, force_field.frequencies, force_field.terms
+
+
+def model_warning(runs: Sequence[Series], force_fields: Mapping[str, ForceField]) -> str | None:
+    """How each run's Hamiltonian differs from the first one's, if any does."""
+    first, sentences = runs[0], []
+    base, base_field = first.snapshot.model, force_fields[first.name]
+    for run in runs[1:]:
+        model, field = run.snapshot.model, force_fields[run.name]
+        changes = force_field_changes(field, base_field)
+        if model.surface != base.surface:
+            changes.append(
+                "the completed surface" if model.surface == "completed" else "the surface as given"
+            )
+        if model.coriolis != base.coriolis:
+            changes.append("Coriolis terms" if model.coriolis else "no Coriolis terms")
+        elif model.coriolis and not changes and field.rotation != base_field.rotation:
+            changes.append("other Coriolis constants")
+        if changes:
+            sentences.append(f"“{run.name}” has {' and '.join(changes)}")
+    if not sentences:
+        return None
+    return (
+        "These runs solve different models, so their results differ at any rank. "
+        f"Unlike “{first.name}”, {'; '.join(sentences)}."
+    )
+
+
+def force_field_changes(field: ForceField, base: ForceField) -> list[str]:
+    """Modes are known by their names, which survive freezing."""
+    if _potential(field) == _potential(base):
+        return []
+    own, usual = _constants(field), _constants(base)
+    shared = set(field.mode_names) & set(base.mode_names)
+    if field.unit != base.unit or not any(own["ω", mode] == usual["ω", mode] for mode in shared):
+        return [UNRELATED]
+    changes = []
+    for holder, state in ((base, "frozen"), (field, "not frozen")):
+        if modes := [f"ν{mode}" for mode in holder.mode_names if mode not in shared]:
+            changes.append(f"{', '.join(modes)} {state}")
+    kept = (key for key in own.keys() | usual.keys() if shared.issuperset(key[1:]))
+    if count := sum(own.get(key) != usual.get(key) for key in kept):
+        changes.append(f"{count} changed constant{'s' * (count > 1)}")
+    return changes
+
+
+def _constants(force_field: ForceField) -> dict[tuple[str, ...], float]:
+    names = force_field.mode_names
+    frequencies = zip(names, force_field.frequencies, strict=True)
+    return {("ω", name): frequency for name, frequency in frequencies} | {
+        ("φ", *sorted(names[mode] for mode in monomial)): value
+        for monomial, value in force_field.terms.items()
+    }
+
+
+def distinct_references(held: Sequence[tuple[str, Reference]]) -> dict[str, Reference]:
+    """By name, from pairs of a holder and its reference. A longer list stands for its own beginning.
+
+    Namesakes that disagree, as exact levels of two bases or models do, are named after their holders.
+    """
+    known: dict[str, Reference] = {}
+    for holder, reference in held:
+        for name in (reference.name, f"{reference.name} of {holder}"):
+            if _agree(reference, other := known.setdefault(name, replace(reference, name=name))):
+                if len(reference.energies) > len(other.energies):
+                    known[name] = replace(reference, name=name)
+                break
+    return known
+
+
+def _agree(first: Reference, second: Reference) -> bool:
+    pairs = zip(first.energies, second.energies, strict=False)
+    return (
+        (first.relative, first.complete) == (second.relative, second.complete)
+        and all(math.isclose(*pair, rel_tol=1e-10) for pair in pairs)
+        and (first.complete or (first.labels, len(first.energies)) == (second.labels, len(second.energies)))
+    )
 
 
 def summary_table(runs: Sequence[Series]) -> pd.DataFrame:

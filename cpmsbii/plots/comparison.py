@@ -40,9 +40,13 @@ _HEIGHT = 400
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
 
-def compared_levels(runs: Sequence[Series], references: Sequence[Reference], relative: bool) -> go.Figure:
+def compared_levels(
+    runs: Sequence[Series], references: Sequence[Reference], relative: bool, anchor: int = -1
+) -> go.Figure:
+    """The references follow `runs[anchor]`, which has their force field, as far as they concern it."""
     columns = [run_column(run.snapshot, run.name, _colour(run), relative) for run in runs]
-    columns += [reference_column(reference, runs[-1].snapshot, relative) for reference in references]
+    place = anchor % len(runs) + 1
+    columns[place:place] = [reference_column(each, runs[anchor].snapshot, relative) for each in references]
     return columns_figure(columns, runs[0].snapshot.unit, relative, height=480)
 
 
@@ -93,8 +97,8 @@ def compared_convergence(runs: Sequence[Series], *, against_time: bool) -> go.Fi
     return uncrowded(figure).update_xaxes(log_axis(x_title) if against_time else {"dtick": 1})
 
 
-def compared_shifts(runs: Sequence[Series], reference: Reference | None) -> go.Figure:
-    """All shifts of a paper-scheme run, and the last of an adaptive one."""
+def compared_shifts(runs: Sequence[Series], reference: Reference | None, anchor: int = 0) -> go.Figure:
+    """All shifts of a paper-scheme run, and the last of an adaptive one. `anchor` is as for the levels."""
     rows = []
     for number, run in enumerate(runs):
         blocks = list({step.block: step.shifts for step in run.snapshot.history}.values())
@@ -107,7 +111,7 @@ def compared_shifts(runs: Sequence[Series], reference: Reference | None) -> go.F
     span += [energy for row in rows for energy in row.energies]
     if reference:
         rows.append(
-            ShiftRow("reference", absolute_energies(reference, runs[0].snapshot.zero_point_energy), GREY)
+            ShiftRow("reference", absolute_energies(reference, runs[anchor].snapshot.zero_point_energy), GREY)
         )
     return rows_figure(rows, runs[0].snapshot.unit, (min(span), max(span)), _HEIGHT)
 

@@ -37,7 +37,10 @@ def levels_were_given(key: str) -> bool:
 
 
 def reference_input(key: str, force_field: ForceField) -> ReferenceReading | None:
-    """The levels given under this key, which outlast a page switch; None until they can be used."""
+    """The levels given under this key, which outlast a page switch; None until they can be used.
+
+    Each molecule needs a key of its own, which may stay while its modes are frozen or its constants edited.
+    """
     given = st.session_state.setdefault(f"{key}_levels", _Given())
     inputs, answers = st.columns([2, 3], gap="medium") if given.levels else (st.container(), None)
     with inputs:

@@ -132,7 +132,8 @@ def _mode_choices(modes: list[str], force_field: ForceField, corrections: Correc
         for mode in modes:
             current = corrections.modes.get(mode, mode) or _LEFT_OUT
             options = {current: f"ν{current} (unknown)"} | titles | {_LEFT_OUT: "left out"}
-            widget = f"{key}_mode_{mode}_{corrections.revision}"
+            # The browser knows an option by its title, and would hand back one of another force field.
+            widget = f"{key}_mode_{mode}_{corrections.revision}_{hash(tuple(titles.values()))}"
             st.selectbox(
                 plain(f"Your ν{mode} is"),
                 options,

@@ -5,8 +5,8 @@ from dataclasses import replace
 import plotly.graph_objects as go
 import streamlit as st
 
-from cpmsbii.analysis.caveats import FOR_INFORMATION, MIXED_SURFACES, mixes_surfaces, reference_caveat
-from cpmsbii.analysis.comparison import Series, differing_settings, summary_table
+from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat
+from cpmsbii.analysis.comparison import Series, differing_settings, model_warning, summary_table
 from cpmsbii.analysis.table import table_csv
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.messages import InputError, Notice
@@ -43,6 +43,8 @@ def _panel(chosen: Chosen, standard: Standard, were_active: list[bool]) -> None:
 
 def _overlay(chosen: Chosen, states: dict[str, RunState], standard: Standard) -> None:
     runs, jobs, cautions = _comparable(chosen, states)
+    if standard.runs.isdisjoint(jobs):
+        standard = Standard()  # none of its runs has levels yet
     runs = [replace(run, reference=standard.reference) if run.name in standard.runs else run for run in runs]
     if others := [run.name for run in runs if run.name not in standard.runs]:
         cautions.append(
@@ -52,8 +54,9 @@ def _overlay(chosen: Chosen, states: dict[str, RunState], standard: Standard) ->
     cautions += dict.fromkeys(
         filter(None, (reference_caveat(run.snapshot, run.reference) for run in measured))
     )
-    if mixes_surfaces(run.snapshot for run in runs):
-        cautions.append(MIXED_SURFACES)
+    force_fields = {name: job.problem.force_field for name, job in jobs.items()}
+    if warning := runs and model_warning(runs, force_fields):
+        cautions.insert(0, warning)
     with st.container():
         show_notices(Notice("comparison", caution) for caution in cautions)
     if runs:
@@ -93,12 +96,13 @@ def _draw(runs: list[Series], standard: Standard, problems: dict[str, str], caut
     reference, overlaid = standard.reference, standard.overlaid
     relative = st.session_state.get("compare_relative", True)
     steady = tuple(replace(run, snapshot=without_progress(run.snapshot)) for run in runs)
+    anchor = max((place for place, run in enumerate(runs) if run.name in standard.runs), default=0)
     figures: dict[str, go.Figure] = {
         "error_by_level": built_once(compared_errors, steady, overlaid, reference),
         "error_against_time": built_once(compared_convergence, steady, against_time=True),
         "compared_convergence": built_once(compared_convergence, steady, against_time=False),
-        "compared_shifts": built_once(compared_shifts, steady, reference),
-        "compared_levels": built_once(compared_levels, steady, overlaid, relative),
+        "compared_shifts": built_once(compared_shifts, steady, reference, anchor),
+        "compared_levels": built_once(compared_levels, steady, overlaid, relative, anchor),
     }
     unit, summary, differences = (
         runs[0].snapshot.unit,
@@ -123,10 +127,11 @@ def _draw(runs: list[Series], standard: Standard, problems: dict[str, str], caut
             st.dataframe(differences, hide_index=True)
         else:
             st.caption("None: these runs have the same settings.")
+    whole = summary.merge(differences).assign(Warning=" ".join(cautions))
     with st.popover("Export", icon=":material/download:"):
         download(
             "Summary (CSV)",
-            lambda: table_csv(summary.merge(differences)).encode("utf-8-sig"),
+            lambda: table_csv(whole.replace("—", "")).encode("utf-8-sig"),
             "comparison.csv",
         )
         download(

@@ -1,6 +1,7 @@
 """Choosing the runs to compare."""
 
 from collections import Counter
+from typing import Any
 
 import streamlit as st
 
@@ -13,10 +14,11 @@ from cpmsbii.ui.common.departure import opening_query
 from cpmsbii.ui.common.job_form import reset_form
 from cpmsbii.ui.common.navigation import page_path
 from cpmsbii.ui.common.opened_run import close_run
-from cpmsbii.ui.common.problem_choice import current_choice, problem_selector
+from cpmsbii.ui.common.problem_choice import Choice, check_parameters, current_choice, problem_selector
 from cpmsbii.ui.common.refusals import explained_later
 from cpmsbii.ui.common.run_page import page_of
 from cpmsbii.ui.common.server_state import start, workbench
+from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.visitor import visitor
 
 _ADDER, _STYLES = "added_run", "compared_styles"
@@ -24,18 +26,40 @@ _ADDER, _STYLES = "added_run", "compared_styles"
 
 def select_runs() -> list[tuple[str, Run, int]]:
     """Each chosen run with a name that no other has, and the number of its colour."""
-    store = workbench().store
-    linked = [run for run_id in dict.fromkeys(addressed("runs").split(",")) if (run := store.get(run_id))]
+    linked, unknown = _linked_runs()
     chosen = linked[: len(PALETTE)]
     names = _distinct_names(list({run.id: run for run in (*workbench().runs(visitor()), *chosen)}.values()))
     ids = [run.id for run in chosen]
     styles = _styles(ids)
     st.markdown(f"**Runs in this comparison: {len(chosen)}**")
+    with st.container():
+        _show_left_out(unknown, linked[len(PALETTE) :], ids)
     with st.container(gap="xxsmall", key="chosen_runs"):
         for run in chosen:
             _chosen_row(run, names[run.id], styles[run.id], ids)
     _run_adder({run_id: name for run_id, name in names.items() if run_id not in ids}, ids)
     return [(names[run.id], run, styles[run.id]) for run in chosen]
+
+
+def _linked_runs() -> tuple[list[Run], list[str]]:
+    """The runs that the URL names, and those of its ids that name none."""
+    ids = filter(None, map(str.strip, addressed("runs").split(",")))
+    found = {run_id: workbench().store.get(run_id) for run_id in ids}
+    return [run for run in found.values() if run], [run_id for run_id, run in found.items() if not run]
+
+
+def _show_left_out(unknown: list[str], surplus: list[Run], kept: list[str]) -> None:
+    sentences = []
+    if unknown:
+        named = ", ".join(run_id[:32] for run_id in unknown[: len(PALETTE)])
+        count = f"{len(unknown)} unknown run{'s' * (len(unknown) > 1)}"
+        sentences.append(f"The link names {count}, deleted or cut short: {named}.")
+    if surplus:
+        named = "; ".join(run.entry.name for run in surplus)
+        sentences.append(f"Compare takes up to {len(PALETTE)} runs, and leaves out: {named}.")
+    if sentences:
+        st.warning(plain(" ".join(sentences)), icon=":material/link_off:")
+        st.button("Drop from the link", on_click=set_address, args=("runs", ",".join(kept)))
 
 
 def _chosen_row(run: Run, name: str, style: int, ids: list[str]) -> None:
@@ -83,7 +107,7 @@ def scheme_duel() -> None:
         type="primary",
         icon=":material/play_arrow:",
         on_click=_start_both,
-        help="Run this problem with both schemes at their usual settings, and compare them.",
+        help="Run both schemes at their usual settings, with Explore's surface and Coriolis terms.",
     )
 
 
@@ -94,10 +118,19 @@ def _new_problem() -> None:
 
 def _start_both() -> None:
     with explained_later():
-        choice = current_choice()
-        jobs = [choice.job(scheme=scheme) for scheme in ("adaptive", "paper")]
+        check_parameters(choice := current_choice())
+        jobs = [choice.job(scheme=scheme, **_explores_model(choice)) for scheme in ("adaptive", "paper")]
         runs = start([RunRequest(job, choice.context) for job in jobs])
         set_address("runs", ",".join(run.id for run in runs))
+
+
+def _explores_model(choice: Choice) -> dict[str, Any]:
+    """As its sidebar stands, or would on a first visit."""
+    rotates = choice.problem.force_field.rotation is not None
+    return {
+        "complete": st.session_state.get("form_complete"),
+        "coriolis": rotates and st.session_state.get("form_coriolis", True),
+    }
 
 
 def _distinct_names(runs: list[Run]) -> dict[str, str]:

@@ -3,12 +3,17 @@
 import pandas as pd
 import streamlit as st
 
-from cpmsbii.analysis.band_table import model_text, side_by_side, source_text
+from cpmsbii.analysis.band_table import compared_csv, model_text, side_by_side, source_text
 from cpmsbii.analysis.caveats import FOR_INFORMATION
-from cpmsbii.analysis.comparison import Series, differing_settings
+from cpmsbii.analysis.comparison import (
+    UNRELATED,
+    Series,
+    differing_settings,
+    force_field_changes,
+    model_warning,
+)
 from cpmsbii.analysis.experiment import experiment_of
 from cpmsbii.analysis.sticks import StickSpectrum
-from cpmsbii.analysis.table import table_csv
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.plots.spectrum import compared_spectra
@@ -46,7 +51,7 @@ def _panel(chosen: Chosen, was_live: bool) -> None:
                 st.progress(progress_of(states[name]), plain(f"{name}: {activity(run, states[name])}"))
         show_notices(Notice("comparison", caution) for caution in cautions)
     if compared:
-        _draw(compared)
+        _draw(compared, cautions)
 
 
 def _comparable(chosen: Chosen, states: dict[str, RunState]) -> tuple[list[_Compared], list[str]]:
@@ -67,25 +72,40 @@ def _comparable(chosen: Chosen, states: dict[str, RunState]) -> tuple[list[_Comp
             continue
         series = Series(name, snapshot, next(iter(references), None), style)
         compared.append((series, problem, sticks_of(snapshot, problem.force_field)))
-        if problem.force_field != compared[0][1].force_field:
-            cautions.append(f"{name} is of another force field, which may number its modes differently.")
         if not state.active:
             cautions += [f"{name} was {state.status}: its lines are partial."] * (state.status != "finished")
             cautions += [
                 f"{name}: {each.message}" for each in snapshot.warnings if each.code not in FOR_INFORMATION
             ]
-    return compared, cautions
+    return compared, (_model_cautions(compared) if compared else []) + cautions
 
 
-def _draw(compared: list[_Compared]) -> None:
-    _, first_problem, first = compared[0]
+def _model_cautions(compared: list[_Compared]) -> list[str]:
+    force_fields = {series.name: problem.force_field for series, problem, _ in compared}
+    cautions = list(filter(None, [model_warning([series for series, _, _ in compared], force_fields)]))
+    first, *_ = force_fields.values()
+    for name, force_field in force_fields.items():
+        changes = force_field_changes(force_field, first)
+        if changes == [UNRELATED]:
+            cautions.append(f"{name} may number its modes differently; the table pairs them by number.")
+        elif not changes and force_field.dipoles != first.dipoles:
+            cautions.append(f"{name} has another dipole moment than the first run, and so other intensities.")
+    return cautions
+
+
+def _draw(compared: list[_Compared], cautions: list[str]) -> None:
+    first_series, first_problem, first = compared[0]
     figure_place = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         look = look_controls(first)
     runs = tuple((series.name, spectrum, series.style) for series, _, spectrum in compared)
     with figure_place:
         show_figure(built_once(compared_spectra, runs, look), "compared_spectra")
-    alike = [series for series, problem, _ in compared if problem.force_field == first_problem.force_field]
+    alike = [
+        series
+        for series, problem, _ in compared
+        if not force_field_changes(problem.force_field, first_problem.force_field)
+    ]
     experiment = experiment_of([series.reference for series in alike if series.reference], first.bands)
     table = side_by_side([spectrum for _, _, spectrum in compared], experiment)
     legend = pd.DataFrame(
@@ -103,8 +123,11 @@ def _draw(compared: list[_Compared]) -> None:
     st.dataframe(legend, hide_index=True)
     st.dataframe(table, hide_index=True)
     if experiment.values:
-        st.caption(plain(source_text(experiment)))
-    named = table.rename(
-        columns=dict(zip(legend["Column"], legend["Column"] + ": " + legend["Run"], strict=True))
+        whose = f" They were given for {first_series.name}." if len(alike) < len(compared) else ""
+        st.caption(plain(source_text(experiment) + whose))
+    spectra = {series.name: spectrum for series, _, spectrum in compared}
+    download(
+        "Fundamentals (CSV)",
+        lambda: compared_csv(spectra, experiment, " ".join(cautions)).encode("utf-8-sig"),
+        "compared-spectra.csv",
     )
-    download("Fundamentals (CSV)", lambda: table_csv(named).encode("utf-8-sig"), "compared-spectra.csv")
