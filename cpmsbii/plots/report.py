@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from cpmsbii.analysis.wording import amount
+from cpmsbii.plots.theme import legend_below
 from cpmsbii.version import __version__
 
 # Plotly measures a cell while the page is still loading, so no column's width may depend on the figures.
@@ -20,6 +21,7 @@ p { max-width: 60rem; white-space: pre-line; overflow-wrap: anywhere; }
 .figures { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 1.5rem; margin: 2rem 0; }
 @media (max-width: 60rem) { .figures { grid-template-columns: minmax(0, 1fr); } }
 figure { margin: 0; break-inside: avoid; }
+figure:last-child:nth-child(odd) { grid-column: 1 / -1; }
 .table { overflow-x: auto; }
 table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.2rem 0.8rem; text-align: right; border-bottom: 1px solid #ddd; }
@@ -37,7 +39,7 @@ def html_report(
     """Numbers in `tables` are shown as errors are; give any others as text. `sections` follow, by heading."""
     config = {"displaylogo": False, "responsive": True, "toImageButtonOptions": {"format": "svg"}}
     drawn = "".join(
-        f"<figure>{figure.to_html(config, full_html=False, include_plotlyjs=False)}</figure>"
+        f"<figure>{_for_any_width(figure).to_html(config, full_html=False, include_plotlyjs=False)}</figure>"
         for figure in figures
     )
     listed = "".join(
@@ -55,3 +57,8 @@ def html_report(
         f'<div class="figures">{drawn}</div>{listed}{closing}'
         f"<p>Made with cpmsbii {__version__}.</p></body></html>"
     )
+
+
+def _for_any_width(figure: go.Figure) -> go.Figure:
+    """A legend above the plot would grow into the title as it wraps. The page's own figure stays as it is."""
+    return legend_below(go.Figure(figure)).update_layout(showlegend=figure.layout.showlegend, overwrite=True)
