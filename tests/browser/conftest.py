@@ -26,14 +26,25 @@ CHROMIUM_FLAGS = [
 ]
 
 
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def required(path, reason):
+    """A program's path. Without one the test is skipped, except in CI."""
+    if path is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+    return path
+
+
 class Server:
     def __init__(self, data, installed=None, **environment):
         """From the source tree, or from the data folder by an `installed` cpmsbii command."""
         self.data = Path(data)
         self.data.mkdir(parents=True, exist_ok=True)
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
+        port = free_port()
         self.url = f"http://127.0.0.1:{port}"
         self.log = self.data / f"server-{port}.log"
         options = ["--server.address=127.0.0.1", f"--server.port={port}", "--server.headless=true"]
@@ -97,11 +108,7 @@ def start_server(tmp_path):
 def browser():
     # Not for the whole session: Playwright keeps an event loop running, which other tests would trip on.
     path = os.environ.get("CPMSBII_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    if path is None:
-        reason = "no chromium on PATH; install it or set CPMSBII_CHROMIUM"
-        if os.environ.get("CI") == "true":
-            pytest.fail(reason)
-        pytest.skip(reason)
+    required(path, "no chromium on PATH; install it or set CPMSBII_CHROMIUM")
     expect.set_options(timeout=PATIENCE * 1000)
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
