@@ -88,7 +88,7 @@ def recorded(path, last, job=JOB, context=None):
 def test_impossible_settings_are_explained_before_the_start(fields, cause):
     app = open_page("explore", {f"form_{name}": value for name, value in fields.items()})
     assert cause in words(app.error)
-    assert [button.disabled for button in app.button if button.label == "Run"] == [True]
+    assert "run" not in press(app, "Run").query_params
 
 
 def test_the_papers_values_are_one_click_away():

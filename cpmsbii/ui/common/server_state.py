@@ -93,8 +93,9 @@ class _LastStart:
 
 
 def _essence(request: RunRequest) -> tuple[object, ...]:
-    """Each click on Start sweep makes up a new sweep."""
-    return request.job, request.context, request.parent, request.point and request.point.values
+    """A job's equality sees only the potential, and each click on Start sweep makes up a new sweep."""
+    force_field, place = request.job.problem.force_field, request.point and request.point.values
+    return request.job, force_field.rotation, force_field.dipoles, request.context, request.parent, place
 
 
 def start(requests: Sequence[RunRequest]) -> list[Run]:
