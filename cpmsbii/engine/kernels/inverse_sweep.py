@@ -26,7 +26,9 @@ from cpmsbii.engine.kernels.local_solve import (
     solve_iteratively,
 )
 from cpmsbii.engine.kernels.transfer import fill
-from cpmsbii.engine.operator.hamiltonian import FIRST_COUPLING, Hamiltonian
+from cpmsbii.engine.operator.hamiltonian import FIRST_COUPLING, LADDER, Hamiltonian
+
+ANY_TURN = 1.0
 
 
 class RightHandSide(NamedTuple):
@@ -162,6 +164,27 @@ def _solve_directly(
     return band.status[0] == 0
 
 
+@routine
+def _turn(hamiltonian: Hamiltonian, environments: Environments, solution: Floats, mode: int) -> float:
+    """sin² of the angle between the vector and what the mode's solution would make of it."""
+    rank, size, weights = len(environments.weights), environments.sizes[mode], environments.weights
+    width, factor = row_width(size), environments.factors[hamiltonian.offsets[mode] * rank :]
+    pair = LADDER * environments.stride
+    old = new = mixed = 0.0
+    for bra in range(rank):
+        for ket in range(bra + 1):
+            overlap = environments.couplings[pair] * (0.5 if bra == ket else 1.0)
+            for row in range(size):
+                old_bra = weights[bra] * factor[row * rank + bra]
+                old_ket = weights[ket] * factor[row * rank + ket]
+                new_bra, new_ket = solution[bra * width + row], solution[ket * width + row]
+                old += 2 * overlap * old_bra * old_ket
+                new += 2 * overlap * new_bra * new_ket
+                mixed += overlap * (old_bra * new_ket + new_bra * old_ket)
+            pair += 1
+    return 1.0 - mixed**2 / (old * new)
+
+
 @kernel
 def inverse_solve(
     hamiltonian: Hamiltonian,
@@ -172,9 +195,14 @@ def inverse_solve(
     limits: SolveLimits,
     shift: float,
     sweeps: int,
-) -> None:
-    """Replace the vector g in `space` with (H − σ)⁻¹ g, normalised."""
-    rank, modes = len(environments.weights), len(environments.sizes)
+    widest_turn: float,
+) -> int:
+    """Replace the vector g in `environments` with (H − σ)⁻¹ g, normalised.
+
+    Updates that would turn it by more than `widest_turn` are skipped and counted. A vector with mirror images
+    needs ANY_TURN.
+    """
+    rank, modes, skipped = len(environments.weights), len(environments.sizes), 0
     square = rank * rank * len(environments.characters)
     _write_out(hamiltonian, environments, source)
     for mode in range(modes):
@@ -200,7 +228,10 @@ def inverse_solve(
                 )
             else:
                 solved = _solve_directly(hamiltonian, environments, system, band, mode, limits.ridge)
-            if solved:
+            limited = widest_turn < ANY_TURN
+            if limited and _turn(hamiltonian, environments, system.solution, mode) > widest_turn:
+                skipped += 1
+            elif solved:
                 accept_solution(hamiltonian, environments, system.solution, mode, 1.0)
             leave_mode(hamiltonian, environments, mode)
             _overlap(hamiltonian, environments, source, mode)
@@ -209,3 +240,4 @@ def inverse_solve(
     norm, _ = end_sweep(environments)
     for term in range(rank):
         environments.weights[term] /= np.sqrt(norm)
+    return skipped

@@ -1,5 +1,6 @@
 """The task that makes one filtered vector, (H − σ)⁻ᴾ s."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.execution.workers import Steps
 from cpmsbii.engine.kernels.environments import new_environments, solved_factors
-from cpmsbii.engine.kernels.inverse_sweep import inverse_solve, new_band, new_right_hand_side
+from cpmsbii.engine.kernels.inverse_sweep import ANY_TURN, inverse_solve, new_band, new_right_hand_side
 from cpmsbii.engine.kernels.local_solve import SolveLimits, new_local_system
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mirrors import UNMIRRORED
@@ -17,6 +18,9 @@ _NOISE = 1e-2
 # A local system is singular where R exceeds the rank that the vector needs.
 RIDGE = 1e-10
 _MOST_STEPS, _TOLERANCE = 40, 1e-6
+# sin² of the angle by which one mode's update may turn the vector: in the first solve, the second, the rest.
+_WIDEST_TURNS = (ANY_TURN, 5e-3, 5e-4)
+_SOLVES_TO_MIX = 4
 
 
 @dataclass(frozen=True)
@@ -33,13 +37,29 @@ class Filter:
 def filtered_vector(
     hamiltonian: Hamiltonian, recipe: Filter, quanta: Integers, shift: float, seed: tuple[int, ...]
 ) -> Steps[CPVector]:
-    start = start_vector(hamiltonian.offsets, quanta, recipe.rank, np.random.default_rng(seed))
-    return (yield from apply_inverse(hamiltonian, recipe, start, shift))
+    """An update that would turn the vector sharply is skipped.
+
+    At a fixed rank, one mode's system can have a spurious root near the shift: a crude copy of another
+    state, which would take over terms or the whole vector. True mixing shows early and in most modes at
+    once, and from then on the vector is left free.
+    """
+    vector = start_vector(hamiltonian.offsets, quanta, recipe.rank, np.random.default_rng(seed))
+    solve, mixing = _solver(hamiltonian, recipe, vector, shift, hamiltonian.sizes, UNMIRRORED), False
+    for done in range(recipe.inverses):
+        solved, skipped = solve(vector, ANY_TURN if mixing else _WIDEST_TURNS[: done + 1][-1])
+        if skipped > 0.5 and done < _SOLVES_TO_MIX:
+            (solved, _), mixing = solve(vector, ANY_TURN), True
+        vector = solved
+        yield
+    return vector
 
 
 def start_vector(offsets: Integers, quanta: Integers, rank: int, random: np.random.Generator) -> CPVector:
-    """A harmonic state plus R − 1 small random terms, whose size is kept in their weights."""
-    factors, lengths = unit_columns(_NOISE * random.random((offsets[-1], rank - 1)), offsets)
+    """A harmonic state plus R − 1 small random terms, whose size is kept in their weights.
+
+    Their components have both signs: with the paper's positive ones, all terms start out alike.
+    """
+    factors, lengths = unit_columns(random.uniform(-_NOISE, _NOISE, (offsets[-1], rank - 1)), offsets)
     return CPVector.joined([CPVector.product(quanta, offsets), CPVector(lengths.prod(axis=0), factors)])
 
 
@@ -51,22 +71,37 @@ def apply_inverse(
     active: Integers | None = None,
     characters: Floats = UNMIRRORED,
 ) -> Steps[CPVector]:
-    """Within the first `active` functions of each mode, or all."""
-    sizes, rank = hamiltonian.sizes if active is None else active, vector.rank
-    environments = new_environments(hamiltonian, vector.weights, vector.factors, sizes, characters)
-    system = new_local_system(hamiltonian, rank, int(sizes.max()))
-    source, band = new_right_hand_side(hamiltonian, rank), new_band(hamiltonian, rank, recipe.reach)
-    limits = SolveLimits(_MOST_STEPS, _TOLERANCE, RIDGE * recipe.mean_frequency, False)
+    """The paper's solves with no update skipped, within the first `active` functions of each mode, or all."""
+    sizes = hamiltonian.sizes if active is None else active
+    solve = _solver(hamiltonian, recipe, vector, shift, sizes, characters)
     for _ in range(recipe.inverses):
-        inverse_solve(
-            hamiltonian,
-            environments,
-            system,
-            source,
-            band,
-            limits,
-            shift - hamiltonian.constant,
-            recipe.sweeps,
-        )
+        vector, _ = solve(vector, ANY_TURN)
         yield
-    return CPVector(environments.weights, solved_factors(environments, vector.factors))
+    return vector
+
+
+def _solver(
+    hamiltonian: Hamiltonian,
+    recipe: Filter,
+    like: CPVector,
+    shift: float,
+    sizes: Integers,
+    characters: Floats,
+) -> Callable[[CPVector, float], tuple[CPVector, float]]:
+    """From a vector and the widest turn to its normalised (H − σ)⁻¹ and the share of updates skipped."""
+    environments = new_environments(hamiltonian, like.weights, like.factors, sizes, characters)
+    system = new_local_system(hamiltonian, like.rank, int(sizes.max()))
+    source, band = new_right_hand_side(hamiltonian, like.rank), new_band(hamiltonian, like.rank, recipe.reach)
+    limits = SolveLimits(_MOST_STEPS, _TOLERANCE, RIDGE * recipe.mean_frequency, False)
+    lowered = shift - hamiltonian.constant
+
+    def solve(vector: CPVector, widest_turn: float) -> tuple[CPVector, float]:
+        environments.weights[:] = vector.weights
+        environments.factors[: vector.factors.size] = vector.factors.ravel()
+        skipped = inverse_solve(
+            hamiltonian, environments, system, source, band, limits, lowered, recipe.sweeps, widest_turn
+        )
+        solved = CPVector(environments.weights.copy(), solved_factors(environments, vector.factors))
+        return solved, skipped / (recipe.sweeps * len(sizes))
+
+    return solve

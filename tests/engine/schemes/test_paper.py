@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cpmsbii import Problem, load, run
+from cpmsbii.problem.presets import load_preset
 from tests.engine.tools import codes, column, exact, finish
 from tests.random_fields import KINDS, random_problem
 
@@ -18,20 +19,31 @@ def test_small_problems_agree_with_dense_diagonalisation_from_above(kind):
     assert "missing-levels" not in codes(snapshot)
 
 
-def test_the_oscillators_with_the_papers_parameters():
-    result = run("oscillators-64", scheme="paper")
-    errors = column(result) / result.reference.energies[:52] - 1
+@pytest.mark.filterwarnings("ignore:missing-levels")  # a level near the top can land above the window
+@pytest.mark.parametrize("rank", [10, 30])
+def test_the_oscillators_reach_the_papers_table(rank):
+    preset = load_preset("oscillators-64")
+    levels = exact(preset.problem, 52)
+    runs = [run("oscillators-64", scheme="paper", rank=rank, seed=seed) for seed in range(3)]
+    errors = np.array([column(result) for result in runs]) / levels - 1
     assert errors.min() > 0
-    assert errors.mean() < 1.5e-3
+    assert np.median(errors.mean(axis=1)) < 1.2 * np.mean(preset.published[rank].energies / levels - 1)
 
 
-def test_acetonitrile_with_the_papers_parameters():
-    result = run("acetonitrile", scheme="paper")
+def test_acetonitrile_reaches_the_papers_table():
+    result, published = run("acetonitrile", scheme="paper"), load_preset("acetonitrile").published[20]
     energies, history = column(result), result.snapshot.history
-    assert np.abs(energies - energies[0] - result.reference.energies[:51])[1:].mean() < 1.8
+    reference = np.array(result.reference.energies[:51])
+    ours, theirs = (np.abs(each - reference).mean() for each in (energies - energies[0], published.energies))
+    assert ours < 1.2 * theirs
     assert not result.snapshot.warnings
     assert history[-1].vectors == 100 + 5 * 80
     assert history[0].shifts == pytest.approx(np.linspace(9800, 11800, 100))
+
+
+def test_a_resonance_may_turn_its_vectors_as_far_as_it_needs():
+    problem = load("fermi-resonance").problem
+    assert column(finish(problem, scheme="paper", levels=12)) == pytest.approx(exact(problem, 12), abs=1e-5)
 
 
 def test_later_shifts_lie_on_the_ritz_values_and_between_the_closest():
