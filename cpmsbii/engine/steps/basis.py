@@ -37,6 +37,12 @@ def _with_margin(highest_quanta: Integers, margin: int) -> tuple[int, ...]:
     return tuple(min(int(quanta) + margin, MAX_BASIS) for quanta in highest_quanta)
 
 
+def enlarged(basis: tuple[int, ...], modes: np.ndarray) -> tuple[int, ...]:
+    """With a quarter more functions, and at least two, for the flagged `modes`."""
+    sizes = np.array(basis)
+    return tuple(np.minimum(sizes + modes * np.maximum(2, sizes // 4), MAX_BASIS).tolist())
+
+
 def edge_functions(bases: Sequence[Floats], sizes: Integers | tuple[int, ...]) -> Floats:
     """For each mode, the EDGE rows of `bases[j]` below row `sizes[j]`, highest first: (modes, EDGE, size)."""
     functions = np.zeros((len(bases), EDGE, max(map(len, bases))))

@@ -38,9 +38,8 @@ class BlockSetup:
     largest_norm: float
     attempts: tuple[tuple[float, float], ...] = _ATTEMPTS
     definite: bool = True  # give an attempt up where the system proves not to be
-    admixture: Mapping[int, float] = field(
-        default_factory=dict
-    )  # of other states of Π in the right-hand side
+    # Amplitudes on Π's states in the right-hand side. The target's is 1 unless it is among them.
+    admixture: Mapping[int, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,8 @@ def solve_at_rank(
     limits = SolveLimits(_LOCAL_STEPS, 0.0, _RIDGE * setup.mean_frequency, setup.definite)
     system = new_local_system(hamiltonian, rank, int(setup.active.max()))
     source, characters = np.zeros(len(setup.quanta)), hamiltonian.mirrors.characters(setup.quanta[target])
-    source[[target, *setup.admixture]] = 1.0, *setup.admixture.values()
+    source[target] = 1.0
+    source[list(setup.admixture)] = list(setup.admixture.values())
     deflation = new_deflation(setup.quanta, source, 1.5 * span + setup.mean_frequency, rank)
     solves_per_step = max(1, int(STEP_SECONDS / seconds))
     for noise, retreat in setup.attempts:

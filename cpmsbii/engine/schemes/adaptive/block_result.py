@@ -15,7 +15,7 @@ from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.spectrum import Spectrum, extract_spectrum
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.steps.assignment import levels_exciting
-from cpmsbii.engine.steps.basis import EDGE, edge_functions, truncation_errors
+from cpmsbii.engine.steps.basis import EDGE, NOTABLE_ERROR, edge_functions, truncation_errors
 from cpmsbii.engine.steps.composition import amplitudes, inspection_tasks
 from cpmsbii.engine.steps.correction import Resolvent, residual_moments
 from cpmsbii.engine.steps.projection import EMPTY, Extension, tile_task
@@ -23,6 +23,7 @@ from cpmsbii.engine.steps.tolerance import Needs
 
 _RESIDUAL_MODALS = 4  # the correction sees this many modals beyond those in use
 _PARTNER_WEIGHT = 0.02
+_BASIS_DOUBT = 2.0  # the estimate of a cut-off's error is rough, and more often too low
 _CAUTIOUS_REPEATS = 2  # each brings higher neighbours, which allowing for the worst would never clear
 
 
@@ -39,6 +40,7 @@ class BlockResult:
     configurations: Integers
     weights: Floats
     basis_errors: Floats
+    basis_floors: Floats  # what the bars hold of them
     modal_errors: Floats
     missing: Integers
     large_amplitude: np.ndarray
@@ -64,6 +66,7 @@ class BlockResult:
             top=float(self.spectrum.energies[stop - 1]),
             weights=self.weights[:, :count],
             basis_errors=self.basis_errors[:count],
+            basis_floors=self.basis_floors[:count],
             modal_errors=self.modal_errors[:count],
             missing=self.missing[:0],
             large_amplitude=self.large_amplitude[:count],
@@ -123,13 +126,18 @@ def project_and_correct(
     shares = spectrum.shares[:, wanted].T
     configurations = np.vstack([state.quanta, others])
     weights = np.vstack([spectrum.amplitudes[:, wanted] ** 2, weights])
+    basis_errors = spectrum.shares.T @ truncation_errors(plan.model, state.basis, populations[..., :EDGE])
+    # A basis that the solver chose is part of its error. Beyond this bound the run warns instead.
+    bound = 0.0 if plan.problem.basis else NOTABLE_ERROR * plan.model.mean_frequency
+    basis_floors = np.minimum(_BASIS_DOUBT * basis_errors.sum(axis=1), bound)
     return BlockResult(
-        spectrum,
+        replace(spectrum, floors=spectrum.floors + basis_floors),
         wanted,
         top,
         configurations,
         weights,
-        shares @ truncation_errors(plan.model, state.basis, populations[..., :EDGE]),
+        basis_errors[wanted],
+        basis_floors[wanted],
         shares
         @ truncation_errors(plan.model, state.active, populations[..., EDGE:])
         * (state.active < state.basis),

@@ -1,4 +1,4 @@
-"""R, P, B and S for the adaptive scheme."""
+"""R, P, B and S for the adaptive scheme, and the accuracy that they aim at."""
 
 from dataclasses import replace
 
@@ -6,7 +6,9 @@ import numpy as np
 
 from cpmsbii.engine.operator.configurations import start_count
 from cpmsbii.engine.operator.mean_field import Model
+from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.settings import MAX_SHIFTS, Quality, Settings
+from cpmsbii.engine.steps.basis import NEGLIGIBLE_ERROR
 from cpmsbii.engine.steps.ladder import with_ladder
 from cpmsbii.messages import InputError
 
@@ -18,11 +20,11 @@ _RANKS: dict[Quality, tuple[int, ...]] = {
 }
 _INVERSES = {"quick": 8, "standard": 8, "precise": 10}
 _WIDE_CHAIN = 24
+_FASTEST_FALL = 4  # a small molecule's errors fall about as this power of the rank
 
 
 def with_defaults(settings: Settings, model: Model, wanted: range, available: int) -> Settings:
-    # A narrow chain means simple couplings, which less rank describes as well.
-    share, stop = float(np.clip((max(model.chain.widths) / _WIDE_CHAIN) ** 0.25, 0.6, 1.0)), wanted.stop
+    stop = wanted.stop
     shifts = settings.shifts or (min(start_count(stop), available, MAX_SHIFTS),)
     if settings.levels and shifts[0] < settings.levels:
         raise InputError(
@@ -30,5 +32,28 @@ def with_defaults(settings: Settings, model: Model, wanted: range, available: in
             f"About {start_count(stop)} works well."
         )
     ranks = _RANKS["quick" if settings.tolerance else settings.quality]
-    settings = with_ladder(settings, ranks, model.images, share)
+    settings = with_ladder(settings, ranks, model.images, _rank_share(model))
     return replace(settings, inverses=settings.inverses or _INVERSES[settings.quality], shifts=shifts[:1])
+
+
+def usual_negligible_error(plan: Plan) -> float:
+    return NEGLIGIBLE_ERROR * plan.model.mean_frequency
+
+
+def negligible_error(plan: Plan) -> float:
+    """An energy that is not worth more work. It falls with a rank above the standard one, or a tolerance."""
+    usual = usual_negligible_error(plan)
+    if plan.settings.tolerance:
+        return min(usual, plan.settings.tolerance / 4)
+    standard = with_ladder(Settings(), _RANKS["standard"], plan.model.images, _rank_share(plan.model)).rank
+    assert standard
+    return usual * min(standard / plan.parameters[0], 1.0) ** _FASTEST_FALL
+
+
+def wants_more_than_standard(plan: Plan) -> bool:
+    return negligible_error(plan) < usual_negligible_error(plan)
+
+
+def _rank_share(model: Model) -> float:
+    """A narrow chain means simple couplings, which less rank describes as well."""
+    return float(np.clip((max(model.chain.widths) / _WIDE_CHAIN) ** 0.25, 0.6, 1.0))

@@ -9,11 +9,14 @@ from cpmsbii.engine.operator.configurations import without_known
 from cpmsbii.engine.operator.holes import fallen_modes
 from cpmsbii.engine.operator.mean_field import MeanField, solve_mean_field
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.adaptive.aiming import aim_vectors
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
+from cpmsbii.engine.schemes.adaptive.defaults import negligible_error, usual_negligible_error
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
+from cpmsbii.engine.schemes.adaptive.spectrum import ROUNDING
 from cpmsbii.engine.schemes.adaptive.start_states import with_degenerate_partners
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
-from cpmsbii.engine.steps.basis import NEGLIGIBLE_ERROR, NOTABLE_ERROR, lacking_modes
+from cpmsbii.engine.steps.basis import NOTABLE_ERROR, enlarged, lacking_modes
 from cpmsbii.problem.definition import MAX_BASIS
 
 
@@ -27,11 +30,13 @@ def supply_what_is_lacking(
     leniency = 2.0 if state.on_last_block else 1.0
     fall = (state.ranks[state.block] / state.ranks[-1]) ** 1.5
     final = leniency * fall * result.spectrum.rank_errors[result.wanted]
-    negligible = leniency * NEGLIGIBLE_ERROR * plan.model.mean_frequency
+    final = np.maximum(final, ROUNDING * np.abs(result.spectrum.energies[result.wanted]))
+    negligible = leniency * negligible_error(plan)
 
+    aimed = aim_vectors(plan, state, result)
     narrow = lacking_modes(result.modal_errors, np.maximum(final, negligible / 10))
     state.widen(narrow)
-    new_states = _new_states(state, modal_basis, result, _is_detuned(plan, state, result, negligible))
+    new_states = _new_states(state, modal_basis, result, _is_far_detuned(plan, state, result))
     if len(new_states):
         state.add_start_states(new_states, np.full(len(new_states), state.cap))
         modal_basis = replace(modal_basis, survey=None)
@@ -44,19 +49,15 @@ def supply_what_is_lacking(
                 state.safe_basis = state.basis
             state.change_basis(modal_basis.mean_field, larger, all_active=plan.surface.completed)
             return ModalBasis.of(plan, larger, plan.find_hole(larger.basis, plan.window[1]))
-    return modal_basis if narrow.any() or len(new_states) else None
+    return modal_basis if aimed or narrow.any() or len(new_states) else None
 
 
-def _is_detuned(plan: Plan, state: AdaptiveState, result: BlockResult, negligible: float) -> bool:
-    """Whether more start states would cut an error that no rank removes, and that matters."""
+def _is_far_detuned(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
+    """Under strong coupling aiming takes several blocks to settle, and more start states help at once."""
     errors, others = result.spectrum.shift_errors[result.wanted], result.spectrum.rank_errors[result.wanted]
-    if tolerance := plan.settings.tolerance:
-        return bool((errors > np.maximum(tolerance / 2, others)).any())
-    least = negligible * (5 if state.on_last_block else 1)
+    bearable = np.maximum(10 * usual_negligible_error(plan), 10 * others + result.basis_errors.sum(axis=1))
     worthwhile = len(state.quanta) < state.most_states // 2 and state.repeats < 2
-    return worthwhile and bool(
-        (errors > np.maximum(least, 10 * others + result.basis_errors.sum(axis=1))).any()
-    )
+    return worthwhile and bool((errors > bearable).any())
 
 
 def _new_states(
@@ -88,13 +89,16 @@ def _larger_basis(
     """
     mean_field = modal_basis.mean_field
     model, basis = mean_field.model, np.array(mean_field.basis)
-    for floor, share, may_open_hole in ((NEGLIGIBLE_ERROR, 0.2, False), (NOTABLE_ERROR / 2, 0.5, True)):
-        tolerances = np.maximum(share * final_uncertainties, floor * model.mean_frequency)
+    small, notable = negligible_error(plan), NOTABLE_ERROR / 2 * model.mean_frequency
+    if plan.surface.completed:
+        # Nothing stops a basis at its far valleys, which hold false levels; and its own doubt is far larger.
+        small = usual_negligible_error(plan)
+    for floor, share, may_open_hole in ((small, 0.2, False), (notable, 0.5, True)):
+        tolerances = np.maximum(share * final_uncertainties, floor)
         lacking = lacking_modes(errors, tolerances) & (basis < MAX_BASIS)
         if not lacking.any():
             return None
-        for steps in (np.maximum(2, basis // 4), 1):
-            sizes = tuple(np.minimum(basis + lacking * steps, MAX_BASIS).tolist())
+        for sizes in (enlarged(mean_field.basis, lacking), tuple((basis + lacking).tolist())):
             if may_open_hole or not (modal_basis.hole or plan.find_hole(sizes, top)):
                 larger = solve_mean_field(model, sizes)
                 if not fallen_modes(larger, highest_quanta) and _same_well(mean_field, larger):

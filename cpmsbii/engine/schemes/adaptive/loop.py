@@ -100,7 +100,7 @@ class AdaptiveRun:
 
     def _publish(self, examined: _Examined, final: bool) -> Snapshot:
         verdict = verdict_on(self._plan, *examined, final)
-        return publish_levels(self._monitor, self._plan, *examined, verdict)
+        return publish_levels(self._monitor, self._plan, *examined, verdict, final)
 
     def _end_on(self, examined: _Examined) -> Snapshot:
         """Go back to a block that was sound, and make it the last."""
@@ -205,7 +205,9 @@ class AdaptiveRun:
             for place in np.flatnonzero(~state.solved[members]).tolist():
                 target = int(members[place])
                 seconds, shift = settings.sweeps * sweep_seconds(ranks[target]), float(state.shifts[target])
-                arguments = (setup, place, state.vectors[target], ranks[target], shift, seconds)
+                source = state.sources[target, members]
+                aimed = replace(setup, admixture={at: source[at] for at in np.flatnonzero(source).tolist()})
+                arguments = (aimed, place, state.vectors[target], ranks[target], shift, seconds)
                 targets.append(target)
                 tasks.append(Task(solve_at_rank, arguments, solves * seconds))
 
@@ -238,7 +240,7 @@ class AdaptiveRun:
         plan, state, pursuit = self._plan, self._state, self._pursuit
         if pursuit and state.on_last_block:
             ranks, useful = np.array([vector.rank for vector in state.vectors]), useful_rank(state.active)
-            higher = pursuit.next_ranks(result.needs, ranks, useful, self._block_seconds, timed)
+            higher = pursuit.next_ranks(result.needs, ranks, useful, self._block_seconds, timed, state.block)
             if higher is not None:
                 state.ranks, state.repeats = np.append(state.ranks, max(higher[1:], default=higher[0])), 0
             state.given_ranks = ranks if higher is None else higher

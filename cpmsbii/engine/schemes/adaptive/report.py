@@ -6,6 +6,7 @@ from cpmsbii.engine import notices
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
+from cpmsbii.engine.schemes.adaptive.floors import floor_advice
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.snapshot import Level, Snapshot, Step
@@ -44,6 +45,7 @@ def publish_levels(
     modal_basis: ModalBasis,
     result: BlockResult,
     verdict: Verdict,
+    final: bool,
 ) -> Snapshot:
     result = result.below(verdict.stop)
     spectrum, wanted = result.spectrum, result.wanted
@@ -63,6 +65,9 @@ def publish_levels(
     )
     assigned = assign_labels(result.configurations, result.weights, plan.model.force_field.mode_names)
     species = plan.species_of(result.configurations, result.weights)
+    warnings = plan.surface.warnings + verdict.warnings + _warnings(plan, state, modal_basis, result)
+    unsaid = final and all(notice.code != "basis" for notice in warnings)
+    floor, remedies = floor_advice(plan, modal_basis.mean_field, result) if unsaid else ((), ())
     return monitor.update(
         settings=plan.settings_at(state.ranks[: state.block + 1]),
         basis=modal_basis.mean_field.basis,
@@ -83,7 +88,8 @@ def publish_levels(
         ),
         # A repeated block replaces its earlier step.
         history=(*monitor.snapshot.history[: state.block - 1], step),
-        warnings=plan.surface.warnings + verdict.warnings + _warnings(plan, state, modal_basis, result),
+        warnings=warnings + floor,
+        remedies=remedies,
     )
 
 

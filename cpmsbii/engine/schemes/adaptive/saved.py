@@ -31,6 +31,7 @@ def saved_arrays(state: AdaptiveState) -> dict[str, Any]:
         "cap": state.cap,
         "ranks": state.ranks,
         "shifts": state.shifts,
+        "sources": state.sources,
         "importance": state.importance,
         "solved": state.solved,
         "strained": state.strained,
@@ -66,6 +67,7 @@ def saved_state(vectors: list[CPVector], arrays: dict[str, Any]) -> AdaptiveStat
         cap=float(arrays["cap"]),
         ranks=arrays["ranks"],
         shifts=arrays["shifts"],
+        sources=arrays.get("sources", np.eye(len(vectors))),  # older files aimed no vector
         importance=arrays["importance"],
         solved=arrays["solved"],
         strained=arrays["strained"],

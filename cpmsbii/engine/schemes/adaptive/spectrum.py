@@ -20,7 +20,7 @@ _SHIFT_ERROR_TAKEN, _SHIFT_ERROR_LEFT = 0.42, 0.75
 # two are where half of it is subtracted, and from where on all of it enters the bar.
 _HALF_TAKEN, _ALL_LEFT = 4.0, 0.4
 _LASTING_SHIFT_ERROR = 2.3  # an estimate that more rank did not lower is real, and can be half the error
-_ROUNDING = 1e-11
+ROUNDING = 1e-11  # as a share of an energy
 _LEAST_DISTANCE = 1e-3  # as a share of the spectrum's span
 
 
@@ -39,6 +39,7 @@ class Spectrum:
     transition_rank_errors: Floats
     shift_errors: Floats
     usual_shift_error: float
+    asymmetry_doubts: Floats
     floors: Floats  # the part of the bars that no rank removes
     coefficients: Floats  # on the start states, then the vectors
     amplitudes: Floats  # overlaps with the start states
@@ -89,7 +90,8 @@ def extract_spectrum(
     moved = values - np.linalg.eigvalsh(matrix) if asymmetry.doubt else 0.0
     shares, shift_errors = (mixing @ rotation) ** 2, levels.shift_errors @ rotation**2
     energies = values + modal_basis.hamiltonian.constant
-    floors = (left * levels.shift_errors) @ rotation**2 + DRESSING_DOUBT * np.abs(moved) + asymmetry.doubt
+    asymmetry_doubts = DRESSING_DOUBT * np.abs(moved) + np.full(len(values), asymmetry.doubt)
+    floors = (left * levels.shift_errors) @ rotation**2 + asymmetry_doubts
     # The asymmetric terms may push a level above its Ritz value, which does not know them.
     variational += (1 + DRESSING_DOUBT) * np.maximum(moved, 0.0)
     return Spectrum(
@@ -103,7 +105,8 @@ def extract_spectrum(
         *calibration.bars(-corrections @ shares, strays, modal_basis.mean_field.model.mean_frequency),
         shift_errors,
         usual_shift_error,
-        floors + _ROUNDING * np.abs(energies),
+        asymmetry_doubts,
+        floors + ROUNDING * np.abs(energies),
         levels.coefficients @ rotation,
         amplitudes @ rotation,
         shares,

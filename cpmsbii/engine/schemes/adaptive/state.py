@@ -43,6 +43,7 @@ class AdaptiveState:
     ranks: Integers
     vectors: list[CPVector] = field(default_factory=list)
     shifts: Floats = field(default_factory=_empty)
+    sources: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # a right-hand side in each row
     importance: Floats = field(default_factory=_empty)  # each vector's share in the levels to report
     solved: np.ndarray = field(default_factory=_no_flags)  # in the block under way
     strained: np.ndarray = field(default_factory=_no_flags)  # needed a lower shift than it was given
@@ -102,6 +103,9 @@ class AdaptiveState:
         self.quanta = np.vstack([self.quanta, quanta])
         self.vectors = self.vectors + CPVector.products(quanta, self.offsets).terms()
         self.shifts = np.append(self.shifts, shifts)
+        sources = np.eye(len(self.quanta))
+        sources[:-count, :-count] = self.sources
+        self.sources = sources
         self.importance = np.append(self.importance, np.full(count, _FIRST_IMPORTANCE))
         self.solved = np.append(self.solved, np.zeros(count, dtype=bool))
         self.strained = np.append(self.strained, np.zeros(count, dtype=bool))

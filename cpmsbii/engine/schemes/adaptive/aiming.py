@@ -1,0 +1,63 @@
+"""Aiming a vector at its level, which cures the error of mixing vectors that were solved at other energies.
+
+A level solves the deflated equation exactly if the right-hand side is its own part in Π, and σ its energy.
+"""
+
+import numpy as np
+
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
+from cpmsbii.engine.schemes.adaptive.defaults import negligible_error, wants_more_than_standard
+from cpmsbii.engine.schemes.adaptive.spectrum import ROUNDING
+from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
+from cpmsbii.engine.steps.assignment import own_configurations
+
+# An aimed vector needs more rank, so the shifts' errors must be such a share of the rank's: in the whole
+# list, or glaring in one level. The first block overrates them, and after the last one aiming means a repeat.
+_FIRST_SHARE, _LATER_SHARE, _LAST_SHARE, _GLARING = 0.7, 0.25, 4.0, 10.0
+_MOST_REPEATS = 2
+_HARMLESS = 0.03  # of the rank's error: levels so close that mixing their vectors costs this stay together
+
+
+def aim_vectors(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
+    """Aim the vectors of detuned levels, and those aimed before. Whether any level was detuned."""
+    spectrum, sources = result.spectrum, state.sources.copy()
+    energies, amplitudes = spectrum.energies, spectrum.amplitudes
+    detuned, stop = _detuned_levels(plan, state, result), max(result.wanted.stop, 1)
+    # Detuning by Δ costs about Δ² times the weight outside Π, over a mean frequency.
+    outside = np.maximum(1 - (amplitudes**2).sum(axis=0), ROUNDING)
+    reach = np.sqrt(_HARMLESS * spectrum.rank_errors * plan.model.mean_frequency / outside)
+    for level, vector in enumerate(own_configurations(spectrum.shares[:, :stop])):
+        if detuned[level] or np.count_nonzero(state.sources[vector]) > 1:
+            near = amplitudes[:, np.abs(energies - energies[level]) <= reach[level]]
+            source = near @ (near.T @ state.sources[vector])
+            sources[vector] = source / np.linalg.norm(source)
+    state.sources = sources
+    return bool(detuned.any())
+
+
+def _detuned_levels(plan: Plan, state: AdaptiveState, result: BlockResult) -> np.ndarray:
+    spectrum, tolerance = result.spectrum, plan.settings.tolerance
+    errors, others = np.zeros_like(spectrum.shift_errors), spectrum.rank_errors
+    errors[0], errors[result.wanted] = spectrum.shift_errors[0], spectrum.shift_errors[result.wanted]
+    errors[errors < ROUNDING * np.abs(spectrum.energies)] = 0.0
+    if state.on_last_block and tolerance:
+        return (errors > np.maximum(others / 2, tolerance / 5)) & (result.needs.bars.max() > tolerance)
+    if state.on_last_block:
+        may_repeat = wants_more_than_standard(plan) and state.repeats < _MOST_REPEATS
+        errors *= may_repeat & (errors > _GLARING * negligible_error(plan))
+    share = _worthwhile_share(plan, state)
+    widespread = errors.sum() > share * others[result.wanted].sum()
+    return errors > (_HARMLESS * min(share, 1.0) if widespread else _GLARING) * others
+
+
+def _worthwhile_share(plan: Plan, state: AdaptiveState) -> float:
+    if state.on_last_block:
+        return _LAST_SHARE
+    share = _FIRST_SHARE if state.block == 1 else _LATER_SHARE
+    if not wants_more_than_standard(plan):
+        return share
+    # A vector that is aimed early makes better use of its terms, so look ahead to the last block. Errors
+    # fall about as the rank's third power with six modes, and half as fast with twelve.
+    exponent = np.clip(18 / plan.model.force_field.modes, 1, 3)
+    return min(share, float(2 * (state.ranks[state.block] / state.ranks[-1]) ** exponent))

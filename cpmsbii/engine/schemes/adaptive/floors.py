@@ -1,0 +1,59 @@
+"""Naming what keeps the error bars from falling, where more rank will not help."""
+
+import numpy as np
+
+from cpmsbii.engine.notices import energy_text, modes_text
+from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
+from cpmsbii.engine.schemes.adaptive.defaults import negligible_error, wants_more_than_standard
+from cpmsbii.engine.schemes.adaptive.spectrum import ROUNDING
+from cpmsbii.engine.snapshot import Remedy
+from cpmsbii.engine.steps.basis import enlarged, lacking_modes
+from cpmsbii.messages import Notice
+from cpmsbii.problem.completion import obstacle
+
+_LEFT_ALONE = 10  # negligible errors: what a last block is not repeated for, but a higher rank removes
+
+Advice = tuple[tuple[Notice, ...], tuple[Remedy, ...]]
+
+
+def floor_advice(plan: Plan, mean_field: MeanField, result: BlockResult) -> Advice:
+    """For the last block, if more than the standard accuracy was asked and the bars are mostly floor."""
+    spectrum, wanted = result.spectrum, result.wanted
+    rounding = ROUNDING * np.abs(spectrum.energies[wanted])
+    floors = spectrum.floors[wanted] - rounding
+    if tolerance := plan.settings.tolerance:
+        wants_more, bearable = result.needs.bars.max() > tolerance, 0.0
+    else:
+        wants_more, bearable = wants_more_than_standard(plan), _LEFT_ALONE * negligible_error(plan)
+    if not wants_more or floors.sum() <= (spectrum.rank_errors[wanted] + rounding + bearable).sum():
+        return (), ()
+    remedies: tuple[Remedy, ...] = ()
+    if result.basis_floors.sum() > floors.sum() / 3:
+        cause, remedies = _basis_floor(plan, mean_field, result)
+    elif spectrum.asymmetry_doubts[wanted].sum() > floors.sum() / 3:
+        cause = "small constants that break the molecule's symmetry. If they are noise, remove them"
+    elif tolerance:
+        cause = "states near the range that have no vector. Raise S"
+    else:
+        return (), ()  # each block of a higher rank aims the vectors better
+    size = energy_text(float(f"{floors.mean():.1g}"), plan.model.force_field)
+    message = f"More rank will not narrow the error bars: on average {size} of them comes from {cause}."
+    return (Notice("floor", message),), remedies
+
+
+def _basis_floor(plan: Plan, mean_field: MeanField, result: BlockResult) -> tuple[str, tuple[Remedy, ...]]:
+    lacking = lacking_modes(result.basis_errors, result.basis_errors.sum(axis=1).mean() / 2)
+    cause = f"the basis of {modes_text(np.flatnonzero(lacking).tolist(), mean_field)}"
+    if plan.surface.completed:
+        larger = enlarged(mean_field.basis, lacking)
+        cause += (
+            ", which the solver keeps clear of the completed surface's far valleys. Give a larger basis "
+            f"yourself, such as {', '.join(map(str, larger))}"
+        )
+        return cause, (Remedy("Take a larger basis", basis=larger),)
+    cause += ", which cannot grow without reaching into a hole of the potential"
+    if obstacle(plan.problem.force_field):
+        return f"{cause}. Ask for fewer levels", ()
+    return f"{cause}. The completed surface has none", (Remedy("Complete the surface", complete="yes"),)
