@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.driving import button, drag, messages_to_server, readout, settle, slider, wait_for_trace
@@ -56,13 +58,27 @@ def test_figures_follow_a_slider_that_is_still_held_without_the_server(server, p
     assert len(sent) == messages > 0
 
 
-def test_the_paper_s_table_is_reproduced_by_a_real_run_with_twice_its_error(server, page):
+def test_the_paper_s_table_is_reproduced_by_a_real_run_which_the_url_keeps(server, page, new_page):
     page.goto(f"{server.url}/learn?lesson=The+paper")
     expect(readout(page, "Paper: mean relative error")).to_have_text("5.9e-4")
     page.get_by_role("button", name="Run the paper's calculation").click()
     expect(slider(page, "Vectors in the basis")).to_be_visible()
     ours = readout(page, "This run: mean relative error")
-    assert float(ours.inner_text()) < 1.5e-3
-    assert round(float(readout(page, "Times the paper's").inner_text())) == 2
+    error = ours.inner_text()
+    assert float(readout(page, "Times the paper's").inner_text()) <= 1.2
     slider(page, "Vectors in the basis").press("Home")
     expect(ours).to_have_text("—")
+
+    page.reload()
+    expect(ours).to_have_text(error)
+    page.get_by_text("Acetonitrile", exact=True).click()
+    expect(page).to_have_url(re.compile("problem="))
+    other = new_page()
+    other.goto(page.url)
+    expect(readout(other, "This run: mean error")).to_have_text("—")
+    other.get_by_text("64 coupled oscillators", exact=True).click()
+    expect(readout(other, "This run: mean relative error")).to_have_text(error)
+
+    other.goto(page.url.replace("oscillators-64=", "acetonitrile="))
+    expect(other.get_by_text("is not the paper's calculation")).to_be_visible()
+    expect(readout(other, "This run: mean error")).to_have_text("—")

@@ -11,9 +11,11 @@ from cpmsbii.lessons.paper_table import at_step, mean_error, side_by_side
 from cpmsbii.plots.lessons import table_error_film
 from cpmsbii.problem.presets import Preset
 from cpmsbii.runs.serving.workbench import RunRequest
+from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.defaults import preset_settings
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
+from cpmsbii.ui.common.address import addressed, set_address
 from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.run_actions import cancel_runs, cost_text
 from cpmsbii.ui.common.server_state import draft_of, preset, start, tick_seconds, workbench
@@ -21,6 +23,7 @@ from cpmsbii.ui.common.stage.component import show_scene
 from cpmsbii.ui.common.stage.scene import Panel, Readout, Scene, Slider
 from cpmsbii.ui.common.status import activity, progress_of, show_ending, show_notices
 from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.common.visitor import visitor
 from cpmsbii.ui.learn.lesson import Lesson
 
 _PRESETS = ("oscillators-64", "acetonitrile")
@@ -33,20 +36,26 @@ def _show() -> None:
         _PRESETS,
         format_func=lambda name: preset(name).title,
         horizontal=True,
-        key="lesson_preset",
+        key="problem",
+        bind="query-params",
         persist_state="session",
         label_visibility="collapsed",
     )
-    chosen, key = preset(name), f"lesson_run_{name}"
+    chosen, run_ids = preset(name), {each: addressed(each) for each in _PRESETS}
     job = Job(chosen.problem, preset_settings(chosen, scheme="paper"), name)
-    settings, run = job.settings, workbench().store.get(st.session_state.get(key, ""))
+    settings, run = job.settings, _run_of(job, run_ids[name])
     shifts = " and ".join(map(str, settings.shifts or ()))
     st.caption(
         f"As in the paper: R = {settings.rank}, P = {settings.inverses}, B = {settings.blocks}, S = {shifts}."
     )
+    if run_ids[name] and run is None:
+        st.caption(
+            ":material/info: The run in this link has been deleted, or is not the paper's calculation."
+        )
     state = run.state() if run else None
     if run and state and state.active:
-        controls.button("Cancel", icon=":material/stop:", on_click=cancel_runs, args=([run],))
+        if workbench().owns(visitor(), run):
+            controls.button("Cancel", icon=":material/stop:", on_click=cancel_runs, args=([run],))
         st.fragment(_live, run_every=tick_seconds())(chosen, run.id)
         return
 
@@ -58,17 +67,26 @@ def _show() -> None:
             show_ending(state)
     if snapshot is None:
         with controls:
-            _start_button(chosen, job, key)
+            _start_button(chosen, job)
     _comparison(chosen, snapshot, replay=snapshot is not None)
 
 
-def _start_button(chosen: Preset, job: Job, key: str) -> None:
+def _run_of(job: Job, run_id: str) -> Run | None:
+    """A URL can name any run, and only one of this job belongs beside the paper's table."""
+    run = workbench().store.get(run_id)
+    if run is None or run.state().status == "damaged":
+        return run
+    stored = run.folder.job()
+    return run if (stored.problem, stored.settings) == (job.problem, job.settings) else None
+
+
+def _start_button(chosen: Preset, job: Job) -> None:
     with explained():
         cost = cost_text(draft_of(job).cost)
         if st.button("Run the paper's calculation", type="primary", icon=":material/play_arrow:"):
             context = Context(tuple(filter(None, [chosen.reference])), tuple(chosen.published.values()))
             (run,) = start([RunRequest(job, context)])
-            st.session_state[key] = run.id
+            set_address(chosen.name, run.id)
             st.rerun()
         st.caption(f"It takes {cost}, and is kept on the Runs page.", width="content")
 
@@ -131,10 +149,16 @@ PAPER = Lesson(
     r"\text{mean error} = \frac1N \sum_{k=1}^{N} \left| E_k - E_k^\text{reference} \right|",
     "Run it. Are the errors as small as the paper's? Then slide back to the end of block 1: what did the "
     "later shifts buy?",
-    "No: ours are larger, by the factor that stands above the figure; for the oscillators it is about two. "
-    "The start vectors hold random numbers, and the paper leaves open how a shift picks its start state, "
-    "but we have not found the cause of the gap. Block 1 only locates the levels. The later blocks put their "
-    "shifts on them and solve more often, and that brings the error down. The adaptive scheme on Explore "
-    "does far better than either.",
+    "About as small; the factor above the figure varies with the random numbers. Block 1 only locates the "
+    "levels. The later blocks put their shifts on them and solve more often, and that brings the error "
+    "down. The oscillators have just one later vector a level, so one near the top can land above the "
+    "window, and the run then warns.\n\n"
+    "It takes three safeguards that the paper's text does not have:\n"
+    "- **Every state gets a shift.** Linked to the closest harmonic level, the top states would get none, "
+    "and their levels would be lost.\n"
+    "- **Random terms have both signs.** With positive components they all start out alike.\n"
+    "- **Sharp turns are skipped.** At a fixed rank one mode's system can have a false root near the shift, "
+    "which pulls the vector to another state. Only a turn that most modes ask for is taken.\n\n"
+    "The adaptive scheme on Explore does far better still.",
     _show,
 )
