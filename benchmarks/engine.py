@@ -7,6 +7,7 @@ import argparse
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from benchmarks import large_molecules
@@ -26,6 +27,13 @@ from cpmsbii.engine.solver import warm_up
 _COLUMNS = ["Run", "R", "Error", "Seconds", "MB", "Bars cover", "Bar ÷ error"]
 _PRESETS = ("acetonitrile", "oscillators-64")
 _RUNS = ("quick", "standard", "precise", "paper")
+# Preset, R and the number of seeds.
+_PAPER_TABLES = (
+    ("acetonitrile", 20, 3),
+    ("acetonitrile", 200, 1),
+    ("oscillators-64", 10, 3),
+    ("oscillators-64", 30, 3),
+)
 
 
 def presets(_: Path | None) -> None:
@@ -141,9 +149,17 @@ def high_rank(_: Path | None) -> None:
 
 
 def paper(_: Path | None) -> None:
-    _header(_COLUMNS)
-    for preset, rank in (("oscillators-64", 30), ("acetonitrile", 200)):
-        _row(_cells(f"{preset}, paper", measure(Case(preset, {"scheme": "paper", "rank": rank}, repeats=1))))
+    _header(["Problem", "R", "Seeds", "Median error", "Range", "Seconds", "MB"])
+    for preset, rank, seeds in _PAPER_TABLES:
+        cases = [
+            Case(preset, {"scheme": "paper", "rank": rank, "seed": seed}, repeats=1) for seed in range(seeds)
+        ]
+        runs = [measure(case) for case in cases]
+        errors, seconds, megabytes = (
+            [run[name] for run in runs] for name in ("error", "seconds", "megabytes")
+        )
+        accuracy = [f"{median(errors):.3g}", f"{min(errors):.3g} to {max(errors):.3g}"]
+        _row([preset, rank, seeds, *accuracy, f"{median(seconds):.1f}", f"{max(megabytes):.0f}"])
 
 
 def tasks(_: Path | None) -> None:
