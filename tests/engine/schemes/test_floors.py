@@ -56,6 +56,10 @@ def test_the_bars_hold_the_error_of_a_basis_that_the_solver_chose():
     assert np.mean(covered) >= 0.9
 
 
+def test_missing_modals_do_not_hide_behind_the_error_that_they_cause():
+    assert column(finish(load(MODELS / "water.csv").problem, rank=39), "uncertainty").mean() < 2e-4
+
+
 def test_formaldehyde_reaches_a_tolerance_far_below_its_standard_bars():
     assert finish(load("formaldehyde").problem, levels=12, tolerance=1.5e-3).tolerance_reached
 

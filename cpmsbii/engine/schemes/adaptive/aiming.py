@@ -45,7 +45,7 @@ def _detuned_levels(plan: Plan, state: AdaptiveState, result: BlockResult) -> np
         return (errors > np.maximum(others / 2, tolerance / 5)) & (result.needs.bars.max() > tolerance)
     if state.on_last_block:
         may_repeat = wants_more_than_standard(plan) and state.repeats < _MOST_REPEATS
-        errors *= may_repeat & (errors > _GLARING * negligible_error(plan))
+        errors *= may_repeat & (errors > negligible_error(plan))
     share = _worthwhile_share(plan, state)
     widespread = errors.sum() > share * others[result.wanted].sum()
     return errors > (_HARMLESS * min(share, 1.0) if widespread else _GLARING) * others

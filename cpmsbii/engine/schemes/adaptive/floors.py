@@ -13,7 +13,7 @@ from cpmsbii.engine.steps.basis import enlarged, lacking_modes
 from cpmsbii.messages import Notice
 from cpmsbii.problem.completion import obstacle
 
-_LEFT_ALONE = 10  # negligible errors: what a last block is not repeated for, but a higher rank removes
+_LEFT_ALONE = 10  # negligible errors. So much of a floor gives way to a higher rank
 
 Advice = tuple[tuple[Notice, ...], tuple[Remedy, ...]]
 

@@ -11,7 +11,11 @@ from cpmsbii.engine.operator.mean_field import MeanField, solve_mean_field
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.aiming import aim_vectors
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
-from cpmsbii.engine.schemes.adaptive.defaults import negligible_error, usual_negligible_error
+from cpmsbii.engine.schemes.adaptive.defaults import (
+    negligible_error,
+    usual_negligible_error,
+    wants_more_than_standard,
+)
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.spectrum import ROUNDING
 from cpmsbii.engine.schemes.adaptive.start_states import with_degenerate_partners
@@ -34,7 +38,9 @@ def supply_what_is_lacking(
     negligible = leniency * negligible_error(plan)
 
     aimed = aim_vectors(plan, state, result)
-    narrow = lacking_modes(result.modal_errors, np.maximum(final, negligible / 10))
+    # Missing modals swell the rank's error too, and so can hide behind it at any rank.
+    share = 0.25 if wants_more_than_standard(plan) and state.on_last_block else 1.0
+    narrow = lacking_modes(result.modal_errors, np.maximum(share * final, negligible / 10))
     state.widen(narrow)
     new_states = _new_states(state, modal_basis, result, _is_far_detuned(plan, state, result))
     if len(new_states):
