@@ -1,94 +1,91 @@
-"""Tune's prediction at four times the largest rank of a sweep, against the real run at that rank."""
+"""Tune's own path: its default sweep, a wanted error, and whether the recommended run lands in its range."""
 
 import argparse
 import sys
-import threading
-from concurrent.futures import ProcessPoolExecutor
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from multiprocessing import get_context
+from functools import cache
+from pathlib import Path
 
-import psutil
-
-from cpmsbii.analysis.prediction import TRUSTED_REACH, fit_trend, predict
-from cpmsbii.analysis.sweep import outcomes
+from cpmsbii import load, solve
+from cpmsbii.analysis.caveats import reference_caveat
+from cpmsbii.analysis.prediction import TRUSTED_REACH, fit_trend
+from cpmsbii.analysis.sweep import error_measure, outcomes, suggested_values, sweep_settings
+from cpmsbii.analysis.wording import amount, amount_range
+from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.engine.solver import solve, warm_up
+from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
-from cpmsbii.problem.presets import load_preset
-from cpmsbii.runs.store.defaults import preset_settings
+from cpmsbii.problem.presets import PRESET_NAMES
+from cpmsbii.runs.store.records import Context
 
-CASES = {
-    "acetonitrile": ("acetonitrile", "adaptive", (4, 7, 10, 13), True),
-    "acetonitrile-unreferenced": ("acetonitrile", "adaptive", (5, 10, 15, 20), False),
-    "acetonitrile-higher": ("acetonitrile", "adaptive", (5, 10, 15, 20), True),
-    "oscillators": ("oscillators-64", "adaptive", (4, 6, 8, 10), True),
-    "oscillators-unreferenced": ("oscillators-64", "adaptive", (3, 6, 9, 12), False),
-    "acetonitrile-paper": ("acetonitrile", "paper", (4, 6, 8, 10), True),
-}
-"""Preset, scheme, the ranks swept, and whether errors are measured or estimated."""
-FACTOR = 2
+UPLOADS = [Path(__file__).parent / "models" / f"{name}.csv" for name in ("hcn", "hocl", "water")]
+SWEEPS = (("rank",), ("rank", "inverses"))
+WANTED_SHARES = (1, 1 / 2, 1 / 5)
+"""Of the wanted error that Tune suggests."""
+LEAST_WITHIN = 0.9
+
+Runner = Callable[[Problem, Settings], Snapshot]
 
 
-def measured_run(problem: Problem, settings: Settings) -> tuple[Snapshot, int]:
-    """The last snapshot, and the process's peak memory."""
-    warm_up()
-    done, sizes = threading.Event(), [psutil.Process().memory_info().rss]
-
-    def sample() -> None:
-        while not done.wait(0.02):
-            sizes.append(psutil.Process().memory_info().rss)
-
-    threading.Thread(target=sample, daemon=True).start()
-    *_, last = solve(problem, settings)
-    done.set()
-    return last, max(sizes)
+def finish(problem: Problem, settings: Settings) -> Snapshot:
+    return deque(solve(problem, settings, workers=1), maxlen=1)[0]
 
 
-def check(case: str, seed: int) -> bool:
-    name, scheme, ranks, referenced = CASES[case]
-    preset = load_preset(name)
-    base, reference = (
-        preset_settings(preset, scheme=scheme, seed=seed),
-        preset.reference if referenced else None,
-    )
-    asked = [replace(base, rank=rank) for rank in ranks]
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:
-        swept = [fresh.submit(measured_run, preset.problem, settings).result()[0] for settings in asked]
-        results = outcomes({(rank,): last for rank, last in zip(ranks, swept, strict=True)}, reference)
-        trend = fit_trend(list(zip(asked, results, strict=True)), reference)
-        rank = TRUSTED_REACH * ranks[-1]
-        prediction = predict(preset.problem, trend, rank)
-        last, peak = fresh.submit(measured_run, preset.problem, prediction.settings).result()
-    (real,) = outcomes({(rank,): last}, reference)
-    print(f"{case}: ranks {', '.join(map(str, ranks))} → {rank}")
-    low, high = prediction.error_range
-    quantity = "mean error" if referenced else "mean error bar"
-    print(
-        f"  {quantity:15} predicted {low:.3g} to {high:.3g}   real {real.error:.3g}   "
-        f"ratio of the middle {prediction.error / real.error:.2f}"
-    )
-    ratios = []
-    for quantity, predicted, found in (
-        ("seconds", prediction.seconds, real.seconds),
-        ("megabytes", prediction.bytes / 2**20, peak / 2**20),
-    ):
-        ratios.append(predicted / found)
-        print(
-            f"  {quantity:15} predicted {predicted:9.3g}   real {found:9.3g}   ratio {ratios[-1]:.2f}",
-            flush=True,
-        )
-    return low <= real.error <= high and all(1 / FACTOR <= ratio <= FACTOR for ratio in ratios)
+def trials(
+    source: str | Path, seed: int, sweeps: tuple[tuple[str, ...], ...], run: Runner = finish
+) -> Iterator[tuple[str, str]]:
+    """For each sweep and wanted error: within, above, below, guess or declined; and the particulars."""
+    opened = load(source)
+    problem, job = opened.problem, opened.job()
+    base = replace(job.settings, seed=seed, coriolis=problem.force_field.rotation is not None)
+    plan, result_of = make_plan(problem, base), cache(lambda settings: run(problem, settings))
+    for parameters in sweeps:
+        grid = {name: suggested_values(name, plan.settings, plan.window) for name in parameters}
+        points = sweep_settings(base, plan.window, grid)
+        ended = {values: result_of(settings) for values, settings in points.items()}
+        finished = {values: last for values, last in ended.items() if last.status == "finished"}
+        reference = Context((opened.reference,) if opened.reference else ()).limit
+        if any(reference_caveat(last, reference) for last in finished.values()):
+            reference = None
+        results = [(points[outcome.values], outcome) for outcome in outcomes(finished, reference)]
+        for share in WANTED_SHARES:
+            asked = " and ".join(parameters)
+            try:
+                trend = fit_trend(results, reference, problem)
+                asked += f", wanted {amount(wanted := share * trend.suggested_error)}"
+                rank = trend.rank_for(wanted)
+            except InputError as refusal:
+                yield "declined", f"{asked}: {refusal}"
+                continue
+            if rank > TRUSTED_REACH * trend.top_rank:
+                yield "guess", f"{asked}: R = {rank}, which Tune calls only a guess"
+                continue
+            last, (low, high) = result_of(replace(trend.settings, rank=rank)), trend.error_range(rank)
+            error = error_measure([outcome for _, outcome in results], reference)(last) or float("inf")
+            place = "below" if error < low else "above" if error > high else "within"
+            yield place, f"{asked}: R = {rank}, predicted {amount_range(low, high)}, real {amount(error)}"
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--case", action="append", choices=list(CASES), help="all, unless given")
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
-    missed = [case for case in options.case or CASES if not check(case, options.seed)]
-    print(f"Error outside its range, or cost outside a factor of {FACTOR}: {', '.join(missed) or 'none'}")
-    return 1 if missed else 0
+    parser.add_argument("sources", nargs="*", help="presets or files; else all presets and three files")
+    parser.add_argument("--seed", type=int, action="append", help="0, unless given")
+    parser.add_argument("--rank-only", action="store_true", help="leave out the sweep of R and P")
+    options, total = parser.parse_args(), Counter[str]()
+    for source in options.sources or [*PRESET_NAMES, *UPLOADS]:
+        counts = Counter[str]()
+        for seed in options.seed or [0]:
+            for place, text in trials(source, seed, SWEEPS[:1] if options.rank_only else SWEEPS):
+                counts[place] += 1
+                print(f"  {place:9}seed {seed}, {text}", flush=True)
+        print(f"{Path(source).stem}: {dict(counts)}", flush=True)
+        total += counts
+    made = total["within"] + total["above"] + total["below"]
+    print(f"{total['within']} of {made} recommendations landed in their range. In all: {dict(total)}")
+    return 0 if made and total["within"] >= LEAST_WITHIN * made else 1
 
 
 if __name__ == "__main__":

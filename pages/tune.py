@@ -1,15 +1,16 @@
 import streamlit as st
 
 from cpmsbii.messages import InputError
-from cpmsbii.ui.common.address import set_address
 from cpmsbii.ui.common.departure import depart_if_asked
 from cpmsbii.ui.common.job_form import job_form
 from cpmsbii.ui.common.navigation import ensure_navigation
 from cpmsbii.ui.common.opened_run import close_run
 from cpmsbii.ui.common.refusals import show_pending_refusal, show_refusal
 from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.tune.opened_sweep import open_sweep, settle_opened_sweep, sweep_selector
+from cpmsbii.ui.tune.sweep_axes import keep_values_to
 from cpmsbii.ui.tune.sweep_form import sweep_form
-from cpmsbii.ui.tune.sweep_view import opened_sweep, show_sweep
+from cpmsbii.ui.tune.sweep_view import show_sweep
 
 ensure_navigation()
 depart_if_asked()
@@ -17,11 +18,12 @@ depart_if_asked()
 
 def close_results() -> None:
     close_run()
-    set_address("sweep", "")
-    set_address("trial", "")
+    open_sweep("")
 
 
+settle_opened_sweep()
 choice, draft = job_form(on_new_problem=close_results, tolerance=False)
+keep_values_to(choice.problem)
 heading = st.container(horizontal=True, vertical_alignment="center")
 heading.header(plain(f"Tune: {choice.title}"), anchor=False)
 
@@ -33,7 +35,7 @@ with st.container():
         sweep_form(draft, choice.context)
 
 with heading:
-    sweep = opened_sweep()
+    sweep = sweep_selector()
 if sweep:
     show_sweep(sweep)
 else:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cpmsbii.analysis.error_floors import Floor, highest_floor
 from cpmsbii.analysis.errors import mean_by_step
 from cpmsbii.analysis.sweep import Outcome
+from cpmsbii.analysis.wording import amount
 from cpmsbii.engine.cost import Cost, estimate_cost
 from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.schemes.registry import offers_of
@@ -19,15 +21,18 @@ from cpmsbii.problem.definition import Problem, Reference
 TRUSTED_REACH = 4
 """Predictions are checked up to this multiple of the largest rank tried."""
 _FITTED_POINTS = 4
-_FLATTEST_SLOPE = 0.15
+_FLATTEST_SLOPE = 0.3
+_LAST_STRETCH = 1.2  # between closer ranks, the scatter hides the slope
 _STEEPEST_SLOPE = 2.0
-_USUAL_SLOPE = 1.5
-"""Of the adaptive scheme's errors, from a low rank to four times as much."""
+# The adaptive scheme's errors fall the faster, the fewer modes there are.
+_SLOPE_TIMES_MODES, _USUAL_SLOPES = 15, (1.3, 3.0)
 _SETTLED_RANK = 64
-# The range of a prediction, checked with benchmarks/prediction.py. Just beyond the ranks tried it is the
-# scatter from seed to seed, and it widens as if the exponent were uncertain by this much.
+# The range of a prediction. Just beyond the ranks tried it is the scatter from rank to rank, and it widens as
+# if the exponent were uncertain by this much.
 _MEASURED_SCATTER, _ESTIMATED_SCATTER = 2.0, 1.25
 _SLOPE_DOUBT = 0.5
+# With few modes the adaptive scheme's errors come down in stairs, as the basis grows and vectors are aimed.
+_STAIR_MODES, _STAIR_SCATTERS = (4, 6, 12), (5.0, 2.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -42,16 +47,23 @@ class Trend:
     settings: Settings
     anchor: Outcome
     measured: bool
+    floor: Floor
 
     @property
     def top_rank(self) -> int:
         return max(self.errors)
+
+    @property
+    def suggested_error(self) -> float:
+        return float(f"{self.errors[self.top_rank] / 2:.1g}")
 
     def error_at(self, rank: int) -> float:
         return self.errors.get(rank) or self.errors[self.top_rank] * (rank / self.top_rank) ** -self.slope
 
     def error_range(self, rank: int) -> tuple[float, float]:
         scatter = _MEASURED_SCATTER if self.measured else _ESTIMATED_SCATTER
+        if offers_of(self.settings.scheme).rising_ranks:
+            scatter *= float(np.interp(len(self.anchor.snapshot.basis), _STAIR_MODES, _STAIR_SCATTERS))
         factor = scatter * max(rank / self.top_rank, 1.0) ** _SLOPE_DOUBT
         return self.error_at(rank) / factor, self.error_at(rank) * factor
 
@@ -60,19 +72,27 @@ class Trend:
         if self.errors[self.top_rank] <= error:
             too_rough = max((rank for rank, found in self.errors.items() if found > error), default=0)
             return min(rank for rank in self.errors if rank > too_rough)
-        if self.slope < _FLATTEST_SLOPE:
+        if error < self.floor.error:
             raise InputError(
-                "The error no longer falls with the rank, so a higher rank cannot be trusted to reach this. "
-                "The limit may be the reference's own accuracy, the basis, or P, B or S."
+                f"No rank can be expected to take the error below {amount(self.floor.error)}. "
+                f"{self.floor.cause}"
             )
-        rank = (
-            self.top_rank * (self.errors[self.top_rank] / error) ** (1 / self.slope)
-            if error > 1e-40
-            else math.inf
-        )
+        self._check_still_falling()
+        rank = self.top_rank * (self.errors[self.top_rank] / error) ** (1 / self.slope) if error else math.inf
         if rank > LIMITS["rank"]:
             raise InputError(f"At this trend the accuracy needs a rank above the limit of {LIMITS['rank']}.")
         return math.ceil(rank)
+
+    def _check_still_falling(self) -> None:
+        top, lowest = self.top_rank, min(self.errors)
+        before = max((rank for rank in self.errors if _LAST_STRETCH * rank <= top), default=lowest)
+        if min(self.slope, _slope({rank: self.errors[rank] for rank in (before, top)})) < _FLATTEST_SLOPE:
+            raise InputError(
+                f"The error no longer falls steadily with the rank: it is {amount(self.errors[before])} at "
+                f"R = {before} and {amount(self.errors[top])} at R = {top}. So no rank can be recommended. "
+                "Sweep higher ranks to see whether it falls again. If not, the limit is the reference's own "
+                "accuracy, the basis, or P, B or S."
+            )
 
 
 @dataclass(frozen=True)
@@ -89,10 +109,16 @@ def on_surface_of(snapshot: Snapshot, settings: Settings) -> Settings:
     return replace(settings, complete="yes") if snapshot.model.surface == "completed" else settings
 
 
-def fit_trend(results: Sequence[tuple[Settings, Outcome]], reference: Reference | None) -> Trend:
+def fit_trend(
+    results: Sequence[tuple[Settings, Outcome]],
+    reference: Reference | None,
+    problem: Problem | None = None,
+    yardstick: Snapshot | None = None,
+) -> Trend:
     """Follow the most accurate sound run and those that differ from it only in rank, on the same surface.
 
     Each outcome comes with the settings that were asked for. A lone adaptive run offers its own ladder.
+    The `problem`, and the `yardstick` if the reference is made of one, tell of floors.
     """
     sound = [
         (on_surface_of(outcome.snapshot, settings), outcome) for settings, outcome in results if outcome.sound
@@ -113,19 +139,24 @@ def fit_trend(results: Sequence[tuple[Settings, Outcome]], reference: Reference 
     errors = {rank: max(errors[rank], np.finfo(float).tiny) for rank in sorted(errors)}
     if len(errors) < 2:
         raise InputError("Extrapolation needs finished runs at two ranks or more. Sweep the rank.")
-    ranks = list(errors)[-_FITTED_POINTS:]
-    fitted = -np.polyfit(np.log(ranks), np.log([errors[rank] for rank in ranks]), 1)[0]
-    slope = _lasting_slope(float(fitted), ranks[-1], settings)
-    return Trend(errors, slope, settings, anchor, measured=reference is not None)
+    slope = _slope(dict(list(errors.items())[-_FITTED_POINTS:]))
+    if offers_of(settings.scheme).rising_ranks and slope >= _FLATTEST_SLOPE:
+        slope = _lasting_slope(slope, max(errors), len(anchor.snapshot.basis))
+    else:
+        slope = min(slope, _STEEPEST_SLOPE)
+    floor = highest_floor(anchor.snapshot, anchor.error, problem, reference, yardstick)
+    return Trend(errors, slope, settings, anchor, reference is not None, floor)
 
 
-def _lasting_slope(fitted: float, top_rank: int, settings: Settings) -> float:
+def _slope(errors: dict[int, float]) -> float:
+    return float(-np.polyfit(np.log(list(errors)), np.log(list(errors.values())), 1)[0])
+
+
+def _lasting_slope(fitted: float, top_rank: int, modes: int) -> float:
     """At low rank the adaptive scheme's errors are erratic, and their slope says little."""
-    fitted = min(fitted, _STEEPEST_SLOPE)
-    if not offers_of(settings.scheme).rising_ranks or fitted < _FLATTEST_SLOPE:
-        return fitted
+    usual = float(np.clip(_SLOPE_TIMES_MODES / modes, *_USUAL_SLOPES))
     trust = min(top_rank / _SETTLED_RANK, 1.0)
-    return trust * fitted + (1 - trust) * _USUAL_SLOPE
+    return trust * min(fitted, max(_STEEPEST_SLOPE, usual)) + (1 - trust) * usual
 
 
 def predict(problem: Problem, trend: Trend, rank: int, cores: int | None = None) -> Prediction:

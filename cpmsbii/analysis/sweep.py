@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -25,6 +25,7 @@ _REAL_SAVING = 2.0
 _TIMING_NOISE_SECONDS = 0.1
 
 Values = tuple[float, ...]
+ErrorOf = Callable[[Snapshot], float | None]
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,13 @@ def sweep_settings(
     return points
 
 
+def unswept(point: Settings, parameters: Sequence[str]) -> Settings:
+    """Settings around which the sweep comes out the same. A window and S₂ stay: it keeps part of them."""
+    kept = {"window", "shifts"} if len(point.shifts or ()) > 1 else {"window"}
+    blanks: dict[str, Any] = dict.fromkeys(PARAMETERS.keys() & set(parameters) - kept)
+    return replace(point, **blanks)
+
+
 def point_name(parameters: Sequence[str], values: Values) -> str:
     """A run without values is the sweep's yardstick."""
     symbols = ("top" if name == "window" else PARAMETERS.get(name, name)[-1:] for name in parameters)
@@ -107,9 +115,9 @@ def point_name(parameters: Sequence[str], values: Values) -> str:
     return ", ".join(named) or "yardstick"
 
 
-def sweep_title(parameters: Sequence[str], run_name: str) -> str:
+def sweep_title(parameters: Sequence[str], problem_name: str) -> str:
     swept = " and ".join(PARAMETERS.get(name, name) for name in parameters)
-    return f"{swept} on {run_name.split(', sweep')[0]}"
+    return f"{swept} on {problem_name}"
 
 
 def outcomes(finished: Mapping[Values, Snapshot], reference: Reference | None) -> list[Outcome]:
@@ -120,6 +128,12 @@ def outcomes(finished: Mapping[Values, Snapshot], reference: Reference | None) -
         for values, snapshot in finished.items()
         if (found := accuracy(snapshot, reference, common))
     ]
+
+
+def error_measure(results: Sequence[Outcome], reference: Reference | None) -> ErrorOf:
+    """Measures a further run as these were."""
+    common = shared_levels(outcome.snapshot for outcome in results)
+    return lambda snapshot: found.mean if (found := accuracy(snapshot, reference, common)) else None
 
 
 def shared_levels(snapshots: Iterable[Snapshot]) -> set[int] | None:

@@ -108,22 +108,29 @@ def _cell_text(cell: Outcome | None) -> str:
 
 
 def trend_figure(
-    trend: Trend, rank: int, wanted: float, error_title: str, achieved: Mapping[int, float]
+    trend: Trend, rank: int | None, wanted: float | None, error_title: str, achieved: Mapping[int, float]
 ) -> go.Figure:
-    """`achieved` holds the errors of recommended runs, by rank."""
+    """`achieved` holds the errors of recommended runs, by rank. Without a `rank` nothing is predicted."""
     figure = new_figure("Error against rank", y_title=plot_text(error_title), log_y=True)
     measured = {"x": list(trend.errors), "y": list(trend.errors.values())}
     figure.add_scatter(**measured, name="runs so far", mode="lines+markers", line_color=BLUE)
-    ranks = sorted({*trend.errors, rank, *achieved})
-    figure.add_scatter(
-        x=[ranks[0], ranks[-1]],
-        y=[wanted] * 2,
-        name="wanted",
-        mode="lines",
-        line={"color": GREY, "dash": "dot"},
-    )
-    if ranks[-1] > trend.top_rank:
-        ends = (trend.top_rank, ranks[-1])
+    ranks = sorted({*trend.errors, rank or trend.top_rank, *achieved})
+    if wanted:
+        line = {"color": GREY, "dash": "dot"}
+        figure.add_scatter(x=[ranks[0], ranks[-1]], y=[wanted] * 2, name="wanted", mode="lines", line=line)
+    if rank:
+        _add_prediction(figure, trend, rank, ranks[-1])
+    if achieved:
+        marker = {"color": GREEN, "symbol": "diamond", "size": 12}
+        figure.add_scatter(
+            x=list(achieved), y=list(achieved.values()), name="achieved", mode="markers", marker=marker
+        )
+    return uncrowded(legend_below(figure)).update_xaxes(title="Rank", type="log", tickvals=ranks)
+
+
+def _add_prediction(figure: go.Figure, trend: Trend, rank: int, highest: int) -> None:
+    if highest > trend.top_rank:
+        ends = (trend.top_rank, highest)
         (near_low, near_high), (far_low, far_high) = map(trend.error_range, ends)
         figure.add_scatter(
             x=[*ends, *reversed(ends)],
@@ -143,9 +150,3 @@ def trend_figure(
         line={"color": ORANGE, "dash": "dash"},
         marker={"symbol": "star", "size": [0, 15][-len(path) :], "opacity": 1},
     )
-    if achieved:
-        marker = {"color": GREEN, "symbol": "diamond", "size": 12}
-        figure.add_scatter(
-            x=list(achieved), y=list(achieved.values()), name="achieved", mode="markers", marker=marker
-        )
-    return uncrowded(legend_below(figure)).update_xaxes(title="Rank", type="log", tickvals=ranks)

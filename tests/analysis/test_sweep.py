@@ -7,12 +7,17 @@ from cpmsbii.analysis.sweep import Outcome, best_trade_offs, outcomes, parse_val
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.messages import InputError, Notice
-from tests.stored_runs import ABSOLUTE, snapshot
+from tests.stored_runs import ABSOLUTE, JOB, snapshot
 
 
-def result(rank, error, seconds=1.0, sound=True, **others):
+def result(rank, error, seconds=1.0, sound=True, modes=12, **others):
     settings = Settings(rank=rank, **others)
-    return settings, Outcome((rank,), snapshot(settings=settings, seconds=seconds), error, sound)
+    last = replace(snapshot(settings=settings, seconds=seconds), basis=(6,) * modes)
+    return settings, Outcome((rank,), last, error, sound)
+
+
+def with_changes(results, **changes):
+    return [(asked, replace(each, snapshot=replace(each.snapshot, **changes))) for asked, each in results]
 
 
 def test_values_are_read_as_people_type_them():
@@ -83,8 +88,10 @@ def test_a_planted_power_law_is_recovered_among_other_runs():
         100,
         pytest.approx(0.2),
     )
+    with pytest.raises(InputError, match="above the limit"):
+        trend.rank_for(1e-3)
     for unreachable in (1e-9, 0.0):
-        with pytest.raises(InputError, match="above the limit"):
+        with pytest.raises(InputError, match="rounding errors"):
             trend.rank_for(unreachable)
 
 
@@ -101,9 +108,36 @@ def test_the_slope_at_low_rank_is_not_expected_to_last(measured, real):
     assert 0.5 < trend.error_at(40) / real < 2
 
 
-def test_a_plateau_is_not_extrapolated():
-    with pytest.raises(InputError, match="no longer falls"):
-        fit_trend([result(rank, 1 + 0.1 / rank) for rank in (5, 10, 20)], None).rank_for(0.5)
+@pytest.mark.parametrize(
+    "errors",
+    [{5: 1.02, 10: 1.01, 20: 1.005}, {4: 2.5e-3, 7: 7.0e-5, 11: 6.4e-5, 14: 6.4e-5}, {4: 9, 8: 1, 16: 2}],
+    ids=["throughout", "after a steep fall", "rising again"],
+)
+def test_a_plateau_is_not_extrapolated(errors):
+    trend, last = fit_trend([result(*each) for each in errors.items()], None), errors[max(errors)]
+    with pytest.raises(InputError, match=f"no longer falls.* at R = {max(errors)}"):
+        trend.rank_for(last / 2)
+    assert trend.rank_for(last) in errors
+
+
+def test_two_close_ranks_make_no_plateau():
+    assert fit_trend([result(10, 4.0), result(20, 1.0), result(21, 1.1)], None).rank_for(0.5) > 21
+
+
+def test_a_floor_that_is_known_beforehand_is_named():
+    falling = [result(10, 0.4), result(20, 0.1)]
+    rounded = replace(ABSOLUTE, energies=(1250.1, 2250.0, 2750.3))
+    warned = with_changes(falling, warnings=(Notice("floor", "The basis cannot grow."),))
+    completed = with_changes(falling, model=ModelRecord("completed"))
+    for trend, wanted, cause in (
+        (fit_trend(falling, rounded), 0.04, "rounded to 0.1"),
+        (fit_trend(warned, None), 0.09, "cannot grow"),
+        (fit_trend(falling, ABSOLUTE, yardstick=snapshot()), 0.09, "yardstick"),
+        (fit_trend(completed, None, replace(JOB.problem, basis=None)), 0.002, "larger Basis"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            trend.rank_for(wanted)
+    assert fit_trend(completed, None, JOB.problem).rank_for(0.002) > 20
 
 
 def test_a_lone_adaptive_run_offers_its_ladder():
@@ -111,9 +145,6 @@ def test_a_lone_adaptive_run_offers_its_ladder():
 
 
 def test_a_prediction_stays_on_the_surface_that_its_runs_turned_to():
-    turned = [
-        (settings, replace(outcome, snapshot=replace(outcome.snapshot, model=ModelRecord("completed"))))
-        for settings, outcome in (result(10, 2.0), result(20, 1.0))
-    ]
+    turned = with_changes([result(10, 2.0), result(20, 1.0)], model=ModelRecord("completed"))
     trend = fit_trend([result(5, 3.0), *turned], None)
     assert (list(trend.errors), trend.settings.complete) == ([10, 20], "yes")

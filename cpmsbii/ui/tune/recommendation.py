@@ -1,17 +1,15 @@
 """From a wanted accuracy to a production run."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import streamlit as st
 
-from cpmsbii.analysis.errors import accuracy
-from cpmsbii.analysis.prediction import TRUSTED_REACH, Prediction, Trend, fit_trend, predict_from
-from cpmsbii.analysis.sweep import Outcome, shared_levels
-from cpmsbii.analysis.wording import amount_range, duration, memory
-from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.analysis.prediction import TRUSTED_REACH, Prediction, Trend, predict_from
+from cpmsbii.analysis.sweep import ErrorOf
+from cpmsbii.analysis.wording import amount_range, basis_text, duration, memory, settings_in_use
+from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.messages import InputError
 from cpmsbii.plots.tuning import trend_figure
-from cpmsbii.problem.definition import Reference
 from cpmsbii.runs.store.job import Job, job_text
 from cpmsbii.runs.store.records import Context
 from cpmsbii.ui.common.charts import show_figure
@@ -20,45 +18,38 @@ from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.server_state import modelled_cost
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.tune.trial_run import show_trial, start_trial, trial_of
+from cpmsbii.ui.tune.wanted_error import wanted_error
+
+_STATED_APART = ("Rank R", "Solves P", "Quality", "Basis", "Mirror images", "Surface asked for")
 
 
 def show_recommendation(
-    results: Sequence[tuple[Job, Outcome]], context: Context, reference: Reference | None, error_title: str
+    sweep_id: str, job: Job, context: Context, trend: Trend, error_of: ErrorOf, error_title: str
 ) -> None:
-    st.subheader("I need this accuracy", anchor=False)
-    trend = fit_trend([(job.settings, outcome) for job, outcome in results], reference)
-    job, levels = results[0][0], shared_levels(outcome.snapshot for _, outcome in results)
+    """`job` is any of the sweep's."""
 
     def predicted(rank: int) -> Prediction:
         return predict_from(lambda settings: modelled_cost(replace(job, settings=settings)), trend, rank)
 
-    def error_of(snapshot: Snapshot) -> float | None:
-        found = accuracy(snapshot, reference, levels)
-        return found.mean if found else None
-
-    text_place, figure_place = st.columns(2, gap="medium")
-    with text_place:
-        suggestion = float(f"{trend.errors[trend.top_rank] / 2:.1g}")
-        wanted = st.number_input(
-            plain(f"Wanted {error_title[:1].lower()}{error_title[1:]}"),
-            0.0,
-            value=suggestion,
-            step=suggestion / 2,
-            format="%.3g",
-            width=260,
-        )
-        rank = trend.rank_for(wanted)
-        prediction = predicted(rank)
-        _show_prediction(prediction, trend, rank)
-        production = replace(job, settings=prediction.settings)
-        _production_buttons(production, context)
-        trial_place = st.container()
-        st.caption("To run it on another computer, save the job file and give this command beside it.")
-        output = file_stem(f"{job.problem.name} rank {rank}")
-        st.code(f"cpmsbii run job.toml --output {output}", language="bash", wrap_lines=True)
-    achieved = {}
+    text_place, figure_place = st.columns([4, 3], gap="medium")
+    wanted, rank, achieved, trial_place = None, None, {}, text_place
+    with text_place, explained():
+        wanted = wanted_error(sweep_id, trend.suggested_error, error_title)
+        try:
+            rank = trend.rank_for(wanted)
+        except InputError as reason:
+            st.warning(plain(str(reason)), title="No recommendation", icon=":material/block:")
+        else:
+            prediction = predicted(rank)
+            production = replace(job, settings=prediction.settings)
+            _show_prediction(prediction, trend, production)
+            _production_buttons(production, context)
+            trial_place = st.container()
+            st.caption("To run it on another computer, save the job file and give this command beside it.")
+            output = file_stem(f"{job.problem.name} rank {rank}")
+            st.code(f"cpmsbii run job.toml --output {output}", language="bash", wrap_lines=True)
     if trial := trial_of(job, trend):
-        tried, state = trial.folder.job().settings.rank or rank, trial.state()
+        tried, state = trial.folder.job().settings.rank or trend.top_rank, trial.state()
         with trial_place:
             show_trial(trial, predicted(tried), error_of, error_title)
         if state.status == "finished" and state.snapshot and (error := error_of(state.snapshot)):
@@ -67,19 +58,22 @@ def show_recommendation(
         show_figure(trend_figure(trend, rank, wanted, error_title, achieved), "error_against_rank")
 
 
-def _show_prediction(prediction: Prediction, trend: Trend, rank: int) -> None:
+def _show_prediction(prediction: Prediction, trend: Trend, job: Job) -> None:
+    rank, anchor = prediction.settings.rank or 0, trend.anchor.snapshot
     with st.container(horizontal=True, gap="medium"):
         st.metric("Recommended rank", rank, width="content")
+        st.metric("Solves P", anchor.settings.inverses, width="content")
         st.metric(
             "Expected error",
             amount_range(*prediction.error_range),
             width="content",
-            help="The rank aims at the middle of this range. No rank lowers an error of the basis, the "
-            "reference or the force field, and a sweep cannot foresee such a floor.",
+            help="The rank aims at the middle of this range. No rank lowers an error of the reference, "
+            "of the force field, or of a basis that you or a preset gave.",
         )
         st.metric("Time", duration(prediction.seconds), help="Predicted, for this computer.", width="content")
         st.metric("Memory", memory(prediction.bytes), width="content")
-    if trend.anchor.snapshot.model.surface == "completed":
+    st.caption(plain(_other_settings(trend, job)))
+    if anchor.model.surface == "completed":
         st.caption("For the completed surface, which the sweep solved and the job file asks for.")
     if rank > TRUSTED_REACH * trend.top_rank:
         st.warning(
@@ -87,6 +81,16 @@ def _show_prediction(prediction: Prediction, trend: Trend, rank: int) -> None:
             "Sweep higher ranks first.",
             icon=":material/warning:",
         )
+
+
+def _other_settings(trend: Trend, job: Job) -> str:
+    """Those of the sweep's most accurate run, but for what follows the rank."""
+    used = settings_in_use(trend.anchor.snapshot)
+    words = {title: text for title, text in used.items() if text != "—" and title not in _STATED_APART}
+    if offers_of(job.settings.scheme).rising_ranks and not job.settings.blocks:
+        words["Blocks B"] = "auto"
+    words["Basis"] = basis_text(job.problem.basis) if job.problem.basis else "auto"
+    return " · ".join(f"{title}: {text}" for title, text in words.items())
 
 
 def _production_buttons(job: Job, context: Context) -> None:

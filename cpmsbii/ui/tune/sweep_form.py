@@ -1,20 +1,10 @@
 """Setting up a sweep around the settings in the sidebar."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from cpmsbii.analysis.sweep import (
-    PARAMETERS,
-    Values,
-    parse_values,
-    point_name,
-    suggested_values,
-    sweep_settings,
-    swept_window,
-)
+from cpmsbii.analysis.sweep import Values, point_name, sweep_settings
 from cpmsbii.engine.cost import Cost
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import Settings
@@ -22,62 +12,28 @@ from cpmsbii.messages import InputError
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import new_id
 from cpmsbii.runs.store.records import Context, SweepPoint
-from cpmsbii.ui.common.address import set_address
 from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.run_actions import cost_text
 from cpmsbii.ui.common.server_state import Draft, draft_of, start
+from cpmsbii.ui.tune.opened_sweep import open_sweep
+from cpmsbii.ui.tune.sweep_axes import swept_grid
 
 
 def sweep_form(draft: Draft, context: Context) -> None:
     with st.container(border=True), explained():
-        columns = st.columns([2, 3, 2, 3])
-        texts = dict([_axis(draft, columns[:2], "first", list(PARAMETERS))])
-        others = [name for name in PARAMETERS if name not in texts]
-        texts.update([_axis(draft, columns[2:], "second", ["", *others])])
-        grid = {name: parse_values(name, text) for name, text in texts.items() if name}
-        requests, cost = _requests(draft, context, grid)
+        requests, cost = _requests(draft, context, swept_grid(draft))
         with st.container(horizontal=True, vertical_alignment="center"):
             pressed = st.button("Start sweep", type="primary", icon=":material/play_arrow:")
             st.caption(f"{len(requests)} runs, {cost_text(cost)}. All other settings are the sidebar's.")
-        if pressed and requests[0].point:
-            start(requests)
-            set_address("sweep", requests[0].point.sweep)
-            set_address("trial", "")
-
-
-def _axis(draft: Draft, columns: Sequence[DeltaGenerator], key: str, names: list[str]) -> tuple[str, str]:
-    name = columns[0].selectbox(
-        "Sweep" if key == "first" else "And",
-        names,
-        format_func=lambda name: PARAMETERS.get(name, "nothing else"),
-        key=f"sweep_{key}",
-        persist_state="session",
-    )
-    if not name:
-        return "", ""
-    window = swept_window(draft.job.settings, draft.window)
-    suggestion = ", ".join(f"{value:.7g}" for value in suggested_values(name, draft.settings, window))
-    text = columns[1].text_input(
-        f"Values of {PARAMETERS[name][:1].lower()}{PARAMETERS[name][1:]}",
-        key=f"sweep_values_{name}",
-        placeholder=suggestion,
-        help="Separated by commas, with a point for decimals. Left empty, the grey values are used.",
-        persist_state="session",
-    )
-    return name, text.strip() or suggestion
+        # The second half of a double click gets the sweep that the first one started.
+        if pressed and (point := start(requests)[0].entry.point):
+            open_sweep(point.sweep, from_form=True)
 
 
 def _requests(draft: Draft, context: Context, grid: dict[str, Values]) -> tuple[list[RunRequest], Cost]:
     points = sweep_settings(draft.job.settings, draft.window, grid)
     if not offers_of(draft.job.settings.scheme).error_bars and (context.limit is None or draft.completed):
-        # The paper scheme has no error bars, so an adaptive run stands in for a reference.
-        widest = list(points.values())[-1]
-        yardstick = Settings(
-            quality="precise", levels=widest.levels, complete=widest.complete, coriolis=widest.coriolis
-        )
-        if not widest.levels:
-            yardstick = replace(yardstick, window=widest.window, transitions=widest.transitions)
-        points = {(): yardstick} | points
+        points = {(): _yardstick(draft, list(points.values())[-1])} | points
     sweep, parameters = new_id(), tuple(grid)
     requests, costs = [], []
     for values, settings in points.items():
@@ -98,3 +54,15 @@ def _requests(draft: Draft, context: Context, grid: dict[str, Values]) -> tuple[
         costs[0], seconds=sum(cost.seconds for cost in costs), bytes=max(cost.bytes for cost in costs)
     )
     return requests, total
+
+
+def _yardstick(draft: Draft, widest: Settings) -> Settings:
+    """The paper scheme has no error bars, so an adaptive run of no lower rank stands in for a reference."""
+    yardstick = Settings(
+        quality="precise", levels=widest.levels, complete=widest.complete, coriolis=widest.coriolis
+    )
+    if not widest.levels:
+        yardstick = replace(yardstick, window=widest.window, transitions=widest.transitions)
+    usual = draft_of(replace(draft.job, settings=yardstick)).settings.rank or 0
+    swept = widest.rank or draft.settings.rank or 0
+    return replace(yardstick, rank=swept) if swept > usual else yardstick

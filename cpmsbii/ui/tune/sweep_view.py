@@ -1,7 +1,5 @@
 """A sweep's results as they arrive."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 import streamlit as st
 
@@ -13,14 +11,15 @@ from cpmsbii.analysis.caveats import (
     shortfall,
 )
 from cpmsbii.analysis.errors import as_reference
+from cpmsbii.analysis.prediction import fit_trend
 from cpmsbii.analysis.sweep import (
     PARAMETERS,
     Outcome,
     Values,
     best_trade_offs,
+    error_measure,
     outcomes,
     point_name,
-    sweep_title,
 )
 from cpmsbii.analysis.table import table_csv
 from cpmsbii.analysis.wording import with_unit
@@ -32,58 +31,21 @@ from cpmsbii.plots.tuning import heat_map, trade_off_figure
 from cpmsbii.problem.definition import Reference
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import RunState
-from cpmsbii.ui.common.address import addressed, set_address
 from cpmsbii.ui.common.charts import built_once, picture_format_choice
 from cpmsbii.ui.common.departure import depart_for_run, is_departing
 from cpmsbii.ui.common.downloads import download
-from cpmsbii.ui.common.refusals import explained
+from cpmsbii.ui.common.refusals import explained, explained_later
 from cpmsbii.ui.common.run_actions import cancel_runs
 from cpmsbii.ui.common.server_state import tick_seconds, workbench
 from cpmsbii.ui.common.status import activity, progress_of, show_notices
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.visitor import visitor
+from cpmsbii.ui.tune.opened_sweep import STOPPED, Sweep, continue_sweep
 from cpmsbii.ui.tune.point_figure import show_point_figure
 from cpmsbii.ui.tune.recommendation import show_recommendation
 
+_YARDSTICK = "a precise adaptive run"
 _STARS = "Each ★ is clearly more accurate than the one before it, and takes at least twice as long."
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """`runs` are in the order in which they were queued."""
-
-    parameters: tuple[str, ...]
-    runs: dict[Values, Run]
-
-    @property
-    def title(self) -> str:
-        return sweep_title(self.parameters, next(iter(self.runs.values())).entry.name)
-
-
-def opened_sweep() -> Sweep | None:
-    """The sweep that the URL names, with a choice among the visitor's others."""
-    sweep_id, own = addressed("sweep"), visitor()
-    sweeps: dict[str, Sweep] = {}
-    for run in reversed(workbench().store.runs()):
-        if (point := run.entry.point) and (point.sweep == sweep_id or workbench().owns(own, run)):
-            sweeps.setdefault(point.sweep, Sweep(point.parameters, {})).runs[point.values] = run
-    if sweeps:
-        titles = {
-            key: f"{number}. {sweep.title}" for number, (key, sweep) in enumerate(sweeps.items(), start=1)
-        }
-        st.session_state["sweep_choice"] = sweep_id if sweep_id in sweeps else None
-        st.selectbox(
-            "Stored sweeps",
-            list(reversed(titles)),
-            index=None,
-            format_func=lambda key: titles.get(key, key),
-            key="sweep_choice",
-            placeholder="Open an earlier sweep",
-            label_visibility="collapsed",
-            width=380,
-            on_change=lambda: set_address("sweep", st.session_state["sweep_choice"] or ""),
-        )
-    return sweeps.get(sweep_id)
 
 
 def show_sweep(sweep: Sweep) -> None:
@@ -110,14 +72,27 @@ def _panel(sweep: Sweep, was_live: bool) -> None:
                 )
         else:
             finished = sum(state.status == "finished" for state in states.values())
-            st.subheader(plain(f"{sweep.title}: {finished} of {len(runs)} runs finished"), anchor=False)
+            # Continue follows the title at once, clear of where a second click on Cancel would land.
+            title = plain(f"{sweep.title}: {finished} of {len(runs)} runs finished")
+            st.subheader(title, anchor=False, width="content")
+            _continue_button(sweep, runs, states)
     with explained():
-        _results(sweep.parameters, runs, states, settled=not active)
+        _results(sweep, runs, states, settled=not active)
 
 
-def _results(
-    parameters: tuple[str, ...], runs: dict[Values, Run], states: dict[Values, RunState], settled: bool
-) -> None:
+def _continue_button(sweep: Sweep, runs: dict[Values, Run], states: dict[Values, RunState]) -> None:
+    stopped = [runs[values] for values, state in states.items() if state.status in STOPPED]
+    if not (stopped and workbench().owns(visitor(), stopped[0])):
+        return
+    purpose = "Starts the cancelled and interrupted runs again. The finished ones stay."
+    if st.button("Continue sweep", type="primary", icon=":material/resume:", help=purpose):
+        with explained_later():
+            continue_sweep(sweep.id)
+        st.rerun()
+
+
+def _results(sweep: Sweep, runs: dict[Values, Run], states: dict[Values, RunState], settled: bool) -> None:
+    parameters = sweep.parameters
     finished = {
         values: state.snapshot
         for values, state in states.items()
@@ -153,8 +128,16 @@ def _results(
             )
             picture_format_choice()
     if settled and results:
+        st.subheader("I need this accuracy", anchor=False)
         jobs = [(runs[outcome.values].folder.job(), outcome) for outcome in results]
-        show_recommendation(jobs, runs[results[0].values].folder.context(), reference, error_title)
+        context = runs[results[0].values].folder.context()
+        yardstick = finished.get(()) if reference and reference.name == _YARDSTICK else None
+        trend = fit_trend(
+            [(job.settings, outcome) for job, outcome in jobs], reference, jobs[0][0].problem, yardstick
+        )
+        show_recommendation(
+            sweep.id, jobs[0][0], context, trend, error_measure(results, reference), error_title
+        )
 
 
 def _show_table(table: pd.DataFrame, runs: list[Run], error_title: str) -> None:
@@ -179,7 +162,7 @@ def _standard(
     if limit and not misfit:
         return limit, caveats
     if yardstick := finished.get(()):
-        return as_reference(yardstick, "a precise adaptive run"), caveats
+        return as_reference(yardstick, _YARDSTICK), caveats
     if misfit and any(not offers_of(last.settings.scheme).error_bars for last in finished.values()):
         return limit, [*caveats, misfit]  # without error bars there is nothing better
     return None, caveats

@@ -1,6 +1,5 @@
 """The recommended run, started here, and how it compares with its prediction."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import pandas as pd
@@ -8,8 +7,8 @@ import streamlit as st
 
 from cpmsbii.analysis.caveats import FOR_INFORMATION
 from cpmsbii.analysis.prediction import Prediction, Trend
+from cpmsbii.analysis.sweep import ErrorOf
 from cpmsbii.analysis.wording import amount, amount_range, duration
-from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.job import Job
@@ -22,8 +21,6 @@ from cpmsbii.ui.common.server_state import start, tick_seconds, workbench
 from cpmsbii.ui.common.status import activity, progress_of, show_ending, show_notices
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.visitor import visitor
-
-ErrorOf = Callable[[Snapshot], float | None]
 
 
 def start_trial(job: Job, context: Context) -> None:
