@@ -30,13 +30,19 @@ def highest_floor(
     """For runs like this one, which has this `error`. The `reference` may be made of a `yardstick` run."""
     energy = fmean(abs(level.energy) for level in run.levels)
     floors = [Floor(3 * ROUNDING * energy, "The rounding errors of the arithmetic can be that large.")]
-    floors += [Floor(error, notice.message) for notice in run.warnings if notice.code == "floor"]
+    # The solver warns of its own basis only if it cannot enlarge it.
+    chose_basis = problem is not None and problem.basis is None
+    lasting = ("floor", "basis") if chose_basis else ("floor",)
+    floors += [Floor(error, notice.message) for notice in run.warnings if notice.code in lasting]
+    if any(level.large_amplitude for level in run.levels):
+        cause = "Levels that excite a large-amplitude mode do not settle with the rank. Freeze that mode."
+        floors.append(Floor(error, cause))
     if yardstick and (bars := accuracy(yardstick, None)):
         cause = "The yardstick's own error bars are that wide. Sweep higher ranks, which raises its rank too."
         floors.append(Floor(bars.mean, cause))
     elif reference and (step := _printed_step(reference)):
         floors.append(Floor(step / 2, f"The levels of {reference.name} are rounded to {step:g}."))
-    if problem and problem.basis is None and run.model.surface == "completed":
+    if problem and chose_basis and run.model.surface == "completed":
         cause = (
             "The solver enlarges its basis no further on a completed surface. Give a larger Basis yourself."
         )

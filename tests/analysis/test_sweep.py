@@ -129,7 +129,11 @@ def test_a_floor_that_is_known_beforehand_is_named():
     rounded = replace(ABSOLUTE, energies=(1250.1, 2250.0, 2750.3))
     warned = with_changes(falling, warnings=(Notice("floor", "The basis cannot grow."),))
     completed = with_changes(falling, model=ModelRecord("completed"))
+    cramped = with_changes(falling, warnings=(Notice("basis", "The basis is too small."),))
+    floppy = with_changes(falling, levels=[replace(each, large_amplitude=True) for each in snapshot().levels])
     for trend, wanted, cause in (
+        (fit_trend(cramped, None, replace(JOB.problem, basis=None)), 0.09, "too small"),
+        (fit_trend(floppy, None), 0.09, "Freeze"),
         (fit_trend(falling, rounded), 0.04, "rounded to 0.1"),
         (fit_trend(warned, None), 0.09, "cannot grow"),
         (fit_trend(falling, ABSOLUTE, yardstick=snapshot()), 0.09, "yardstick"),
@@ -137,7 +141,8 @@ def test_a_floor_that_is_known_beforehand_is_named():
     ):
         with pytest.raises(InputError, match=cause):
             trend.rank_for(wanted)
-    assert fit_trend(completed, None, JOB.problem).rank_for(0.002) > 20
+    for with_given_basis in (completed, cramped):
+        assert fit_trend(with_given_basis, None, JOB.problem).rank_for(0.002) > 20
 
 
 def test_a_lone_adaptive_run_offers_its_ladder():
