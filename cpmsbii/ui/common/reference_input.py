@@ -32,8 +32,12 @@ def give_levels(key: str, levels: SourceFile | Reference | None) -> None:
     st.session_state[f"{key}_levels_text"] = ""
 
 
+def given_levels(key: str) -> SourceFile | Reference | None:
+    return st.session_state.get(f"{key}_levels", _Given()).levels
+
+
 def levels_were_given(key: str) -> bool:
-    return st.session_state.get(f"{key}_levels", _Given()).levels is not None
+    return given_levels(key) is not None
 
 
 def reference_input(key: str, force_field: ForceField) -> ReferenceReading | None:
