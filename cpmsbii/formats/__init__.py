@@ -1,7 +1,14 @@
 """Readers for force fields and reference levels, detected by content, and a writer for our own table."""
 
 from cpmsbii.formats.choices import CONVENTIONS
-from cpmsbii.formats.questions import CompanionsNeeded, ConventionNeeded, ImaginaryModes, ScaleNeeded
+from cpmsbii.formats.questions import (
+    CompanionsNeeded,
+    ConventionNeeded,
+    ImaginaryModes,
+    NotAForceField,
+    ScaleNeeded,
+    SpectrumGiven,
+)
 from cpmsbii.formats.reading import Reading, list_jobs, read_force_field
 from cpmsbii.formats.references.measured import MeasuredSpectrum, read_measured_spectrum
 from cpmsbii.formats.references.measured_units import MEASURED_AXES, MEASURED_SCALES
@@ -20,10 +27,12 @@ __all__ = [
     "ConventionNeeded",
     "ImaginaryModes",
     "MeasuredSpectrum",
+    "NotAForceField",
     "Reading",
     "ReferenceReading",
     "ScaleNeeded",
     "SourceFile",
+    "SpectrumGiven",
     "list_jobs",
     "read_force_field",
     "read_measured_spectrum",

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from cpmsbii.formats.source import SourceFile
 from cpmsbii.messages import InputError
 
 
@@ -15,6 +16,18 @@ class ConventionNeeded(InputError):
 
 class CompanionsNeeded(InputError):
     """These are only some of a force field's files."""
+
+
+class NotAForceField(InputError):
+    """A file of another kind altogether, which no option would make readable."""
+
+
+class SpectrumGiven(NotAForceField):
+    """`file` is a measured spectrum, which can be overlaid on a computed one."""
+
+    def __init__(self, message: str, file: SourceFile) -> None:
+        super().__init__(message)
+        self.file = file
 
 
 class ImaginaryModes(InputError):

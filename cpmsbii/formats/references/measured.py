@@ -37,10 +37,13 @@ class MeasuredSpectrum:
     axis: str
     scale: str
     warnings: tuple[Notice, ...] = ()
+    columns: tuple[str, ...] = ()
+    column: str = ""
+    peaks_only: bool = False
 
 
 def read_measured_spectrum(
-    file: SourceFile, axis: str | None = None, scale: str | None = None
+    file: SourceFile, axis: str | None = None, scale: str | None = None, *, column: str | None = None
 ) -> MeasuredSpectrum:
     """`axis` is a key of `MEASURED_AXES` and `scale` one of `MEASURED_SCALES`; None leaves it to the file."""
     for what, chosen, known in (("axis", axis, MEASURED_AXES), ("scale", scale, MEASURED_SCALES)):
