@@ -26,10 +26,14 @@ def broadened(
     visible = places[heights > _NEGLIGIBLE * heights.max(initial=0.0)]
     near = (visible[:, None] + width / 2 * _AROUND_A_LINE).ravel()
     grid = np.union1d(np.linspace(*span, _EVEN_POINTS), near[(span[0] < near) & (near < span[1])])
+    return grid, trace_on(grid, sticks, width, shape)
+
+
+def trace_on(grid: Floats, sticks: Sequence[Stick], width: float, shape: str) -> Floats:
     trace = np.zeros_like(grid)
-    for place, height in zip(places, heights, strict=True):
-        trace += height * LINE_SHAPES[shape]((grid - place) / (width / 2))
-    return grid, trace
+    for stick in sticks:
+        trace += stick.height * LINE_SHAPES[shape]((grid - stick.energy) / (width / 2))
+    return trace
 
 
 def thinned(places: Floats, values: Floats, most: int) -> tuple[Floats, Floats]:

@@ -29,7 +29,7 @@ _AXIS_WORDS = {
     "cm-1": r"cm ?(?:\^|\*\*)?[({]?[-_]1|1 ?/ ?cm|(?:per|inverse|reciprocal) c(?:m|entim)|kayser",
     "um": r"(?<![a-z])[uμ]m(?![a-z])|micromet|micron|mikromet",
     "nm": r"(?<![a-z])nm(?![a-z])|nanomet",
-    "other": r"(?<![a-z])(?:[kmgt]?hz|m?ev|ppm|m/z|seconds|minutes|angstroms?|å)(?![a-z])",
+    "other": r"(?<![a-z])(?:[kmgt]?hz|m?ev|ppm|m/z|seconds|minutes|angstroms?|å|^dimensionless)(?![a-z])",
     "wavenumber": r"wave[ _-]?n(?:um|o)|wellenzahl|nombre d.onde",
     "wavelength": r"wave[ _-]?length|wellenl|longueur d.onde|lambda|λ",
 }
