@@ -114,7 +114,7 @@ def _plan_on(surface: Surface, problem: Problem, asked: Settings, origin: Origin
         stop - first,
         hole,
         surface.warnings
-        + hole_notices(mean_field, hole, problem.basis is None)
+        + hole_notices(mean_field, hole, problem.basis is None, scheme.offers.every_level)
         + unreachable_notices(mean_field, window[1] - ground),
     )
     check_memory(plan, workers=1)

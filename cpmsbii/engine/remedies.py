@@ -111,7 +111,7 @@ def advice_on_success(plan: Plan, snapshot: Snapshot) -> tuple[tuple[Notice, ...
     warnings = tuple(notice for notice in snapshot.warnings if notice.code not in _ADVICE)
     if plan.asked.levels and plan.asked.has_window:
         warnings += below_window_notices(snapshot.window, [level.energy for level in snapshot.levels])
-    remedies, floppy = [], plan.surface.large_amplitude
+    remedies, floppy = list(snapshot.remedies), plan.surface.large_amplitude
     withheld = any(notice.code == "withheld" for notice in warnings)
     if withheld and not plan.surface.completed and not (floppy or obstacle(plan.problem.force_field)):
         remedies.append(Remedy("Complete the surface", complete="yes"))
@@ -122,7 +122,7 @@ def advice_on_success(plan: Plan, snapshot: Snapshot) -> tuple[tuple[Notice, ...
         warnings += (notice,)
         if count <= _MOST_LEVELS_OFFERED and not (floppy or withheld):
             remedies.append(Remedy(f"Compute {count} levels", levels=count))
-    return warnings, tuple(remedies)
+    return warnings, tuple(dict.fromkeys(remedies))
 
 
 def _fundamentals_above(plan: Plan, snapshot: Snapshot) -> list[int]:

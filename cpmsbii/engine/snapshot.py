@@ -22,7 +22,7 @@ class Level:
     """One level. `index` counts from the ground state, also in a window that starts above it.
 
     `energy` is `variational` plus the residual correction, where the scheme has one. `uncertainty` is the
-    half-width of its error bar against the exact level in the same basis; None in the paper scheme.
+    half-width of its error bar, within the basis if the user gave one; None in the paper scheme.
     `transition_uncertainty` is that of its distance from the ground state, where some error cancels.
     `model_uncertainty` is how far other completions move its distance from the ground state; None on a given
     surface, and until the run has finished. A `large_amplitude` level excites such a mode.

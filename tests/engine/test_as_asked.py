@@ -28,7 +28,7 @@ def test_typing_the_default_rank_changes_no_guard(scheme, quality):
     assert widest_useful_bar(make_plan(problem, Settings(scheme, rank=2))) == float("inf")
 
 
-@pytest.mark.parametrize("scheme", ["bands"])
+@pytest.mark.parametrize("scheme", ["adaptive", "bands"])
 @pytest.mark.parametrize("blocks", [1, 3])
 def test_a_number_of_blocks_caps_a_tolerance(scheme, blocks):
     end = last(
@@ -44,6 +44,12 @@ def test_a_tolerance_is_not_reached_while_a_fundamental_is_missing(samples):
     missing = [each.mode for each in end.fundamentals if not each.shares]
     assert missing and end.tolerance_reached is False
     assert messages(end)["missing-bands"].count(f"ν{missing[0]}") == 1
+
+
+def test_a_floor_comes_with_its_remedy():
+    end = last(load("formaldehyde").problem, levels=4, complete="yes", tolerance=1e-7)
+    assert "the basis of" in messages(end)["floor"] and end.remedies[0].title == "Take a larger basis"
+    assert "as the other warning explains" in end.stop_reason
 
 
 def test_a_spectrum_warns_of_the_hole_in_its_basis():

@@ -25,7 +25,7 @@ from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
 from cpmsbii.replacing import replace_file
 
-VERSION = 3
+VERSION = 4
 _SECONDS_BETWEEN_SAVES = 20.0
 _FREE_TO_CHANGE = {"quality", "complete", "tolerance", "time_limit"}
 

@@ -63,6 +63,7 @@ class Monitor:
             saved,
             status="running",
             stop_reason="",
+            remedies=(),
             settings=self.snapshot.settings,
             model=self.snapshot.model,
             progress=self._earlier_progress,

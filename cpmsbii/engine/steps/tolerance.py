@@ -28,6 +28,7 @@ _SHORTFALLS = {
     "blocks": "the number of blocks is at its limit, {blocks}",
     "memory": "a higher rank would not fit in memory",
     "floor": "what is left of the bars comes from states that have no vector, and no rank removes it",
+    "named floor": "no rank removes what is left of the bars, as the other warning explains",
     "hole": "at a higher rank the vectors fall into a hole of the potential. A completed surface has none",
 }
 
@@ -65,7 +66,7 @@ class Pursuit:
         useful: int,
         seconds_of: Callable[[Integers], float],
         timed: bool,
-        block: int = 0,
+        block: int,
     ) -> Integers | None:
         """A rank for each vector in a further block; None if there is to be none.
 
@@ -123,7 +124,10 @@ class Pursuit:
         if whole and widest <= tolerance:
             self._monitor.update(tolerance_reached=True, stop_reason=f"{subject} is within {goal}.")
             return
-        cause = _SHORTFALLS.get(self.shortfall, _SHORTFALLS["floor"]).format(
+        shortfall = self.shortfall if self.shortfall in _SHORTFALLS else "floor"
+        if shortfall == "floor" and any(notice.code in ("floor", "basis") for notice in snapshot.warnings):
+            shortfall = "named floor"
+        cause = _SHORTFALLS[shortfall].format(
             limit=self._limit, rank=snapshot.settings.rank, blocks=snapshot.settings.blocks
         )
         message = f"The tolerance of {goal} was not reached, and the widest bar is ±{widest:.2g}: {cause}."

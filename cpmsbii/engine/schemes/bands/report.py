@@ -66,8 +66,7 @@ def publish_lines(
         levels=levels,
         fundamentals=_fundamentals(plan, state, weights * ~vague_rows[:, None]),
         history=(*monitor.snapshot.history[: state.block - 1], step),
-        warnings=plan.surface.warnings
-        + notices.hole_notices(plan.mean_field, plan.hole, plan.problem.basis is None, every_level=False)
+        warnings=plan.warnings
         + _lost_notices(plan, np.vstack([state.lost, quanta[vague_rows]]))
         + notices.basis_notices(plan.mean_field, errors, lines.bars[ordinary])
         + (wide_bar_notices(plan, lines.bars[ordinary]) if state.on_last_block else ()),
