@@ -4,40 +4,29 @@ from cpmsbii.messages import InputError
 from cpmsbii.ui.common.navigation import ensure_navigation
 from cpmsbii.ui.common.refusals import show_refusal
 from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.common.upload import current_upload, load
+from cpmsbii.ui.molecule.dropping import earlier_choice, file_input, paste_input, show_drop_messages
 from cpmsbii.ui.molecule.editor import constants_editor
 from cpmsbii.ui.molecule.mode_table import show_mode_table
 from cpmsbii.ui.molecule.potential import show_large_amplitude, show_potential
-from cpmsbii.ui.molecule.source import (
-    current_upload,
-    file_input,
-    load,
-    paste_input,
-    read_upload,
-    reading_options,
-    show_question,
-)
+from cpmsbii.ui.molecule.references import reference_tab
+from cpmsbii.ui.molecule.source import reading_options, show_question
 from cpmsbii.ui.molecule.views import show_modes, show_summary, show_warnings
-from cpmsbii.ui.molecule.workspace import (
-    FORMATS,
-    basis_input,
-    headline_warnings,
-    levels_are_waiting,
-    molecule_actions,
-    prepared_molecule,
-    reference_choice,
-    template_buttons,
-)
+from cpmsbii.ui.molecule.workspace import FORMATS, headline_warnings, molecule_actions, template_buttons
 
 ensure_navigation()
 
 upload = current_upload()
 if not upload.files:
     st.header("Bring your own molecule", anchor=False)
+    with st.container():
+        show_drop_messages()
     inputs, guide = st.columns([3, 2], gap="large")
     with inputs:
         st.markdown("Drop an anharmonic force field. You will see what was understood before anything runs.")
-        file_input(upload, "Force field files")
+        file_input("Force field files")
         paste_input()
+        earlier_choice()
     with guide:
         st.markdown(FORMATS)
         with st.container(horizontal=True):
@@ -46,17 +35,17 @@ if not upload.files:
 
 heading = st.container(horizontal=True, vertical_alignment="center")
 body = st.container()
-reading = read_upload(upload)
 with st.sidebar:
     st.text("\n".join(file.name for file in upload.files[:16]))
-    file_input(upload, "Other files")
-    reading_options(upload)
-    basis = "" if isinstance(reading, InputError) else basis_input(upload, reading)
+    file_input("More files, or another molecule")
+    reading = reading_options(upload)
     st.button("Start over", icon=":material/restart_alt:", on_click=load)
+    earlier_choice()
 
 if isinstance(reading, InputError):
     heading.header("Bring your own molecule", anchor=False)
     with body:
+        show_drop_messages()
         show_question(upload, reading)
     st.stop()
 
@@ -65,28 +54,29 @@ modes_tab, potential_tab, constants_tab, levels_tab = st.tabs(
     ["Modes and couplings", "Potential", "Constants", "Reference levels"]
 )
 with levels_tab:
-    references = reference_choice(upload, reading)
-force_field, molecule = reading.problem.force_field, None
+    reference_tab(upload, reading)
+force_field, problem, warnings = reading.problem.force_field, None, reading.warnings
 try:
     with constants_tab:
-        force_field = constants_editor(upload, force_field)
-    molecule = prepared_molecule(upload, reading, force_field, basis, references)
+        force_field = constants_editor(upload, reading)
+    problem, context = upload.prepared()
+    warnings = headline_warnings(context, reading)
 except InputError as error:
     with body:
         show_refusal(str(error))
 
-waiting = levels_are_waiting(upload, reading, references)
 with heading:
-    molecule_actions(molecule, waiting=waiting)
+    molecule_actions(upload, problem)
 with body:
-    if waiting:
+    show_drop_messages()
+    if upload.record.waiting_levels:
         st.warning(
-            "Answer or remove them on the **Reference levels** tab, and then go on to Explore.",
+            "Answer or remove them on the **Reference levels** tab, and then go on.",
             title="Your reference levels are waiting",
             icon=":material/help:",
         )
     show_summary(reading.format, force_field)
-    show_warnings(reading.warnings if molecule is None else headline_warnings(molecule, reading))
+    show_warnings(warnings)
     show_large_amplitude(force_field)
 with modes_tab:
     show_mode_table(force_field)

@@ -7,7 +7,9 @@ from cpmsbii.ui.common.refusals import show_pending_refusal, show_refusal
 from cpmsbii.ui.common.run_actions import run_controls
 from cpmsbii.ui.common.status import show_outlook
 from cpmsbii.ui.common.text import plain
-from cpmsbii.ui.molecule.source import current_upload, show_question
+from cpmsbii.ui.common.upload import current_upload
+from cpmsbii.ui.molecule.dropping import show_drop_messages
+from cpmsbii.ui.molecule.source import show_question
 from cpmsbii.ui.spectrum.exports import spectrum_export_menu
 from cpmsbii.ui.spectrum.form import describes, spectrum_form
 from cpmsbii.ui.spectrum.opened import opened_spectrum, planned, spectrum_button, start_afresh
@@ -26,6 +28,7 @@ heading = page.container(horizontal=True, vertical_alignment="center", gap="xsma
 if isinstance(subject, InputError):
     heading.header("Spectrum", anchor=False)
     with page:
+        show_drop_messages()
         show_question(current_upload(), subject)
     st.stop()
 
@@ -36,6 +39,7 @@ actions = heading.container(horizontal=True, vertical_alignment="center", width=
 messages = page.container(gap="xsmall")
 with messages:
     show_pending_refusal()
+    show_drop_messages(overlay_on=subject.title)
 
 # Read once: a run that ended between two readings would keep its Cancel, with no timer to remove it.
 state = run.state() if run else None
@@ -53,7 +57,7 @@ with page:
 # Last, since planning a large molecule's run takes seconds.
 draft = planned(job)
 with heading:
-    spectrum_button(subject, draft, run)
+    spectrum_button(subject, draft)
 with messages:
     if isinstance(draft, InputError):
         show_refusal(str(draft))

@@ -4,7 +4,7 @@ from cpmsbii.messages import InputError
 from cpmsbii.ui.common.departure import depart_if_asked
 from cpmsbii.ui.common.job_form import job_form
 from cpmsbii.ui.common.navigation import ensure_navigation
-from cpmsbii.ui.common.opened_run import close_run
+from cpmsbii.ui.common.opened_run import close_run, turn_to_new_molecule
 from cpmsbii.ui.common.refusals import show_pending_refusal, show_refusal
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.tune.opened_sweep import open_sweep, settle_opened_sweep, sweep_selector
@@ -21,6 +21,7 @@ def close_results() -> None:
     open_sweep("")
 
 
+turn_to_new_molecule()
 settle_opened_sweep()
 choice, draft = job_form(on_new_problem=close_results, tolerance=False)
 keep_values_to(choice.problem)

@@ -55,6 +55,7 @@ class MeasuredTrace:
     name: str
     wavenumbers: Floats
     absorbance: Floats
+    peaks_only: bool = False
 
 
 def spectrum_figure(
@@ -286,5 +287,8 @@ def _measured(measured: MeasuredTrace | None, span: tuple[float, float], peak: f
     places, values = measured.wavenumbers, measured.absorbance
     tallest = values[(span[0] <= places) & (places <= span[1])].max(initial=0.0) or values.max()
     places, values = thinned(places, values * (peak / tallest if tallest > 0 else 1.0), _MOST_MEASURED_POINTS)
-    line = {"color": ORANGE, "width": 1.2}
-    return [_curve(f"{short_name(measured.name, 24)} (measured, scaled)", places, values, line)]
+    name = f"{short_name(measured.name, 24)} (measured, scaled)"
+    curve = _curve(name, places, values, {"color": ORANGE, "width": 2 if measured.peaks_only else 1.2})
+    if measured.peaks_only:
+        curve |= joined([(x, 0.0), (x, y)] for x, y in zip(places.tolist(), values.tolist(), strict=True))
+    return [curve]

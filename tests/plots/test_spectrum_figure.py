@@ -38,6 +38,12 @@ def test_a_measured_spectrum_is_scaled_by_what_is_in_sight_and_its_name_stays_te
     assert drawn.name.startswith("&lt;b&gt;") and drawn.y[1] == pytest.approx(1.0, rel=1e-3)
 
 
+def test_a_table_of_peaks_is_drawn_as_sticks():
+    measured = MeasuredTrace("gas", np.array([900.0, 1000.0]), np.array([0.5, 0.5]), peaks_only=True)
+    (drawn,) = (each for each in spectrum_figure(SPECTRUM, LOOK, None, measured).data if "gas" in each.name)
+    assert list(drawn.x[:5]) == [900, 900, None, 1000, 1000] and drawn.y[0] == drawn.y[3] == 0
+
+
 def test_weights_and_intensities_are_compared_on_a_scale_of_their_own():
     bright = replace(SPECTRUM, with_intensities=True, computed=(Stick(1000.0, 80.0, "ν1", ()),))
     first, _, second, _ = compared_spectra([("a", SPECTRUM, 0), ("b", bright, 1)], LOOK).data

@@ -5,7 +5,7 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from cpmsbii.formats import SourceFile
-from cpmsbii.ui.molecule.source import Upload
+from cpmsbii.ui.common.upload import Upload
 from tests.conftest import ROOT
 from tests.formats.helpers import FILES, source
 from tests.formats.miniatures import GAUSSIAN, TABLE
@@ -35,7 +35,7 @@ def control(widgets, label):
 
 
 def frequencies(app):
-    return app.session_state["molecule_upload"].outcome.problem.force_field.frequencies
+    return app.session_state["molecule_upload"].reading().problem.force_field.frequencies
 
 
 def warned(app):
@@ -67,7 +67,7 @@ def test_a_unit_is_chosen_and_one_force_field_has_no_jobs():
 
 def test_names_with_spaces_pass_through_the_editor_unchanged():
     app = page_with(SourceFile.from_path(FILES / "mode_name_space.csv"))
-    assert (list(app.error), app.session_state["molecule_upload"].changes) == ([], {})
+    assert (list(app.error), app.session_state["molecule_upload"].record.changes) == ([], ())
     assert not control(app.button, "Use in Explore").disabled
 
 

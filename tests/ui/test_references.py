@@ -31,7 +31,7 @@ def pasted(app, text):
 
 
 def carried(app):
-    return press(app, "Use in Explore").session_state["own_molecule"]
+    return press(app, "Use in Explore").session_state["molecule_upload"].given
 
 
 def test_a_proposed_renumbering_can_be_corrected_mode_by_mode():

@@ -6,16 +6,14 @@ import pytest
 
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Remedy
-from cpmsbii.formats import SourceFile
 from cpmsbii.problem.definition import Reference
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Store, data_folder
 from cpmsbii.runs.store.job import Job
-from cpmsbii.runs.store.records import Context
+from cpmsbii.runs.store.records import Context, KeptFile, Overlay
 from cpmsbii.ui.common.server_state import workbench
+from cpmsbii.ui.common.upload import Upload
 from cpmsbii.ui.common.visitor import COOKIE
-from cpmsbii.ui.molecule.source import Upload
-from cpmsbii.ui.spectrum.overlay import Overlay
 from tests.formats.helpers import source
 from tests.stored_runs import snapshot
 from tests.stored_spectra import MEASURED, SPECTRUM_JOB, spectrum_snapshot
@@ -135,13 +133,14 @@ def test_a_damaged_spectrum_is_explained(tmp_path, name):
 
 def test_a_measured_spectrum_is_read_as_detected_or_as_chosen(tmp_path):
     rows = "".join(f"{place},{40 if place == 1000 else 98}\n" for place in range(500, 3500, 50))
-    overlay = Overlay((1000.0,), SourceFile("*gas*.csv", rows.encode()))
-    app = open_page("spectrum", {"spectrum_overlay": overlay}, run=stored_spectrum(tmp_path / "run").id)
+    overlay, run = Overlay(KeptFile.of("*gas*.csv", rows.encode())), stored_spectrum(tmp_path / "run")
+    app = open_page("spectrum", {"overlay_new": overlay}, run=run.id)
     assert "Read as transmittance in per cent" in words(app.caption)
     control(app.selectbox, "Values").select("absorbance")
     assert "Read as absorbance" in words(rerun(app).caption)
     assert "measured, scaled" in app.get("plotly_chart")[0].proto.spec
-    app.session_state["spectrum_overlay"] = Overlay((1000.0,), SourceFile("notes.txt", b"no numbers"))
+    assert run.folder.context().overlay == replace(overlay, scale="absorbance")
+    app.session_state["overlay_new"] = Overlay(KeptFile.of("notes.txt", b"no numbers"))
     assert "notes.txt" in words(rerun(app).error)
 
 

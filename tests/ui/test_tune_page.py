@@ -6,10 +6,16 @@ import pytest
 
 from cpmsbii.runs.store.catalogue import Store, data_folder
 from cpmsbii.runs.store.records import RunState
-from cpmsbii.ui.common.molecule_choice import Molecule
-from cpmsbii.ui.common.problem_choice import OWN
 from tests.stored_runs import JOB
-from tests.ui.test_workbench_pages import metrics, open_page, press, rerun, wait_for_runs, words
+from tests.ui.test_workbench_pages import (
+    metrics,
+    open_page,
+    press,
+    rerun,
+    wait_for_runs,
+    with_molecule,
+    words,
+)
 
 pytestmark = pytest.mark.usefixtures("one_worker_for_all_tests")
 
@@ -43,7 +49,8 @@ def wanted_field(app):
             "sweep_values_inverses": "3",
             "form_problem_fermi-resonance_stretch": 1300.0,
         },
-        {"own_molecule": Molecule(JOB.problem), "form_problem": OWN, "form_rank": 3, "form_from": 0.0}
+        with_molecule(JOB.problem)
+        | {"form_rank": 3, "form_from": 0.0}
         | {"form_to": 1200.0, "sweep_first": "window", "sweep_values_window": "1200.125, 1700"},
         {"form_problem": "henon-heiles", "form_scheme": "paper", "form_levels": 3, "form_rank": 2}
         | {"form_shifts": 8, "form_later_shifts": 5, "sweep_first": "shifts", "sweep_values_shifts": "7, 9"},

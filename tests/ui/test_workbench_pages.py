@@ -17,10 +17,9 @@ from cpmsbii.runs.store.catalogue import Store, data_folder
 from cpmsbii.runs.store.job import job_text
 from cpmsbii.runs.store.recording import start_recording
 from cpmsbii.runs.store.records import Context, RunEntry, RunState
-from cpmsbii.ui.common.molecule_choice import Molecule
-from cpmsbii.ui.common.problem_choice import OWN
+from cpmsbii.ui.common.molecule_choice import OF_A_RUN, Choice
+from cpmsbii.ui.common.upload import Upload
 from cpmsbii.ui.common.visitor import COOKIE
-from cpmsbii.ui.molecule.source import Upload
 from cpmsbii.ui.runs.rows import table_rows
 from tests.conftest import ROOT
 from tests.stored_runs import ABSOLUTE, JOB, snapshot
@@ -63,6 +62,11 @@ def words(elements):
 
 def metrics(app):
     return {metric.label: words([metric]) for metric in app.metric}
+
+
+def with_molecule(problem, *references):
+    kept = {("form_problem", OF_A_RUN): Choice(problem, Context(references))}
+    return {"kept_choices": kept, "form_problem": OF_A_RUN}
 
 
 def recorded(path, last, job=JOB, context=None):
@@ -111,7 +115,7 @@ def test_a_link_restores_an_adjusted_preset():
 
 def test_a_users_reference_comes_before_the_exact_levels_and_leftovers_are_listed():
     seen = Reference("seen", (990.0, 5000.0), ("ν1", "ν7"), relative=True)
-    state = {"own_molecule": Molecule(JOB.problem, (seen,)), "form_problem": OWN, "form_levels": 3}
+    state = with_molecule(JOB.problem, seen) | {"form_levels": 3}
     app = wait_for_runs(press(open_page("explore", state), "Run"))
     assert app.selectbox("view_reference").options == ["seen", "exact (dense diagonalisation)"]
     assert "match no computed level (1): 5000 ν7" in words(app.caption)
@@ -154,7 +158,7 @@ def test_compare_never_measures_a_run_against_another_problems_reference(tmp_pat
 
 def test_a_paper_sweep_without_a_reference_measures_against_a_yardstick():
     preset = load_preset("acetonitrile")
-    state = {"own_molecule": Molecule(preset.problem), "form_problem": OWN, "form_scheme": "paper"}
+    state = with_molecule(preset.problem) | {"form_scheme": "paper"}
     state |= {"form_levels": 3, "form_blocks": 1, "sweep_values_rank": "2, 4"}
     app = wait_for_runs(press(open_page("tune", state), "Start sweep"))
     assert "against a precise adaptive run" in words(app.caption)
@@ -198,7 +202,9 @@ def test_a_stored_runs_remedy_starts_the_changed_job_and_fills_the_form(tmp_path
     run = recorded(tmp_path, snapshot(remedies=(remedy,)), context=Context((ABSOLUTE,)))
     app = wait_for_runs(press(open_page("explore", run=run.id), r"Freeze \*2a\*"))
     assert latest_run().id != run.id and latest_run().state().snapshot.levels[1].label == "ν1"
-    assert app.session_state["own_molecule"].problem.force_field.mode_names == ("1",)
+    assert app.session_state["kept_choices"]["form_problem", OF_A_RUN].problem.force_field.mode_names == (
+        "1",
+    )
     assert app.session_state["form_complete"] == "no"
     assert "Frozen at q = 0: mode 2a" in words(app.warning)
     assert "sidebar has changed" not in words(app.caption)

@@ -21,6 +21,7 @@ from cpmsbii.runs.store.catalogue import Run, Store, tidy_name
 from cpmsbii.runs.store.files import StorageError, storage_error, to_document
 from cpmsbii.runs.store.folder import RunFolder
 from cpmsbii.runs.store.job import Job, job_text
+from cpmsbii.runs.store.molecules import MoleculeRecord, Shelf
 from cpmsbii.runs.store.recording import open_folder
 from cpmsbii.runs.store.records import Context, RunEntry, RunState, SweepPoint
 
@@ -50,6 +51,7 @@ class Workbench:
         workers = min(psutil.cpu_count() or 1, _MAX_CLASSROOM_WORKERS) if limits else 1
         self.queue = RunQueue(workers, self.cores_each, limits)
         self.pace = Pace()
+        self._shelves = self.store.root / "molecules"
         self._lock = threading.RLock()
         self._shared: dict[str, RunFolder] = {}
         self._pending: dict[str, Run] = {}
@@ -158,6 +160,16 @@ class Workbench:
         listed = next((run for run in self.store.runs() if run.folder == folder), None)
         return listed or self.store.link(folder)
 
+    def shelf(self, browser: str) -> Shelf:
+        return Shelf(self._shelves / browser)
+
+    def keep_molecule(
+        self, browser: str, token: str, record: MoleculeRecord, files: Sequence[tuple[str, bytes]]
+    ) -> None:
+        with self._lock:
+            self._make_room(sum(len(content) for _, content in files))
+            self.shelf(browser).put(token, record, files)
+
     def _start(self, visitor: str, request: RunRequest) -> Run:
         key = _fingerprint(request) if self.limits and not request.parent else None
         folder = self._shared.get(key) if key else None
@@ -240,7 +252,9 @@ class Workbench:
         self._store_bytes += more_bytes
 
     def _tidy(self, keep_hours: float) -> None:
-        """Drop old runs, and the vectors of all others, which are most of their size."""
+        """Drop old runs and molecules, and the vectors of all other runs, which are most of their size."""
+        for path in self._shelves.glob("*"):
+            Shelf(path).remove_older_than(time.time() - keep_hours * 3600)
         busy = self.queue.folders()
         kept = set(busy)
         for run in self.store.runs():

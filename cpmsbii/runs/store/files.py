@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 from cpmsbii.messages import InputError
 from cpmsbii.replacing import replace_file
 
-VERSIONS = {"job": 3, "entry": 2, "context": 1, "state": 3, "claim": 1, "run": 4}
+VERSIONS = {"job": 3, "entry": 2, "context": 2, "state": 3, "claim": 1, "run": 4, "molecule": 1}
 """Each version only added fields, whose defaults mean what the earlier versions did."""
 
 MAX_BYTES = 100 * 2**20
@@ -39,12 +39,12 @@ def storage_error(path: Path, error: OSError) -> StorageError:
     return StorageError(f"Cannot write {path}: {error.strerror}.")
 
 
-def write_atomically(path: Path, text: str, *, durable: bool = True) -> None:
+def write_atomically(path: Path, content: str | bytes, *, durable: bool = True) -> None:
     """Readers see the old file or the new one, never a part. `durable` also waits for the disk."""
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
     try:
         with draft.open("wb") as file:
-            file.write(text.encode("utf-8", errors="replace"))
+            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
             if durable:
                 file.flush()
                 os.fsync(file.fileno())

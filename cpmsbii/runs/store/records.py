@@ -1,7 +1,9 @@
 """What is stored about a run, besides its job."""
 
+import base64
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from cpmsbii.engine.snapshot import Snapshot
@@ -21,6 +23,35 @@ def _is_computed_here(reference: Reference) -> bool:
 
 
 @dataclass(frozen=True)
+class KeptFile:
+    """A user's file, byte for byte."""
+
+    name: str
+    base64: str = field(repr=False)
+
+    def __post_init__(self) -> None:
+        base64.b64decode(self.base64, validate=True)  # a ValueError marks the document as damaged
+
+    @classmethod
+    def of(cls, name: str, content: bytes) -> "KeptFile":
+        return cls(name, base64.b64encode(content).decode())
+
+    @property
+    def content(self) -> bytes:
+        return base64.b64decode(self.base64)
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """A measured spectrum's file, and the user's word on how to read it."""
+
+    file: KeptFile
+    axis: str | None = None
+    scale: str | None = None
+    column: str | None = None
+
+
+@dataclass(frozen=True)
 class Context:
     """What is known of a problem but never given to the solver.
 
@@ -31,6 +62,7 @@ class Context:
     references: tuple[Reference, ...] = ()
     published: tuple[Reference, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    overlay: Overlay | None = None
 
     def __post_init__(self) -> None:
         for reference in (*self.references, *self.published):
@@ -38,6 +70,21 @@ class Context:
                 raise InputError(f"A level of the reference {reference.name} is not a finite number.")
             if len(reference.labels) not in (0, len(reference.energies)):
                 raise InputError(f"The reference {reference.name} needs one label for each level, or none.")
+
+    def with_reference(self, reference: Reference, notices: Iterable[Notice] = ()) -> "Context":
+        """It comes first. One of the same name gives way, along with what was said of it."""
+        rest = self.without_reference(reference.name)
+        warnings = tuple(dict.fromkeys((*rest.warnings, *notices)))
+        return replace(self, references=(reference, *rest.references), warnings=warnings)
+
+    def without_reference(self, name: str) -> "Context":
+        return replace(
+            self,
+            references=tuple(each for each in self.references if each.name != name),
+            warnings=tuple(
+                each for each in self.warnings if not each.message.startswith((f"{name}: ", f"{name}, "))
+            ),
+        )
 
     @property
     def brought(self) -> tuple[Reference, ...]:

@@ -1,7 +1,5 @@
 """Giving a stored run reference levels, without running it again."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from cpmsbii.formats import ReferenceReading
@@ -9,7 +7,7 @@ from cpmsbii.formats.references.numbering import numbering_notice
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import Context
-from cpmsbii.ui.common.molecule_choice import keep_molecule, own_molecule
+from cpmsbii.ui.common.additions import amend_run
 from cpmsbii.ui.common.reference_input import give_levels, reference_input
 from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.server_state import workbench
@@ -65,17 +63,6 @@ def _reference_form(run: Run, context: Context, key: str) -> None:
 def _add(run: Run, reading: ReferenceReading) -> None:
     force_field = run.folder.job().problem.force_field
     numbering = numbering_notice(reading.reference, force_field)
-    added = replace(reading, warnings=tuple(filter(None, (*reading.warnings, numbering))))
-    context = _with_reference(run.folder.context(), added)
-    workbench().change_context(visitor(), run, context)
-    if (molecule := own_molecule()) and molecule.problem.force_field == force_field:
-        keep_molecule(replace(molecule, references=context.brought, warnings=context.warnings))
+    notices = tuple(filter(None, (*reading.warnings, numbering)))
+    amend_run(run, lambda context: context.with_reference(reading.reference, notices))
     st.session_state[_SHOWN_REFERENCE] = reading.reference.name
-
-
-def _with_reference(context: Context, added: ReferenceReading) -> Context:
-    """A reference of the same name gives way, along with what was said of it."""
-    name = added.reference.name
-    others = (known for known in context.references if known.name != name)
-    kept = (notice for notice in context.warnings if not notice.message.startswith(f"{name}: "))
-    return replace(context, references=(added.reference, *others), warnings=(*kept, *added.warnings))

@@ -1,6 +1,5 @@
 """The sidebar that Explore and Tune share. An empty field is chosen automatically."""
 
-import re
 from collections.abc import Callable
 from typing import Any, get_args
 
@@ -12,8 +11,8 @@ from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS, SchemeName, Settings
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
+from cpmsbii.ui.common.molecule_choice import Choice
 from cpmsbii.ui.common.problem_choice import (
-    Choice,
     check_parameters,
     choose_problem_of,
     current_choice,
@@ -22,7 +21,7 @@ from cpmsbii.ui.common.problem_choice import (
 )
 from cpmsbii.ui.common.server_state import Draft, draft_of
 from cpmsbii.ui.common.tolerance_fields import TOLERANCE_FIELDS, tolerance_fields, tolerance_settings
-from cpmsbii.ui.common.typed_numbers import count, number_field
+from cpmsbii.ui.common.typed_numbers import count, number_field, whole_numbers
 
 _TUNED = ("rank", "inverses", "blocks", "shifts", "later_shifts")
 _WINDOWS = {"transitions": ("from", "to"), "window": ("low", "high")}
@@ -120,14 +119,6 @@ def _job(choice: Choice, accuracy: dict[str, float | None]) -> Job:
 
 def _count(name: str) -> int | None:
     return count(_LABELS[name], _get(name), LIMITS.get(name, MAX_SHIFTS))
-
-
-def whole_numbers(subject: str, text: str, most: int) -> tuple[int, ...]:
-    words = re.findall(r"[^\s,;]+", text)
-    if not 1 <= len(words) <= most or not all(re.fullmatch(r"[0-9]{1,19}", word) for word in words):
-        wanted = "a whole number" if most == 1 else "one whole number, or one for each mode"
-        raise InputError(f"{subject} must be {wanted}, not {text[:60]!r}.")
-    return tuple(map(int, words))
 
 
 def _scheme_controls(choice: Choice) -> None:

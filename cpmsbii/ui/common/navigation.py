@@ -22,7 +22,6 @@ _STYLES = Path(__file__).with_name("pages.css")
 _LADDER = f'<path d="M4 27h22M4 17h22M4 10h22M4 5h22" stroke="{BLUE}" stroke-width="2.5"/>'
 _NAME = f'<text x="34" y="24" style="font: 600 24px sans-serif" fill="{BLUE}">cpmsbii</text>'
 _SVG = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} 32" width="{0}" height="32">{1}</svg>'
-_SHARED_WIDGETS = ("form_", "molecule_unit_", "molecule_convention_", "molecule_freeze_", "molecule_basis_")
 _NAVIGATED, _LAST_PAGE = "navigated", "last_page"
 
 
@@ -59,7 +58,7 @@ def _restate_shared_form(page: str) -> None:
     if st.session_state.get(_LAST_PAGE) != page:
         st.session_state[_LAST_PAGE] = page
         for key in list(st.session_state):
-            if str(key).startswith(_SHARED_WIDGETS):
+            if str(key).startswith("form_"):
                 st.session_state[key] = st.session_state[key]
 
 

@@ -5,12 +5,13 @@ import time
 import streamlit as st
 
 from cpmsbii.messages import InputError
+from cpmsbii.problem.definition import problem_differences
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.address import addressed, set_address
 from cpmsbii.ui.common.job_form import load_into_form, reset_form
-from cpmsbii.ui.common.molecule_choice import just_carried
-from cpmsbii.ui.common.problem_choice import choose_own_molecule
+from cpmsbii.ui.common.molecule_choice import own_choice
+from cpmsbii.ui.common.problem_choice import PROBLEMS
 from cpmsbii.ui.common.refusals import explained_later
 from cpmsbii.ui.common.run_page import address_run, is_spectrum, switch_to_page_of
 from cpmsbii.ui.common.server_state import Draft, start, workbench
@@ -23,12 +24,11 @@ _FIRST_LEVELS_SECONDS = 1.2
 
 def opened_run() -> Run | None:
     """The run that the URL names. When it is first opened, its settings fill the form."""
-    if just_carried():
-        choose_own_molecule()
-        reset_form()
-        close_run()
-    if st.query_params.pop(_REFILL, None):
+    if refill := st.query_params.pop(_REFILL, None):
         st.session_state.pop(_IN_FORM, None)
+    turn_to_new_molecule(
+        linked=bool(refill) or st.query_params.get("run") not in (None, st.session_state.get(_LAST_OPENED))
+    )
     run_id = addressed("run")
     run = workbench().store.get(run_id)
     if run and is_spectrum(run):
@@ -46,6 +46,15 @@ def opened_run() -> Run | None:
     return run
 
 
+def turn_to_new_molecule(*, linked: bool = False) -> None:
+    """A run that is `linked` in the URL stays open, and then fills the form."""
+    if own_choice() and PROBLEMS.take_new_molecule():
+        reset_form()
+        st.session_state.pop(_IN_FORM, None)
+        if not linked:
+            close_run()
+
+
 def run_before(run: Run) -> Run | None:
     """The run that this visitor had last opened on starting this one."""
     return workbench().store.get(st.session_state.get(_BEFORE, {}).get(run.id, ""))
@@ -56,7 +65,7 @@ def is_in_form(run: Run, draft: Draft) -> bool:
     if run.state().status == "damaged":
         return True
     job = run.folder.job()
-    return (job.settings, job.problem.basis) == (draft.job.settings, draft.job.problem.basis)
+    return job.settings == draft.job.settings and not problem_differences(job.problem, draft.job.problem)
 
 
 def close_run() -> None:

@@ -1,59 +1,28 @@
-"""The choice between the presets and the user's own molecule."""
+"""The problem that Explore, Tune and Compare share: which it is, and a preset's parameters."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
 
-from cpmsbii.engine.settings import Settings
 from cpmsbii.messages import InputError
-from cpmsbii.problem.definition import Problem, problem_differences
-from cpmsbii.problem.presets import PRESET_NAMES, Preset
-from cpmsbii.runs.store.defaults import preset_settings
+from cpmsbii.problem.presets import PRESET_NAMES
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
-from cpmsbii.ui.common.molecule_choice import Molecule, keep_molecule, own_molecule
+from cpmsbii.ui.common.molecule_choice import OF_A_RUN, OWN, Choice, Chooser, own_choice
 from cpmsbii.ui.common.server_state import preset
 from cpmsbii.ui.common.typed_numbers import number_field, within
 
-OWN = "own molecule"
 _KEY = "form_problem"
-
-
-@dataclass(frozen=True)
-class Choice:
-    problem: Problem
-    context: Context
-    preset: Preset | None = None
-
-    @property
-    def title(self) -> str:
-        if self.preset is None:
-            return self.problem.name
-        return self.preset.title + (", adjusted" if self.parameters else "")
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        """Those that differ from the preset's own."""
-        if self.preset is None:
-            return {}
-        usual = preset(self.preset.name).parameters
-        return {key: given.value for key, given in self.preset.parameters.items() if given != usual[key]}
-
-    def job(self, basis: tuple[int, ...] | None = None, **given: Any) -> Job:
-        problem = replace(self.problem, basis=basis) if basis else self.problem
-        if self.preset:
-            return Job(problem, preset_settings(self.preset, **given), self.preset.name, self.parameters)
-        return Job(problem, Settings(**{name: value for name, value in given.items() if value is not None}))
+PROBLEMS = Chooser(_KEY, set_basis=True)
 
 
 def current_choice() -> Choice:
-    molecule = own_molecule()
-    name = st.session_state.setdefault(_KEY, PRESET_NAMES[0])
-    if name == OWN and molecule:
-        return Choice(molecule.problem, Context(molecule.references, warnings=molecule.warnings))
+    name = st.session_state.get(_KEY)
+    if found := own_choice() if name == OWN else PROBLEMS.of_a_run if name == OF_A_RUN else None:
+        return found
+    name = name if name in PRESET_NAMES else PRESET_NAMES[0]
     chosen = preset(name)
     with suppress(InputError):  # `check_parameters` keeps it from running
         chosen = preset(name, **_typed_parameters(name))
@@ -75,18 +44,14 @@ def _typed_parameters(name: str) -> dict[str, float]:
 
 
 def problem_selector(on_change: Callable[[], None], width: Any = "stretch") -> None:
-    titles = {name: preset(name).title for name in PRESET_NAMES}
-    if molecule := own_molecule():
-        titles[OWN] = f"Yours: {molecule.problem.name}"
-    st.selectbox(
+    own = own_choice()
+    purpose = "A built-in problem, or the molecule that you brought on the Molecule or Spectrum page."
+    PROBLEMS.show(
         "Problem",
-        titles,
-        format_func=titles.__getitem__,
-        key=_KEY,
-        on_change=on_change,
-        persist_state="session",
+        PROBLEMS.titles(PRESET_NAMES, own.title if own else None),
+        on_change,
         width=width,
-        help="A built-in problem, or the molecule that you brought from the Molecule page.",
+        help=purpose,
     )
 
 
@@ -107,17 +72,10 @@ def parameter_inputs(choice: Choice, on_change: Callable[[], None]) -> None:
         )
 
 
-def choose_own_molecule() -> None:
-    st.session_state[_KEY] = OWN
-
-
 def choose_problem_of(job: Job, context: Context) -> None:
     if job.preset:
         st.session_state[_KEY] = job.preset
         for key, parameter in preset(job.preset, **job.parameters).parameters.items():
             st.session_state[f"{_KEY}_{job.preset}_{key}"] = parameter.value
-        return
-    molecule = own_molecule()
-    if molecule is None or problem_differences(molecule.problem, job.problem):
-        keep_molecule(Molecule(job.problem, context.brought, context.warnings))
-    choose_own_molecule()
+    else:
+        PROBLEMS.choose_molecule_of(job, context)

@@ -4,6 +4,7 @@ Given bounds or a whole step, Streamlit's own keep the earlier value, or cut 2.5
 """
 
 import math
+import re
 from typing import Any
 
 import streamlit as st
@@ -30,3 +31,11 @@ def within(label: str, value: float | None, lowest: float, highest: float = math
 def count(label: str, value: float | None, highest: int) -> int | None:
     """An empty field stays empty."""
     return None if value is None else int(within(label, value, 1, highest))
+
+
+def whole_numbers(subject: str, text: str, most: int) -> tuple[int, ...]:
+    words = re.findall(r"[^\s,;]+", text)
+    if not 1 <= len(words) <= most or not all(re.fullmatch(r"[0-9]{1,19}", word) for word in words):
+        wanted = "a whole number" if most == 1 else "one whole number, or one for each mode"
+        raise InputError(f"{subject} must be {wanted}, not {text[:60]!r}.")
+    return tuple(map(int, words))

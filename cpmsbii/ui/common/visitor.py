@@ -1,4 +1,4 @@
-"""Who is looking, and under which rules. A classroom tells visitors apart by a random token in a cookie."""
+"""Who is looking, and under which rules. Browsers are told apart by a random token in a cookie."""
 
 import hashlib
 import logging
@@ -30,8 +30,13 @@ def visitor_limits() -> ClassroomLimits | None:
 
 
 def visitor() -> str:
+    """Whose runs these are. Outside a classroom they are everyone's."""
+    return browser() if visitor_limits() else ""
+
+
+def browser() -> str:
     """A digest of the token, so that the store holds nothing to pose as a visitor with."""
-    return hashlib.sha256(_token().encode()).hexdigest() if visitor_limits() else ""
+    return hashlib.sha256(_token().encode()).hexdigest()
 
 
 def remember_visitor() -> None:
@@ -41,9 +46,8 @@ def remember_visitor() -> None:
         _log_once(_PROTECTED if limits else _UNPROTECTED)
         if not limits:
             st.error(_UNPROTECTED, icon=":material/lock_open:")
-    if limits:
-        cookie = f"{COOKIE}={_token()}; max-age={_COOKIE_SECONDS}; path=/; samesite=lax"
-        st.html(f'<script>document.cookie = "{cookie}";</script>', unsafe_allow_javascript=True)
+    cookie = f"{COOKIE}={_token()}; max-age={_COOKIE_SECONDS}; path=/; samesite=lax"
+    st.html(f'<script>document.cookie = "{cookie}";</script>', unsafe_allow_javascript=True)
 
 
 def _is_exposed() -> bool:

@@ -12,9 +12,10 @@ from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.address import addressed, set_address
 from cpmsbii.ui.common.departure import opening_query
 from cpmsbii.ui.common.job_form import reset_form
+from cpmsbii.ui.common.molecule_choice import Choice
 from cpmsbii.ui.common.navigation import page_path
 from cpmsbii.ui.common.opened_run import close_run
-from cpmsbii.ui.common.problem_choice import Choice, check_parameters, current_choice, problem_selector
+from cpmsbii.ui.common.problem_choice import check_parameters, current_choice, problem_selector
 from cpmsbii.ui.common.refusals import explained_later
 from cpmsbii.ui.common.run_page import page_of
 from cpmsbii.ui.common.server_state import start, workbench

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from cpmsbii.plots.levels import harmonic_film
-from cpmsbii.ui.common.problem_choice import Choice
+from cpmsbii.ui.common.molecule_choice import Choice
 from cpmsbii.ui.common.server_state import workbench
 from cpmsbii.ui.common.stage.component import show_scene
 from cpmsbii.ui.common.stage.scene import Panel, Scene

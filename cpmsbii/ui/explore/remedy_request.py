@@ -33,4 +33,4 @@ def _after_freezing(context: Context, frozen: tuple[str, ...]) -> Context:
         message = f"Not compared with {', '.join(lost)}: those levels do not hold with modes frozen."
         notices.append(Notice("reference", message))
     references = tuple(reference for _, reference in left if reference)
-    return Context(references, warnings=(*context.warnings, *notices))
+    return Context(references, warnings=(*context.warnings, *notices), overlay=context.overlay)

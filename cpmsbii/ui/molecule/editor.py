@@ -9,10 +9,11 @@ import pandas as pd
 import streamlit as st
 
 from cpmsbii.analysis.wording import with_unit
+from cpmsbii.formats import Reading
 from cpmsbii.formats.tables.editing import Rows, changes, constant_rows, with_changes
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.ui.common.text import plain
-from cpmsbii.ui.molecule.source import Upload
+from cpmsbii.ui.common.upload import Upload
 
 _SHEET = "molecule_sheet"
 _MOST_ROWS = 5000
@@ -27,12 +28,12 @@ class _Sheet:
     earlier: Rows
     rows: Rows
     total: int
-    edited: ForceField
     key: str = field(default_factory=lambda: f"molecule_editor_{secrets.token_hex(4)}")
 
 
-def constants_editor(upload: Upload, original: ForceField) -> ForceField:
+def constants_editor(upload: Upload, reading: Reading) -> ForceField:
     """The force field with every change so far. Raises InputError while a row is wrong."""
+    original, stored = reading.problem.force_field, dict(upload.record.changes)
     table_place, side = st.columns([3, 2], gap="large")
     modes = side.multiselect(
         "Only rows with these modes", original.mode_names, placeholder="All rows", select_all=False
@@ -49,7 +50,7 @@ def constants_editor(upload: Upload, original: ForceField) -> ForceField:
         or sheet.modes != modes
         or sheet.key not in st.session_state
     ):
-        sheet = st.session_state[_SHEET] = _new_sheet(original, modes, upload.changes)
+        sheet = st.session_state[_SHEET] = _new_sheet(original, modes, stored)
     typed = table_place.data_editor(
         pd.DataFrame(
             {"modes": pd.Series(map("  ".join, sheet.rows), dtype=str), "value": sheet.rows.values()}
@@ -70,25 +71,25 @@ def constants_editor(upload: Upload, original: ForceField) -> ForceField:
     try:
         rows = zip(typed["modes"].fillna(""), typed["value"].astype(float).fillna(math.nan), strict=True)
         changed = sheet.earlier | changes(original, sheet.rows, rows)
-        if changed != upload.changes:
-            sheet.edited = with_changes(original, changed)
-            upload.changes = changed
+        if changed != stored:
+            with_changes(original, changed)  # which refuses a frequency that is not positive
+            upload.update(changes=tuple(changed.items()))
     finally:
-        touched = bool(upload.changes) or any(st.session_state[sheet.key].values())
+        touched = bool(upload.record.changes) or any(st.session_state[sheet.key].values())
         side.button(
             "Undo all changes", icon=":material/undo:", on_click=_undo, args=(upload,), disabled=not touched
         )
     if changed:
         side.caption(plain("Changed: " + "; ".join(map(" ".join, islice(changed, 20)))))
-    return sheet.edited
+    return upload.edited(reading)
 
 
 def _new_sheet(original: ForceField, modes: list[str], earlier: Rows) -> _Sheet:
     edited = with_changes(original, earlier)
     rows = [row for row in constant_rows(edited).items() if all(mode in row[0] for mode in modes)]
-    return _Sheet(original, modes, earlier, dict(rows[:_MOST_ROWS]), len(rows), edited)
+    return _Sheet(original, modes, earlier, dict(rows[:_MOST_ROWS]), len(rows))
 
 
 def _undo(upload: Upload) -> None:
-    upload.changes = {}
+    upload.update(changes=())
     del st.session_state[_SHEET]

@@ -9,9 +9,11 @@ from cpmsbii.analysis.sticks import Stick, StickSpectrum
 from cpmsbii.formats.references.numbering import quanta_in
 from cpmsbii.plots.spectrum import spectrum_figure, stick_name, stick_place
 from cpmsbii.problem.force_field import DIMENSIONLESS, ForceField
+from cpmsbii.runs.store.records import Overlay
 from cpmsbii.ui.common.charts import built_once, picture_format
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.molecule.animation import show_animation
+from cpmsbii.ui.spectrum.exports import drawing
 from cpmsbii.ui.spectrum.look import look_controls
 from cpmsbii.ui.spectrum.overlay import overlay_menu
 
@@ -20,13 +22,16 @@ _DRAWN, _LIST_CHOICES = "spectrum_drawn", "spectrum_list_choices"
 _MOST_PARTS, _LEAST_PART = 4, 0.01
 
 
-def show_bands(spectrum: StickSpectrum, force_field: ForceField, experiment: Experiment) -> None:
+def show_bands(
+    spectrum: StickSpectrum, force_field: ForceField, experiment: Experiment, overlay: Overlay | None
+) -> None:
     figure_place, band_place = st.columns([5, 2], gap="small")
     chart_place = figure_place.container(key=_FIGURE)
     with figure_place, st.container(horizontal=True, vertical_alignment="center", gap="small"):
         look = look_controls(spectrum)
-        measured = overlay_menu(force_field)
+        measured = overlay_menu(force_field, overlay)
     selected, content = _selected(spectrum.sticks), (spectrum, look, experiment, measured)
+    drawing().content = content
     key = f"{_FIGURE}_{st.session_state.get(_LIST_CHOICES, 0)}"
     # The browser marks a clicked band by itself, and a changed figure would lose its zoom.
     if key not in st.session_state or st.session_state[_DRAWN][0] != content:

@@ -1,13 +1,19 @@
 """The Export menu of a spectrum. Files are made when clicked, so they hold the values typed since."""
 
+from dataclasses import dataclass
+
 import streamlit as st
 
 from cpmsbii.analysis.band_table import band_csv, band_latex, line_csv
 from cpmsbii.analysis.caveats import table_cautions
 from cpmsbii.analysis.experiment import Experiment, experiment_of
+from cpmsbii.analysis.jcamp import broadened_jcamp
 from cpmsbii.analysis.method_paragraph import method_paragraph
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.plots.report import html_report
+from cpmsbii.plots.spectrum import MeasuredTrace, SpectrumLook, spectrum_figure
+from cpmsbii.problem.force_field import WAVENUMBERS
 from cpmsbii.runs.store.archive import SUFFIX, export_run
 from cpmsbii.runs.store.catalogue import Run, Store
 from cpmsbii.runs.store.job import job_text
@@ -20,6 +26,26 @@ from cpmsbii.ui.spectrum.sticks_cache import sticks_of
 _FOR_EXCEL = "utf-8-sig"
 
 
+@dataclass
+class Drawing:
+    """What the figure shows at the moment, for files that are made out of the session's sight."""
+
+    content: tuple[StickSpectrum, SpectrumLook, Experiment, MeasuredTrace | None] | None = None
+
+    def html(self, title: str) -> str:
+        assert self.content
+        return html_report(title, [], [spectrum_figure(*self.content)], [], {})
+
+    def jcamp(self, title: str) -> str:
+        assert self.content
+        spectrum, look, *_ = self.content
+        return broadened_jcamp(title, spectrum, look.width, look.shape)
+
+
+def drawing() -> Drawing:
+    return st.session_state.setdefault("spectrum_drawing", Drawing())
+
+
 def spectrum_export_menu(run: Run, state: RunState) -> None:
     stem, store = (
         file_stem(run.entry.name) + ("" if state.status == "finished" else "-partial"),
@@ -29,6 +55,7 @@ def spectrum_export_menu(run: Run, state: RunState) -> None:
     with st.popover("Export", icon=":material/download:", disabled=state.active, help=hint):
         if not state.active and state.snapshot and state.snapshot.levels:
             _table_downloads(store, run, state, state.snapshot, stem)
+            _figure_downloads(run, state.snapshot, stem)
         purpose = "Another installation can import it on its Runs page."
         download("Whole run", lambda: export_run(store.get(run.id) or run), stem + SUFFIX, purpose)
         download("Settings (job.toml)", lambda: job_text(run.folder.job()), "job.toml")
@@ -63,6 +90,15 @@ def _table_downloads(store: Store, run: Run, state: RunState, snapshot: Snapshot
         f"{stem}-method.txt",
         "A paragraph for a paper, with the settings and the citation.",
     )
+
+
+def _figure_downloads(run: Run, snapshot: Snapshot, stem: str) -> None:
+    drawn, title = drawing(), run.entry.name
+    purpose = "As drawn, with any measured spectrum, in one page that needs no network."
+    download("Figure (HTML)", lambda: drawn.html(title), f"{stem}.html", purpose)
+    if snapshot.unit == WAVENUMBERS:
+        purpose = "With the chosen line width, for an instrument's software."
+        download("Broadened spectrum (JCAMP-DX)", lambda: drawn.jcamp(title), f"{stem}.jdx", purpose)
 
 
 def _experiment(store: Store, run: Run, spectrum: StickSpectrum) -> Experiment:

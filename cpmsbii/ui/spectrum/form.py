@@ -11,9 +11,9 @@ from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import problem_differences
 from cpmsbii.runs.store.defaults import spectrum_settings
 from cpmsbii.runs.store.job import Job
+from cpmsbii.ui.common.molecule_choice import Choice
 from cpmsbii.ui.common.tolerance_fields import TOLERANCE_FIELDS, tolerance_fields, tolerance_settings
 from cpmsbii.ui.common.typed_numbers import count, number_field
-from cpmsbii.ui.spectrum.subject import Subject
 
 _OF_A_MOLECULE: dict[str, Any] = {"complete": "auto", "coriolis": True, "states": ""} | dict.fromkeys(
     ("rank", "from", "to", *TOLERANCE_FIELDS)
@@ -48,7 +48,7 @@ def describes(job: Job, other: Job) -> bool:
     return same and not problem_differences(job.problem, other.problem)
 
 
-def spectrum_form(subject: Subject) -> Job | InputError:
+def spectrum_form(subject: Choice) -> Job | InputError:
     for name, value in (_OF_A_MOLECULE | {"quality": "standard"}).items():
         st.session_state.setdefault(_key(name), value)
     _model_controls(subject)
@@ -59,7 +59,7 @@ def spectrum_form(subject: Subject) -> Job | InputError:
         return error
 
 
-def _model_controls(subject: Subject) -> None:
+def _model_controls(subject: Choice) -> None:
     common: dict[str, Any] = {"required": True, "width": "stretch", "persist_state": "session"}
     st.segmented_control(
         "Quality",
@@ -117,7 +117,7 @@ def _band_controls() -> None:
         )
 
 
-def _settings(subject: Subject) -> Settings:
+def _settings(subject: Choice) -> Settings:
     low, high = _get("from"), _get("to")
     if (low is None) != (high is None):
         raise InputError("Give both ends of the range of bands, or neither.")

@@ -1,7 +1,5 @@
 """Which spectrum the page shows, and starting a new one."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from cpmsbii.messages import InputError
@@ -9,12 +7,13 @@ from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.job import Job
 from cpmsbii.ui.common.address import addressed, set_address
+from cpmsbii.ui.common.molecule_choice import Choice
 from cpmsbii.ui.common.refusals import explained_later
 from cpmsbii.ui.common.run_actions import job_to_run
 from cpmsbii.ui.common.run_page import SPECTRUM_PAGE, address_run, is_spectrum, switch_to_page_of
 from cpmsbii.ui.common.server_state import Draft, draft_of, start, workbench
 from cpmsbii.ui.spectrum.form import fill_spectrum_form, reset_spectrum_form
-from cpmsbii.ui.spectrum.subject import Subject, choose_subject_of, single_transitions, take_new_files
+from cpmsbii.ui.spectrum.subject import SUBJECTS, choose_subject_of
 
 _IN_FORM, _LAST = "spectrum_in_form", "spectrum_last_opened"
 
@@ -23,7 +22,7 @@ def opened_spectrum() -> Run | None:
     """The run that the URL names. When it is first opened, its molecule and settings fill the sidebar."""
     refill = st.query_params.pop("refill", None)
     linked = refill or st.query_params.get("run") not in (None, st.session_state.get(_LAST))
-    if take_new_files() and not linked:
+    if (new := SUBJECTS.take_new_molecule()) and not linked:
         start_afresh()
     run_id = st.session_state[_LAST] = addressed("run", SPECTRUM_PAGE)
     run = workbench().store.get(run_id)
@@ -41,7 +40,7 @@ def opened_spectrum() -> Run | None:
         if not is_spectrum(run):
             _close()
             switch_to_page_of(run)
-        if refill or st.session_state.get(_IN_FORM) != run.id:
+        if refill or new or st.session_state.get(_IN_FORM) != run.id:
             st.session_state[_IN_FORM] = run.id
             choose_subject_of(job, context)
             fill_spectrum_form(job)
@@ -67,16 +66,11 @@ def planned(job: Job | InputError) -> Draft | InputError:
         return error
 
 
-def spectrum_button(subject: Subject, draft: Draft | InputError, shown: Run | None) -> None:
-    """Experimental values that were typed for the `shown` run go on to the next of the same force field."""
+def spectrum_button(subject: Choice, draft: Draft | InputError) -> None:
     if (job := job_to_run(draft)) is None:
         return
     with explained_later():
-        context = subject.context
-        sound = shown and shown.state().status != "damaged"
-        if shown and sound and shown.folder.job().problem.force_field == subject.problem.force_field:
-            context = replace(context, references=single_transitions(shown.folder.context()).references)
-        (run,) = start([RunRequest(job, context)])
+        (run,) = start([RunRequest(job, subject.context)])
         address_run(run)
         st.session_state[_IN_FORM] = run.id
         st.rerun()

@@ -11,6 +11,7 @@ from cpmsbii.engine.settings import Settings
 from cpmsbii.problem.presets import Preset
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import RunState
+from cpmsbii.ui.common.molecule_choice import Choice
 from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.server_state import preset, tick_seconds, workbench
 from cpmsbii.ui.common.status import (
@@ -25,12 +26,12 @@ from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.visitor import visitor
 from cpmsbii.ui.explore.remedy_buttons import remedy_buttons
 from cpmsbii.ui.spectrum.band_view import show_bands
+from cpmsbii.ui.spectrum.overlay import settled_overlay
 from cpmsbii.ui.spectrum.sticks_cache import sticks_of
-from cpmsbii.ui.spectrum.subject import Subject
 from cpmsbii.ui.spectrum.table_view import numbering_warning, show_band_table
 
 
-def show_harmonic(subject: Subject, settings: Settings) -> None:
+def show_harmonic(subject: Choice, settings: Settings) -> None:
     force_field = subject.problem.force_field
     snapshot = before_any_line(force_field, settings)
     spectrum = sticks_of(snapshot, force_field)
@@ -38,7 +39,9 @@ def show_harmonic(subject: Subject, settings: Settings) -> None:
     invitation = " For your own molecule, drop its force field in the sidebar." if subject.preset else ""
     st.markdown(f"This is the **harmonic** spectrum. **Run** moves the lines to their places.{invitation}")
     _say_if_weights(spectrum)
-    show_bands(spectrum, force_field, experiment)
+    with st.container():
+        overlay = settled_overlay(force_field, subject.context.overlay, None)
+    show_bands(spectrum, force_field, experiment, overlay)
     show_band_table(spectrum, experiment)
     show_notices(snapshot.model.still_true(subject.context.warnings))
     if subject.preset:
@@ -73,7 +76,8 @@ def _results(run: Run, state: RunState) -> None:
         show_notices(notice for notice in notices if notice.code not in FOR_INFORMATION)
         remedy_buttons(run, state)
         _say_if_weights(spectrum)
-    show_bands(spectrum, force_field, experiment)
+        overlay = settled_overlay(force_field, context.overlay, run)
+    show_bands(spectrum, force_field, experiment, overlay)
     editable = spectrum.computed and not state.active and workbench().owns(visitor(), run)
     show_band_table(spectrum, experiment, run if editable else None)
     if doubt := numbering_warning(run, experiment):

@@ -6,8 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from cpmsbii.formats import SourceFile
 from cpmsbii.runs.store.recording import start_recording
-from cpmsbii.ui.common import server_state
-from cpmsbii.ui.molecule import source
+from cpmsbii.ui.common import server_state, upload
 from tests.conftest import ROOT
 from tests.formats.miniatures import TABLE
 from tests.stored_runs import JOB, snapshot
@@ -73,11 +72,11 @@ def test_a_visitor_through_a_proxy_leaves_the_local_users_workbench_alone(monkey
 )
 def test_a_classroom_refuses_a_large_force_field_unread(hosted, monkeypatch, content, limit):
     for reader in ("read_force_field", "list_jobs"):
-        monkeypatch.setattr(source, reader, lambda *_, **__: pytest.fail("It was parsed."))
-    app = opened("molecule", molecule_upload=source.Upload((SourceFile("big", content),)))
+        monkeypatch.setattr(upload, reader, lambda *_, **__: pytest.fail("It was parsed."))
+    app = opened("molecule", molecule_upload=upload.Upload((SourceFile("big", content),)))
     assert f"limit of {limit}" in app.error[0].value.replace("\\", "").replace("\u2060", "")
 
 
 def test_a_classroom_reads_a_small_force_field(hosted):
-    app = opened("molecule", molecule_upload=source.Upload((SourceFile("small", TABLE.encode()),)))
-    assert app.session_state["molecule_upload"].outcome.format == "table"
+    app = opened("molecule", molecule_upload=upload.Upload((SourceFile("small", TABLE.encode()),)))
+    assert app.session_state["molecule_upload"].reading().format == "table"

@@ -1,0 +1,149 @@
+"""Taking the files that are dropped: as more of the molecule, as another one, or as something else."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from cpmsbii.formats import (
+    CompanionsNeeded,
+    ConventionNeeded,
+    ImaginaryModes,
+    NotAForceField,
+    Reading,
+    SourceFile,
+    SpectrumGiven,
+)
+from cpmsbii.formats.source import MAX_MEGABYTES
+from cpmsbii.messages import InputError
+from cpmsbii.ui.common.navigation import page_path
+from cpmsbii.ui.common.refusals import show_refusal
+from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.common.upload import (
+    Upload,
+    current_upload,
+    earlier_molecules,
+    load,
+    read_files,
+    reopen,
+    within_limits,
+    work_on,
+)
+from cpmsbii.ui.common.visitor import visitor_limits
+from cpmsbii.ui.spectrum.overlay import offer_overlay
+
+_DROPS, _STRAY, _PASTED, _EARLIER = "molecule_drops", "molecule_stray", "molecule_pasted", "molecule_earlier"
+
+
+def take_files(new: Sequence[SourceFile]) -> None:
+    """What is no force field leaves the molecule as it is."""
+    upload, outcome = current_upload(), read_files(new)
+    st.session_state.pop(_STRAY, None)
+    if isinstance(outcome, SpectrumGiven) and (rest := [file for file in new if file != outcome.file]):
+        take_files(rest)
+        st.session_state[_STRAY] = outcome
+    elif together := _joined(upload, new, outcome):
+        work_on(replace(upload, files=together, record=replace(upload.record, chosen=True), shown_on=set()))
+    elif isinstance(outcome, NotAForceField) or _is_too_large(new):
+        st.session_state[_STRAY] = outcome
+    else:
+        load(*new)
+
+
+def _joined(upload: Upload, new: Sequence[SourceFile], alone: Reading | InputError) -> tuple[SourceFile, ...]:
+    """The files together, if the new ones belong to those at hand. Two whole force fields never do."""
+    if not upload.files or set(new) <= set(upload.files):
+        return upload.files
+    whole = _is_whole(upload.reading())
+    namesakes = {file.name for file in new if file not in upload.files} & {file.name for file in upload.files}
+    if whole and (namesakes or _is_whole(alone)):
+        return ()
+    together = tuple({file.name: file for file in (*upload.files, *new)}.values())
+    outcome = read_files(together)
+    if _is_whole(alone) and not isinstance(upload.reading(), CompanionsNeeded):
+        return ()
+    return together if _is_whole(outcome) or isinstance(outcome, CompanionsNeeded) else ()
+
+
+def _is_whole(outcome: Reading | InputError) -> bool:
+    return isinstance(outcome, Reading | ConventionNeeded | ImaginaryModes)
+
+
+def _is_too_large(files: Sequence[SourceFile]) -> bool:
+    try:
+        within_limits(files)
+    except InputError:
+        return True
+    return False
+
+
+def file_input(label: str) -> None:
+    key = f"molecule_files_{st.session_state.get(_DROPS, 0)}"
+
+    def dropped() -> None:
+        st.session_state[_DROPS] = st.session_state.get(_DROPS, 0) + 1  # an empty box for the next drop
+        if files := [SourceFile(file.name, file.getvalue()) for file in st.session_state[key]]:
+            take_files(files)
+
+    limits = visitor_limits()
+    st.file_uploader(
+        label,
+        accept_multiple_files=True,
+        key=key,
+        on_change=dropped,
+        max_upload_size=min(math.ceil(limits.upload_megabytes), MAX_MEGABYTES) if limits else MAX_MEGABYTES,
+        help="The format is told by content, not by name. CFOUR's or MLCP's files may come in several drops.",
+    )
+
+
+def paste_input() -> None:
+    def pasted() -> None:
+        take_files([SourceFile("Pasted table", st.session_state[_PASTED].encode(errors="replace"))])
+
+    example = "i,j,k,l,value\n1,,,,1200\n2,,,,2450\n1,1,2,,-90"
+    st.text_area("Or paste it as text", placeholder=example, height=160, key=_PASTED, persist_state="session")
+    st.button("Read the text", on_click=pasted)
+
+
+def earlier_choice() -> None:
+    def chosen() -> None:
+        token, st.session_state[_EARLIER] = st.session_state[_EARLIER], None
+        if token:
+            reopen(token)
+
+    if names := earlier_molecules():
+        # The browser tells options apart by their titles.
+        titles = {token: name + "\u2060" * place for place, (token, name) in enumerate(names.items())}
+        st.selectbox(
+            "Earlier molecules",
+            titles,
+            index=None,
+            format_func=lambda token: titles.get(token, ""),
+            placeholder="Go back to one",
+            key=_EARLIER,
+            on_change=chosen,
+            help="With their answers, edits and reference levels. They are kept for this browser.",
+        )
+
+
+def show_drop_messages(overlay_on: str | None = None) -> None:
+    """`overlay_on` names the spectrum that this page draws, if any."""
+    if unsaved := current_upload().unsaved:
+        st.warning(plain(unsaved), icon=":material/warning:")
+    if (stray := st.session_state.get(_STRAY)) is None:
+        return
+    if isinstance(stray, SpectrumGiven):
+        st.info(
+            plain(f"{stray.file.name} is a measured spectrum, not a force field."), icon=":material/help:"
+        )
+    else:
+        show_refusal(str(stray))
+    with st.container(horizontal=True):
+        label = plain(f"Overlay it on {overlay_on}") if overlay_on else "Overlay it on Spectrum"
+        if isinstance(stray, SpectrumGiven) and st.button(label, type="primary"):
+            offer_overlay(st.session_state.pop(_STRAY).file)
+            if overlay_on:
+                st.rerun()
+            st.switch_page(page_path("spectrum"))
+        st.button("Dismiss", on_click=st.session_state.pop, args=(_STRAY, None))
