@@ -20,7 +20,6 @@ RIDGE = 1e-10
 _MOST_STEPS, _TOLERANCE = 40, 1e-6
 # sin² of the angle by which one mode's update may turn the vector: in the first solve, the second, the rest.
 _WIDEST_TURNS = (ANY_TURN, 5e-3, 5e-4)
-_SOLVES_TO_MIX = 4
 
 
 @dataclass(frozen=True)
@@ -40,14 +39,14 @@ def filtered_vector(
     """An update that would turn the vector sharply is skipped.
 
     At a fixed rank, one mode's system can have a spurious root near the shift: a crude copy of another
-    state, which would take over terms or the whole vector. True mixing shows early and in most modes at
-    once, and from then on the vector is left free.
+    state, which would take over terms or the whole vector. True mixing shows in most modes of the second
+    solve, and from then on the vector is left free.
     """
     vector = start_vector(hamiltonian.offsets, quanta, recipe.rank, np.random.default_rng(seed))
     solve, mixing = _solver(hamiltonian, recipe, vector, shift, hamiltonian.sizes, UNMIRRORED), False
     for done in range(recipe.inverses):
         solved, skipped = solve(vector, ANY_TURN if mixing else _WIDEST_TURNS[: done + 1][-1])
-        if skipped > 0.5 and done < _SOLVES_TO_MIX:
+        if done == 1 and skipped > 0.5:
             (solved, _), mixing = solve(vector, ANY_TURN), True
         vector = solved
         yield

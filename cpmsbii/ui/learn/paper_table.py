@@ -158,7 +158,8 @@ PAPER = Lesson(
     "and their levels would be lost.\n"
     "- **Random terms have both signs.** With positive components they all start out alike.\n"
     "- **Sharp turns are skipped.** At a fixed rank one mode's system can have a false root near the shift, "
-    "which pulls the vector to another state. Only a turn that most modes ask for is taken.\n\n"
+    "which pulls the vector to another state. A turn that most modes ask for early on is a resonance, "
+    "and is taken.\n\n"
     "The adaptive scheme on Explore does far better still.",
     _show,
 )
