@@ -37,7 +37,7 @@ def mixes_surfaces(snapshots: Iterable[Snapshot]) -> bool:
 
 def table_cautions(snapshot: Snapshot, finished: bool, notices: Iterable[Notice]) -> list[str]:
     """For a caption: how the force field departs from its file, and how the run fell short."""
-    cautions = [notice.message for notice in notices if notice.code in ("edited", "frozen")]
+    cautions = [notice.message for notice in notices if notice.code in ("edited", "frozen", "passive")]
     if not finished:
         cautions.append("These are partial results, not converged.")
     elif flaw := shortfall(snapshot):

@@ -24,6 +24,7 @@ class Vpt2:
 
     `constants` is the symmetric χ. Terms above the fourth order do not enter. `coriolis` adds those terms
     where the force field has them. What involves a mode that is far from a normal mode is NaN.
+    For a linear molecule this is G in E = G + B[J(J+1) − l²], as the solver's levels are.
     """
 
     def __init__(self, force_field: ForceField, coriolis: bool = False) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import as_whole
-from cpmsbii.formats.notices import vpt2_notices
 from cpmsbii.formats.programs.companions import entries_by_order
 from cpmsbii.formats.programs.properties.cfour_files import CfourFiles, add_properties
+from cpmsbii.formats.programs.vpt2_notices import vpt2_notices
 from cpmsbii.formats.tables.layout import Table
 from cpmsbii.formats.tables.statements import stated_in_tables
 from cpmsbii.messages import Notice
@@ -43,6 +43,5 @@ def read(tables: Sequence[Table], choices: Choices, extras: CfourFiles) -> Const
         )
         constants.notices.append(Notice("incomplete", message))
     add_properties(constants, extras)
-    has_rotation = constants.properties.rotation is not None
-    constants.notices += vpt2_notices("CFOUR", len(constants.modes), has_rotation=has_rotation)
+    constants.notices += vpt2_notices("CFOUR", constants)
     return constants

@@ -3,19 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
 from typing import NamedTuple
 
 from cpmsbii.arrays import Floats
 from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import Place, Text, quote
-from cpmsbii.formats.notices import vpt2_notices
+from cpmsbii.formats.programs import gaussian_bands
 from cpmsbii.formats.programs.linear_molecules import NEARLY_STRAIGHT, are_paired, distance_from_axis
 from cpmsbii.formats.programs.properties.gaussian_log import add_properties
 from cpmsbii.formats.programs.properties.gaussian_sections import ECKART, printed_positions
+from cpmsbii.formats.programs.vpt2_notices import vpt2_notices
 from cpmsbii.messages import InputError, Notice
-from cpmsbii.problem.definition import Reference
 
 _ANALYSIS = "Second-order Perturbative Anharmonic Analysis"
 _TITLES = {
@@ -31,10 +30,6 @@ _CLOSING = re.compile(
 )
 # A wide value in the next column can run into FI, which always has five decimals.
 _RUN_TOGETHER = re.compile(r"(-?\d+\.\d{5})(?:[-*]|\d+\.)")
-_FUNDAMENTAL = re.compile(
-    r"\s*(?:[HL]\s+)?(\d{1,4})\(1(?:,[-+ ]?\d)?\)\s+([a-z]+)\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)"
-)
-_GROUND_STATE = re.compile(r"\s*Ground State\s+-?\d+\.\d+\s+(\d+\.\d+)")
 _JOB_MARK = re.compile(f"{_ANALYSIS}|{_TITLES[2]}")
 _JOB_END = re.compile(r"(?:Normal|Error) termination.*\n")
 _GEOMETRY_TITLES = ("Input orientation:", "Standard orientation:", ECKART)
@@ -43,13 +38,6 @@ _GEOMETRY_TITLES = ("Input orientation:", "Standard orientation:", ECKART)
 class _Row(NamedTuple):
     labels: list[str]
     value: float
-    place: Place
-
-
-class _Band(NamedTuple):
-    mode: str
-    harmonic: float
-    anharmonic: float
     place: Place
 
 
@@ -78,7 +66,7 @@ def read(text: Text, choices: Choices) -> Constants:
     if start < 0 or log.rfind(_ANALYSIS) > start:
         raise _no_force_field(text)
     quadratic, cubic, quartic = (list(_table(text, start, order)) for order in (2, 3, 4))
-    ground_state, bands = _vpt2_results(text, start)
+    ground_state, bands = gaussian_bands.vpt2_results(text, start)
 
     diagonal = [row for row in quadratic if row.labels[0] == row.labels[1]]
     printed = {row.labels[0].rstrip("abcde") for row in diagonal}
@@ -91,19 +79,26 @@ def read(text: Text, choices: Choices) -> Constants:
     for row in cubic + quartic:
         constants.add_term(*row)
 
-    constants.notices += _quality_notices(text, start)
-    constants.notices += _lost_bends(constants, printed_positions(text, start, *_GEOMETRY_TITLES))
+    # Only what this analysis printed counts, not an earlier job in the same log.
+    begin = max(log.rfind(_ANALYSIS, 0, start), log.rfind(_TITLES[4], 0, start), 0)
+    positions = printed_positions(text, start, *_GEOMETRY_TITLES)
+    is_straight = positions is not None and distance_from_axis(positions) < NEARLY_STRAIGHT
+    constants.notices += _quality_notices(text, begin, start)
+    constants.notices += gaussian_bands.status_notices(constants, text, begin)
+    constants.notices += _lost_bends(constants, positions if is_straight else None)
     if len(diagonal) < len(quadratic):
         message = "The quadratic table couples different modes, as normal modes should not. That is left out."
         constants.notices.append(Notice("off-diagonal", message))
     add_properties(constants, text, start)
-    has_rotation = constants.properties.rotation is not None
-    constants.notices += vpt2_notices("Gaussian", len(constants.modes), has_rotation=has_rotation)
-    constants.reference = _reference(constants, ground_state, bands)
+    constants.notices += vpt2_notices("Gaussian", constants)
+    rotation = constants.properties.rotation
+    is_linear = rotation.linear if rotation else is_straight
+    bend_excess = gaussian_bands.linear_rotational_constant(constants, text, start) if is_linear else 0.0
+    gaussian_bands.add_reference(constants, ground_state, bands, bend_excess)
     return constants
 
 
-def _as_rows(bands: list[_Band]) -> Iterator[_Row]:
+def _as_rows(bands: list[gaussian_bands.PrintedBand]) -> Iterator[_Row]:
     """A degenerate mode is listed once for each component, and the tables call these a, b."""
     components = Counter(band.mode for band in bands)
     for mode, band in {band.mode: band for band in bands}.items():
@@ -112,11 +107,11 @@ def _as_rows(bands: list[_Band]) -> Iterator[_Row]:
 
 
 def _lost_bends(constants: Constants, positions: Floats | None) -> Iterator[Notice]:
+    """`positions` are given where the atoms lie on a line."""
     modes = constants.modes
     names = {mode.name for mode in modes}
     halves = [mode for mode in modes if mode.name[-1] == "a" and f"{mode.name[:-1]}b" not in names]
-    is_straight = positions is not None and distance_from_axis(positions) < NEARLY_STRAIGHT
-    if positions is not None and is_straight and len(modes) < (expected := 3 * len(positions) - 5):
+    if positions is not None and len(modes) < (expected := 3 * len(positions) - 5):
         single = [
             mode for mode in modes if sum(are_paired(each.frequency, mode.frequency) for each in modes) == 1
         ]
@@ -182,10 +177,8 @@ def _row(words: list[str], order: int, place: Place) -> _Row:
     return _Row(labels, place.number(joined[1] if joined else words[order]), place)
 
 
-def _quality_notices(text: Text, start: int) -> Iterator[Notice]:
+def _quality_notices(text: Text, begin: int, start: int) -> Iterator[Notice]:
     log = text.content
-    # Only what this analysis printed counts, not an earlier job in the same log.
-    begin = max(log.rfind(_ANALYSIS, 0, start), log.rfind(_TITLES[4], 0, start), 0)
     if (gradient := log.find("GRADIENT IN NORMAL MODES", begin, start)) >= 0:
         yield Notice(
             "gradient",
@@ -198,33 +191,3 @@ def _quality_notices(text: Text, start: int) -> Iterator[Notice]:
             f"The force field is noisy: Gaussian marks {len(doubts)} of its constants as unreliable (from "
             f"{text.place(doubts[0].start())}). A tighter optimisation and a finer grid usually help.",
         )
-
-
-def _vpt2_results(text: Text, start: int) -> tuple[float | None, list[_Band]]:
-    offset = text.content.find("Vibrational Energies at Anharmonic Level", start)
-    ground_state = None
-    bands: list[_Band] = []
-    for place, line in islice(text.lines(offset), 2000) if offset >= 0 else ():
-        if line.strip().startswith("Overtones"):
-            return ground_state, bands
-        if match := _GROUND_STATE.match(line):
-            ground_state = place.number(match[1])
-        elif (match := _FUNDAMENTAL.match(line)) and match[2] == "active":
-            bands.append(_Band(match[1], place.number(match[3]), place.number(match[4]), place))
-    return None, []
-
-
-def _reference(constants: Constants, ground_state: float | None, bands: list[_Band]) -> Reference | None:
-    """Each band takes the name of a mode with its harmonic frequency, should the numberings differ."""
-    free = list(constants.modes)
-    entries = []
-    for band in bands:
-        fitting = [mode for mode in free if abs(mode.frequency - band.harmonic) < 0.01]
-        if fitting and band.anharmonic > 0:
-            mode = min(fitting, key=lambda mode: mode.name.rstrip("abcde") != band.mode)
-            free.remove(mode)
-            entries.append((band.anharmonic, f"ν{mode.name}"))
-    if not entries:
-        return None
-    energies, labels = zip(*sorted(entries), strict=True)
-    return Reference("Gaussian VPT2", energies, labels, relative=True, zero_point_energy=ground_state)

@@ -9,21 +9,30 @@ from cpmsbii.arrays import Floats
 from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.constants import Constants, check_mode_count, check_term_count
 from cpmsbii.formats.lines import Text, as_whole, quote
-from cpmsbii.formats.notices import vpt2_notices
 from cpmsbii.formats.programs.linear_molecules import (
     NEARLY_STRAIGHT,
     STRAIGHT,
     are_paired,
     distance_from_axis,
 )
-from cpmsbii.formats.programs.orca_blocks import block, block_offset, block_place, dense_block, entries
+from cpmsbii.formats.programs.orca_blocks import (
+    block,
+    block_offset,
+    block_place,
+    dense_block,
+    entries,
+    has_block,
+)
 from cpmsbii.formats.programs.properties.elements import symbol_of_number
 from cpmsbii.formats.programs.properties.orca_file import add_properties
+from cpmsbii.formats.programs.vpt2_notices import vpt2_notices
 from cpmsbii.formats.units import mentions
 from cpmsbii.messages import Notice
 from cpmsbii.problem.normal_modes import BOHR_PER_ANGSTROM, NormalModes, vibrations
 
 _OPENING = re.compile(r"^[ \t]*# *(VPT2 settings|Atomic coordinates in Ang|Hessian\[i\])", re.MULTILINE)
+_CUBIC = "Cubic"
+_QUARTIC = ("Semi-quartic", "Quartic")
 
 
 def recognises(text: Text) -> bool:
@@ -36,19 +45,20 @@ def job_starts(text: Text) -> list[int]:
 
 def read(text: Text, choices: Choices) -> Constants:
     constants = Constants(choices.stated(text.name, unit="cm-1", convention="derivative"), averaged=True)
-    place, shape, _ = block(text, "Cubic[i][j][k]")
+    place, shape, _ = block(text, _CUBIC)
     modes = shape[0]
     check_mode_count(modes, place)
     check_term_count(math.comb(modes + 2, 3) + modes * math.comb(modes + 1, 2) - math.comb(modes, 2), place)
-    for title in ("Cubic[i][j][k]", "Semi-quartic[i][j][k][k]"):
+    quartic = [title for title in _QUARTIC if has_block(text, title)] or [_QUARTIC[0]]
+    for title in (_CUBIC, *quartic):
         _check_unit(text, title)
     normal_modes = _normal_modes(text, modes)
     for key, frequency in enumerate(frequencies := normal_modes.frequencies.tolist()):
         constants.add_mode(str(key), str(key + 1), frequency, block_place(text, "Hessian[i][j]"))
-    for place, keys, value in entries(text, "Cubic[i][j][k]", (modes,) * 3):
+    for place, keys, value in entries(text, _CUBIC, (modes,) * 3):
         constants.add_term(keys, value, place)
-    for place, keys, value in entries(text, "Semi-quartic[i][j][k][k]", (modes,) * 3):
-        constants.add_term([*keys, keys[-1]], value, place)
+    for title in quartic:
+        _add_quartic(constants, text, title, modes)
     if len(frequencies) > modes:
         message = (
             f"The molecule is linear and has {modes + 1} modes, but the file has constants for {modes}. The "
@@ -57,8 +67,18 @@ def read(text: Text, choices: Choices) -> Constants:
         )
         constants.notices.append(Notice("linear", message))
     add_properties(constants, text, normal_modes, modes)
-    constants.notices += vpt2_notices("ORCA", modes, has_rotation=constants.properties.rotation is not None)
+    constants.notices += vpt2_notices("ORCA", constants)
     return constants
+
+
+def _add_quartic(constants: Constants, text: Text, title: str, modes: int) -> None:
+    """The dimensions, not the title, tell whether the last of three indices counts twice."""
+    is_whole = len(block(text, title)[1]) == 4
+    for place, keys, value in entries(text, title, (modes,) * (4 if is_whole else 3)):
+        if not is_whole:
+            constants.add_term([*keys, keys[-1]], value, place)
+        elif value:  # an order of the indices that was not computed must not enter the mean
+            constants.add_term(keys, value, place)
 
 
 def _check_unit(text: Text, title: str) -> None:

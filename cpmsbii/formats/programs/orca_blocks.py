@@ -1,5 +1,6 @@
 """The blocks of ORCA's `.vpt2` file: a title, dimensions and rows."""
 
+import re
 from collections.abc import Iterator
 from itertools import product, takewhile
 
@@ -11,14 +12,20 @@ from cpmsbii.formats.lines import Place, Text
 _Rows = Iterator[tuple[Place, list[str]]]
 
 
+def _title(text: Text, title: str) -> re.Match[str] | None:
+    """In any letter case, and with any spaces or hyphens between its words."""
+    words = "[- _]*".join(map(re.escape, re.split("[- ]", title)))
+    return re.search(rf"#[ \t]*{words}", text.content, re.IGNORECASE)
+
+
 def has_block(text: Text, title: str) -> bool:
-    return f"# {title}" in text.content
+    return bool(_title(text, title))
 
 
 def block_offset(text: Text, title: str) -> int:
-    if (offset := text.content.find(f"# {title}")) < 0:
+    if not (found := _title(text, title)):
         raise text.last_place().error(f"the file has no block “{title}”. It may be cut off.")
-    return offset
+    return found.start()
 
 
 def block_place(text: Text, title: str) -> Place:

@@ -3,7 +3,7 @@
 import re
 
 from cpmsbii.formats.lines import Text
-from cpmsbii.formats.programs.gaussian_checkpoint import CHECKPOINT_SIGN
+from cpmsbii.formats.programs.gaussian_checkpoint import UNSIGNED, is_checkpoint, writer_of
 
 _TABLE = (
     "Give a table with the header i,j,k,l,value that holds the harmonic frequencies and the cubic and "
@@ -15,7 +15,6 @@ _TABLE_OR_JOB = f"{_TABLE}, or the result of an anharmonic job in Gaussian, CFOU
 _BY_PRODUCTS = {
     r"\* O +R +C +A \*|\$orca_hessian_file": "comes from ORCA, but holds no anharmonic force constants. "
     "Give the .vpt2 file that a VPT2 job writes beside it",
-    CHECKPOINT_SIGN: "is a Gaussian checkpoint file. Give it alone, or the log of the Freq=Anharmonic job",
     r"CFOUR Coupled-Cluster techniques": "is CFOUR's printed output. Give its files quadratic, cubic and "
     "quartic",
 }
@@ -46,6 +45,13 @@ _UNREAD = {
 
 def by_product_advice(text: Text) -> str | None:
     """What to say of a file that a program which is read writes beside its force field."""
+    if is_checkpoint(text):
+        if (writer := writer_of(text)) not in ("Gaussian", None):
+            return (
+                f"is {writer}'s checkpoint file, which holds no anharmonic force constants. {_TABLE_OR_JOB}"
+            )
+        what = "a Gaussian checkpoint file" if writer else UNSIGNED
+        return f"is {what}. Give it alone, or the log of the Freq=Anharmonic job"
     return next((advice for sign, advice in _BY_PRODUCTS.items() if re.search(sign, text.head)), None)
 
 

@@ -55,7 +55,29 @@ def _archive(molecule):
     return [f" {entry[start : start + 70]}" for start in range(0, len(entry), 70)]
 
 
-def gaussian_log(molecule, version=16, *, species=None, high_precision=False, archive=True, zeta_sign=1):
+def _fortran(vector):
+    return _row(vector, ".6E").replace("E", "D")
+
+
+def _dipole_table(molecule, names, axes):
+    """In debye, along mass-weighted coordinates."""
+    lines = [" Electric Dipole", " " + "-" * 15, " Unit of the property: Debye", " " + "-" * 78]
+    lines += ["    |  i  j  k  |  X  Y  Z", " " + "-" * 78, f" P0 |  | {_fortran([0.1, 0.2, 0.3])}"]
+    for key, row in molecule.dipole_derivatives.items():
+        derivative = 2.5417465 * axes @ row / molecule.scales[list(key)].prod()
+        lines.append(f" P{len(key)} | {' '.join(names[k] for k in key[::-1])} | {_fortran(derivative)}")
+    return [*lines, "", " Polarizability Tensor", " Unit of the property: a.u.", " P1 | 1 | X | 1.0D+00"]
+
+
+def _moment_block(state, label, moment):
+    kind = "FUNDAMENTAL" if len(state) == 1 else "OVERTONE   " if len(set(state)) == 1 else "COMBINATION"
+    terms = ["   Term  X  Y  Z", f"   P1*Q  {_fortran(moment / 2)}", f"   = TOTAL  {_fortran(moment)}"]
+    return [" " + "-" * 74, f"  {kind}:  {label}", " " + "-" * 74, *terms]
+
+
+def gaussian_log(
+    molecule, version=16, *, species=None, high_precision=False, archive=True, zeta_sign=1, verbose=False
+):
     names, species = _names(molecule), species or ["A"] * len(molecule.frequencies)
     moments, axes = _principal(molecule)
     lines = [" Entering Gaussian System"]
@@ -85,6 +107,7 @@ def gaussian_log(molecule, version=16, *, species=None, high_precision=False, ar
         lines.append(f" :  {title} FORCE CONSTANTS IN NORMAL MODES  :")
         lines += [f"  {' '.join(names[k] for k in key)} {constants[key]:.5f} 0.1 0.1" for key in keys]
         lines.append(f" Num. of {order}th derivatives larger than  0.371D-04: {len(keys)} over 999")
+    lines += _dipole_table(molecule, names, axes) if verbose else []
     first = "***********" if molecule.tension else f"{60.199687 / moments[0]:.7f}"
     lines += [f" Ae= {first}", f" Be= {60.199687 / moments[1]:.7f}", " Fermi resonances"]
     lines += ["  6  4  3  10.0  50.0  2.0", "  1 Active Fermi resonances over  1"]
@@ -92,7 +115,8 @@ def gaussian_log(molecule, version=16, *, species=None, high_precision=False, ar
     for state, moment in molecule.transition_moments(RESONANCE).items():
         if not any(names[k].endswith("b") for k in state):
             label = "  ".join(f"{names[k].rstrip('a')}({state.count(k)})" for k in sorted(set(state))[::-1])
-            lines.append(f"  {label}  {_row(axes @ moment, '.6E').replace('E', 'D')}")
+            row = f"  {label}  {_fortran(axes @ moment)}"
+            lines += _moment_block(state, label, axes @ moment) if verbose else [row]
     lines += [" Anharmonic Infrared Spectroscopy", *(_archive(molecule) if archive else [])]
     return "\n".join([*lines, " Normal termination of Gaussian\n"])
 

@@ -177,3 +177,4 @@ LOPSIDED = _molecule(
 )
 TOP = _molecule("NHHH", [14.00307, 1.00783, 1.00783, 1.00783], [(0, 0, 0.9), *_RING])
 LINEAR = _molecule("HCN", [1.00783, 12.0, 14.00307], [(0, 0, -2.0), (0, 0, 0), (0, 0, 2.2)], tension=0.03)
+DIATOMIC = _molecule("OC", [15.99491, 12.0], [(0, 0, 0), (0, 0, 2.15)], tension=1e-9)

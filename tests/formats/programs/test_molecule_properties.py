@@ -5,25 +5,18 @@ import re
 import numpy as np
 import pytest
 
-from cpmsbii.formats import CompanionsNeeded, ImaginaryModes, read_force_field
+from cpmsbii.formats import CompanionsNeeded, ImaginaryModes
 from cpmsbii.messages import InputError
-from tests.formats.helpers import codes, field_of, read, source
+from tests.formats.helpers import codes, field_of, read
 from tests.formats.miniatures import GAUSSIAN, TABLE
 from tests.formats.programs.model_files import cfour_files, checkpoint, gaussian_log, orca_vpt2
 from tests.formats.programs.model_molecules import LINEAR, LOPSIDED, TOP, ModelMolecule
+from tests.formats.programs.readings import read_set, said
 
 each_molecule = pytest.mark.parametrize(
     "molecule", [LOPSIDED, TOP, LINEAR], ids=["lopsided", "top", "linear"]
 )
 LOG, VPT2, CFOUR = gaussian_log(LOPSIDED), orca_vpt2(LOPSIDED), cfour_files(LOPSIDED)
-
-
-def read_set(files):
-    return read_force_field([source(content, name) for name, content in files.items() if content is not None])
-
-
-def said(reading, code="properties"):
-    return " ".join(notice.message for notice in reading.warnings if notice.code == code)
 
 
 def held(reading):
@@ -45,7 +38,7 @@ def test_a_gaussian_log(molecule, version):
     reading = read(gaussian_log(molecule, version))
     molecule.check(reading.problem.force_field, dipole_order=2 if molecule is LOPSIDED else 1)
     assert ("one component of a degenerate mode" in said(reading)) == (molecule is not LOPSIDED)
-    assert "can be switched on" in said(reading, "coriolis")
+    assert "include the Coriolis terms by default" in said(reading, "coriolis")
 
 
 @pytest.mark.parametrize(

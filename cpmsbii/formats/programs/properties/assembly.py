@@ -92,11 +92,11 @@ def are_placeholders(cartesian_derivatives: Floats, elements: Sequence[str]) -> 
     return not cartesian_derivatives.any() and (len(elements) > 2 or len(set(elements)) > 1)
 
 
-def check_intensities(modes: NormalModes, first: Floats, frequencies: Floats, intensities: Floats) -> None:
-    """μ_k against the harmonic intensities that the program printed. Degenerate modes count together."""
-    ours = KM_PER_MOL * np.abs(modes.frequencies) * (first**2).sum(axis=1) / 2
-    for frequency in modes.frequencies:
-        found = ours[np.abs(modes.frequencies - frequency) < NEARLY_DEGENERATE].sum()
+def check_intensities(omega: Floats, first: Floats, frequencies: Floats, intensities: Floats) -> None:
+    """μ_k of modes at `omega` against the program's harmonic intensities. Degenerate modes count together."""
+    ours = KM_PER_MOL * np.abs(omega) * (first**2).sum(axis=1) / 2
+    for frequency in omega:
+        found = ours[np.abs(omega - frequency) < NEARLY_DEGENERATE].sum()
         printed = intensities[np.abs(frequencies - frequency) < NEARLY_DEGENERATE].sum()
         if abs(found - printed) > 0.01 * (printed + 1):
             raise InputError(

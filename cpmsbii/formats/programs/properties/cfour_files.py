@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,12 @@ _DIPOLE_NAME = re.compile(r"dipole[-_ ]?([xyz])(?![a-z])", re.IGNORECASE)
 _ROW = re.compile(r"\s*(\d{1,4})\s+(\d{1,4})\s+(\d{1,4})\s+(\S+)\s*$")
 _ZETA_TITLE = re.compile(r"\s*Coriolis Zeta matrix for IXYZ= *([123])")
 _QUADRATURE_TITLE = re.compile(r"\s*% *frequency \(in cm\*\*-1\)")
+_IMAGINARY = re.compile(
+    r"-?(?<![\d.])(\d[\d.]*(?:[ED][-+]?\d+)?)[ \t]*i[ \t]*$", re.IGNORECASE | re.MULTILINE
+)
+_FREQUENCY_ROWS = re.compile(
+    r"(?:\s*\d{1,4}[ \t]+-?\d+\.\d+[ \t]*(?:i[ \t]*)?(?:\n|$)){1,1000}\s*", re.IGNORECASE
+)
 _SAME_ZETA = 1e-3
 _BLANK = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
 """Spaces and byte-order marks, in any encoding."""
@@ -40,13 +47,17 @@ def split_off(texts: Sequence[Text]) -> tuple[list[Text], CfourFiles]:
     found: dict[str, Text] = {}
     for text in texts:
         if (kind := _kind(text)) is None:
-            others.append(text)
+            others.append(_imaginary_as_negative(text) if _FREQUENCY_ROWS.fullmatch(text.head) else text)
         elif (first := found.setdefault(kind, text)) is not text:
             raise InputError(
                 f"{first.name} and {text.name} are both CFOUR's “{kind}”. Give the files of one molecule at "
                 "a time."
             )
     return others, found
+
+
+def _imaginary_as_negative(text: Text) -> Text:
+    return replace(text, content=_IMAGINARY.sub(r"-\1", text.content))
 
 
 def _kind(text: Text) -> str | None:
@@ -89,7 +100,7 @@ def add_properties(constants: Constants, files: CfourFiles) -> None:
 def _normal_modes(text: Text, constants: Constants) -> NormalModes:
     """Under `%` lines: each mode's frequency and its displacements, and then the geometry."""
     blocks: list[list[list[float]]] = []
-    for place, line in text.lines():
+    for place, line in _imaginary_as_negative(text).lines():
         if line.lstrip().startswith("%"):
             blocks.append([])
         else:
@@ -104,6 +115,10 @@ def _normal_modes(text: Text, constants: Constants) -> NormalModes:
         )
     if np.abs(np.abs(np.ravel(blocks[:-1:2])) - np.abs(frequencies)).max() > 0.1:
         raise InputError(f"The frequencies in {text.name} are not those of the force field.")
+    # A mode is imaginary if either file says so.
+    for mode, [[frequency]] in zip(constants.modes, blocks[:-1:2], strict=True):
+        if frequency < 0:
+            mode.frequency = -abs(mode.frequency)
     displacements = np.array(blocks[1::2])
     # A dummy atom stands still in every mode.
     moving = displacements.any(axis=(0, 2))

@@ -9,16 +9,16 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import Text
-from cpmsbii.formats.programs.properties import assembly, gaussian_moments, gaussian_sections
+from cpmsbii.formats.programs.properties import assembly, gaussian_dipoles, gaussian_sections
 from cpmsbii.formats.programs.properties.alignment import (
     aligned,
     degenerate_groups,
-    reversed_where,
     stretching_outwards,
     superposed,
 )
 from cpmsbii.formats.programs.properties.assembly import or_left_out
 from cpmsbii.formats.programs.properties.gaussian_archive import GaussianArchive, read_archive
+from cpmsbii.formats.programs.properties.gaussian_dipole_table import has_dipole_table
 from cpmsbii.formats.programs.properties.gaussian_sections import ECKART, HarmonicMode, printed_positions
 from cpmsbii.formats.programs.properties.gaussian_species import species_of
 from cpmsbii.messages import InputError
@@ -29,8 +29,6 @@ from cpmsbii.problem.properties import Rotation
 _WEAKEST_ZETA = 0.002
 _SAME_ZETA = 0.005
 _SAME_CONSTANT = 1e-3
-_DARK = 1e-5
-"""A smaller μ_k, in e·bohr, is noise."""
 
 
 def add_properties(constants: Constants, text: Text, start: int) -> None:
@@ -38,22 +36,23 @@ def add_properties(constants: Constants, text: Text, start: int) -> None:
     harmonic = gaussian_sections.harmonic_modes(text, start)
     constants.properties.species = species_of(text, start, constants, harmonic)
     archive = None
-    with or_left_out(constants, "the geometry and the dipoles"):
+    from_modes = "the geometry" if has_dipole_table(text, start) else "the geometry and the dipoles"
+    with or_left_out(constants, from_modes):
         archive = read_archive(text, start, np.array([mode.frequency for mode in constants.modes]))
     signed = None
-    with or_left_out(constants, "the Coriolis constants" + ", the geometry and the dipoles" * bool(archive)):
+    with or_left_out(constants, "the Coriolis constants" + f", {from_modes}" * bool(archive)):
         zetas = gaussian_sections.printed_zetas(text, start, constants)
         if zetas is None and archive and len(archive.modes.masses) == 2:
             zetas = np.zeros((3, 1, 1))
-        if zetas is None:
-            return
-        signed = _signed(archive, zetas, text, start) if archive else None
-        if signed is None:
+        signed = _signed(archive, zetas, text, start) if archive and zetas is not None else None
+        if signed is None and zetas is not None:
             constants.properties.rotation = _printed_rotation(constants, zetas, text, start)
     if signed:
         _add_from_modes(constants, *signed, text, start, harmonic)
-    elif archive and constants.properties.rotation:
-        with or_left_out(constants, "the geometry and the dipoles"):
+        return
+    gaussian_dipoles.add_without_archive(constants, text, start, harmonic)
+    if archive and constants.properties.rotation:
+        with or_left_out(constants, from_modes):
             raise InputError("The log does not tell how its degenerate modes are oriented.")
 
 
@@ -70,24 +69,12 @@ def _add_from_modes(
     properties = constants.properties
     with or_left_out(constants, "the Coriolis constants"):
         properties.rotation = _checked(assembly.rotation_of(modes, constants), text, start)
-    if cartesian is not None and not assembly.are_placeholders(cartesian, modes.elements):
-        moments: gaussian_moments.Moments = {}
-        with or_left_out(constants, "the dipole's second derivatives"):
-            moments = gaussian_moments.printed_transition_moments(text, start, constants.modes)
-        with or_left_out(constants, "the dipoles"):
-            modes = _along_moments(modes, families, modes.along_modes(cartesian), moments)
-            derivatives = [first := modes.along_modes(cartesian)]
-            if harmonic and all(mode.intensity is not None for mode in harmonic):
-                printed = np.array([(mode.frequency, mode.intensity) for mode in harmonic])
-                assembly.check_intensities(modes, first, *printed.T)
-            with or_left_out(constants, "the dipole's second derivatives"):
-                if moments and len(first) < 3 * len(modes.masses) - 6:
-                    raise InputError("They need the cubic constants of every mode, and some were inactive.")
-                if moments:
-                    derivatives.append(
-                        gaussian_moments.second_derivatives(text, start, constants, first, moments)
-                    )
-            properties.dipoles = assembly.dipoles_of(assembly.dipole_estimates(*derivatives), modes)
+    if cartesian is None:
+        gaussian_dipoles.add_without_archive(constants, text, start, harmonic)
+    elif not assembly.are_placeholders(cartesian, modes.elements):
+        modes = gaussian_dipoles.add_with_archive(
+            constants, text, start, harmonic, modes, families, cartesian
+        )
     with or_left_out(constants, "the geometry"):
         properties.geometry = assembly.geometry_of(modes)
 
@@ -129,19 +116,6 @@ def _orientations(modes: NormalModes, text: Text, start: int) -> Iterator[Floats
         positions = printed_positions(text, start, title)
         if positions is not None and len(positions) == len(modes.masses):
             yield superposed(modes, positions)
-
-
-def _along_moments(
-    modes: NormalModes, families: Integers, first: Floats, moments: gaussian_moments.Moments
-) -> NormalModes:
-    """ζ stays the same when a whole family of modes is reversed, but the transition moments do not."""
-    sizes = np.linalg.norm(first, axis=1)
-    leaning = np.sign((first * gaussian_moments.fundamentals(moments, len(first))).sum(axis=1))
-    votes = np.bincount(families, weights=leaning * sizes**2)
-    bright = set(families[sizes > _DARK])
-    if len(bright) > 1 and not all(votes[family] for family in bright):
-        raise InputError("The log does not tell the relative signs of its modes.")
-    return reversed_where(modes, votes[families] < 0)
 
 
 def _printed_rotation(constants: Constants, zetas: Floats, text: Text, start: int) -> Rotation:

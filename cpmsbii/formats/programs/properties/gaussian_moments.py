@@ -1,4 +1,4 @@
-"""A Gaussian log tabulates no dipole derivatives, but its VPT2 transition moments hold the second ones."""
+"""A Gaussian log's VPT2 transition moments, which hold the dipole's second derivatives."""
 
 import math
 import re
@@ -9,11 +9,20 @@ import numpy as np
 
 from cpmsbii.arrays import Floats
 from cpmsbii.formats.constants import Constants, Mode
-from cpmsbii.formats.lines import Text
+from cpmsbii.formats.lines import Place, Text
 from cpmsbii.messages import InputError
 from cpmsbii.problem.force_field import Monomial
 
-_ROW = re.compile(r"\s*((?:\d{1,4}\([12]\)\s+){1,2})(\S+)\s+(\S+)\s+(\S+)\s*$")
+_QUANTA = r"\d{1,4}\(\d(?:, ?[-+]?\d)?\)"
+_STATE = rf"({_QUANTA}(?:\s*{_QUANTA}){{0,2}})"
+_VECTOR = r"\s+(\S+)\s+(\S+)\s+(\S+)\s*$"
+_ROW = re.compile(rf"\s*{_STATE}{_VECTOR}")
+# Under IOp(10/96=2), each state heads a block of its terms and their total.
+_BLOCK = re.compile(rf"[-\w ]{{1,40}}:\s*{_STATE}\s*$")
+_TOTAL = re.compile(rf"\s*= *TOTAL{_VECTOR}", re.IGNORECASE)
+_BETWEEN_ROWS = re.compile(r"\s*(?:[-=]{5}|## DEPERTURBED|Electric dipole|Mode\(|\d+\()")
+_WIDEST_RESONANCE = 200.0
+"""In cm⁻¹: Gaussian looks for none with a larger gap."""
 _RESONANCE = re.compile(r"\s*(\d{1,4})\s+(\d{1,4})\s+(\d{1,4})\s+-?\d+\.")
 _RESONANCE_COUNT = re.compile(r"\s*(\d{1,9}) Active Fermi resonances over\s+(\d{1,9})")
 
@@ -26,15 +35,31 @@ def printed_transition_moments(text: Text, start: int, modes: Sequence[Mode]) ->
     offset = text.content.find("Anharmonic Transition Moments", start)
     positions = {mode.name: position for position, mode in enumerate(modes)}
     moments: dict[Monomial, Floats] = {}
-    for place, line in islice(text.lines(offset), 1, None) if offset >= 0 else ():
-        if row := _ROW.match(line):
-            quanta = re.findall(r"(\d+)\((\d)\)", row[1])
-            if all(name in positions for name, _ in quanta):
-                state = tuple(sorted(positions[name] for name, count in quanta for _ in range(int(count))))
-                moments.setdefault(state, np.array([place.number(word) for word in row.groups()[1:]]))
-        elif not re.match(r"\s*(?:[-=]{5}|## DEPERTURBED|Electric dipole|Mode\(|\d+\()", line):
-            break
+    for place, state, words in _printed_rows(text, offset) if offset >= 0 else ():
+        quanta = re.findall(r"(\d+)\((\d)", state)
+        if all(name in positions for name, _ in quanta):
+            monomial = tuple(sorted(positions[name] for name, count in quanta for _ in range(int(count))))
+            moments.setdefault(monomial, np.array([place.number(word) for word in words]))
     return moments
+
+
+def _printed_rows(text: Text, offset: int) -> list[tuple[Place, str, Sequence[str]]]:
+    rows: list[tuple[Place, str, Sequence[str]]] = []
+    open_block = None
+    for place, line in islice(text.lines(offset), 1, None):
+        if block := _BLOCK.match(line):
+            open_block = block[1]
+        elif open_block:
+            if total := _TOTAL.match(line):
+                rows.append((place, open_block, total.groups()))
+                open_block = None
+        elif row := _ROW.match(line):
+            rows.append((place, row[1], row.groups()[1:]))
+        elif not _BETWEEN_ROWS.match(line):
+            break
+    if not rows:
+        raise text.place(offset).error("no transition moments of the dipole could be read under this title.")
+    return rows
 
 
 def fundamentals(moments: Moments, count: int) -> Floats:
@@ -75,11 +100,21 @@ def _check_fundamentals(first: Floats, moments: Moments) -> None:
         raise InputError("The fundamentals' transition moments do not fit the archive's dipole derivatives.")
 
 
+def _could_resonate(constants: Constants) -> bool:
+    omega = [mode.frequency for mode in constants.modes]
+    triples = (triple for monomial in constants.values_of_order(3) for triple in permutations(monomial))
+    return any(
+        k not in (i, j) and abs(omega[k] - omega[i] - omega[j]) <= _WIDEST_RESONANCE for k, i, j in triples
+    )
+
+
 def _resonances(text: Text, start: int, constants: Constants) -> set[tuple[int, int, int]]:
     """Each ω_k ≈ ω_i + ω_j that Gaussian left out of its moments, as (k, i, j) with i ≤ j."""
     model = re.compile(r"PT2 model:(.*)").search(text.content, start)
     title = re.compile(r"^[ \t]*Fermi resonances[ \t]*$", re.MULTILINE).search(text.content, start)
     found: set[tuple[int, int, int]] = set()
+    if not title and not _could_resonate(constants):
+        return found
     for place, line in text.lines(title.end()) if title and model and "(DVPT2)" in model[1] else ():
         if row := _RESONANCE.match(line):
             k, i, j = (constants.position(name, place) for name in row.groups())
