@@ -1,47 +1,22 @@
 """A run's levels as a LaTeX table."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 
 import pandas as pd
 
+from cpmsbii.analysis.latex_spelling import latex_text, printable_text
 from cpmsbii.analysis.rounding import rounded_levels, rounding_note
-from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.force_field import DIMENSIONLESS
 
 _ROWS_ON_A_PAGE = 40
-_GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-        re.findall(
-            r"\w+",
-            "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-            "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega",
-        ),
-        strict=True,
-    )
-)
-_SPELLINGS = (
-    {letter: f"\\{letter}" for letter in "&%$#_{}"}
-    | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}
-    | {letter: f"$_{digit}$" for digit, letter in enumerate("₀₁₂₃₄₅₆₇₈₉")}
-    | {letter: f"{{{letter}}}" for letter in "[]*"}  # after \\ these would be read as its options
-    | {letter: f"${letter}$" for letter in "<>|"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"±": r"$\pm$", "−": "$-$", "⁻¹": "$^{-1}$", LARGE_AMPLITUDE_MARK: r"$\diamond$"}
-)
-_SPECIAL = re.compile(r"ν(\d+[a-e]?)\b|⁻¹|.")
-
-
-def latex_text(text: str) -> str:
-    """LaTeX that prints `text`, and obeys nothing in it."""
-
-    def spelled(match: re.Match[str]) -> str:
-        return f"$\\nu_{{{match[1]}}}$" if match[1] else _SPELLINGS.get(match[0], match[0])
-
-    return _SPECIAL.sub(spelled, "".join(filter(str.isprintable, " ".join(text.split()))))
+_NUMBER = re.compile(r"[-+]?[\d.][-+\d.e ±]*", re.ASCII)
+# TeX measures a caption or a cell on one line, and fails beyond 16,384 pt. In characters:
+_LONGEST_CAPTION = 1200
+_LONGEST_CELL = 200
 
 
 def latex_table(
@@ -59,21 +34,25 @@ def booktabs_table(
     table: pd.DataFrame, alignments: Sequence[str], caption: str, *, small: bool = False
 ) -> str:
     """Columns aligned "r" hold our own numbers, and are set as mathematics; all else is text."""
+    caption, *rest = textwrap.wrap(printable_text(caption), _LONGEST_CAPTION, break_on_hyphens=False) or [""]
     caption, columns = f"\\caption{{{latex_text(caption)}}}", "".join(alignments)
+    after = [*map(latex_text, rest), ""]
     size = [r"\footnotesize\setlength{\tabcolsep}{3pt}"] if small else []
-    head = [r"\toprule", " & ".join(table) + r" \\", r"\midrule"]
+    head = [r"\toprule", " & ".join(map(latex_text, table)) + r" \\", r"\midrule"]
     rows = [" & ".join(map(_cell, alignments, row)) + r" \\" for row in table.itertuples(index=False)]
     if len(rows) > _ROWS_ON_A_PAGE:
         opening = [r"% Needs \usepackage{booktabs,longtable}", *(f"{{{command}" for command in size)]
         opening.append(rf"\begin{{longtable}}{{{columns}}}")
         lines = [*opening, caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", *rows]
-        return "\n".join([*lines, r"\bottomrule", r"\end{longtable}" + "}" * small, ""])
-    opening = [r"% Needs \usepackage{booktabs}", r"\begin{table}", r"\centering", caption, *size]
-    lines = [*opening, rf"\begin{{tabular}}{{{columns}}}", *head, *rows]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+        return "\n".join([*lines, r"\bottomrule", r"\end{longtable}" + "}" * small, *after])
+    opening = [r"% Needs \usepackage{booktabs}", r"\begin{table}", r"\centering", caption, r"\smallskip"]
+    lines = [*opening, *size, rf"\begin{{tabular}}{{{columns}}}", *head, *rows]
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", *after])
 
 
 def _cell(alignment: str, cell: str) -> str:
-    if alignment != "r" or not cell or cell[0].isalpha():
-        return latex_text(cell)
-    return "$" + cell.replace("±", r"\pm") + "$"
+    if alignment == "r" and _NUMBER.fullmatch(cell):
+        return "$" + cell.replace("±", r"\pm") + "$"
+    text = printable_text(cell)
+    is_cut = len(text) > _LONGEST_CELL and not alignment.startswith("p")
+    return latex_text(text[:_LONGEST_CELL] + "…" if is_cut else text)
