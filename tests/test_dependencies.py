@@ -10,6 +10,7 @@ import streamlit as st
 from openpyxl import Workbook
 from streamlit.testing.v1 import AppTest
 
+from cpmsbii.analysis.latex import latex_text
 from cpmsbii.runs.store.catalogue import Store, data_folder
 from tests.conftest import ROOT
 
@@ -31,6 +32,10 @@ def test_every_requirement_is_imported():
 
 def test_the_help_is_shown():
     assert "--resume" in cpmsbii("run", "--help")
+
+
+def test_another_script_is_transliterated():
+    assert latex_text("Метанол 水") == "Metanol Shui"
 
 
 def test_a_workbook_and_a_legacy_code_page_are_read(tmp_path):

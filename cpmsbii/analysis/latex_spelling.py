@@ -37,7 +37,7 @@ _TEXT = (
             "¿textquestiondown ßss æae ÆAE œoe ŒOE øo ØO łl ŁL ıi £pounds ©copyright"
         ).items()
     }
-    | {"\\": r"\textbackslash{}", '"': r"\texttt{\char34}"}
+    | {'"': r"\texttt{\char34}"}
 )
 _LATIN_TWINS = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo")
 # Each combining mark's accent in text and in mathematics.

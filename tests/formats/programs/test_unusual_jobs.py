@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from cpmsbii.analysis.caveats import table_cautions
 from cpmsbii.formats import ImaginaryModes
 from cpmsbii.messages import InputError
 from cpmsbii.problem.vpt2 import Vpt2
@@ -13,6 +14,7 @@ from tests.formats.helpers import codes, field_of, read
 from tests.formats.programs.model_files import cfour_files, checkpoint, gaussian_log, orca_vpt2
 from tests.formats.programs.model_molecules import DIATOMIC, LINEAR, LOPSIDED, TOP
 from tests.formats.programs.readings import read_set, said
+from tests.stored_runs import snapshot
 
 VERBOSE, VPT2, CFOUR = gaussian_log(LOPSIDED, verbose=True), orca_vpt2(LOPSIDED), cfour_files(LOPSIDED)
 each_molecule = pytest.mark.parametrize(
@@ -140,7 +142,9 @@ def test_a_symmetric_top_s_degenerate_modes_stay_as_printed():
     ],
 )
 def test_passive_modes_are_named(molecule, rows, named):
-    assert named in said(read(with_bands(gaussian_log(molecule), rows)), "passive")
+    reading = read(with_bands(gaussian_log(molecule), rows))
+    assert named in said(reading, "passive")
+    assert said(reading, "passive") in table_cautions(snapshot(), True, reading.warnings)
 
 
 @pytest.mark.parametrize(("count", "named"), [(0, ""), (1, "Gaussian treated mode 3 as passive")])
