@@ -15,6 +15,7 @@ from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.problem.force_field import DIMENSIONLESS, WAVENUMBERS
 
 NOT_COMPUTED = "not computed"
+OUTSIDE_RANGE = "outside the range"
 _ALIGNMENT = {"Mode": "l", "Symmetry": "l", "Resonance partners": r"p{0.2\linewidth}"}
 _IN_PRINT = {"Symmetry": "Sym.", "Experiment": "Expt.", "Difference": "Diff.", "Intensity": "Int."} | {
     "Model uncertainty": "Model",
@@ -58,7 +59,7 @@ def printed_bands(spectrum: StickSpectrum, experiment: Experiment) -> pd.DataFra
     unit, places, rows = spectrum.unit, plain_places(spectrum.unit), []
     for band in spectrum.bands:
         seen, energy = experiment.of(band.mode), band.energy
-        missing = NOT_COMPUTED if spectrum.computed else ""
+        missing = _why_missing(spectrum, band.mode) if spectrum.computed or spectrum.outside_range else ""
         shown = min(places, _places(band.uncertainty or 0.0, unit))
         rows.append(
             {
@@ -78,6 +79,10 @@ def printed_bands(spectrum: StickSpectrum, experiment: Experiment) -> pd.DataFra
     # Typing the first value must not add a column, which would rebuild the table under the cursor.
     kept = ["Experiment", "Difference"] if spectrum.computed else []
     return table.loc[:, (table != "").any() | table.columns.isin(kept)]
+
+
+def _why_missing(spectrum: StickSpectrum, mode: str) -> str:
+    return OUTSIDE_RANGE if mode in spectrum.outside_range else NOT_COMPUTED
 
 
 def _partners(band: FundamentalBand, places: int) -> str:
@@ -181,7 +186,7 @@ def side_by_side(spectra: Sequence[StickSpectrum], experiment: Experiment) -> pd
         first, shifts = held[0] and held[0].energy, {}
         for number, band in enumerate(held, start=1):
             if band is None or band.energy is None:
-                row[f"Run {number}"] = NOT_COMPUTED if band else ""
+                row[f"Run {number}"] = _why_missing(spectra[number - 1], mode) if band else ""
                 continue
             row[f"Run {number}"] = bar_text(band.energy, band.uncertainty, unit)
             if number > 1 and first:

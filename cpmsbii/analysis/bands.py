@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _DEGENERATE = 1e-4  # as a share of the frequency
 _LEAST_WEIGHT = 0.02
+_MOST_IN_WEAK_LINES = 0.3  # of a fundamental, in lines too weak to be reported
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,11 @@ def fundamental_bands(snapshot: Snapshot, force_field: ForceField) -> tuple[Fund
         degenerate = (np.abs(frequencies / harmonic - 1) < _DEGENERATE).sum() > 1
         shares = _shares(snapshot, computed[name], bool(degenerate))
         level, main = max(shares, key=lambda share: share[1].weight)
+        # A range may hold a partner and cut off the band itself, whose place the partner must not take.
+        unseen = 1 - sum(share.weight for _, share in shares)
+        if snapshot.settings.transitions and unseen > max(main.weight, _MOST_IN_WEAK_LINES):
+            bands.append(FundamentalBand(*known))
+            continue
         lines = tuple(share for _, share in shares if share.weight >= min(_LEAST_WEIGHT, main.weight))
         centre = sum(line.energy * line.weight for line in lines) / sum(line.weight for line in lines)
         bands.append(

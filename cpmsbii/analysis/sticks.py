@@ -1,5 +1,6 @@
 """A spectrum as it is drawn: sticks at their harmonic places, and at those computed so far."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,13 +26,17 @@ class Stick:
 
 @dataclass(frozen=True)
 class StickSpectrum:
-    """Heights are in km/mol `with_intensities`, and otherwise a line's weight of fundamentals."""
+    """Heights are in km/mol `with_intensities`, and otherwise a line's weight of fundamentals.
+
+    `outside_range` names the modes that have no line only because a range of bands was asked for.
+    """
 
     unit: str
     with_intensities: bool
     bands: tuple[FundamentalBand, ...]
     harmonic: tuple[Stick, ...]
     computed: tuple[Stick, ...]
+    outside_range: frozenset[str] = frozenset()
 
     @property
     def sticks(self) -> tuple[Stick, ...]:
@@ -75,4 +80,17 @@ def stick_spectrum(snapshot: Snapshot, force_field: ForceField) -> StickSpectrum
         )
     )
     bands = fundamental_bands(snapshot, force_field)
-    return StickSpectrum(force_field.unit, intensities is not None, bands, harmonic, computed)
+    outside = _outside_range(snapshot, bands)
+    return StickSpectrum(force_field.unit, intensities is not None, bands, harmonic, computed, outside)
+
+
+def _outside_range(snapshot: Snapshot, bands: tuple[FundamentalBand, ...]) -> frozenset[str]:
+    """The solver names each fundamental that it failed on. It left out any other on purpose."""
+    if not (snapshot.settings.transitions and snapshot.levels):
+        return frozenset()
+    failures = " ".join(notice.message for notice in snapshot.warnings if notice.code == "missing-bands")
+    return frozenset(
+        band.mode
+        for band in bands
+        if band.energy is None and not re.search(rf"[:,] ν{re.escape(band.mode)}[,.] ", failures)
+    )

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpmsbii.analysis.band_table import band_csv, band_latex, line_csv, printed_bands
+import cpmsbii
+from cpmsbii.analysis.band_table import band_csv, band_latex, line_csv, printed_bands, side_by_side
 from cpmsbii.analysis.broadening import LINE_SHAPES, broadened, thinned
 from cpmsbii.analysis.errors import accuracy
 from cpmsbii.analysis.experiment import TYPED, Experiment, experiment_of, mean_differences
 from cpmsbii.analysis.sticks import Stick, before_any_line, stick_spectrum
 from cpmsbii.engine.settings import Settings
-from cpmsbii.messages import InputError
-from cpmsbii.problem.definition import Reference
+from cpmsbii.messages import InputError, Notice
+from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import ForceField
 from tests.stored_spectra import FIELD, MEASURED, spectrum_snapshot
 
@@ -51,6 +52,36 @@ def test_the_table_rounds_to_the_bar_and_keeps_the_models_doubt_apart():
     assert table["Model uncertainty"] == ["0.50", "12", ""]
     assert table["Difference"] == ["+2.0", "-5.0", ""]
     assert table["Resonance partners"] == ["", "2ν1 at 1960 (30%)", ""]
+
+
+def test_a_band_outside_the_asked_range_is_no_failure():
+    *_, snapshot = cpmsbii.solve(
+        Problem(FIELD), Settings("bands", "quick", transitions=(1500.0, 2500.0)), workers=1
+    )
+    ranged = stick_spectrum(snapshot, FIELD)
+    first, second, third = printed_bands(ranged, EXPERIMENT)["Computed"]
+    assert first == third == "outside the range" and "±" in second
+    assert "& outside the range &" in band_latex("toy", ranged, SNAPSHOT.model, EXPERIMENT)
+    compared = side_by_side([SPECTRUM, ranged], EXPERIMENT)
+    assert (compared["Run 1"][2], compared["Run 2"][2]) == ("not computed", "outside the range")
+
+
+def test_a_partner_does_not_pass_for_a_band_that_the_range_cuts_off():
+    settings = Settings("bands", "quick", transitions=(1500.0, 2005.0))
+    *_, snapshot = cpmsbii.solve(Problem(FIELD), settings, workers=1)
+    spectrum = stick_spectrum(snapshot, FIELD)
+    assert [stick.label for stick in spectrum.computed] == ["2ν1"]
+    assert printed_bands(spectrum, EXPERIMENT)["Computed"][1] == "outside the range"
+
+
+@pytest.mark.parametrize(
+    ("lost", "cell"), [("ν3", "not computed"), ("ν1, ν3", "not computed"), ("2ν3, ν31", "outside the range")]
+)
+def test_a_failure_within_a_range_stays_one(lost, cell):
+    settings = replace(SNAPSHOT.settings, transitions=(0.0, 2900.0))
+    warnings = (Notice("missing-bands", f"Not computed: {lost}. Its vector slid to other states."),)
+    spectrum = stick_spectrum(replace(SNAPSHOT, settings=settings, warnings=warnings), FIELD)
+    assert printed_bands(spectrum, EXPERIMENT)["Computed"][2] == cell
 
 
 def test_methods_are_judged_on_the_same_fundamentals():
