@@ -9,6 +9,7 @@ from pathlib import Path
 
 from cpmsbii.engine.snapshot import Remedy
 from cpmsbii.formats import ConventionNeeded, ImaginaryModes, ScaleNeeded
+from cpmsbii.formats.references.level_columns import ColumnNeeded
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
 
@@ -51,6 +52,8 @@ def way_out(error: InputError) -> str:
     elif isinstance(error, ScaleNeeded):
         scales = ("absolute", "relative")
         commands = {f"If they are {scale}": command_with("--reference-scale", scale) for scale in scales}
+    elif isinstance(error, ColumnNeeded):
+        commands = {f"To read {name}": command_with("--reference-column", name) for name in error.columns}
     else:
         commands = {}
     return "".join(f"\n{purpose}:\n  {command}" for purpose, command in commands.items())

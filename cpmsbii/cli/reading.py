@@ -12,13 +12,15 @@ from cpmsbii.sources import Source
 
 
 def reference_and_warnings(
-    source: Source, path: Path | None, relative: bool | None
+    source: Source, path: Path | None, relative: bool | None, column: str | None = None
 ) -> tuple[Reference | None, tuple[Notice, ...]]:
     """The user's own reference levels, and the warnings of both the source and those levels."""
     if path is None:
         return None, source.warnings
     force_field = source.problem.force_field
-    reading = reference_reading(SourceFile.from_path(path), relative=relative, force_field=force_field)
+    reading = reference_reading(
+        SourceFile.from_path(path), relative=relative, force_field=force_field, column=column
+    )
     numbering = numbering_notice(reading.reference, force_field)
     # A resumed run has stored these warnings already.
     warnings = dict.fromkeys(filter(None, (*source.warnings, *reading.warnings, numbering)))

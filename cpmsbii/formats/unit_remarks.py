@@ -155,6 +155,8 @@ def _passed_over(claims: list[_Claim], unit: str) -> list[Notice]:
 def _unknown_word(clauses: dict[str, Place]) -> Iterator[Notice]:
     for clause, place in clauses.items():
         match = _NAMED_IN_PLACE_OF_A_UNIT.search(clause)
+        if _OF_SOMETHING_ELSE.search(clause.lower()):
+            continue
         if match and not _NO_UNIT.match(word := match[1].rstrip(".")) and not any(mentions(clause)):
             yield Notice(
                 "unit",

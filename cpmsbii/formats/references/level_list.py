@@ -2,18 +2,38 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import groupby, pairwise
+from statistics import median
 from typing import NamedTuple
 
 from cpmsbii.formats.choices import Choices
-from cpmsbii.formats.lines import Place, Text, as_whole, quote
-from cpmsbii.formats.references.labels import GROUND, standard_label
+from cpmsbii.formats.lines import Place, Text, quote
+from cpmsbii.formats.references.labels import GROUND, is_assignment
+from cpmsbii.formats.references.level_columns import (
+    ASIDE_HEADING,
+    COUNT_HEADING,
+    LABEL_HEADING,
+    MODE_HEADING,
+    ColumnNeeded,
+    Holds,
+    LevelColumn,
+    distinct_names,
+    named_column,
+    suggests_transitions,
+)
+from cpmsbii.formats.references.level_layouts import has_value, level_sheet, tidied
+from cpmsbii.formats.references.level_table import MODE_NUMBER, LevelTable, header_row, level_table
 from cpmsbii.formats.references.species import SPECIES_HEADING, label_with_species, row_label
-from cpmsbii.formats.tables.headings import Heading, headings, is_unit_row, stated_in
-from cpmsbii.formats.tables.sheet import WHITESPACE, Row, Sheet, is_number, split_text
+from cpmsbii.formats.references.values import (
+    is_absent,
+    is_value,
+    printed_value,
+    wavenumbers,
+    with_bare_numbers,
+)
+from cpmsbii.formats.tables.headings import stated_in
+from cpmsbii.formats.tables.sheet import Row, Sheet
 from cpmsbii.formats.unit_remarks import remarked_unit
-from cpmsbii.formats.units import WAVENUMBERS_IN, known_unit, mentions
+from cpmsbii.formats.units import known_unit
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.force_field import DIMENSIONLESS
 from cpmsbii.problem.symmetry.names import split_species
@@ -22,19 +42,7 @@ MAX_LEVELS = 10_000
 ENERGY_CEILING = 500_000.0
 """No remark on the unit is believed that would put a level above this, in cm⁻¹."""
 
-_RELATIVE = re.compile(
-    r"relative|transition|excitation|above|wave ?number|freq|fundamental|δe|e ?- ?(e0|zpe)"
-)
-_ABSOLUTE = re.compile(r"absolute|total")
-_ENERGY = re.compile(r"energ|^e$|^values?$|^exp|^obs|^ref|^cm")
-_NOT_AN_ENERGY = re.compile(r"error|uncert|diff|variational|intens|sigma|±")
-# Columns that have a unit like an energy's, and give way to any other.
-_BESIDE = re.compile(r"wavelength|λ|temperature|^t$|width")
-_LABEL = re.compile(r"label|assign|^state|^modes?$")
-_SUMMARY = re.compile(r"(total|sum|mean|average|rmsd?|mae):?", re.IGNORECASE)
-# Au is a symmetry species, and a Rydberg state a kind of level.
-_ALSO_A_LABEL = re.compile(r"au|none|ry.*", re.IGNORECASE)
-_NOT_OBSERVED = ("", "-")
+_SUMMARY = re.compile(r"(total|sum|mean|average|rmsd?|rmse|ma[de]|max)\b.{0,20}", re.IGNORECASE)
 
 
 class Listed(NamedTuple):
@@ -44,20 +52,19 @@ class Listed(NamedTuple):
 
 
 class Levels(NamedTuple):
-    """`relative` is what the header says of the energies."""
+    """`relative` is what the header says of the energies; `like_transitions` is only how they look.
+
+    `columns` are all that could hold the levels, where there are several, and `column` is the one read.
+    The user should hear of those `passed_over`.
+    """
 
     listed: list[Listed]
     relative: bool | None
     notices: list[Notice]
-
-
-@dataclass(frozen=True)
-class _Header:
-    row: int
-    columns: list[Heading]
-    energy: int
-    label: int | None
-    relative: bool | None
+    like_transitions: bool = False
+    columns: tuple[str, ...] = ()
+    column: str | None = None
+    passed_over: tuple[str, ...] = ()
 
 
 def check_count(count: int, name: str) -> None:
@@ -67,261 +74,259 @@ def check_count(count: int, name: str) -> None:
         raise InputError(f"{name} lists more levels than the limit of {MAX_LEVELS:,}.")
 
 
-def from_workbook(sheets: Sequence[Sheet], relative: bool | None) -> Levels:
+def from_workbook(sheets: Sequence[Sheet], relative: bool | None, column: str | None) -> Levels:
     """`relative` picks the column where a table has both scales."""
-    numeric = [sheet for sheet in sheets if any(map(_has_number, sheet.rows))] or [sheets[0]]
-    chosen = [sheet for sheet in numeric if len(numeric) == 1 or _header(sheet, relative)]
+    numeric = [sheet for sheet in sheets if any(map(has_value, sheet.rows))] or [sheets[0]]
+    chosen = [sheet for sheet in numeric if len(numeric) == 1 or header_row(sheet) is not None]
     if len(chosen) != 1:
         names = "; ".join(sheet.name for sheet in numeric[:3])
         raise InputError(f"Several sheets hold numbers ({names}). Save the levels as a file of their own.")
-    return _from_sheet(chosen[0], relative)
+    return _from_sheet(tidied(chosen[0]), relative, column)
 
 
-def from_text(text: Text, relative: bool | None) -> Levels:
-    sheet = split_text(text, max_rows=MAX_LEVELS + 100)
-    if sheet.delimiter == "," and not re.search(r"\d, ", text.content) and _is_one_column(sheet):
-        sheet = split_text(text, "\t")
-    return _from_sheet(sheet, relative)
+def from_text(text: Text, relative: bool | None, column: str | None) -> Levels:
+    return _from_sheet(level_sheet(text, MAX_LEVELS + 100), relative, column)
 
 
-def _is_one_column(sheet: Sheet) -> bool:
-    """Whether the commas that seemed to separate cells lie inside numbers, as in 1595,5 or 1,595.5."""
-    rows = [row for row in sheet.rows if _has_number(row)]
-    titles = [row.filled for row in sheet.rows if not _has_number(row)]
-    if not rows or not all(is_number(",".join(row.cells)) for row in rows) or (titles and titles[-1][1:]):
-        return False
-    if not titles and (len(rows) == 1 or _counts_up([row.cells[0] for row in rows])):
-        raise rows[0].place.error(
-            f"{quote(','.join(rows[0].cells))} could be one number or several. Write decimal points only, "
-            "and put a space after each comma between numbers."
-        )
-    return True
+def _from_sheet(sheet: Sheet, relative: bool | None, wanted: str | None) -> Levels:
+    table = level_table(sheet)
+    width = len(table.columns)
+    for row in table.rows:
+        if any(row.cells[width:]):
+            raise row.place.error("the row has more cells than the header.")
+    rows = [Row(row.place, row.cells + [""] * (width - len(row.cells))) for row in table.rows]
+    table = table._replace(
+        rows=[row for row in rows if not _SUMMARY.fullmatch(row.filled[0] if row.filled else "")]
+    )
+    table = table._replace(columns=[_as_its_values_show(table, at) for at in range(width)])
+    candidates = _candidates(table)
+    check_count(len(candidates), sheet.name)
+    names = dict(zip(candidates, distinct_names([table.columns[at].title for at in candidates]), strict=True))
+    taken, scale, rivals = _choice(table, names, relative, wanted)
 
-
-def _from_sheet(sheet: Sheet, relative: bool | None) -> Levels:
-    header = _header(sheet, relative)
-    if header:
-        start = header.row + 1
-    else:
-        first_levels = (
-            at for at, row in enumerate(sheet.rows) if _is_level(row, sheet.rows[at + 1 : at + 2])
-        )
-        start = next(first_levels, len(sheet.rows))
-    while start < len(sheet.rows) and is_unit_row(sheet.rows[start]):
-        start += 1
-    rows = [_labels_joined(row, sheet) for row in sheet.rows[start:]]
-    read: list[Listed | None]
-    if header and all(sheet.delimiter != WHITESPACE or len(row.cells) == len(header.columns) for row in rows):
-        read = [_under_header(row, sheet, header) for row in rows]
-    else:
-        read = _without_header(rows, sheet)
-    levels = [level for level in read if level and not _SUMMARY.fullmatch(level.label)]
-    check_count(len(levels), sheet.name)
-
-    unit, notices = _unit(sheet, header, start, max(level.energy for level in levels))
-    own_units = {row.place: own for row in rows if (own := _own_unit(row, header))}
-    if len(set(own_units.values())) == 1:
-        unit = unit or next(iter(own_units.values()))
-    converted = [
-        level._replace(energy=WAVENUMBERS_IN[own_units.get(level.place, unit or "cm-1")] * level.energy)
-        for level in levels
+    filled = [row for row in table.rows if not is_absent(row.cells[taken])]
+    check_count(len(filled), sheet.name)
+    numbers = with_bare_numbers(sheet)
+    as_written = [wavenumbers(row.cells[taken], row.place, numbers) for row in filled]
+    unit, notices = _unit(sheet, table, taken, max(as_written))
+    own_units = [_own_unit(row, table, taken) for row in filled]
+    if len(distinct := set(filter(None, own_units))) == 1:
+        unit = unit or distinct.pop()
+    labels, by_number = _labels(table, filled, as_written, candidates)
+    levels = [
+        Listed(wavenumbers(row.cells[taken], row.place, numbers, own or unit), label, row.place)
+        for row, own, label in zip(filled, own_units, labels, strict=True)
     ]
-    empty = [row for row, level in zip(rows, read, strict=False) if level is None]
-    # A row of dashes only rules the table.
-    if empty := [row for row in empty if re.search(r"\w", "".join(row.cells))]:
-        notices.append(_empty_rows_notice(empty))
-    return Levels(converted, header.relative if header else None, notices)
+    empty = [row for row in table.rows if is_absent(row.cells[taken])]
+    if (
+        left_out := [row for row in empty if _labels(table, [row], [0], candidates)[0] != [GROUND]]
+        + table.footnotes
+    ):
+        notices.append(_empty_rows_notice(left_out))
+    likely = by_number or suggests_transitions(table.columns[taken], table.columns)
+    observed = (
+        each for at, each in enumerate(table.columns) if at not in names and each.holds is Holds.OBSERVED
+    )
+    unfilled = (
+        [] if wanted or table.columns[taken].holds < Holds.CALCULATED else [each.title for each in observed]
+    )
+    several = tuple(names.values()) if len(names) > 1 else ()
+    return Levels(
+        levels,
+        scale,
+        notices,
+        likely,
+        several,
+        names[taken],
+        (*(names[at] for at in rivals), *unfilled),
+    )
 
 
-def _unit(
-    sheet: Sheet, header: _Header | None, start: int, highest: float
-) -> tuple[str | None, list[Notice]]:
-    """What the rows above `start` and the comments say."""
-    words = sheet.rows[:start] + sheet.comments
-    remarks = [(row.place, sheet.as_written(row)) for row in words + sheet.asides]
-    unit = None
-    if header:
-        place, heading = sheet.rows[header.row].place, header.columns[header.energy]
+def _sizes(table: LevelTable, at: int) -> list[float | None]:
+    """Good enough to compare columns by, whatever the decimal mark."""
+    values = (printed_value(row.cells[at]) for row in table.rows)
+    digits = (value and re.match(r"[-+]?\d*\.?\d+(e[-+]?\d+)?", value.number.lower()) for value in values)
+    return [float(match[0]) if match else None for match in digits]
+
+
+def _as_its_values_show(table: LevelTable, at: int) -> LevelColumn:
+    """“Observed (intensity)” holds energies after all, if its values are like another column's."""
+    column = table.columns[at]
+    energies = (other for other, each in enumerate(table.columns) if each.names_an_energy)
+    if (
+        column.holds is Holds.NO_ENERGY
+        and column.says_observed
+        and any(_are_alike(table, at, other) for other in energies)
+    ):
+        return column._replace(holds=Holds.OBSERVED)
+    return column
+
+
+def _candidates(table: LevelTable) -> list[int]:
+    """The columns that could hold the levels."""
+    named, unnamed, counting = [], [], []
+    for at, column in enumerate(table.columns):
+        cells, name = (
+            [row.cells[at] for row in table.rows if not is_absent(row.cells[at])],
+            column.heading.name,
+        )
+        # Observed values that cannot be read are refused, not passed over for calculated ones.
+        damaged = column.holds <= Holds.CONDENSED_PHASE and any(re.search(r"\d\d\d", cell) for cell in cells)
+        only = len(table.columns) == 1 and bool(cells)
+        if column.holds is Holds.NO_ENERGY or not (damaged or only or any(map(is_value, cells))):
+            continue
+        small = all(re.fullmatch(r"\W?\d\d?[a-e]?(\.0)?\W?", cell) for cell in cells)
+        if not column.names_an_energy and (
+            LABEL_HEADING.search(name) or (name and COUNT_HEADING.fullmatch(name))
+        ):
+            continue
+        if small and (column.holds in (Holds.REFERENCE, Holds.UNKNOWN) or MODE_HEADING.search(name)):
+            counting.append(at)
+        elif column.names_an_energy:
+            named.append(at)
+        else:
+            unnamed.append(at)
+    named = [at for at in named if table.columns[at].holds is not Holds.SOMETHING_BESIDE] or named
+    if not named and not any(table.columns[at].title for at in unnamed + counting) and not table.header:
+        return sorted(unnamed + counting)
+    alike = [at for at in unnamed if not named or any(_are_alike(table, at, other) for other in named)]
+    return sorted(named + alike) or counting
+
+
+def _are_alike(table: LevelTable, one: int, other: int) -> bool:
+    pairs = zip(_sizes(table, one), _sizes(table, other), strict=True)
+    misses = [abs(first / second - 1) for first, second in pairs if first and second]
+    return bool(misses) and median(misses) < 0.25
+
+
+def _choice(
+    table: LevelTable, names: dict[int, str], relative: bool | None, wanted: str | None
+) -> tuple[int, bool | None, list[int]]:
+    """The column to read, the scale that it states, and the others that the user should hear of."""
+    columns = table.columns
+    scales = {at: columns[at].relative for at in names}
+    plain = [at for at in names if columns[at].holds is Holds.ENERGY]
+    twins = next(([total, at] for total in plain for at in plain if _is_above_ground(table, total, at)), [])
+    if twins:
+        scales[twins[0]] = False
+    if wanted is not None:
+        titles = list(names.values()) if any(columns[at].title for at in names) or len(names) > 1 else [""]
+        taken = list(names)[named_column(wanted, titles, table.rows[0].place.file)]
+        return taken, scales[taken], []
+    taken = min(names, key=lambda at: (columns[at].holds, not columns[at].relative))
+    if taken in twins:
+        taken = twins[bool(relative)]
+    else:
+        twins = [taken]
+    if len(names) > 1 and not any(columns[at].names_an_energy for at in names):
+        place = next(row.place for row in table.rows if is_value(row.cells[taken]))
+        raise ColumnNeeded(
+            f"{place}: the row has several numbers, and no heading says which is the level. Choose a "
+            "column, or head one “energy” or “observed”.",
+            list(names.values()),
+        )
+    return taken, scales[taken], [at for at in names if at not in twins]
+
+
+def _is_above_ground(table: LevelTable, total: int, transition: int) -> bool:
+    """Beside its own transitions, a plain “energy” is absolute."""
+    first, second = table.columns[total], table.columns[transition]
+    if first.relative or not second.relative or first.heading.remark != second.heading.remark:
+        return False
+    pairs = zip(_sizes(table, total), _sizes(table, transition), strict=True)
+    gaps = [(energy - above, energy) for energy, above in pairs if energy is not None and above is not None]
+    return all(gap > 0 and abs(gap - gaps[0][0]) < 0.002 * abs(energy) for gap, energy in gaps)
+
+
+def _labels(
+    table: LevelTable, rows: Sequence[Row], energies: Sequence[float], values: Sequence[int]
+) -> tuple[list[str], bool]:
+    """Each row's label, and whether bare numbers of modes gave them."""
+    names = {at: column.heading.name for at, column in enumerate(table.columns) if at not in values}
+    species = [at for at, name in names.items() if SPECIES_HEADING.search(name)]
+    named = [
+        at for at, name in names.items() if LABEL_HEADING.search(name) and not ASIDE_HEADING.search(name)
+    ]
+    others = [
+        at
+        for at, name in names.items()
+        if at not in named + species and not ASIDE_HEADING.search(name) and not name.startswith("unit")
+        if table.columns[at].holds is not Holds.NO_ENERGY
+    ]
+    numbered = [at for at in names if all(MODE_NUMBER.fullmatch(row.cells[at]) for row in rows)]
+    modes = [at for at, name in names.items() if MODE_HEADING.search(name)]
+    labels = []
+    for row in rows:
+        words = [row.cells[at] for at in named if not (at in modes and MODE_NUMBER.fullmatch(row.cells[at]))]
+        more = [row.cells[at] for at in others if not is_value(row.cells[at]) and at not in numbered]
+        label = row_label(words if any(words) and not any(map(_assigns, more)) else words + more)
+        labels.append(label_with_species(label, [row.cells[at] for at in species]))
+    if not any(map(_assigns, labels)):
+        counts = (at for at in numbered if COUNT_HEADING.fullmatch(names[at]))
+        modes += [at for at in counts if _count_modes([row.cells[at] for row in rows], energies, any(labels))]
+    by_number = False
+    for position, row in enumerate(rows):
+        number = next(filter(None, (MODE_NUMBER.fullmatch(row.cells[at]) for at in modes)), None)
+        if number and number[1] != "0" and not _assigns(labels[position]):
+            stated = "+".join(split_species(labels[position])[1])
+            labels[position], by_number = label_with_species(f"ν{number[1]}", [stated]), True
+    return labels, by_number
+
+
+def _assigns(text: str) -> bool:
+    return is_assignment(split_species(label_with_species(text))[0])
+
+
+def _count_modes(cells: Sequence[str], energies: Sequence[float], described: bool) -> bool:
+    """Numbers that follow the energies' order may only count the rows."""
+    numbers = [int(re.split(r"\D", cell.lstrip("("))[0]) for cell in cells]
+    ordered = [energy for _, energy in sorted(zip(numbers, energies, strict=True))]
+    descending = ordered == sorted(ordered, reverse=True)
+    return (
+        0 not in numbers
+        and ordered != sorted(ordered)
+        and (described or numbers != sorted(numbers) or not descending)
+    )
+
+
+def _unit(sheet: Sheet, table: LevelTable, taken: int, highest: float) -> tuple[str | None, list[Notice]]:
+    """What the rows above the levels and the comments say."""
+    words = table.titles + sheet.comments
+    remarks = {row.place: sheet.as_written(row) for row in words + table.footnotes}
+    unit, (_, heading, holds) = None, table.columns[taken]
+    if table.header and heading.name:
+        place = table.header.place
+        several = len(table.header.filled) > 1 or sum(each.names_an_energy for each in table.columns) > 1
         # A title, such as “THz spectrum”, passes for a heading too, but is only a remark.
         if (
             heading.remark
-            or _ENERGY.search(heading.name)
-            or header.relative is not None
-            or header.columns[1:]
+            or several
+            or holds is not Holds.ENERGY
+            or re.search("energ|freq|^e$", heading.name)
         ):
             unit = heading.unit(place)
-        if len(header.columns) > 1:
+        if several:
             # The other columns have units of their own.
-            remarks[header.row] = place, f"energy ({heading.remark})" if heading.remark else heading.name
-    return remarked_unit(remarks, stated_in(words, Choices(unit)).unit, highest, ENERGY_CEILING)
+            remarks[place] = f"energy ({heading.remark})" if heading.has_unit and heading.remark else ""
+    asides = [(row.place, sheet.as_written(row)) for row in sheet.asides]
+    return remarked_unit(
+        [*remarks.items(), *asides], stated_in(words, Choices(unit)).unit, highest, ENERGY_CEILING
+    )
 
 
-def _own_unit(row: Row, header: _Header | None) -> str | None:
-    """A unit in a column of units, or straight after a row's energy, as in `ν1 197.8 meV`."""
-    if header and len(row.cells) <= len(header.columns):
-        for heading, cell in zip(header.columns, row.cells, strict=False):
-            if heading.name in ("unit", "units") and cell not in ("", DIMENSIONLESS):
-                return known_unit(cell, row.place)
-        return None
-    following = [after for cell, after in pairwise(row.filled) if is_number(cell)]
-    unit, _ = _unit_and_label(following[-1] if following else "")
-    return known_unit(unit, row.place) if unit else None
-
-
-def _unit_and_label(cell: str) -> tuple[str, str]:
-    """Between spaces, a unit and the assignment after it make one cell."""
-    first = next(mentions(cell[:200]), None)
-    if first and first.start == 0 and not _ALSO_A_LABEL.fullmatch(first.words):
-        label = standard_label(cell.removeprefix(first.words).strip())
-        if not label or _is_assignment(label):
-            return first.words, label
-    return "", standard_label(cell)
+def _own_unit(row: Row, table: LevelTable, taken: int) -> str | None:
+    """A unit straight after a row's energy, as in `ν1 197.8 meV`, or in a column of units."""
+    value = printed_value(row.cells[taken])
+    cells = [value.unit] if value else []
+    cells += [
+        cell
+        for each, cell in zip(table.columns, row.cells, strict=False)
+        if each.heading.name in ("unit", "units")
+    ]
+    return next((known_unit(cell, row.place) for cell in cells if cell not in ("", DIMENSIONLESS)), None)
 
 
 def _empty_rows_notice(rows: Sequence[Row]) -> Notice:
     named = "; ".join(f"line {row.place.line}, {quote(' '.join(row.filled))}" for row in rows[:5])
     count = "a row without an energy was" if len(rows) == 1 else f"{len(rows)} rows without an energy were"
     return Notice("skipped", f"{rows[0].place.file}: {count} left out of the reference levels ({named}).")
-
-
-def _has_number(row: Row) -> bool:
-    return any(map(is_number, row.cells))
-
-
-def _counts_up(cells: list[str]) -> bool:
-    numbers = [as_whole(cell) for cell in cells]
-    return len(numbers) > 1 and any(numbers == list(range(start, start + len(cells))) for start in (0, 1))
-
-
-def _header(sheet: Sheet, relative: bool | None) -> _Header | None:
-    """The last row of words above the levels that names one column as the energy."""
-    found = None
-    for number, row in enumerate(sheet.rows[:100]):
-        if _has_number(row) and found:
-            break
-        if not _has_number(row) and not is_unit_row(row):
-            found = _as_header(sheet, number, relative) or found
-    return found
-
-
-def _as_header(sheet: Sheet, number: int, relative: bool | None) -> _Header | None:
-    columns = headings(sheet.rows[number], sheet)
-    if not any(map(_names_an_energy, columns)):
-        return None
-    below = [_labels_joined(row, sheet).cells for row in sheet.rows[number + 1 : number + 20]]
-    numeric = {column for cells in below for column, cell in enumerate(cells) if is_number(cell)}
-    if sheet.delimiter == WHITESPACE and any(len(cells) != len(columns) for cells in below[1:] or below):
-        # Spaces have split a heading too, so the line can only speak for the list as a whole.
-        whole = Heading(" ".join(sheet.rows[number].filled).lower()[:200], "")
-        return _Header(number, [whole], 0, None, _scale(whole)) if _names_an_energy(whole) else None
-    label = next((column for column, heading in enumerate(columns) if _LABEL.search(heading.name)), None)
-    scales = {
-        column: _scale(heading)
-        for column, heading in enumerate(columns)
-        if column in numeric and _names_an_energy(heading)
-    }
-    if others := {
-        column: scale for column, scale in scales.items() if not _BESIDE.search(columns[column].name)
-    }:
-        scales = others
-    if any(columns[column].name == "energy" for column in scales):
-        # A run's own table of levels also lists the reference that it was compared with.
-        scales = {column: scale for column, scale in scales.items() if columns[column].name[:3] != "ref"}
-    if len(scales) == 2 and set(scales.values()) in ({True, None}, {True, False}):
-        # Beside a column of transitions, a plain “energy” is absolute.
-        scales = {column: bool(scale) for column, scale in scales.items() if bool(scale) == bool(relative)}
-    if len(scales) != 1:
-        return None
-    ((energy, scale),) = scales.items()
-    if label in (None, energy):
-        worded = (column for column in range(len(columns)) if column not in numeric)
-        label = next((column for column in worded if not SPECIES_HEADING.search(columns[column].name)), None)
-    return _Header(number, columns, energy, label, scale)
-
-
-def _scale(heading: Heading) -> bool | None:
-    words = " ".join(heading).lower()
-    relative, absolute = bool(_RELATIVE.search(words)), bool(_ABSOLUTE.search(words))
-    return None if relative == absolute else relative
-
-
-def _names_an_energy(heading: Heading) -> bool:
-    named = _ENERGY.search(heading.name) or _scale(heading) is not None or heading.has_unit
-    return bool(named) and not _NOT_AN_ENERGY.search(heading.name)
-
-
-def _labels_joined(row: Row, sheet: Sheet) -> Row:
-    """Whitespace splits `ν4 + 2ν11` into three cells."""
-    if sheet.delimiter != WHITESPACE:
-        return row
-    groups = groupby(row.cells, is_number)
-    return Row(
-        row.place, [cell for number, cells in groups for cell in (cells if number else [" ".join(cells)])]
-    )
-
-
-def _is_level(row: Row, following: Sequence[Row]) -> bool:
-    """Tells the first level, even a damaged one, from a title, which may hold a number too."""
-    words = " ".join(cell for cell in row.filled if not is_number(cell))
-    if not words or _is_assignment(standard_label(words)) or _is_assignment(standard_label(row.filled[0])):
-        return True
-    if not _has_number(row):
-        return bool(re.fullmatch(r"nan|inf|\*+|\W?\d\S*", words.lower()))
-    # A description, such as “CH stretch”, beside a whole number is a level only if the next row is like it.
-    has_decimals = any(is_number(cell) and not cell.isdigit() for cell in row.filled)
-    return has_decimals or all(_layout(other) == _layout(row) for other in following)
-
-
-def _layout(row: Row) -> list[bool]:
-    return [numeric for numeric, _ in groupby(row.filled, is_number)]
-
-
-def _is_assignment(label: str) -> bool:
-    return label == GROUND or "ν" in label
-
-
-def _under_header(row: Row, sheet: Sheet, header: _Header) -> Listed | None:
-    if any(row.cells[len(header.columns) :]):
-        raise row.place.error("the row has more cells than the header.")
-    cells = row.cells + [""] * len(header.columns)
-    if cells[header.energy] in _NOT_OBSERVED:
-        return None
-    label = "" if header.label is None else cells[header.label]
-    if header.label is not None and header.columns[header.label].name.startswith("mode") and as_whole(label):
-        label = f"ν{as_whole(label)}"
-    species = [cells[at] for at, heading in enumerate(header.columns) if SPECIES_HEADING.search(heading.name)]
-    label = label_with_species(label, species)
-    return Listed(sheet.number(cells[header.energy], row.place), label, row.place)
-
-
-def _without_header(rows: list[Row], sheet: Sheet) -> list[Listed | None]:
-    """None stands for a row without an energy."""
-    if len(rows) == 1 and all(map(is_number, rows[0].filled)):
-        return [Listed(sheet.number(cell, rows[0].place), "", rows[0].place) for cell in rows[0].filled]
-    beside_a_number = any(is_number(cell) for row in rows for cell in row.filled[1:])
-    numbered = beside_a_number and _counts_up([row.filled[0] for row in rows])
-    levels: list[Listed | None] = []
-    for row in rows:
-        cells = row.filled[numbered:]
-        numbers = [cell for cell in cells if is_number(cell)]
-        if len(numbers) > 1:
-            raise row.place.error(
-                "the row has several numbers. Keep one energy a row, or add a header that names one column "
-                "“energy”."
-            )
-        if not numbers and _lacks_energy(row, cells):
-            levels.append(None)
-            continue
-        labels = [_unit_and_label(cell)[1] for cell in cells if not is_number(cell)]
-        label = row_label(labels)
-        levels.append(Listed(sheet.number((numbers or cells)[-1], row.place), label, row.place))
-    return levels
-
-
-def _lacks_energy(row: Row, cells: list[str]) -> bool:
-    """Whether a row without a number holds only a label. Other words may be a damaged energy."""
-    words = " ".join(cells).removesuffix("-").strip()
-    label, _ = split_species(label_with_species(words))
-    is_assignment = label == GROUND or re.fullmatch(r"\d*ν\w+( \+ \d*ν\w+)*", label)
-    is_beside_an_empty_cell = len(cells) == 1 and "" in row.cells and not re.search(r"\d", words)
-    return not words or bool(is_assignment) or is_beside_an_empty_cell

@@ -3,11 +3,11 @@
 import warnings
 from dataclasses import dataclass
 
-from cpmsbii.formats.lines import Text
+from cpmsbii.formats.lines import Text, quote
 from cpmsbii.formats.questions import ScaleNeeded
 from cpmsbii.formats.references import level_list, vhci_results
 from cpmsbii.formats.references.labels import GROUND
-from cpmsbii.formats.references.level_list import Listed
+from cpmsbii.formats.references.level_list import Levels, Listed
 from cpmsbii.formats.references.scale import inferred_scale
 from cpmsbii.formats.source import SourceFile, check_size, decode
 from cpmsbii.formats.tables.workbook import read_workbook
@@ -20,8 +20,12 @@ MAX_MEGABYTES = 5
 
 @dataclass(frozen=True)
 class ReferenceReading:
+    """Where several `columns` could hold the levels, `column` is the one that was read."""
+
     reference: Reference
     warnings: tuple[Notice, ...] = ()
+    columns: tuple[str, ...] = ()
+    column: str | None = None
 
     def with_warnings_issued(self) -> Reference:
         """For a public function to return: the warnings point at the line that called it."""
@@ -36,25 +40,35 @@ def read_reference(file: SourceFile, *, relative: bool | None = None) -> Referen
 
 
 def reference_reading(
-    file: SourceFile, *, relative: bool | None = None, force_field: ForceField | None = None
+    file: SourceFile,
+    *,
+    relative: bool | None = None,
+    force_field: ForceField | None = None,
+    column: str | None = None,
 ) -> ReferenceReading:
     """`relative` says whether the energies count from the ground state; None leaves that to the file.
 
-    Where the file is silent, a `force_field` may settle it. The last warning then says how.
+    Where the file is silent, a `force_field` may settle it. The last warning then says how. `column` is
+    the heading of the column to read; None prefers observed values.
     """
     check_size(file.name, file.unpacked_size, MAX_MEGABYTES)
     complete = False
-    stated: bool | None
     if file.is_workbook:
-        levels, stated, notices = level_list.from_workbook(read_workbook(file), relative)
+        found = level_list.from_workbook(read_workbook(file), relative, column)
     elif vhci_results.recognises(text := Text(file.name, decode(file))):
-        levels, stated, notices, complete = vhci_results.read(text), True, [], True
+        found, complete = Levels(vhci_results.read(text), True, []), True
     else:
-        levels, stated, notices = level_list.from_text(text, relative)
+        found = level_list.from_text(text, relative, column)
+    levels, stated, notices = found.listed, found.relative, found.notices
     if stated is not None and relative not in (None, stated):
         scale = "relative" if stated else "absolute"
         raise InputError(f"{file.name} gives its energies as {scale}, against what was chosen.")
+    if stated is None and found.like_transitions and all(level.label != GROUND for level in levels):
+        stated = True
     name = file.title or "reference"
+    if found.column and found.passed_over:
+        others = ", ".join(map(quote, found.passed_over))
+        notices.append(Notice("column", f"{name}: the column {quote(found.column)} was taken, not {others}."))
     try:
         reference = _on_scale(name, levels, stated if relative is None else relative, complete)
     except ScaleNeeded:
@@ -65,7 +79,7 @@ def reference_reading(
         notices.append(
             Notice("scale", f"{name}: the energies were taken as {scale}, since {inferred.reason}.")
         )
-    return ReferenceReading(reference, tuple(notices))
+    return ReferenceReading(reference, tuple(notices), found.columns, found.column if found.columns else None)
 
 
 def _on_scale(name: str, levels: list[Listed], relative: bool | None, complete: bool) -> Reference:

@@ -43,13 +43,17 @@ def _begins_with_unit(text: str) -> bool:
 
 
 def headings(row: Row, sheet: Sheet) -> list[Heading]:
+    return list(map(heading_of, heading_cells(row, sheet)))
+
+
+def heading_cells(row: Row, sheet: Sheet) -> list[str]:
     cells = row.cells
     if sheet.delimiter == WHITESPACE:
         cells = re.findall(r"[^\s(\[]+(?: ?[(\[][^)\]]*[)\]]| (?:in|/) \S+)?", " ".join(cells)[:1000])
-    return [_heading(cell[:200]) for cell in cells[:MAX_COLUMNS]]
+    return [cell[:200] for cell in cells[:MAX_COLUMNS]]
 
 
-def _heading(cell: str) -> Heading:
+def heading_of(cell: str) -> Heading:
     name, remark = cell, ""
     if match := _BRACKETED.fullmatch(cell):
         name, remark = match.groups()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cpmsbii.formats.lines import Place, as_whole, quote
 from cpmsbii.formats.tables.headings import Heading, headings
+from cpmsbii.formats.tables.property_units import is_about_properties
 from cpmsbii.formats.tables.sheet import WHITESPACE, Row, Sheet, is_number
 from cpmsbii.problem.force_field import MAX_MODES
 from cpmsbii.problem.properties import HIGHEST_DIPOLE_ORDER
@@ -22,6 +23,7 @@ PROPERTY_ROWS = {
 }
 """Each keyword that may begin a row, with the fewest cells that follow it and what they hold."""
 
+_KEYWORD = re.compile(rf"({'|'.join(PROPERTY_ROWS)})(?![a-z])(.*)", re.IGNORECASE)
 _INDEX_HEADING = re.compile(r"(?:(?:mode|index) ?)?[i-n]|(?:i|mode|index|idx|q) ?\d{1,2}")
 _VALUE_HEADING = re.compile(
     r"values?|val|(?:force ?)?constants?|coeff?(?:icient)?s?|derivatives?|phi|φ|fi?|fc"
@@ -71,8 +73,27 @@ class Table:
 
     @property
     def words(self) -> list[Row]:
-        """Every row that is neither the header nor a constant."""
-        return self.titles + self.sheet.comments + self.notes
+        """Every row that is neither the header nor a constant, nor gives a property's unit."""
+        return self._not_of_properties(self.titles + self.sheet.comments + self.notes)
+
+    @property
+    def asides(self) -> list[Row]:
+        lines = {row.place for row in self.properties}
+        return self._not_of_properties([row for row in self.sheet.asides if row.place not in lines])
+
+    @property
+    def has_further_columns(self) -> bool:
+        return self.header is not None and self.header.width > len(self.header.columns)
+
+    def _not_of_properties(self, rows: list[Row]) -> list[Row]:
+        above = {row.place._replace(line=row.place.line - 1) for row in self.properties}
+        if self.rows:
+            above = {place for place in above if place > self.rows[0].place}
+        return [
+            row
+            for row in rows
+            if not is_about_properties(self.sheet.as_written(row), beside_one=row.place in above)
+        ]
 
     def entries(self) -> list[TableEntry]:
         header = self.header
@@ -147,10 +168,15 @@ def mode_key(cell: str, place: Place) -> str:
     raise place.error(f"{quote(cell)} is not a mode's number.")
 
 
-def property_keyword(row: Row) -> str:
-    """Empty for a row of any other kind."""
-    first = next(filter(None, row.cells)).lower()
-    return first if first in PROPERTY_ROWS else ""
+def property_keyword(row: Row) -> tuple[str, str, list[str]] | None:
+    """The keyword, what is joined to it, and the cells after it. Further columns may stand before it."""
+    for column, cell in enumerate(row.cells):
+        if "_" in cell and (match := _KEYWORD.fullmatch(cell)):
+            after = row.cells[column + 1 :]
+            is_first = cell == row.filled[0] and not match[2]
+            if is_first or any(is_number(word) for cell in after[:4] for word in cell.split()[:1]):
+                return match[1].lower(), match[2], after
+    return None
 
 
 def find_table(sheet: Sheet) -> Table:

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -159,12 +159,18 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _delimiter(text: Text) -> str:
     """The delimiter under which most digits belong to cells that are numbers."""
+    scores = delimiter_scores(text, is_number)
+    return max(scores, key=scores.__getitem__)
+
+
+def delimiter_scores(text: Text, is_value: Callable[[str], bool]) -> dict[str, int]:
+    """The digits in values under each delimiter that the text uses. Spaces come last."""
     sample = list(islice((line for _, line in text.lines() if not _COMMENT.match(line.lstrip())), 300))
 
     def digits_in_numbers(delimiter: str) -> int:
         cells = (cell for line in sample for cell in _cells(line[:1000], delimiter))
-        return sum(sum(map(str.isdigit, cell)) for cell in cells if is_number(cell))
+        return sum(sum(map(str.isdigit, cell)) for cell in cells if is_value(cell))
 
     numeric = [line for line in sample if re.search(r"\d", line)] or sample
     used = [mark for mark in "\t;|," if 2 * sum(mark in line for line in numeric) >= len(numeric) > 0]
-    return max([*used, WHITESPACE], key=digits_in_numbers)
+    return {mark: digits_in_numbers(mark) for mark in (*used, WHITESPACE)}

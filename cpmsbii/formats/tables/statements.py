@@ -24,7 +24,7 @@ def stated_in_tables(
 
 
 def _remarks(table: Table) -> Iterator[Remark]:
-    for row in table.words + table.sheet.asides:
+    for row in table.words + table.asides:
         yield row.place, table.sheet.as_written(row)
     if header := table.header:
         name, remark = header.value_heading

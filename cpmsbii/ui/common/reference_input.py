@@ -1,11 +1,12 @@
 """Reference levels that the user uploads or pastes."""
 
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
 from cpmsbii.formats import ReferenceReading, ScaleNeeded, SourceFile, reference_reading
+from cpmsbii.formats.references.level_columns import ColumnNeeded
 from cpmsbii.formats.references.reading import MAX_MEGABYTES
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Reference
@@ -67,12 +68,13 @@ def reference_input(key: str, force_field: ForceField) -> ReferenceReading | Non
             if reading is None:
                 return None
             for notice in reading.warnings:
-                st.warning(plain(notice.message), icon=":material/warning:")
+                if notice.code != "column":  # the selector shows it
+                    st.warning(plain(notice.message), icon=":material/warning:")
             reference = corrected_labels(reading.reference, force_field, given.corrections, given.token)
         except InputError as error:
             show_refusal(str(error))
             return None
-    return ReferenceReading(reference, reading.warnings)
+    return replace(reading, reference=reference)
 
 
 def _upload_and_paste(key: str, given: _Given) -> None:
@@ -108,16 +110,53 @@ def _upload_and_paste(key: str, given: _Given) -> None:
 def _read(levels: SourceFile | Reference, token: str, force_field: ForceField) -> ReferenceReading | None:
     if isinstance(levels, Reference):
         return ReferenceReading(levels)
+    columns, usual = _columns(levels)
+    column = _column_choice(columns, usual, token) if columns else None
+    if columns and column is None:
+        return None
+    if column == usual:
+        column = None  # so that the run records which column was taken unasked
     try:
-        return reference_reading(levels)
+        return reference_reading(levels, column=column)
     except ScaleNeeded:
-        relative = _scale_choice(levels, token, force_field)
-        return None if relative is None else reference_reading(levels, relative=relative)
+        relative = _scale_choice(levels, column, token, force_field)
+        return None if relative is None else reference_reading(levels, relative=relative, column=column)
 
 
-def _scale_choice(file: SourceFile, token: str, force_field: ForceField) -> bool | None:
+def _columns(file: SourceFile) -> tuple[tuple[str, ...], str | None]:
+    """Those that could hold the levels, and the one that is taken unasked."""
     try:
-        inferred = reference_reading(file, force_field=force_field)
+        try:
+            reading = reference_reading(file)
+        except ScaleNeeded:
+            reading = reference_reading(file, relative=False)
+    except ColumnNeeded as question:
+        return question.columns, None
+    return reading.columns, reading.column
+
+
+def _column_choice(columns: tuple[str, ...], usual: str | None, token: str) -> str | None:
+    column = st.selectbox(
+        "Column with the levels",
+        columns,
+        index=columns.index(usual) if usual else None,
+        key=f"{token}_column",
+        placeholder="Choose a column",
+        help="Several columns could be meant. Observed values are preferred to calculated ones.",
+        persist_state="session",
+    )
+    if column is None:
+        st.warning(
+            "The rows hold several numbers, and no heading says which is the level. Choose above.",
+            title="These levels are not in use yet",
+            icon=":material/help:",
+        )
+    return column
+
+
+def _scale_choice(file: SourceFile, column: str | None, token: str, force_field: ForceField) -> bool | None:
+    try:
+        inferred = reference_reading(file, force_field=force_field, column=column)
     except ScaleNeeded:
         inferred = None
     question = st.empty()

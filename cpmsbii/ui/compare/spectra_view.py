@@ -12,7 +12,7 @@ from cpmsbii.analysis.comparison import (
     force_field_changes,
     model_warning,
 )
-from cpmsbii.analysis.experiment import experiment_of
+from cpmsbii.analysis.experiment import experiment_of, measured_reference
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.messages import InputError, Notice
@@ -70,7 +70,7 @@ def _comparable(chosen: Chosen, states: dict[str, RunState]) -> tuple[list[_Comp
         except InputError as error:
             cautions.append(f"{name} is left out: {error}")
             continue
-        series = Series(name, snapshot, next(iter(references), None), style)
+        series = Series(name, snapshot, measured_reference(references), style)
         compared.append((series, problem, sticks_of(snapshot, problem.force_field)))
         if not state.active:
             cautions += [f"{name} was {state.status}: its lines are partial."] * (state.status != "finished")

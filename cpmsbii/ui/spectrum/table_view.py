@@ -1,25 +1,26 @@
 """The table of fundamentals, into which experimental values are typed or pasted."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from cpmsbii.analysis.band_table import printed_bands, source_text, table_note
-from cpmsbii.analysis.experiment import Experiment, experiment_of, mean_differences
+from cpmsbii.analysis.experiment import Experiment, experiment_of, mean_differences, with_experiment
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.wording import amount, with_unit
 from cpmsbii.formats.references.numbering import numbering_notice
+from cpmsbii.formats.references.values import typed_values
 from cpmsbii.messages import InputError
 from cpmsbii.problem.force_field import WAVENUMBERS
 from cpmsbii.runs.store.catalogue import Run
+from cpmsbii.runs.store.records import Context
+from cpmsbii.ui.common.additions import amend_run
 from cpmsbii.ui.common.level_view import MODEL_UNCERTAINTY
 from cpmsbii.ui.common.reference_input import give_levels, reference_input
 from cpmsbii.ui.common.refusals import explained, explained_later, show_pending_refusal
-from cpmsbii.ui.common.server_state import workbench
 from cpmsbii.ui.common.text import plain
-from cpmsbii.ui.common.visitor import visitor
 
 _REVISION = "spectrum_table_revision"
 _MOST_ROWS, _SCROLLING_HEIGHT, _MOST_UNPLACED = 15, 560, 12
@@ -31,6 +32,7 @@ _MEANINGS = {
     "Intensity": "In km/mol.",
     "Resonance partners": "The other lines that hold a share of this fundamental.",
 }
+_TYPING = "Type a value, or click the first cell and paste a column."
 _TITLES = {"Model uncertainty": "Model ±", "Intensity": "km/mol"}
 # In pixels, so that a laptop's screen leaves room for the partners. Other units have longer numbers.
 _WIDTHS = {"Mode": 58, "Symmetry": 76, "Harmonic": 76, "VPT2": 64, "Computed": 118, "Model uncertainty": 66}
@@ -52,18 +54,12 @@ def show_band_table(spectrum: StickSpectrum, experiment: Experiment, editable: R
     columns: dict[str, Any] = {
         name: st.column_config.TextColumn(
             _TITLES.get(name, name),
-            help=_MEANINGS.get(name),
+            help=_TYPING if editable and name == "Experiment" else _MEANINGS.get(name),
             width=widths.get(name),
             alignment="left" if name in _WORDS else "right",
         )
         for name in table
     }
-    if "Experiment" in table:
-        table["Experiment"] = pd.Series([experiment.of(band.mode) for band in spectrum.bands], dtype=float)
-        hint = "Type a value, or click the first cell and paste a column." if editable else None
-        columns["Experiment"] = st.column_config.NumberColumn(
-            format="%.10g", help=hint, width=widths.get("Experiment")
-        )
     options: dict[str, Any] = {
         "hide_index": True,
         "column_config": columns,
@@ -73,9 +69,15 @@ def show_band_table(spectrum: StickSpectrum, experiment: Experiment, editable: R
     if editable:
         key = f"band_table_{editable.id}_{st.session_state.get(_REVISION, 0)}"
         fixed = [name for name in table if name != "Experiment"]
+        shown = list(table.get("Experiment", []))
         with st.container(key="band_table"):
             st.data_editor(
-                table, disabled=fixed, key=key, on_change=_typed, args=(editable, spectrum, key), **options
+                table,
+                disabled=fixed,
+                key=key,
+                on_change=_typed,
+                args=(editable, spectrum, key, shown),
+                **options,
             )
     else:
         st.dataframe(table, **options)
@@ -97,18 +99,27 @@ def _agreement(spectrum: StickSpectrum, experiment: Experiment, editable: bool) 
     return plain(f"Mean distance from experiment, over {count} of {len(spectrum.bands)}: {listed}.")
 
 
-def _typed(run: Run, spectrum: StickSpectrum, key: str) -> None:
-    edits = st.session_state[key]["edited_rows"].items()
-    changes = {
-        spectrum.bands[int(row)].mode: cells["Experiment"] for row, cells in edits if "Experiment" in cells
-    }
+def _typed(run: Run, spectrum: StickSpectrum, key: str, shown: list[str]) -> None:
+    """The editor reports all its edits each time, so those that the table shows already are passed over."""
+    edits = {int(row): cells for row, cells in st.session_state[key]["edited_rows"].items()}
+    texts = {row: str(cells["Experiment"] or "") for row, cells in edits.items() if "Experiment" in cells}
+    cells = {spectrum.bands[row].mode: text for row, text in texts.items() if text != shown[row]}
+    values, refusals = typed_values(
+        cells, {band.mode: band.harmonic for band in spectrum.bands}, spectrum.unit
+    )
+    if refusals or any(cells[mode] != _cell_text(value) for mode, value in values.items()):
+        _forget_edits()  # or the table would go on showing what was typed, not what was read
     with explained_later():
-        try:
-            run = _current(run)
-            _store(run, experiment_of(run.folder.context().references, spectrum.bands).edited(changes))
-        except InputError:
-            _forget_edits()  # or the table would go on showing what was refused
-            raise
+        if values:
+            _store(run, spectrum, lambda experiment: experiment.edited(values))
+        if refusals:
+            raise InputError(
+                " ".join(refusals[:_MOST_UNPLACED]) + " The other cells were kept." * bool(values)
+            )
+
+
+def _cell_text(value: float | None) -> str:
+    return "" if value is None else f"{value:.10g}"
 
 
 def _list_menu(run: Run, spectrum: StickSpectrum) -> None:
@@ -116,7 +127,7 @@ def _list_menu(run: Run, spectrum: StickSpectrum) -> None:
 
     def use(experiment: Experiment) -> None:
         with explained_later():
-            _store(_current(run), experiment)
+            _store(run, spectrum, lambda known: known.joined(experiment))
             give_levels(key, None)
             _forget_edits()
 
@@ -141,14 +152,11 @@ def numbering_warning(run: Run, experiment: Experiment) -> str | None:
     return notice.message if notice else None
 
 
-def _current(run: Run) -> Run:
-    """In a classroom, the first change moves a shared run to a folder of its own."""
-    return workbench().store.get(run.id) or run
+def _store(run: Run, spectrum: StickSpectrum, change: Callable[[Experiment], Experiment]) -> None:
+    def amended(context: Context) -> Context:
+        return replace(context, references=with_experiment(context.references, spectrum.bands, change))
 
-
-def _store(run: Run, experiment: Experiment) -> None:
-    references = (experiment.as_reference(),) if experiment.values or experiment.unplaced else ()
-    workbench().change_context(visitor(), run, replace(run.folder.context(), references=references))
+    amend_run(run, amended)
 
 
 def _forget_edits() -> None:

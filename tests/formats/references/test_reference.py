@@ -98,7 +98,7 @@ def test_a_vhci_result_is_complete_sorted_and_labelled_from_1():
     ("text", "message"),
     [
         ("1595.5\nNaN", "line 2: “NaN” is not a number"),
-        ("~1595\n3657", "line 1: “~1595” is not a number"),
+        (">1595\n3657", "line 1: “>1595” is not a number"),
         ("NaN\n1595.5", "line 1: “NaN” is not a number"),
         ("1595.5 0.2\n3657 0.3", "line 1: the row has several numbers"),
         ("-5\n100", "line 1: a level cannot lie below"),

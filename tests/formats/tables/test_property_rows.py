@@ -128,3 +128,97 @@ def test_editing_constants_keeps_the_properties():
 def test_a_bad_row_is_refused_with_its_line(old, new, message):
     with pytest.raises(InputError, match=message):
         read(WHOLE.replace(old, new))
+
+
+WATER = "i,j,k,l,value\n1,,,,1600\n2,,,,3800\n3,,,,3900\n1,1,2,,-90\n"
+
+
+@pytest.mark.parametrize(
+    ("row", "term", "vector"),
+    [
+        ("2,3,0.01,,0.02", (1, 2), (0.01, 0, 0.02)),
+        ("2,3,0.01,0.02,", (1, 2), (0.01, 0.02, 0)),
+        ("2,3,,,0.02", (1, 2), (0, 0, 0.02)),
+        ("1,2,3,0.01,,", (0, 1, 2), (0.01, 0, 0)),
+        ("2,,0.07,", (1,), (0, 0.07, 0)),
+        ("2,0.07,,,,,", (1,), (0.07, 0, 0)),
+        ("2,,,0,0.07,0", (1,), (0, 0.07, 0)),
+        ("2,1,0,0,,", (1,), (1, 0, 0)),
+    ],
+)
+def test_an_empty_component_is_zero(row, term, vector):
+    text = f"{WATER}dipole_term,{row}\n"
+    assert not read(text).warnings
+    assert field_of(text).dipoles.terms == field_of(workbook(cells(text))).dipoles.terms == {term: vector}
+
+
+def test_a_row_that_may_have_lost_a_cell_is_warned_of():
+    assert "“3” was read as the x" in read(f"{WATER}dipole_term,2,3,0.01,0.02\n").warnings[0].message
+
+
+def test_an_atoms_empty_coordinate_is_zero():
+    assert properties(field_of(WHOLE.replace("1.5,0,0,", "1.5,,,").replace("0.25,0,0", "0.25,,"))) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "# rotational constants in MHz\nrotational_constants,835840,435351,278138",
+        "# A, B and C (GHz)\nrotational_constants,835.840,435.351,278.138",
+        "# unit: MHz\nrotational_constants,835840,435351,278138",
+        "rotational_constants,835840,435351,278138,MHz",
+        "rotational_constants,835840,435351,278138 # MHz",
+        "rotational_constants (GHz),835.840,435.351,278.138",
+        "rotational_constants,835.84 GHz,435.351 GHz,278.138 GHz",
+        "rotational_constants,835840,435351,278138\n# frequencies in cm-1, rotational constants in MHz",
+        "# rotational constants converted from MHz\nrotational_constants,27.8806,14.52175,9.27769",
+    ],
+)
+def test_rotational_constants_have_a_unit_of_their_own(rows):
+    reading = read(WATER + rows)
+    assert (reading.problem.force_field, reading.warnings) == (field_of(WATER), ())
+    assert reading.problem.force_field.rotation.constants == pytest.approx((27.8806, 14.52175, 9.27769), 1e-5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        WATER + "# dipoles in debye\ndipole_term,1,0,2.541746,0",
+        "# dipole unit: D\n" + WATER + "dipole_term,1,0,2.541746,0",
+        "# dipole derivatives in Debye\n" + WATER + "dipole_term,1,0,2.541746,0",
+        "# units: cm-1, debye\n" + WATER + "dipole_term,1,0,2.541746,0",
+        WATER + "dipole_term,1,0,2.541746,0,D",
+        WATER + "# dipoles converted from debye to a.u.\ndipole_term,1,0,1,0",
+    ],
+)
+def test_dipoles_in_debye_are_converted(text):
+    assert field_of(text).dipoles.terms[0,] == pytest.approx((0, 1, 0))
+    assert not read(text).warnings
+
+
+def test_a_geometry_in_angstrom_is_converted():
+    geometry = field_of("# geometry in Å, dipoles in a.u.\n" + WHOLE).geometry
+    assert geometry.positions[1][2] == pytest.approx(0.5 / 0.529177211)
+    assert geometry.displacements[0][0][0] == pytest.approx(0.25 / 0.529177211)
+
+
+def test_values_in_an_unstated_unit_are_refused_or_warned_of():
+    with pytest.raises(InputError, match=r"line 6: no molecule has .* MHz or GHz"):
+        read(WATER + "rotational_constants,835840,435351,278138")
+    with pytest.raises(InputError, match="line 7: “D/Å” cannot be converted"):
+        read(WATER + "# dipole derivatives in D/Å\ndipole_term,1,0,1.5,0")
+    assert "MHz or GHz" in read(WATER + "rotational_constants,282,38.8,34").warnings[0].message
+    assert "ångström" in read(WHOLE.replace("0,0,-1.5", "0,0,-0.77")).warnings[0].message
+
+
+@pytest.mark.parametrize("entry", ["checked", "17", "0.5"])
+@pytest.mark.parametrize("place", ["first", "last", "aligned"])
+def test_a_further_column_leaves_the_rows_readable(entry, place):
+    rows = [row for row in cells(WHOLE) if not row[0].startswith("#")]
+    padded = [row + [""] * (7 - len(row)) * (place == "aligned") for row in rows]
+    extras = ["source", *[entry] * len(rows)]
+    lines = [
+        [extra, *row] if place == "first" else [*row, extra]
+        for row, extra in zip(padded, extras, strict=False)
+    ]
+    assert properties(field_of("\n".join(map(",".join, lines)))) == EXPECTED
