@@ -103,11 +103,15 @@ def load(
     return open_source(sources, options)
 
 
-def load_reference(path: str | Path, *, relative: bool | None = None) -> Reference:
-    """Levels to compare with. `relative`: whether they count from the ground state, if the file is silent."""
+def load_reference(path: str | Path, *, relative: bool | None = None, column: str | None = None) -> Reference:
+    """Levels to compare with, from the `column` of that heading if there are several.
+
+    `relative` says whether they count from the ground state, if the file is silent.
+    """
     from cpmsbii.formats import SourceFile, reference_reading
 
-    return reference_reading(SourceFile.from_path(Path(path)), relative=relative).with_warnings_issued()
+    file = SourceFile.from_path(Path(path))
+    return reference_reading(file, relative=relative, column=column).with_warnings_issued()
 
 
 def solve(

@@ -65,12 +65,15 @@ def inspect(
     parameters: options.Parameters = None,
     reference: options.ReferenceFile = None,
     reference_scale: options.ReferenceScale = None,
+    reference_column: options.ReferenceColumn = None,
 ) -> None:
     """Show what is understood of a force field and of reference levels, without running anything."""
     source = open_source(
         sources or [], options.reading_options(unit, convention, freeze, basis, parameters, job)
     )
-    own_reference, warnings = reference_and_warnings(source, reference, options.is_relative(reference_scale))
+    own_reference, warnings = reference_and_warnings(
+        source, reference, options.is_relative(reference_scale), column=reference_column
+    )
     printing.print_source(source, own_reference, warnings, json)
     offer_other_jobs(source, job)
 
@@ -102,6 +105,7 @@ def run(
     parameters: options.Parameters = None,
     reference: options.ReferenceFile = None,
     reference_scale: options.ReferenceScale = None,
+    reference_column: options.ReferenceColumn = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     output: options.Output = None,
@@ -134,6 +138,7 @@ def run(
         settings={name: value for name, value in given.items() if value is not None},
         reference=reference,
         relative=options.is_relative(reference_scale),
+        reference_column=reference_column,
         workers=scheduler or workers,
         output=output,
         resume=resume,
@@ -163,6 +168,8 @@ def spectrum(
     parameters: options.Parameters = None,
     reference: options.ReferenceFile = None,
     reference_scale: options.ReferenceScale = None,
+    reference_column: options.ReferenceColumn = None,
+    measured: options.Measured = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     output: options.Output = None,
@@ -187,11 +194,13 @@ def spectrum(
         settings={name: value for name, value in given.items() if value is not None},
         reference=reference,
         relative=options.is_relative(reference_scale),
+        reference_column=reference_column,
         workers=scheduler or workers,
         output=output,
         resume=resume,
         json=json,
         spectrum=True,
+        measured=measured,
     )
     raise typer.Exit(carry_out(command))
 

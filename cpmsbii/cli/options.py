@@ -63,6 +63,13 @@ Parameters = Annotated[
     list[str] | None, _option(_READING, "Change a preset's parameter.", "--set", metavar="NAME=VALUE")
 ]
 ReferenceFile = Annotated[Path | None, _option(_READING, "Levels to compare with.", metavar="FILE")]
+ReferenceColumn = Annotated[
+    str | None, _option(_READING, "Which of their columns to take, by its heading.", metavar="NAME")
+]
+Measured = Annotated[
+    Path | None,
+    _option(_READING, "A measured spectrum, which --output keeps for the app to overlay.", metavar="FILE"),
+]
 ReferenceScale = Annotated[
     ScaleName | None, _option(_READING, "Whether those count from the ground state, if the file cannot tell.")
 ]

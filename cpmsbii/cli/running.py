@@ -15,6 +15,7 @@ from cpmsbii.cli.reading import offer_other_jobs, reference_and_warnings
 from cpmsbii.cli.spectrum_printing import print_spectrum
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.formats import MeasuredSpectrum, SourceFile, read_measured_spectrum
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Reference, problem_differences
 from cpmsbii.runs.store.defaults import continued
@@ -23,7 +24,7 @@ from cpmsbii.runs.store.folder import RunFolder
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.job_properties import has_properties
 from cpmsbii.runs.store.recording import Recording, open_folder, resume_recording, start_recording
-from cpmsbii.runs.store.records import Context
+from cpmsbii.runs.store.records import Context, KeptFile, Overlay
 from cpmsbii.sources import ReadingOptions, Source, job_source, open_source
 
 _EXIT_STATUS = {"finished": 0, "failed": 1, "cancelled": 130}
@@ -36,11 +37,13 @@ class RunCommand:
     settings: dict[str, Any]
     reference: Path | None
     relative: bool | None
+    reference_column: str | None
     workers: int | str | None
     output: Path | None
     resume: bool
     json: bool
     spectrum: bool = False
+    measured: Path | None = None
 
 
 def carry_out(request: RunCommand) -> int:
@@ -49,14 +52,17 @@ def carry_out(request: RunCommand) -> int:
     if stored:
         job = replace(job, settings=continued(stored.job().settings, job.settings, request.settings))
     every_level = offers_of(job.settings.scheme).every_level
-    own_reference, warnings = reference_and_warnings(source, request.reference, request.relative)
+    own_reference, warnings = reference_and_warnings(
+        source, request.reference, request.relative, column=request.reference_column
+    )
+    measured, overlay = _measured(request)
     offer_other_jobs(source, request.reading.job)
     run = _Run(job, request)
     try:
         if request.output is None:
             run.compute()
         else:
-            context = _context(source, own_reference, warnings, every_level)
+            context = replace(_context(source, own_reference, warnings, every_level), overlay=overlay)
             run.record(request.output, context, resuming=stored is not None)
     except StorageError as error:
         if run.last is None:
@@ -70,7 +76,7 @@ def carry_out(request: RunCommand) -> int:
     if every_level:
         printing.print_run(run.last, job.problem, reference, warnings, request.json)
     else:
-        print_spectrum(run.last, job.problem, own_reference, warnings, request.json)
+        print_spectrum(run.last, job.problem, own_reference, measured, warnings, request.json)
     if run.last.remedies:
         printing.inform(remedy_lines(run.last.remedies, job.problem, bool(request.sources)))
     if run.last.status == "cancelled" and request.output:
@@ -91,10 +97,11 @@ class _Run:
         check_start(self._job.problem, self._job.settings, self._request.workers, checkpoint)
         if resuming:
             recording = resume_recording(folder, self._job)
+            known = recording.folder.context()
             if self._request.reference:
-                known, given = recording.folder.context(), context.references[0]
-                others = (each for each in known.references if each.name != given.name)
-                recording.folder.write_context(replace(known, references=(given, *others)))
+                known = known.with_reference(context.references[0], context.warnings)
+            if self._request.reference or context.overlay:
+                recording.folder.write_context(replace(known, overlay=context.overlay or known.overlay))
         else:
             recording = start_recording(folder, self._job, context)
         with recording:
@@ -157,6 +164,16 @@ def _source(request: RunCommand) -> tuple[Source, RunFolder | None]:
             f"{' and the '.join(differences)}. Choose another folder, or name no source to go on with it."
         )
     return named, folder
+
+
+def _measured(request: RunCommand) -> tuple[MeasuredSpectrum | None, Overlay | None]:
+    if request.measured is None:
+        return None, None
+    file = SourceFile.from_path(request.measured)
+    spectrum = read_measured_spectrum(file)
+    if request.output is None:
+        printing.inform(f"{file.name} is only checked. With --output it is kept, and the app overlays it.")
+    return spectrum, Overlay(KeptFile.of(file.name, file.content))
 
 
 def _context(

@@ -13,6 +13,7 @@ from cpmsbii.analysis.bands import (
 from cpmsbii.analysis.experiment import Experiment, experiment_of, mean_differences
 from cpmsbii.cli import printing
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.formats import MeasuredSpectrum
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import WAVENUMBERS
@@ -22,11 +23,14 @@ def print_spectrum(
     snapshot: Snapshot,
     problem: Problem,
     reference: Reference | None,
+    measured: MeasuredSpectrum | None,
     warnings: tuple[Notice, ...],
     as_json: bool,
 ) -> None:
     bands, lines = fundamental_bands(snapshot, problem.force_field), spectrum_lines(snapshot)
-    warnings = snapshot.model.still_true(warnings) + snapshot.warnings
+    warnings = (
+        snapshot.model.still_true(warnings) + snapshot.warnings + (measured.warnings if measured else ())
+    )
     experiment = experiment_of([reference] if reference else [], bands)
     if as_json:
         kept = (
@@ -47,6 +51,7 @@ def print_spectrum(
             fundamentals=list(map(asdict, bands)),
             lines=list(map(asdict, lines)),
             reference=reference and _comparison(bands, experiment),
+            measured=measured and _measured_facts(measured),
             warnings=list(map(asdict, warnings)),
         )
     elif snapshot.status != "failed":
@@ -56,9 +61,20 @@ def print_spectrum(
         if reference:
             _print_comparison(_comparison(bands, experiment))
         _print_lines(lines, decimals)
+        if measured:
+            text = (
+                "Measured spectrum {name}: {points} points from {low:.0f} to {high:.0f} cm⁻¹, read as {scale}"
+            )
+            printing.print_text("\n" + text.format(**_measured_facts(measured)))
         printing.print_warnings(warnings)
     if snapshot.status == "failed":
         printing.complain(snapshot.stop_reason)
+
+
+def _measured_facts(measured: MeasuredSpectrum) -> dict[str, Any]:
+    low, high = measured.wavenumbers[[0, -1]].tolist()
+    reading = {"axis": measured.axis, "scale": measured.scale}
+    return {"name": measured.name, "points": len(measured.wavenumbers), "low": low, "high": high} | reading
 
 
 def _comparison(bands: tuple[FundamentalBand, ...], experiment: Experiment) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """`cpmsbii spectrum`, run as a user runs it."""
 
+from cpmsbii.runs.store.folder import RunFolder
 from tests.cli.test_cli import cpmsbii, result
 
 
@@ -29,3 +30,16 @@ def test_a_tolerance_is_met_by_the_fundamentals():
     spectrum = result("spectrum", "formaldehyde", "--json", "--tolerance", 0.3)
     assert (spectrum["tolerance_reached"], spectrum["settings"]["tolerance"]) == (True, 0.3)
     assert max(band["uncertainty"] for band in spectrum["fundamentals"]) <= 0.3
+
+
+def test_a_measured_spectrum_and_a_reference_are_kept_with_the_run(tmp_path):
+    measured, seen = tmp_path / "gas.csv", tmp_path / "seen.csv"
+    measured.write_text("cm-1,absorbance\n1100,0\n1167,1\n1200,0\n")
+    seen.write_text("mode,observed,calculated\nv4,1167,1170\n")
+    options = ("--measured", measured, "--reference", seen, "--reference-column", "calculated")
+    spectrum = result(
+        "spectrum", "formaldehyde", "--json", "--rank", 4, "--output", tmp_path / "run", *options
+    )
+    assert (spectrum["measured"]["points"], spectrum["reference"]["pairs"][0]["expected"]) == (3, 1170)
+    context = RunFolder(tmp_path / "run").context()
+    assert (context.overlay.file.content, context.references[0].energies) == (measured.read_bytes(), (1170,))
