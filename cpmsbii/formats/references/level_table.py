@@ -96,7 +96,10 @@ def _titles(sheet: Sheet, at: int) -> list[str]:
     ):
         cells = above + [""] * len(titles)
         spans = accumulate(cells, lambda last, cell: cell or last)
-        titles = [f"{span} {title}".strip() for span, title in zip(spans, titles, strict=False)]
+        titles = [
+            title if _is_over_words(title) else f"{span} {title}".strip()
+            for span, title in zip(spans, titles, strict=False)
+        ]
     return titles
 
 
@@ -198,13 +201,14 @@ def _is_numbered(rows: Sequence[Row]) -> bool:
     return small and large and len(set(firsts)) == len(firsts) and not grouped and not assigned
 
 
+def _is_over_words(title: str) -> bool:
+    name = level_column(title).heading.name
+    return any(words.search(name) for words in (LABEL_HEADING, SPECIES_HEADING, _OVER_WORDS))
+
+
 def _value_titles(titles: Sequence[str]) -> list[LevelColumn]:
-    return [
-        each
-        for each in map(level_column, titles)
-        if not any(words.search(each.heading.name) for words in (LABEL_HEADING, SPECIES_HEADING, _OVER_WORDS))
-        and each.heading.name
-    ]
+    columns = (level_column(title) for title in titles if not _is_over_words(title))
+    return [each for each in columns if each.heading.name]
 
 
 def _over_values(titles: Sequence[str], count: int) -> list[str]:

@@ -16,6 +16,7 @@ from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.force_field import ForceField
 
 MAX_MEGABYTES = 5
+_LOWEST_LIKELY = 0.05  # of the softest mode
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,10 @@ def reference_reading(
     if found.column and found.passed_over:
         others = ", ".join(map(quote, found.passed_over))
         notices.append(Notice("column", f"{name}: the column {quote(found.column)} was taken, not {others}."))
+    highest = max(level.energy for level in levels)
+    if force_field and 0 < highest < min(force_field.frequencies) * _LOWEST_LIKELY:
+        message = f"{name}: the highest level, {highest:g}, lies far below every mode."
+        notices.append(Notice("unit", f"{message} Check the unit, and that no point marks the thousands."))
     try:
         reference = _on_scale(name, levels, stated if relative is None else relative, complete)
     except ScaleNeeded:

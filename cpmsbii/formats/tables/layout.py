@@ -82,8 +82,8 @@ class Table:
         return self._not_of_properties([row for row in self.sheet.asides if row.place not in lines])
 
     @property
-    def has_further_columns(self) -> bool:
-        return self.header is not None and self.header.width > len(self.header.columns)
+    def further_columns(self) -> set[int]:
+        return set(range(self.header.width)) - set(self.header.columns) if self.header else set()
 
     def _not_of_properties(self, rows: list[Row]) -> list[Row]:
         above = {row.place._replace(line=row.place.line - 1) for row in self.properties}

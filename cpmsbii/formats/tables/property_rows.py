@@ -91,7 +91,8 @@ def _rows(table: Table, constants: Constants) -> Iterator[_PropertyRow]:
     }
     for row in table.properties:
         keyword, joined, cells = property_keyword(row) or ("", "", [])
-        cells, words = _without_words(keyword, cells, row.place, table.has_further_columns)
+        further = {column - len(row.cells) + len(cells) for column in table.further_columns}
+        cells, words = _without_words(keyword, cells, row.place, further)
         remarks = (joined, *words, beside.get(row.place, ""), above.get(row.place, ""))
         size = next(filter(None, (unit_size(keyword, text, row.place) for text in remarks if text)), None)
         if keyword == "dipole_term":
@@ -106,9 +107,9 @@ def _rows(table: Table, constants: Constants) -> Iterator[_PropertyRow]:
 
 
 def _without_words(
-    keyword: str, cells: list[str], place: Place, further_columns: bool
+    keyword: str, cells: list[str], place: Place, further: set[int]
 ) -> tuple[list[str], list[str]]:
-    """The cells, and the words taken from them: units, and the text of further columns at the row's end."""
+    """The cells, and the words taken from them: units, and the text of `further` columns."""
     kept, words = list(cells), []
     for column in reversed(range(len(cells)) if keyword != "mode_species" else ()):
         number, _, rest = cells[column].partition(" ")
@@ -118,7 +119,7 @@ def _without_words(
             words.append(rest)
         elif re.match(r"[(\[]?[^\W\d]", cells[column]):
             is_unit = (is_last or column == 0) and unit_size(keyword, cells[column], place)
-            if is_unit or (is_last and further_columns):
+            if is_unit or (is_last and further) or (column in further and column > 1):
                 words.append(kept.pop(column))
     return kept, words
 
@@ -130,7 +131,7 @@ def _fixed_cells(keyword: str, cells: list[str], table: Table) -> list[str]:
     surplus = any(cells[count:])
     if keyword.startswith("atom") and all(placed[:-3]) and len(filled) < count and not surplus:
         return [cell or "0" for cell in placed]
-    if table.has_further_columns and len(filled) >= count and surplus:
+    if table.further_columns and len(filled) >= count and surplus:
         if all(placed):
             return placed
         if keyword.startswith("atom") and all(placed[:-3]):
@@ -151,7 +152,7 @@ def _dipole_cells(cells: list[str], place: Place, table: Table, constants: Const
             message = f"{place}: {quote(cells[modes - 1])} was read as {meaning}. Write out x, y and z."
             constants.notices.append(Notice("incomplete", message))
         start = modes if modes + 3 <= room else start
-    elif table.has_further_columns and any(cell and not as_whole(cell) for cell in cells[modes:start]):
+    elif table.further_columns and any(cell and not as_whole(cell) for cell in cells[modes:start]):
         counts_from_zero = any(row.filled[0] == "0" for row in table.rows[:MAX_MODES])
         start = start if counts_from_zero else modes
     if start < 1:

@@ -32,6 +32,7 @@ _MEANINGS = {
     "Intensity": "In km/mol.",
     "Resonance partners": "The other lines that hold a share of this fundamental.",
 }
+_PARTNERS, _PARTNER_LETTERS = "Resonance partners", 50
 _TYPING = "Type a value, or click the first cell and paste a column."
 _TITLES = {"Model uncertainty": "Model ±", "Intensity": "km/mol"}
 # In pixels, so that a laptop's screen leaves room for the partners. Other units have longer numbers.
@@ -50,6 +51,15 @@ def show_band_table(spectrum: StickSpectrum, experiment: Experiment, editable: R
     with st.container():
         show_pending_refusal()
     table = printed_bands(spectrum, experiment)
+    overflow = []
+    if _PARTNERS in table:
+        full = table[_PARTNERS]
+        table = table.assign(**{_PARTNERS: full.map(_fitted)})
+        cut = table[_PARTNERS] != full
+        overflow = [
+            f"**{plain(mode)}:** {plain(text)}"
+            for mode, text in zip(table["Mode"][cut], full[cut], strict=True)
+        ]
     widths = _WIDTHS if spectrum.unit == WAVENUMBERS else {}
     columns: dict[str, Any] = {
         name: st.column_config.TextColumn(
@@ -81,6 +91,11 @@ def show_band_table(spectrum: StickSpectrum, experiment: Experiment, editable: R
             )
     else:
         st.dataframe(table, **options)
+    if overflow:
+        with st.container(
+            height="content" if len(overflow) <= _MOST_ROWS else _SCROLLING_HEIGHT // 2, border=False
+        ):
+            st.caption("  \n".join(["All partners of the bands that have more:", *overflow]))
     if spectrum.computed:
         st.caption(plain(table_note(spectrum, experiment)))
     elif experiment.values:
@@ -89,6 +104,16 @@ def show_band_table(spectrum: StickSpectrum, experiment: Experiment, editable: R
         entries = [f"{label} {value:g}".strip() for label, value in experiment.unplaced]
         listed = ", ".join(entries[:_MOST_UNPLACED]) + ", …" * (len(entries) > _MOST_UNPLACED)
         st.caption(plain(f"Given, but not in the table, since they match no fundamental: {listed}."))
+
+
+def _fitted(partners: str) -> str:
+    """A cell cannot wrap, so it holds the strongest partners that fit, and counts the rest."""
+    entries = partners.split("; ")
+    for shown in range(len(entries), 0, -1):
+        text = "; ".join(entries[:shown]) + f"; {len(entries) - shown} more below" * (shown < len(entries))
+        if len(text) <= _PARTNER_LETTERS:
+            return text
+    return f"{len(entries)}, listed below"
 
 
 def _agreement(spectrum: StickSpectrum, experiment: Experiment, editable: bool) -> str:

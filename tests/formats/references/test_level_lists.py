@@ -88,6 +88,7 @@ def test_the_observed_column_is_taken_wherever_it_stands(observed, delimiter):
         ("", "v{n}, {s}, {w}, {x} s"),
         ("", "{n} {s} {w} {x} A"),
         ("", "{n}. {x}"),
+        ("Details,,,Values,\nNo.,Sym,Type,Value,Rating", "{n},{s},{w},{x},A"),
         ("Formaldehyde, gas phase", "v{n},{s},{x}"),
         ("", "Mode {n}: {x}"),
         ("Observed bands 1998", "v{n} {x} A"),
@@ -193,6 +194,10 @@ def test_the_column_taken_is_named_and_another_can_be_picked():
 
 def test_calculated_values_beside_an_empty_column_of_observed_ones_are_noticed():
     assert "“Calc” was taken, not “Obs”" in read(listing("Mode,Calc,Obs", "v{n},{c},")).warnings[0].message
+
+
+def test_a_point_that_may_mark_the_thousands_is_warned_of():
+    assert "far below every mode" in read("v1 2.782\nv2 1.746").warnings[0].message
 
 
 def test_a_line_of_peaks():

@@ -211,6 +211,11 @@ def test_values_in_an_unstated_unit_are_refused_or_warned_of():
     assert "ångström" in read(WHOLE.replace("0,0,-1.5", "0,0,-0.77")).warnings[0].message
 
 
+def test_a_further_column_of_text_may_cut_through_a_long_row():
+    text = WATER.replace("value", "value,remarks") + "dipole_term,2,3,0.01,,checked,0.02"
+    assert field_of(text).dipoles.terms == {(1, 2): (0.01, 0, 0.02)}
+
+
 @pytest.mark.parametrize("entry", ["checked", "17", "0.5"])
 @pytest.mark.parametrize("place", ["first", "last", "aligned"])
 def test_a_further_column_leaves_the_rows_readable(entry, place):
