@@ -7,15 +7,17 @@ from functools import partial
 
 from cpmsbii.formats.choices import Choices, known_convention
 from cpmsbii.formats.constants import Constants
-from cpmsbii.formats.lines import Text
+from cpmsbii.formats.lines import Text, as_whole
 from cpmsbii.formats.notices import plausibility_notices
 from cpmsbii.formats.programs import cfour, gaussian, gaussian_checkpoint, midas, mlcp, orca, sindo, vhci
 from cpmsbii.formats.programs.companions import usual_order
 from cpmsbii.formats.programs.jobs import check_job, describe, read_job, split_jobs
 from cpmsbii.formats.programs.properties.cfour_files import CfourFiles, is_empty_dipole_file, split_off
 from cpmsbii.formats.programs.unread import by_product_advice, unread_program_advice
-from cpmsbii.formats.questions import CompanionsNeeded, ImaginaryModes
-from cpmsbii.formats.source import MAX_FILES, SourceFile, check_size, decode
+from cpmsbii.formats.questions import CompanionsNeeded, ImaginaryModes, NotAForceField, SpectrumGiven
+from cpmsbii.formats.references import measured_jcamp, measured_points
+from cpmsbii.formats.references.measured_recognition import is_spectrum
+from cpmsbii.formats.source import MAX_FILES, SourceFile, UnreadableFile, check_size, decode
 from cpmsbii.formats.tables import table
 from cpmsbii.formats.tables.layout import Table, find_table
 from cpmsbii.formats.tables.sheet import Sheet, is_number, split_text
@@ -26,6 +28,11 @@ from cpmsbii.problem.definition import Problem, Reference
 
 _PROGRAMS = {"gaussian": gaussian, "orca": orca, "midascpp": midas, "sindo": sindo, "vhci": vhci}
 _TASTE = 500_000
+_WHAT_TO_GIVE = (
+    "Give a force field: a Gaussian Freq=Anharmonic log or .fchk, CFOUR's quadratic, cubic and quartic, "
+    "ORCA's .vpt2, a VHCI or LOVCI input, MLCP's f2, f3 and f4, a SINDO or MidasCpp .mop, or a table with "
+    "the header i,j,k,l,value."
+)
 
 
 @dataclass(frozen=True)
@@ -63,8 +70,19 @@ def read_force_field(
         raise InputError(f"Give 1 to {MAX_FILES} files for a force field, not {len(files)}.")
     check_size(", ".join(file.name for file in files), sum(len(file.content) for file in files))
 
+    try:
+        reading = _reading(files, choices, [freeze] if isinstance(freeze, str) else freeze, job)
+    except InputError:
+        _refuse_spectra(files)
+        raise
+    # A spectrum passes for a table of frequencies only with its wavenumbers as the numbers of the modes.
+    if any(notice.code == "numbering" for notice in reading.warnings):
+        _refuse_spectra(files)
+    return reading
+
+
+def _reading(files: Sequence[SourceFile], choices: Choices, names: Sequence[str], job: int | None) -> Reading:
     format_name, constants = _read(list(dict.fromkeys(files)), choices, job)
-    names = [freeze] if isinstance(freeze, str) else freeze
     try:
         problem, notices = constants.problem(_title(format_name, files), names)
     except ImaginaryModes as error:
@@ -80,7 +98,7 @@ def read_force_field(
 
 def list_jobs(files: Sequence[SourceFile]) -> tuple[str, ...]:
     """A few words on each force field of a file that holds several; empty for any other files."""
-    for text in (Text(file.name, decode(file)) for file in files if not file.is_workbook):
+    for text in (_text(file) for file in files if not file.is_workbook):
         if format_name := _program(text):
             reader = _PROGRAMS[format_name]
             jobs = split_jobs(text, reader.job_starts(text))
@@ -89,13 +107,57 @@ def list_jobs(files: Sequence[SourceFile]) -> tuple[str, ...]:
     return ()
 
 
+def _text(file: SourceFile) -> Text:
+    try:
+        return Text(file.name, "" if is_empty_dipole_file(file) else decode(file))
+    except UnreadableFile as error:
+        raise NotAForceField(f"{error.cause} {_WHAT_TO_GIVE}") from None
+
+
+def _sheets(file: SourceFile) -> list[Sheet]:
+    try:
+        return read_workbook(file)
+    except InputError as error:
+        if str(error).startswith((f"{file.name} is empty", f"{file.name} is not an .xlsx")):
+            raise NotAForceField(f"{error} {_WHAT_TO_GIVE}") from None
+        raise
+
+
+def _refuse_spectra(files: Sequence[SourceFile]) -> None:
+    for file in files:
+        if _is_spectrum(file):
+            raise SpectrumGiven(
+                f"{file.name} is a measured spectrum, not a force field. It can be overlaid on a computed "
+                "one: with Measured on the Spectrum page, or with cpmsbii spectrum --measured FILE.",
+                file,
+            ) from None
+
+
+def _is_spectrum(file: SourceFile) -> bool:
+    try:
+        if file.is_workbook:
+            sheets = _sheets(file) if file.unpacked_size <= measured_points.MAX_MEGABYTES * 2**20 else []
+            return bool(sheets) and not any(map(_is_headed, sheets)) and is_spectrum(sheets)
+        text = _text(file)
+        if not text.content or _program(text) or gaussian_checkpoint.recognises(text) or split_off([text])[1]:
+            return False
+        return is_spectrum(text) and not _has_our_header(text)
+    except InputError:
+        return False
+
+
+def _is_headed(sheet: Sheet) -> bool:
+    header = find_table(sheet).header
+    return header is not None and header.value_heading.name == "value"
+
+
 def _program(text: Text) -> str | None:
     return next((name for name, reader in _PROGRAMS.items() if reader.recognises(text)), None)
 
 
 def _read(files: Sequence[SourceFile], choices: Choices, job: int | None) -> tuple[str, Constants]:
     plain = [file for file in files if not file.is_workbook]
-    texts, extras = split_off([Text(f.name, "" if is_empty_dipole_file(f) else decode(f)) for f in plain])
+    texts, extras = split_off(list(map(_text, plain)))
     if extras:
         check_job(job, 1, "CFOUR's force field")
         return "cfour", _read_cfour(texts, len(files) - len(plain), choices, extras)
@@ -144,10 +206,9 @@ def _read_program(format_name: str, text: Text, choices: Choices, job: int | Non
 def _has_our_header(text: Text) -> bool:
     """A table may quote, above its header, the program that its numbers came from."""
     try:
-        header = find_table(split_text(Text(text.name, text.head))).header
+        return _is_headed(split_text(Text(text.name, text.head)))
     except InputError:
         return False
-    return header is not None and header.value_heading.name == "value"
 
 
 def _read_tables(
@@ -157,7 +218,7 @@ def _read_tables(
     passed_over: list[str] = []
     for file in files:
         if file.is_workbook:
-            tables += _workbook_tables(read_workbook(file), passed_over)
+            tables += _workbook_tables(_sheets(file), passed_over)
     if _one_order_each(tables):
         if cfour.recognises(tables):
             return "cfour", cfour.read(tables, choices, {})
@@ -171,6 +232,8 @@ def _read_tables(
 
 
 def _text_table(text: Text) -> Table:
+    if measured_jcamp.recognises(text):
+        raise NotAForceField(f"{text.name} is a JCAMP-DX file, which holds no force field. {_WHAT_TO_GIVE}")
     if len(text.content) > _TASTE:
         # A long file of some other kind is refused by its beginning.
         _table(split_text(Text(text.name, text.content[:_TASTE].rpartition("\n")[0] or text.content)))
@@ -181,14 +244,20 @@ def _table(sheet: Sheet) -> Table:
     found = find_table(sheet)
     if found.header and not found.rows:
         raise found.header.place.error("no constants follow the header.")
-    if not found.header and not found.properties and not _has_numbers(found):
-        raise InputError(
-            f"{sheet.name} is not a force field in a known format. These can be read: a Gaussian "
-            "Freq=Anharmonic log or .fchk, CFOUR's quadratic, cubic and quartic, ORCA's .vpt2, a VHCI or "
-            "LOVCI input, MLCP's f2, f3 and f4, a SINDO or MidasCpp .mop, and a table with the header "
-            "i,j,k,l,value."
-        )
+    if not found.header and not found.properties and not _has_constants(found):
+        raise NotAForceField(f"{sheet.name} is not a force field in a known format. {_WHAT_TO_GIVE}")
     return found
+
+
+def _has_constants(found: Table) -> bool:
+    """Whether half of the first rows go from a mode's number to a value. The others may be damaged."""
+    rows = [row.filled for row in found.rows[:100]]
+    alike = sum(len(cells) > 1 and _may_be_mode(cells[0]) and is_number(cells[-1]) for cells in rows)
+    return 2 * alike >= len(rows) > 0
+
+
+def _may_be_mode(cell: str) -> bool:
+    return as_whole(cell.lower().rstrip("abcde")) is not None
 
 
 def _has_numbers(found: Table) -> bool:
@@ -205,7 +274,9 @@ def _workbook_tables(sheets: Sequence[Sheet], passed_over: list[str]) -> list[Ta
         notes = [found for found in tables if not found.header and not _has_numbers(found)]
         headed[0].sheet.asides.extend(row for found in notes for row in found.sheet.rows)
         return headed + properties
-    return [found for found in tables if _has_numbers(found)] + properties or [_table(sheets[0])]
+    return [_table(found.sheet) for found in tables if _has_numbers(found)] + properties or [
+        _table(sheets[0])
+    ]
 
 
 def _one_order_each(tables: Sequence[Table]) -> bool:

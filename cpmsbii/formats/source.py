@@ -25,10 +25,13 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp437", "mac_roman", "shift_jis", "gb18030", "cp949"]
 _NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "is an old-style or password-protected Office file. Save it as .xlsx or CSV",
-    b"\x1f\x8b": "is compressed. Unpack it first",
-    b"%PDF": "is a PDF. Copy its table into a text file, or paste it",
+    rb"\xd0\xcf\x11\xe0": "is an old-style or password-protected Office file. Save it as .xlsx or CSV",
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a": "is compressed. Unpack it first",
+    rb"%PDF": "is a PDF, from which no numbers are read",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM....\0{4}|RIFF....WEBP|....ftyp(?:hei|avif)"
+    rb"|(?:<[?!][^>]{0,300}>\s*){0,3}<svg": "is an image, not a text file",
 }
+_INSTRUMENT_FILES = (".spa", ".spg", ".spc", ".sp", ".ispd", ".jws", ".0")
 _LOOKALIKES = (
     (re.compile("[\u2010-\u2014\u2212\ufe63\uff0d]"), "-"),
     (re.compile("[\u00a0\u2000-\u200a\u202f\u3000]"), " "),
@@ -36,6 +39,14 @@ _LOOKALIKES = (
 )
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]{0,20}m")
 _FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
+
+
+class UnreadableFile(InputError):
+    """A file without text. A reader that takes more than plain numbers puts its own remedy after `cause`."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"{cause} Give the numbers as text, such as a CSV file, or as an .xlsx workbook.")
+        self.cause = cause
 
 
 @dataclass(frozen=True)
@@ -104,16 +115,18 @@ def _paired_line_ends(content: bytes) -> int:
 
 def decode(file: SourceFile) -> str:
     """The file's text, with plain line ends, spaces and minus signs, and no terminal colours."""
-    for signature, advice in _NOT_TEXT.items():
-        if file.content.startswith(signature):
-            raise InputError(f"{file.name} {advice}.")
+    for signature, cause in _NOT_TEXT.items():
+        if re.match(signature, file.content, re.DOTALL):
+            raise UnreadableFile(f"{file.name} {cause}.")
+    if file.name.lower().endswith(_INSTRUMENT_FILES) and bytes(4) in file.content:
+        raise UnreadableFile(f"{file.name} is an instrument's own file of a spectrum, which cannot be read.")
     text = file.content.decode(_encoding(file.content), errors="replace").rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{file.name} is not a text file or an .xlsx workbook.")
+        raise UnreadableFile(f"{file.name} is not a text file or an .xlsx workbook.")
     text = _TERMINAL_COLOUR.sub("", text)
     text = plain(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
     if not text or text.isspace():
-        raise InputError(f"{file.name} is empty.")
+        raise UnreadableFile(f"{file.name} is empty.")
     return text
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from cpmsbii.arrays import Floats
 from cpmsbii.formats.lines import quote
 from cpmsbii.formats.references.measured_points import MeasuredPoints
+from cpmsbii.formats.references.measured_shape import bands_point_down
 from cpmsbii.formats.source import plain
 from cpmsbii.messages import InputError, Notice
 
@@ -23,6 +24,7 @@ LARGEST_FRACTION = 2.0
 
 _LONGEST_MICROMETRES = 60
 _HIGHEST_WAVENUMBER = 16_000
+_HIGHEST_LOGARITHM = 20
 
 # A unit outranks the quantity's name, since "wavelength (cm-1)" is a common slip.
 _AXIS_WORDS = {
@@ -36,8 +38,13 @@ _AXIS_WORDS = {
 _SCALE_WORDS = {
     "transmittance": r"transmi|(?<![a-z])trans(?![a-z-])|% ?t(?![a-z])|(?<![a-z])t ?[(\[/]? ?%|^t$",
     "reflectance": r"reflect|% ?r(?![a-z])",
-    "absorbance": r"absor[bp]|(?<![a-z])(?:abs|od)(?![a-z])|e[xk]tin[ck]tion|optical de|kubelka|base 10|^a$",
+    "absorbance": r"absor[bp]|(?<![a-z])(?:abs|od)(?![a-z])|e[xk]tin[ck]tion|optical de|kubelka|base 10|^a$"
+    r"|epsilon|ε|km ?/ ?mol|cross[ -]section",
 }
+_LOGARITHM_OF_EPSILON = re.compile(
+    r"(?<![a-z])(ln|lg|log(?:arithm)?(?:_?10)?)[\s(\[_-]*(?:of )?(?:the )?(?:molar )?"
+    r"(?:eps|ε|e(?![a-z])|e[xk]tin|absorptiv|absorption coef)"
+)
 
 
 def axis_named(words: str) -> str | None:
@@ -45,14 +52,34 @@ def axis_named(words: str) -> str | None:
 
 
 def scale_named(words: str) -> str | None:
-    if re.search(r"log(?:10)? ?\(", words.lower()):  # log(1/T) and −log(T)
+    if re.search(r"lo?g(?:10)? ?(?:\(|1 ?/|[tr]$)", _simple(words)) or _logarithm_base(words):  # log(1/T)
         return "absorbance"
     return _first_match(_SCALE_WORDS, words)
 
 
 def _first_match(patterns: dict[str, str], words: str) -> str | None:
-    words = plain(unicodedata.normalize("NFKC", words[:200])).lower().strip()
+    words = _simple(words)
     return next((name for name, pattern in patterns.items() if re.search(pattern, words)), None)
+
+
+def _simple(words: str) -> str:
+    return plain(unicodedata.normalize("NFKC", words[:200])).lower().strip()
+
+
+def _logarithm_base(words: str) -> float | None:
+    match = _LOGARITHM_OF_EPSILON.search(_simple(words))
+    return match and (np.e if match[1] == "ln" else 10.0)
+
+
+def linear_absorption(name: str, points: MeasuredPoints) -> tuple[Floats, list[Notice]]:
+    """The values of an absorbance. log ε would swell the weak bands, and so becomes ε."""
+    words = _scale_statement(points.y_words)[1]
+    if not (base := _logarithm_base(words)):
+        return points.y, []
+    if points.y.max() > _HIGHEST_LOGARITHM:
+        raise InputError(f"{name}: the values reach {points.y.max():g}, too high for {quote(words)}.")
+    message = f"{name} gives {quote(words)}. It is shown as ε itself, to which absorbance is proportional."
+    return base**points.y, [Notice("scale", message)]
 
 
 def detected_axis(name: str, points: MeasuredPoints) -> tuple[str, list[Notice]]:
@@ -90,6 +117,8 @@ def detected_scale(name: str, points: MeasuredPoints) -> tuple[str, list[Notice]
         return transmittance, []
     if named:
         scale, reason = transmittance, f"gives its values as {quote(words)}, and they reach"
+    elif points.peaks_only:
+        scale, reason = "absorbance", "does not say what the heights of its peaks are, which reach"
     else:
         scale = transmittance if _bands_point_down(name, points.y) else "absorbance"
         direction = "up" if scale == "absorbance" else "down"
@@ -111,12 +140,8 @@ def _scale_statement(statements: Iterable[str]) -> tuple[str | None, str]:
 
 
 def _bands_point_down(name: str, values: Floats) -> bool:
-    """Most of a spectrum is baseline, so the median lies at the end from which the bands start."""
-    low, median, high = np.quantile(values, [0.005, 0.5, 0.995])
-    if median - low < 0.4 * (high - low):
-        return False
-    if median - low > 0.6 * (high - low) and 0 < median < 150:
-        return True
+    if (down := bands_point_down(values)) is not None:
+        return down
     raise InputError(
         f"{name} does not say what its values, from {values.min():g} to {values.max():g}, are. Choose the "
         "scale, or head their column “absorbance”, “transmittance” or “%T”."

@@ -172,6 +172,7 @@ def test_the_first_infrared_spectrum_of_several_is_read():
         ("1000\n1001\n1002\n", "neither JCAMP-DX nor two columns"),
         ("1000,1\n1001,1\n1002,O.5\n1003,2\n", "line 3: “O.5” is not a number"),
         ("1000,O.5\n1001,1\n1002,1\n1003,2\n", "line 1: “O.5” is not a number"),
+        ("~1000,1\n1001,1\n1002,1\n1003,2\n", "line 1: “~1000” is not a number"),
         ("1000,1\n1001,2\n1002,3\n", "does not say what its values"),
         ("THz,Abs\n1,1\n2,2\n3,1\n", "gives its axis as “THz”"),
         ("nm,Abs\n0,1\n2,2\n3,1\n", "reaches 0"),
