@@ -43,4 +43,4 @@ with page:
     if run and state:
         show_run(run, live=state.active)
     else:
-        show_preview(choice)
+        show_preview(choice, coriolis=not isinstance(draft, InputError) and draft.settings.coriolis)

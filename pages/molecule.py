@@ -36,7 +36,7 @@ if not upload.files:
 heading = st.container(horizontal=True, vertical_alignment="center")
 body = st.container()
 with st.sidebar:
-    st.text("\n".join(file.name for file in upload.files[:16]))
+    st.text(", ".join(file.name for file in upload.files[:16]))
     file_input("More files, or another molecule")
     reading = reading_options(upload)
     st.button("Start over", icon=":material/restart_alt:", on_click=load)

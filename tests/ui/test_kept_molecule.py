@@ -129,6 +129,7 @@ def test_cfours_files_add_up_in_either_order(visit, samples, order):
     }
     force_field = upload(app).prepared()[0].force_field
     assert force_field.rotation and force_field.dipoles
+    assert "Coriolis" not in words([*go(app, "molecule").warning, *go(app, "explore").warning])
 
 
 def test_a_full_classroom_says_that_a_reload_will_lose_the_molecule(visit, monkeypatch):

@@ -61,6 +61,12 @@ class Upload:
     def given(self) -> Context:
         return self.record.given or Context()
 
+    @property
+    def title(self) -> str | None:
+        if not self.files:
+            return None
+        return reading.problem.name if isinstance(reading := self.reading(), Reading) else self.files[0].name
+
     def jobs(self) -> tuple[str, ...]:
         with suppress(InputError):  # Reading the files reports the same fault.
             return self._once("jobs", self.files, lambda: list_jobs(within_limits(self.files)))

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.plots.levels import harmonic_film
 from cpmsbii.ui.common.molecule_choice import Choice
 from cpmsbii.ui.common.server_state import workbench
@@ -18,7 +19,7 @@ _METHOD = """The method is CP multiple-shift block inverse iteration:
 """
 
 
-def show_preview(choice: Choice) -> None:
+def show_preview(choice: Choice, coriolis: bool) -> None:
     force_field = choice.problem.force_field
     purpose = "**cpmsbii** computes a molecule's vibrational energy levels, and shows them converging."
     st.container(key="purpose").markdown(purpose)
@@ -40,7 +41,7 @@ def show_preview(choice: Choice) -> None:
         st.markdown(_METHOD)
         waiting = workbench().queue.readiness() != "ready"
         st.fragment(_compiling_note, run_every=1.0 if waiting else None)(waiting)
-        show_notices(choice.context.warnings)
+        show_notices(ModelRecord(coriolis=coriolis).still_true(choice.context.warnings))
         if choice.preset:
             with st.expander("Sources"):
                 st.markdown("\n".join(f"- {plain(citation)}" for citation in choice.preset.citations))

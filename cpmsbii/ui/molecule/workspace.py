@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.formats import TEMPLATE, Reading, SourceFile, write_table
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Problem
@@ -31,10 +32,11 @@ def template_buttons() -> None:
 
 def headline_warnings(context: Context, reading: Reading) -> tuple[Notice, ...]:
     """A reference's numbering is explained on its own tab, beside the remedy."""
+    by_default = ModelRecord(coriolis=reading.problem.force_field.rotation is not None)
     pointer = Notice("numbering", "Labels and energies disagree: see the Reference levels tab.")
     return tuple(
         pointer if notice.code == "numbering" and notice not in reading.warnings else notice
-        for notice in context.warnings
+        for notice in by_default.still_true(context.warnings)
     )
 
 

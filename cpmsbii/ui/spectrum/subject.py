@@ -38,9 +38,7 @@ def choose_subject_of(job: Job, context: Context) -> None:
 def subject_choice(on_change: Callable[[], None]) -> Choice | InputError:
     upload = current_upload()
     file_input("Drop your force field")
-    SUBJECTS.show(
-        "Molecule", SUBJECTS.titles(_molecules(), upload.files[0].name if upload.files else None), on_change
-    )
+    SUBJECTS.show("Molecule", SUBJECTS.titles(_molecules(), upload.title), on_change)
     try:
         subject = _chosen(st.session_state[SUBJECTS.key])
     except InputError as error:
