@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate, groupby
+from itertools import groupby
 from typing import NamedTuple
 
 from cpmsbii.formats.lines import quote
@@ -88,14 +88,14 @@ def _titles(sheet: Sheet, at: int) -> list[str]:
     if sheet.delimiter == WHITESPACE:
         return titles
     above = sheet.rows[at - 1].cells[:MAX_COLUMNS] if at else []
-    is_spanning = any(above[1:]) and (len(above) == len(titles) or "" in above)
+    is_spanning = above != titles and any(above[1:]) and (len(above) == len(titles) or "" in above)
     if (
         len(titles) > 2
         and is_spanning
         and all(len(cell.split()) < 4 and not is_value(cell) for cell in above)
     ):
         cells = above + [""] * len(titles)
-        spans = accumulate(cells, lambda last, cell: cell or last)
+        spans = (next(filter(None, cells[at::-1]), "") for at in range(len(titles)))
         titles = [
             title if _is_over_words(title) else f"{span} {title}".strip()
             for span, title in zip(spans, titles, strict=False)

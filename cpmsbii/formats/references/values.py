@@ -32,7 +32,8 @@ _LABEL = re.compile(r"\d\d?(?:[a-e]|[a-e]?(?:\(\d\)|\^\d))")
 # Au is a symmetry species, and a Rydberg state a kind of level.
 _ALSO_A_LABEL = re.compile(r"au|none|ry.*", re.IGNORECASE)
 _ABSENT = re.compile(
-    r"[-.…?]*|n[./]? ?[aod]\.?|ia|inactive|forbidden|unobserved|not (?:obs\w*\.?|computed|seen|measured)",
+    r"[-.…?]*|n[./]? ?[aod]\.?|ia|inactive|forbidden|unobserved|outside the range|"
+    r"not (?:obs\w*\.?|computed|seen|measured)",
     re.IGNORECASE,
 )
 

@@ -24,7 +24,7 @@ class _Given:
 
     levels: SourceFile | Reference | None = None
     token: str = field(default_factory=lambda: f"levels_{secrets.token_hex(4)}")
-    corrections: Corrections = field(default_factory=Corrections)
+    corrections: dict[str | None, Corrections] = field(default_factory=dict)
 
 
 def give_levels(key: str, levels: SourceFile | Reference | None) -> None:
@@ -70,7 +70,10 @@ def reference_input(key: str, force_field: ForceField) -> ReferenceReading | Non
             for notice in reading.warnings:
                 if notice.code != "column":  # the selector shows it
                     st.warning(plain(notice.message), icon=":material/warning:")
-            reference = corrected_labels(reading.reference, force_field, given.corrections, given.token)
+            # Each column has its own corrections, since another may list other rows.
+            corrections = given.corrections.setdefault(reading.column, Corrections())
+            token = given.token + (f"_{reading.columns.index(reading.column)}" if reading.column else "")
+            reference = corrected_labels(reading.reference, force_field, corrections, token)
         except InputError as error:
             show_refusal(str(error))
             return None

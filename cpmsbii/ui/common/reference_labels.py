@@ -176,6 +176,7 @@ def _description(reference: Reference) -> str:
         "by label where there is one, else by nearness" if reference.labels else "one to one by nearness"
     )
     return (
-        f"**{plain(reference.name)}:** {len(reference.energies)} levels, {plain(scale)}. They are matched "
+        f"**{plain(reference.name)}:** {len(reference.energies)} level{'s' * (len(reference.energies) > 1)}, "
+        f"{plain(scale)}. Levels are matched "
         f"{'in order' if reference.complete else matched}."
     )

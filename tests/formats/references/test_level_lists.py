@@ -243,3 +243,46 @@ def test_typed_cells_are_read_like_a_list_and_refused_one_by_one():
     for cell in ("2,782", "2.782"):
         values, (refusal,) = typed_values({"1": cell}, harmonic, "cm⁻¹")
         assert not values and "could mean 2782 or 2.7820" in refusal
+
+
+def test_any_jumble_of_cells_is_read_or_refused():
+    pieces = [
+        "v1",
+        "2v3",
+        "2782",
+        "1746,5",
+        "3",
+        "0",
+        "-",
+        "",
+        "a1",
+        "Obs",
+        "Calc",
+        "Mode",
+        "No.",
+        "(12)",
+        "±",
+    ]
+    pieces += [
+        "meV",
+        "cm-1",
+        "vs",
+        "=",
+        "*",
+        "#",
+        "&",
+        "\\\\",
+        "ZPE",
+        "energy",
+        "transition",
+        "Total",
+        "1.167",
+    ]
+    chance = random.Random(1)
+    for _ in range(600):
+        delimiter = chance.choice([",", ", ", "\t", " ", "  ", ";"])
+        rows = [chance.choices(pieces, k=chance.randint(1, 4)) for _ in range(chance.randint(1, 4))]
+        try:
+            assert read("\n".join(map(delimiter.join, rows))).reference.energies
+        except InputError as refusal:
+            assert "levels" in str(refusal)
