@@ -46,7 +46,7 @@ def upload(app):
 
 
 def experiment(app):
-    return [float(cell) if cell and cell == cell else None for cell in table(app)["Experiment"]]
+    return [float(cell) if cell else None for cell in table(app)["Experiment"]]
 
 
 def test_files_answers_edits_and_levels_survive_a_reload_in_that_browser_alone(visit):

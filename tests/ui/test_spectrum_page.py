@@ -93,7 +93,7 @@ def test_a_list_of_measured_values_is_stored_and_goes_on_to_the_next_run(tmp_pat
     control(app.text_area, "Or paste levels").set_value("relative\nv1 985\n2v1 1950\n1985")
     press(rerun(app), "Put 2 in the table")
     reloaded = open_page("spectrum", run=run.id)
-    assert list(table(reloaded)["Experiment"][:2]) == [985, 1985] and "2ν1 1950" in words(reloaded.caption)
+    assert list(table(reloaded)["Experiment"][:2]) == ["985", "1985"] and "2ν1 1950" in words(reloaded.caption)
     again = shown_run(wait_for_runs(press(reloaded, "Run")))
     assert again.id != run.id and again.folder.context().references == run.folder.context().references
 
@@ -101,7 +101,7 @@ def test_a_list_of_measured_values_is_stored_and_goes_on_to_the_next_run(tmp_pat
 def test_a_complete_list_of_levels_never_enters_a_spectrums_context(tmp_path):
     levels = Reference("all", (0.0, 990.0), relative=True, complete=True)
     app = open_page("spectrum", run=stored_spectrum(tmp_path / "run", references=(levels,)).id)
-    assert table(app)["Experiment"].isna().all()
+    assert (table(app)["Experiment"] == "").all()
     assert shown_run(wait_for_runs(press(app, "Run"))).folder.context().references == ()
 
 
@@ -172,6 +172,6 @@ def test_a_classroom_limits_spectra_and_shows_others_theirs_read_only(monkeypatc
 
 def test_a_newcomer_sees_intensities_and_cited_measurements():
     app = open_page("spectrum")
-    assert app.header[0].value == "Formaldehyde" and table(app)["Experiment"].notna().all()
+    assert app.header[0].value == "Formaldehyde" and (table(app)["Experiment"] != "").all()
     assert "Intensity (km" in app.get("plotly_chart")[0].proto.spec
     assert "Source of the measured values" in words(app.caption)
