@@ -9,8 +9,8 @@ import numpy as np
 
 import cpmsbii
 from cpmsbii.engine.execution.workers import use_one_blas_thread
-from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
+from cpmsbii.jobs.planning import make_plan
 from tests.engine import literal
 
 _ELEMENTS_TIMED = 3

@@ -11,8 +11,8 @@ import numpy as np
 import cpmsbii
 from benchmarks.measure import peak_bytes
 from cpmsbii.engine.cost import estimate_cost
-from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.solver import warm_up
+from cpmsbii.jobs.planning import make_plan
 from cpmsbii.problem.force_field import Monomial, derivative_factor
 
 MODES = (12, 24, 48, 80, 120)

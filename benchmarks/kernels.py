@@ -10,12 +10,12 @@ import cpmsbii
 from cpmsbii.engine.execution.workers import Task, use_one_blas_thread
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
 from cpmsbii.engine.operator.squared import squared_in_modal_basis
-from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.schemes.adaptive.state import active_modals
 from cpmsbii.engine.steps.correction import Resolvent, residual_moments
-from cpmsbii.engine.steps.deflated_solve import LARGEST_NORMS, BlockSetup, solve_at_rank
+from cpmsbii.engine.steps.deflated_solve import LARGEST_NORM, BlockSetup, solve_at_rank
 from cpmsbii.engine.steps.projection import project_tile
 from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.jobs.planning import make_plan
 
 _SOLVES = 8
 
@@ -45,7 +45,7 @@ def kernel_rates(preset: str, rank: int) -> Iterator[tuple[str, float]]:
 
     ground, top = float(plan.estimates[0]), float(plan.estimates[plan.levels - 1])
     block = BlockSetup(
-        quanta, sizes, ground, top, plan.model.mean_frequency, _SOLVES, 1, (0, 0), LARGEST_NORMS["given"]
+        quanta, sizes, ground, top, plan.operator.mean_frequency, _SOLVES, 1, (0, 0), LARGEST_NORM
     )
     sweeps = Task(
         solve_at_rank, (block, 3, CPVector.product(quanta[3], hamiltonian.offsets), rank, ground, 1e-3), 0.0

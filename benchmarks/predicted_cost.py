@@ -13,10 +13,11 @@ from cpmsbii.analysis.prediction import TRUSTED_REACH, fit_trend, predict
 from cpmsbii.analysis.sweep import outcomes
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.engine.solver import solve, warm_up
+from cpmsbii.engine.solver import warm_up
+from cpmsbii.jobs.defaults import preset_settings
+from cpmsbii.jobs.solving import solve
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.presets import load_preset
-from cpmsbii.runs.store.defaults import preset_settings
 
 CASES = {
     "acetonitrile": ("acetonitrile", "adaptive", (4, 7, 10, 13)),

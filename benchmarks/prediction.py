@@ -13,9 +13,9 @@ from cpmsbii.analysis.caveats import reference_caveat
 from cpmsbii.analysis.prediction import TRUSTED_REACH, fit_trend
 from cpmsbii.analysis.sweep import error_measure, outcomes, suggested_values, sweep_settings
 from cpmsbii.analysis.wording import amount, amount_range
-from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.jobs.planning import make_plan
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.presets import PRESET_NAMES

@@ -12,7 +12,7 @@ import numpy as np
 import cpmsbii
 from cpmsbii.engine.calculation import Calculation
 from cpmsbii.engine.execution.workers import Operator, Task
-from cpmsbii.engine.planning import make_plan
+from cpmsbii.jobs.planning import make_plan
 
 
 class _Answer(Future[Any]):

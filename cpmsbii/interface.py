@@ -123,9 +123,9 @@ def solve(
     checkpoint: Path | str | None = None,
 ) -> "Calculation":
     """An iterator of snapshots, several a second; the last has a final status. See `run` for the options."""
-    from cpmsbii.engine import solver
+    from cpmsbii.jobs import solving
 
-    return solver.solve(problem, settings, workers=workers, cancelled=cancelled, checkpoint=checkpoint)
+    return solving.solve(problem, settings, workers=workers, cancelled=cancelled, checkpoint=checkpoint)
 
 
 def run(

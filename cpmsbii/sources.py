@@ -10,11 +10,11 @@ from typing import Any
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import Settings
 from cpmsbii.formats import SourceFile, read_force_field
+from cpmsbii.jobs.defaults import preset_settings, spectrum_settings
 from cpmsbii.messages import InputError, Notice, frozen_notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.exact import exact_reference
 from cpmsbii.problem.presets import PRESET_NAMES, Preset, load_preset
-from cpmsbii.runs.store.defaults import preset_settings, spectrum_settings
 from cpmsbii.runs.store.job import Job, read_job
 
 _RANGE = ("levels", "window", "transitions")

@@ -11,19 +11,21 @@ import cpmsbii
 from cpmsbii.engine.settings import SchemeName
 from tests.conftest import ROOT
 
-BASICS = {"arrays", "locations", "messages", "replacing", "version"}
+BASICS = {"arrays", "locations", "energy_units", "messages", "oscillator", "parities", "replacing", "version"}
 MAY_IMPORT = {
     "problem": set(),
     "formats": {"problem"},
-    "engine": {"problem"},
-    "analysis": {"problem", "engine"},
-    "runs": {"problem", "engine"},
-    "lessons": {"problem", "engine", "analysis"},
+    "engine": set(),
+    "model": {"problem", "engine"},
+    "jobs": {"problem", "engine", "model"},
+    "analysis": {"problem", "engine", "jobs"},
+    "runs": {"problem", "engine", "jobs"},
+    "lessons": {"problem", "engine", "jobs", "analysis"},
     "plots": {"problem", "engine", "analysis", "lessons"},
-    "sources": {"problem", "engine", "formats", "runs"},
-    "interface": {"problem", "engine", "formats", "analysis", "runs", "plots", "sources"},
-    "cli": {"problem", "engine", "formats", "analysis", "runs", "sources", "interface"},
-    "ui": {"problem", "engine", "formats", "analysis", "runs", "lessons", "plots"},
+    "sources": {"problem", "engine", "jobs", "formats", "runs"},
+    "interface": {"problem", "engine", "jobs", "formats", "analysis", "runs", "plots", "sources"},
+    "cli": {"problem", "engine", "jobs", "formats", "analysis", "runs", "sources", "interface"},
+    "ui": {"problem", "engine", "jobs", "formats", "analysis", "runs", "lessons", "plots"},
 }
 
 
@@ -58,9 +60,14 @@ def test_imports_point_one_way(layer):
     assert layer == "ui" or "streamlit" not in {name[0] for name in names}
 
 
-def test_the_engine_never_prints_and_knows_no_preset_or_reference_level():
-    files = files_of("engine")
-    assert not [node for node in nodes(files) if isinstance(node, ast.Name) and node.id == "print"]
+def test_the_engine_never_prints_and_knows_no_force_field():
+    found = nodes(files_of("engine"))
+    names = {getattr(node, key, None) for node in found for key in ("id", "attr", "arg")}
+    assert not names & {"print", "force_field", "ForceField"}
+
+
+def test_nothing_that_solves_knows_a_preset_or_a_reference_level():
+    files = [*files_of("model"), *(file for file in files_of("jobs") if file.name != "defaults.py")]
     assert not [
         name for name in imports(files) if any(word in name for word in ("presets", "exact", "Reference"))
     ]

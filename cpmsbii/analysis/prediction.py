@@ -11,10 +11,10 @@ from cpmsbii.analysis.errors import mean_by_step
 from cpmsbii.analysis.sweep import Outcome
 from cpmsbii.analysis.wording import amount
 from cpmsbii.engine.cost import Cost, estimate_cost
-from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import LIMITS, Settings
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.jobs.planning import make_plan
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem, Reference
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cpmsbii.cli import printing
 from cpmsbii.cli.advice import remedy_lines
@@ -16,9 +16,9 @@ from cpmsbii.cli.spectrum_printing import print_spectrum
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.formats import MeasuredSpectrum, SourceFile, read_measured_spectrum
+from cpmsbii.jobs.defaults import continued
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Reference, problem_differences
-from cpmsbii.runs.store.defaults import continued
 from cpmsbii.runs.store.files import StorageError
 from cpmsbii.runs.store.folder import RunFolder
 from cpmsbii.runs.store.job import Job
@@ -26,6 +26,9 @@ from cpmsbii.runs.store.job_properties import has_properties
 from cpmsbii.runs.store.recording import Recording, open_folder, resume_recording, start_recording
 from cpmsbii.runs.store.records import Context, KeptFile, Overlay
 from cpmsbii.sources import ReadingOptions, Source, job_source, open_source
+
+if TYPE_CHECKING:
+    from cpmsbii.jobs.solving import Prepared
 
 _EXIT_STATUS = {"finished": 0, "failed": 1, "cancelled": 130}
 
@@ -91,10 +94,9 @@ class _Run:
 
     def record(self, folder: Path, context: Context, *, resuming: bool) -> None:
         """Compute into a new run folder, or go on with the run there."""
-        from cpmsbii.engine.solver import check_start
-
         checkpoint = open_folder(folder).checkpoint if resuming else None
-        check_start(self._job.problem, self._job.settings, self._request.workers, checkpoint)
+        prepared = self._prepared(checkpoint)
+        prepared.check(self._request.workers, checkpoint)
         if resuming:
             recording = resume_recording(folder, self._job)
             known = recording.folder.context()
@@ -105,19 +107,25 @@ class _Run:
         else:
             recording = start_recording(folder, self._job, context)
         with recording:
-            self.compute(recording)
+            self._carry_out(prepared, recording)
 
-    def compute(self, recording: Recording | None = None) -> None:
-        from cpmsbii.engine.solver import needs_compiling, solve
+    def compute(self) -> None:
+        self._carry_out(self._prepared(None), None)
+
+    def _prepared(self, checkpoint: Path | None) -> "Prepared":
+        from cpmsbii.jobs.solving import Prepared
+
+        return Prepared.of(self._job.problem, self._job.settings, checkpoint)
+
+    def _carry_out(self, prepared: "Prepared", recording: Recording | None) -> None:
+        from cpmsbii.engine.solver import needs_compiling
 
         if needs_compiling():
             printing.inform(
                 "Compiling the kernels for this machine. This happens once, and takes about 20 s."
             )
         stopping = threading.Event()
-        calculation = solve(
-            self._job.problem,
-            self._job.settings,
+        calculation = prepared.start(
             workers=self._request.workers,
             cancelled=lambda: stopping.is_set() or bool(recording and recording.cancelled()),
             checkpoint=recording.checkpoint if recording else None,

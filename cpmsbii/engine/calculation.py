@@ -1,8 +1,9 @@
-"""One run, from its first snapshot to its last: the surface it falls back on, and how it ends."""
+"""One run, from its first snapshot to its last."""
 
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 from cpmsbii.engine import notices
@@ -11,21 +12,16 @@ from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Cancelled, Live, Monitor, TaskFailed
 from cpmsbii.engine.execution.workers import LocalWorkers, Workers
 from cpmsbii.engine.plan import Plan
-from cpmsbii.engine.planning import completed_plan
-from cpmsbii.engine.remedies import advice_on_success, failure_notice, remedies_for
 from cpmsbii.engine.schemes.registry import scheme_named
-from cpmsbii.engine.snapshot import Level, Snapshot
+from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.engine.steps.eigenstates import Eigenstates
 from cpmsbii.engine.steps.intensities import transition_strengths
-from cpmsbii.engine.steps.model_spread import model_uncertainties
 from cpmsbii.engine.steps.tensor import Wavefunction
 from cpmsbii.messages import InputError
-from cpmsbii.problem.properties import KM_PER_MOL
 
 
 class Calculation(Iterator[Snapshot]):
     """The snapshots of one run; the last has a final status. Work goes on only as they are taken."""
-
-    is_trial = False
 
     def __init__(
         self,
@@ -56,7 +52,16 @@ class Calculation(Iterator[Snapshot]):
             raise InputError(f"Wavefunctions come from a finished run, and this one is {snapshot.status}.")
         if index not in [level.index for level in snapshot.levels]:
             raise InputError(f"Level {index} is not among this run's levels.")
-        return self._scheme.eigenstates().wavefunction(index)
+        return self._eigenstates.wavefunction(index, self._plan.operator.modes)
+
+    @cached_property
+    def _eigenstates(self) -> Eigenstates:
+        return self._scheme.eigenstates()
+
+    def _start_over(self, plan: Plan) -> None:
+        check_memory(plan, self._threads)
+        self._monitor.start_over(_first_snapshot(plan, self._monitor.seconds))
+        self._adopt(plan)
 
     def _adopt(self, plan: Plan) -> None:
         start = scheme_named(plan.settings.scheme).start
@@ -83,91 +88,40 @@ class Calculation(Iterator[Snapshot]):
     def _finish_or_fail(self) -> Live[Snapshot]:
         monitor = self._monitor
         try:
-            yield from self._solve_some_surface()
+            yield from self._solve()
         except notices.Collapse as collapse:
             return (yield from self._fail(collapse))
-        except InputError as refusal:  # of the completed surface, which was planned only now
+        except InputError as refusal:  # of a plan that was made on the way
             return monitor.update(status="failed", levels=(), history=(), stop_reason=str(refusal))
-        plan, levels = self._plan, monitor.snapshot.levels
-        if levels and not self.is_trial:
-            levels = yield from self._with_properties(monitor.snapshot)
-        warnings, remedies = advice_on_success(plan, monitor.snapshot)
-        return monitor.update(
-            status="finished",
-            progress=1.0,
-            stop_reason=monitor.snapshot.stop_reason or "All blocks are done.",
-            levels=levels,
-            warnings=warnings,
-            remedies=remedies,
-        )
-
-    def _with_properties(self, last: Snapshot) -> Live[tuple[Level, ...]]:
-        """The levels, with what is worth computing only from the final wavefunctions."""
-        plan, levels = self._plan, last.levels
-        lacks_intensities = last.model.dipole_order and levels[0].intensity is None
-        if not (plan.surface.completed or lacks_intensities):
-            return levels
-        states = self._scheme.eigenstates()
-        if plan.surface.completed:
-            spread = yield from model_uncertainties(self._monitor, plan, states)
-            levels = tuple(
-                level if level.estimated else replace(level, model_uncertainty=float(spread[level.index]))
-                for level in levels
-            )
-        if lacks_intensities:
-            strengths = KM_PER_MOL * (
-                yield from transition_strengths(self._monitor, plan.surface.force_field, states)
-            )
-            ground = last.history[-1].zero_point_energy
-            levels = tuple(
-                replace(level, intensity=float(strengths[level.index] * (level.energy - ground)))
-                for level in levels
-            )
-        return levels
-
-    def _solve_some_surface(self) -> Live[None]:
-        try:
-            yield from self._solve()
-        except notices.Collapse:
-            if not self._plan.may_complete:
-                raise
-            yield self._monitor.update(stage="Completing the surface", levels=(), history=(), warnings=())
-            plan = completed_plan(self._plan.problem, self._plan.asked)
-            check_memory(plan, self._threads)
-            self._monitor.start_over(_first_snapshot(plan, self._monitor.seconds))
-            self._adopt(plan)
-            yield from self._solve()
+        yield from self._conclude()
+        reason = monitor.snapshot.stop_reason or "All blocks are done."
+        return monitor.update(status="finished", progress=1.0, stop_reason=reason)
 
     def _solve(self) -> Live[None]:
         if self._plan.collapse:
             raise self._plan.collapse
         yield from self._scheme.run()
 
+    def _conclude(self) -> Live[None]:
+        """Add what is worth computing only from the final wavefunctions."""
+        monitor, moments = self._monitor, self._plan.system.moments
+        levels, history = monitor.snapshot.levels, monitor.snapshot.history
+        if moments and levels and levels[0].intensity is None:
+            strengths = yield from transition_strengths(monitor, moments, self._eigenstates)
+            ground = history[-1].zero_point_energy
+            monitor.update(
+                levels=tuple(
+                    replace(level, intensity=float(strengths[level.index] * (level.energy - ground)))
+                    for level in levels
+                )
+            )
+
     def _fail(self, collapse: notices.Collapse) -> Live[Snapshot]:
-        monitor, notice = self._monitor, failure_notice(self._plan, collapse)
-        yield monitor.update(stage="Looking for a way out", levels=(), history=(), warnings=())
-        remedies = () if self.is_trial else (yield from remedies_for(self._plan, collapse, self._works))
-        return monitor.update(
-            status="failed",
-            basis=collapse.basis,
-            warnings=(notice, *self._plan.surface.warnings),
-            stop_reason=notice.message,
-            remedies=remedies,
+        yield self._monitor.update(levels=(), history=())
+        warnings = (collapse.notice, *self._plan.system.warnings)
+        return self._monitor.update(
+            status="failed", basis=collapse.basis, warnings=warnings, stop_reason=collapse.notice.message
         )
-
-    def _works(self, plan: Plan) -> Live[bool]:
-        """Whether a trial run of the plan gives levels."""
-        trial = _Trial(plan, 0.0, LocalWorkers(self._threads), self._cancelled, None)
-        with closing(trial):
-            for last in trial:
-                if last.status == "cancelled":
-                    return False
-                yield self._monitor.update()
-        return last.status == "finished"
-
-
-class _Trial(Calculation):
-    is_trial = True
 
 
 def _first_snapshot(plan: Plan, seconds: float) -> Snapshot:
@@ -177,10 +131,10 @@ def _first_snapshot(plan: Plan, seconds: float) -> Snapshot:
         progress=0.0,
         seconds=seconds,
         seconds_left=None,
-        unit=plan.model.force_field.unit,
+        unit=plan.operator.unit,
         settings=plan.settings,
         basis=plan.basis,
         window=plan.window,
         warnings=plan.warnings,
-        model=plan.record,
+        model=replace(plan.system.record, mirror_images=plan.operator.images),
     )

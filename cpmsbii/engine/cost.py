@@ -34,7 +34,7 @@ def estimate_cost(plan: Plan, workers: int | None = None) -> Cost:
     return Cost(
         seconds,
         _PROCESS_BYTES
-        + _BYTES_A_TERM * len(plan.model.terms.indices)
+        + _BYTES_A_TERM * len(plan.operator.terms.indices)
         + 8 * _numbers_held(plan, workload, busy),
     )
 
@@ -53,13 +53,15 @@ def check_memory(plan: Plan, workers: int | None) -> None:
 
 
 def _serial_seconds(plan: Plan, workload: Workload) -> float:
-    a_term = _PLANNING_SECONDS_A_TERM + _COMPLETING_SECONDS_A_TERM * plan.surface.completed
+    a_term = _PLANNING_SECONDS_A_TERM + _COMPLETING_SECONDS_A_TERM * plan.system.has_valleys
     eigenproblem = (
         _EIGENPROBLEM_SECONDS
         + _EIGENPROBLEM_SECONDS_A_MODE * len(plan.basis)
         + _EIGENPROBLEM_SECONDS_A_CUBE * workload.vectors**3
     )
-    return _PLANNING_SECONDS + a_term * len(plan.model.terms.indices) + workload.eigenproblems * eigenproblem
+    return (
+        _PLANNING_SECONDS + a_term * len(plan.operator.terms.indices) + workload.eigenproblems * eigenproblem
+    )
 
 
 def _numbers_held(plan: Plan, workload: Workload, tasks: int) -> float:

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.operator.holes import Hole
+from cpmsbii.energy_units import energy_text
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.steps.basis import NOTABLE_ERROR, lacking_modes
 from cpmsbii.messages import Notice
-from cpmsbii.problem.force_field import DIMENSIONLESS, ForceField
 
 _MODES_NAMED = 6
 
@@ -22,98 +21,50 @@ class Collapse(Exception):
         self.notice, self.modes, self.sound, self.basis = notice, list(modes), sound, basis
 
 
-def energy_text(value: float, force_field: ForceField) -> str:
-    return f"{value:.6g}" + ("" if force_field.unit == DIMENSIONLESS else f" {force_field.unit}")
-
-
 def modes_text(modes: Sequence[int], mean_field: MeanField) -> str:
-    names = mean_field.model.force_field.mode_names
+    names = mean_field.operator.mode_names
     listed = ", ".join(
         f"ν{names[mode]} ({mean_field.basis[mode]} functions)" for mode in modes[:_MODES_NAMED]
     )
     return listed + (f" and {len(modes) - _MODES_NAMED} more" if len(modes) > _MODES_NAMED else "")
 
 
-def _along(modes: Sequence[int], mean_field: MeanField) -> str:
+def along(modes: Sequence[int], mean_field: MeanField) -> str:
     return f" along {modes_text(modes, mean_field)}" if modes else ""
 
 
 def collapse(mean_field: MeanField, modes: Sequence[int]) -> Collapse:
     message = (
         "The calculation collapsed into a hole: within this basis the potential falls away"
-        f"{_along(modes, mean_field)}, so it has no trustworthy levels."
+        f"{along(modes, mean_field)}, so it has no trustworthy levels."
     )
     return Collapse(Notice("hole", message), modes, 0, mean_field.basis)
-
-
-def false_level(mean_field: MeanField, index: int, modes: Sequence[int]) -> Notice:
-    state = f"Level {index}" if index else "The lowest state"
-    return Notice(
-        "hole",
-        f"{state} leaks out of the molecule's well{_along(modes, mean_field)}, into a hole or a second "
-        "minimum of the polynomial. Its energy would be false, so no levels are given.",
-    )
-
-
-def vague_level(mean_field: MeanField, index: int, modes: Sequence[int]) -> Notice:
-    return Notice(
-        "wide-bars",
-        f"Level {index} does not settle: it spreads too far{_along(modes, mean_field)} to be pinned down. An "
-        "energy with so wide an error bar is of no use, so no levels are given.",
-    )
 
 
 def no_bands_notice(mean_field: MeanField, modes: Sequence[int]) -> Notice:
     return Notice(
         "wide-bars",
-        f"No band settles: the states spread too far{_along(modes, mean_field)} to be pinned down.",
+        f"No band settles: the states spread too far{along(modes, mean_field)} to be pinned down.",
     )
 
 
-def withheld_notice(mean_field: MeanField, index: int, modes: Sequence[int], false: bool) -> Notice:
-    fault = "leaks out of the molecule's well" if false else "spreads too far to be pinned down"
-    return Notice(
-        "withheld",
-        f"The list ends early: level {index} {fault}{_along(modes, mean_field)}, so it and those above it "
-        "are left out.",
-    )
-
-
-def wide_bars_notice(count: int, widest: float, force_field: ForceField) -> Notice:
+def wide_bars_notice(count: int, widest: float, unit: str) -> Notice:
     return Notice(
         "wide-bars",
         f"Not converged: {count} of the levels have wide error bars, of up to "
-        f"{energy_text(float(f'{widest:.2g}'), force_field)}. Raise the rank or the quality.",
+        f"{energy_text(float(f'{widest:.2g}'), unit)}. Raise the rank or the quality.",
     )
-
-
-def hole_notices(
-    mean_field: MeanField, hole: Hole | None, chosen_by_solver: bool, every_level: bool = True
-) -> tuple[Notice, ...]:
-    if hole is None:
-        return ()
-    modes, energy = modes_text(hole.modes, mean_field), energy_text(hole.energy, mean_field.model.force_field)
-    check = "level given was checked to lie in the central well"
-    if not every_level:
-        check = "band given was checked to keep to its start state"
-    found = (
-        f"the potential is unbounded within this basis. Far out along {modes} lies a false state at {energy} "
-        f"or lower. Each {check}."
-    )
-    if chosen_by_solver:
-        return (Notice("distant-hole", f"As is usual for polynomial force fields, {found}"),)
-    return (Notice("hole", f"There is a hole: {found} Fewer functions for those modes would close it."),)
 
 
 def basis_notices(mean_field: MeanField, errors: Floats, uncertainties: Floats | float) -> tuple[Notice, ...]:
     """`errors` (levels, modes) are estimates of what each mode's cut-off costs each level."""
-    notable = np.maximum(uncertainties, NOTABLE_ERROR * mean_field.model.mean_frequency)
+    notable = np.maximum(uncertainties, NOTABLE_ERROR * mean_field.operator.mean_frequency)
     to_blame = lacking_modes(errors, notable)
     if not to_blame.any():
         return ()
     errors = errors[errors.sum(axis=1) > notable]
     modes = [int(mode) for mode in np.argsort(-errors.max(axis=0)) if to_blame[mode]]
-    size = energy_text(float(f"{errors.sum(axis=1).max():.1g}"), mean_field.model.force_field)
+    size = energy_text(float(f"{errors.sum(axis=1).max():.1g}"), mean_field.operator.unit)
     return (
         Notice(
             "basis",

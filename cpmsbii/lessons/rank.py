@@ -8,9 +8,9 @@ import numpy as np
 from cpmsbii.arrays import Floats
 from cpmsbii.engine.calculation import Calculation
 from cpmsbii.engine.settings import Settings
-from cpmsbii.engine.solver import solve
+from cpmsbii.jobs.solving import solve
+from cpmsbii.oscillator import basis_functions
 from cpmsbii.problem.exact import dense_hamiltonian
-from cpmsbii.problem.oscillator import basis_functions
 from cpmsbii.problem.presets import load_preset
 
 LEVELS = 15

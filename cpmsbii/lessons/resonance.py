@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.engine.settings import Settings
-from cpmsbii.engine.solver import solve
+from cpmsbii.jobs.solving import solve
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.exact import dense_hamiltonian
 from cpmsbii.problem.force_field import ForceField

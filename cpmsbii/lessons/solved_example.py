@@ -6,14 +6,14 @@ import numpy as np
 
 from cpmsbii.arrays import Floats
 from cpmsbii.engine.execution.workers import Task
-from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis
-from cpmsbii.engine.planning import make_plan
+from cpmsbii.engine.operator.hamiltonian import in_own_basis
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.solver import warm_up
 from cpmsbii.engine.steps.filters import Filter, apply_inverse
 from cpmsbii.engine.steps.projection import EMPTY, Extension, Ritz
 from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.jobs.planning import make_plan
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.exact import dense_hamiltonian
 
@@ -24,14 +24,14 @@ class SolvedExample:
     def __init__(self, problem: Problem, levels: int, shifts: tuple[int, int] | None = None) -> None:
         warm_up()
         self.plan = make_plan(problem, Settings("paper", levels=levels, shifts=shifts))
-        self.hamiltonian = in_harmonic_basis(self.plan.model, self.plan.basis)
+        self.hamiltonian = in_own_basis(self.plan.operator, self.plan.basis)
         self.energies, self.states = np.linalg.eigh(dense_hamiltonian(problem.force_field, self.plan.basis))
-        self._costs = TaskCosts.of(self.plan.model.chain, self.plan.basis)
+        self._costs = TaskCosts.of(self.plan.operator.chain, self.plan.basis)
 
     def filtered(self, start: CPVector, shift: float, inverses: int) -> CPVector:
         """(H − σ)⁻ᴾ applied to `start` at its rank, normalised."""
         reach = self._costs.direct_reach(start.rank)
-        recipe = Filter(start.rank, inverses, 1, self.plan.model.mean_frequency, reach)
+        recipe = Filter(start.rank, inverses, 1, self.plan.operator.mean_frequency, reach)
         return Task(apply_inverse, (recipe, start, shift), 0.0).run(self.hamiltonian)
 
     def ritz(self, vectors: Sequence[CPVector]) -> Ritz:

@@ -13,11 +13,11 @@ from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals, with_unit
 from cpmsbii.engine.operator.configurations import configuration_label
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Level, Snapshot
+from cpmsbii.oscillator import ascending_products, harmonic_energies
 from cpmsbii.plots.film import Film, Trace, note_film
 from cpmsbii.plots.theme import BLUE, FAINT, GREY, HEIGHT, ORANGE, joined, new_layout, plot_text
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.oscillator import ascending_products, harmonic_energies
 
 _HALF_WIDTH = 0.36
 _CROWDED = 0.014

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from cpmsbii.messages import InputError
+from cpmsbii.oscillator import MAX_BASIS
 from cpmsbii.problem.force_field import ForceField
 
 MIN_BASIS = 2
-MAX_BASIS = 100
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from itertools import islice
 import numpy as np
 
 from cpmsbii.arrays import Floats
+from cpmsbii.oscillator import ascending_products, harmonic_energies, position_powers
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.oscillator import ascending_products, harmonic_energies, position_powers
 
 DENSE_LIMIT = 4096
 

@@ -6,14 +6,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from cpmsbii.energy_units import DIMENSIONLESS as DIMENSIONLESS
+from cpmsbii.energy_units import WAVENUMBERS as WAVENUMBERS
 from cpmsbii.messages import InputError
 from cpmsbii.problem.properties import Dipoles, Geometry, Rotation
 
 MAX_MODES = 1000
 MAX_TERMS = 1_000_000
 MAX_ORDER = 16
-WAVENUMBERS = "cm⁻¹"
-DIMENSIONLESS = "dimensionless"
 
 Monomial = tuple[int, ...]
 """Sorted mode indices from 0, one for each power: (0, 2, 2) is q₀q₂²."""

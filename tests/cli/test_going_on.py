@@ -6,7 +6,7 @@ import pytest
 
 from cpmsbii import load
 from cpmsbii.engine.settings import Settings
-from cpmsbii.runs.store.defaults import continued
+from cpmsbii.jobs.defaults import continued
 from cpmsbii.runs.store.folder import RunFolder
 from tests.cli.test_cli import TABLE, cpmsbii, result
 

@@ -6,8 +6,8 @@ from collections import deque
 import pytest
 
 from cpmsbii import Settings, load, solve
-from cpmsbii.engine.planning import make_plan
-from cpmsbii.engine.soundness.verdict import widest_useful_bar
+from cpmsbii.engine.verdict import widest_useful_bar
+from cpmsbii.jobs.planning import make_plan
 
 
 def last(problem, **settings):

@@ -6,12 +6,24 @@ from functools import reduce
 import numpy as np
 
 from cpmsbii import Settings, solve
+from cpmsbii.engine.operator.compiled import CompiledOperator
+from cpmsbii.engine.operator.mirrors import mirror_flips
 from cpmsbii.engine.steps.tensor import CPVector, unit_columns
+from cpmsbii.model.operators import hamiltonian_of
 from cpmsbii.problem.exact import exact_reference
 
 
 def finish(problem, *, workers=1, checkpoint=None, **settings):
     return deque(solve(problem, Settings(**settings), workers=workers, checkpoint=checkpoint), maxlen=1)[0]
+
+
+def compiled(force_field, mirrors=False):
+    source = hamiltonian_of(force_field)
+    return (
+        CompiledOperator(source, mirror_flips(source.terms))
+        if mirrors
+        else CompiledOperator.without_mirrors(source)
+    )
 
 
 def column(snapshot, name="energy"):

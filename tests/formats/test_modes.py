@@ -4,10 +4,10 @@ import pytest
 
 from cpmsbii.analysis.matching import match_levels
 from cpmsbii.engine.settings import Settings
-from cpmsbii.engine.solver import solve
 from cpmsbii.formats import read_reference, write_table
 from cpmsbii.formats.references.numbering import numbering_notice
 from cpmsbii.formats.tables.editing import changes, constant_rows
+from cpmsbii.jobs.solving import solve
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField

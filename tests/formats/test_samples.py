@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cpmsbii.engine.settings import Settings
-from cpmsbii.engine.solver import solve
 from cpmsbii.formats import ImaginaryModes, SourceFile, read_reference
+from cpmsbii.jobs.solving import solve
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.exact import exact_reference

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cpmsbii import ForceField, InputError, Problem, Settings
+from cpmsbii.jobs.defaults import preset_settings
+from cpmsbii.oscillator import ascending_products, basis_functions, position_powers
 from cpmsbii.problem.exact import exact_reference, normal_mode_reference
-from cpmsbii.problem.oscillator import ascending_products, basis_functions, position_powers
 from cpmsbii.problem.presets import load_preset
-from cpmsbii.runs.store.defaults import preset_settings
 
 
 def test_normal_modes_give_the_papers_exact_levels():

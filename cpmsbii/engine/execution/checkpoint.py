@@ -1,6 +1,5 @@
 """A run's vectors on disk, from which it can go on."""
 
-import hashlib
 import json
 import os
 import time
@@ -8,21 +7,18 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from cpmsbii.arrays import Integers
 from cpmsbii.engine.execution.saved_snapshot import saved_snapshot, settings_document, snapshot_document
 from cpmsbii.engine.operator.mirrors import no_flips
-from cpmsbii.engine.operator.terms import TermTable
-from cpmsbii.engine.plan import Origin, Plan
-from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.steps.tensor import CPVector
 from cpmsbii.messages import InputError
-from cpmsbii.problem.definition import Problem
 from cpmsbii.replacing import replace_file
 
 VERSION = 4
@@ -35,6 +31,14 @@ class Saved:
     snapshot: Snapshot
     vectors: list[CPVector]
     arrays: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Inheritance:
+    """What the saved vectors were made on, and so what a run that goes on from them must use."""
+
+    surface: str
+    flips: Integers
 
 
 class Checkpoint:
@@ -51,9 +55,13 @@ class Checkpoint:
     def save(self, snapshot: Snapshot, vectors: Sequence[CPVector], arrays: dict[str, Any]) -> None:
         if self._path is None:
             return
-        header = {"version": VERSION, "problem": self._fingerprint, "snapshot": snapshot_document(snapshot)}
+        header = {
+            "version": VERSION,
+            "problem": self._plan.system.fingerprint,
+            "snapshot": snapshot_document(snapshot),
+        }
         members = {f"state_{name}": value for name, value in arrays.items()}
-        members["flips"] = self._plan.model.flips
+        members["flips"] = self._plan.operator.flips
         for number, vector in enumerate(vectors):
             members[f"vector_{number}"] = np.vstack([vector.weights, vector.factors])
         partial = self._path.with_name(self._path.name + ".partial")
@@ -72,10 +80,10 @@ class Checkpoint:
         if self._path is None or not self._path.exists():
             return None
         with _opened(self._path) as (archive, header):
-            if header["problem"] != self._fingerprint:
+            if header["problem"] != self._plan.system.fingerprint:
                 raise _foreign(self._path)
             snapshot = saved_snapshot(header["snapshot"])
-            if snapshot.model.surface != self._plan.surface.kind:
+            if snapshot.model.surface != self._plan.system.record.surface:
                 return None
             count = sum(name.startswith("vector_") for name in archive)
             stacks = [archive[f"vector_{number}"] for number in range(count)]
@@ -98,26 +106,16 @@ class Checkpoint:
                 "tolerance."
             )
 
-    @cached_property
-    def _fingerprint(self) -> str:
-        return _fingerprint(self._plan.problem, self._plan.settings.coriolis)
 
-
-def saved_origin(path: Path | None, problem: Problem, settings: Settings) -> Origin | None:
-    """Refuses a checkpoint of another problem, or of the surface that the settings rule out."""
-    if path is None or not path.exists():
-        return None
+def saved_inheritance(path: Path, fingerprint: str) -> Inheritance:
+    """Refuses a checkpoint of another system."""
     with _opened(path) as (archive, header):
-        if header["problem"] != _fingerprint(problem, settings.coriolis):
+        if header["problem"] != fingerprint:
             raise _foreign(path)
-        surface, modes = saved_snapshot(header["snapshot"]).model.surface, problem.force_field.modes
+        snapshot = saved_snapshot(header["snapshot"])
+        modes = len(snapshot.basis)
         flips = archive["flips"].reshape(modes, -1) if header["version"] >= 3 else no_flips(modes)
-    if {"yes": "given", "no": "completed"}.get(settings.complete) == surface:
-        raise InputError(
-            f"The checkpoint {path} was made on the {surface} surface, and a run cannot go on to "
-            "another one. Start a new run."
-        )
-    return Origin(surface, flips)
+    return Inheritance(snapshot.model.surface, flips)
 
 
 @contextmanager
@@ -141,14 +139,3 @@ def _foreign(path: Path) -> InputError:
     return InputError(
         f"The checkpoint {path} belongs to another force field or basis, or differs in Coriolis terms."
     )
-
-
-def _fingerprint(problem: Problem, coriolis: bool) -> str:
-    terms = TermTable.of(problem.force_field)
-    digest = hashlib.sha256(repr((problem.force_field.frequencies, problem.basis)).encode())
-    digest.update(terms.indices.astype("<i8").tobytes())
-    # Single precision, since a table of derivatives reads back with the last bit changed.
-    digest.update(terms.coefficients.astype("<f4").tobytes())
-    if coriolis and (rotation := problem.force_field.rotation):
-        digest.update(np.array([*rotation.constants, *rotation.zetas.values()], "<f4").tobytes())
-    return digest.hexdigest()

@@ -14,8 +14,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.operator.modes import Operators
 from cpmsbii.engine.operator.sub_products import SubProducts, fewest_steps, sub_products
-from cpmsbii.engine.operator.terms import Operators, TermTable
+from cpmsbii.engine.operator.terms import TermTable
 
 START, DONE = 0, 1
 _EMPTY = 0  # the tail of a finished term
@@ -86,11 +87,11 @@ class _Pending(NamedTuple):
     coefficient: Floats
 
 
-def compile_chain(terms: TermTable, modes: int) -> Chain:
+def compile_chain(terms: TermTable) -> Chain:
     indices, factors, coefficients, operators = terms
-    alone = indices.max(axis=1) == indices[:, 0]
-    one_mode = np.zeros((modes, len(operators.names)))
-    np.add.at(one_mode, (indices[alone, 0], factors[alone].sum(axis=1)), coefficients[alone])
+    modes, alone = len(operators.modes), terms.mode_counts == 1
+    one_mode = np.zeros((modes, operators.count))
+    np.add.at(one_mode, (indices[alone, 0], factors[alone, 0]), coefficients[alone])
 
     indices, coefficients = indices[~alone], coefficients[~alone]
     tails, first_mode, first_factor, rest = _number_tails(indices, factors[~alone], modes)
@@ -101,10 +102,8 @@ def compile_chain(terms: TermTable, modes: int) -> Chain:
         new = slice(beginning[mode], beginning[mode + 1])
         channel = np.concatenate([pending.channel, np.full(new.stop - new.start, START)])
         tail = np.concatenate([pending.tail, tails[new]])
-        operator = np.zeros_like(tail)
-        while (here := first_mode[tail] == mode).any():
-            operator += here * first_factor[tail]
-            tail = np.where(here, rest[tail], tail)
+        here = first_mode[tail] == mode
+        operator, tail = here * first_factor[tail], np.where(here, rest[tail], tail)
         coefficient = np.concatenate([pending.coefficient, coefficients[new]])
         mode_entries, pending = _cross_mode(operator, _Pending(channel, tail, coefficient))
         entries.append(mode_entries)

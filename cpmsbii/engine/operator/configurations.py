@@ -8,7 +8,7 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.messages import InputError
-from cpmsbii.problem.oscillator import ascending_products
+from cpmsbii.oscillator import ascending_products
 
 GROUND_LABEL = "ground"
 _MOST_NAMED_QUANTA = 12

@@ -6,9 +6,9 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.chain import DONE, START, Chain, Entries
-from cpmsbii.engine.operator.mean_field import MeanField, Model
+from cpmsbii.engine.operator.compiled import CompiledOperator
+from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.operator.mirrors import Mirrors, no_flips
-from cpmsbii.problem.oscillator import harmonic_energies
 
 # Each mode's operators sit in slots: these two diagonal ones, then the others that the mode needs.
 IDENTITY, LADDER, FIRST_COUPLING = 0, 1, 2
@@ -62,19 +62,19 @@ class Hamiltonian(NamedTuple):
         return int((self.bonds[1:] - self.bonds[:-1]).max())
 
 
-def in_harmonic_basis(model: Model, basis: tuple[int, ...]) -> Hamiltonian:
-    ladders = list(map(harmonic_energies, model.force_field.frequencies, basis))
-    return pack(model.chain, model.chain.one_mode, ladders, [np.eye(size) for size in basis])
+def in_own_basis(operator: CompiledOperator, basis: tuple[int, ...]) -> Hamiltonian:
+    ladders = [mode.energies(size) for mode, size in zip(operator.modes, basis, strict=True)]
+    return pack(operator.chain, operator.chain.one_mode, ladders, [np.eye(size) for size in basis])
 
 
 def in_modal_basis(mean_field: MeanField) -> Hamiltonian:
     """The ladders hold each mode's own terms and its mean field, so the chain takes the field out again."""
-    chain, ladders = mean_field.model.chain, mean_field.ladders
+    chain, ladders = mean_field.operator.chain, mean_field.ladders
     return pack(chain, -mean_field.fields, ladders, mean_field.modals, mean_field.mirrors)
 
 
 def potential_in_bases(chain: Chain, bases: list[Floats], mirrors: Mirrors | None = None) -> Hamiltonian:
-    """The chain's terms alone, without the harmonic part. They must have the `mirrors`."""
+    """The chain's terms alone, without the modes' own energies. They must have the `mirrors`."""
     return pack(chain, chain.one_mode, [np.zeros(len(basis)) for basis in bases], bases, mirrors)
 
 
@@ -88,7 +88,9 @@ def pack(
 ) -> Hamiltonian:
     bonds = np.cumsum([0, *chain.widths])
     by_slot, matrices, signs, parities = [], [], [], []
-    for entries, polynomial, ladder, basis in zip(chain.entries, one_mode, ladders, bases, strict=True):
+    for at, (entries, polynomial, ladder, basis) in enumerate(
+        zip(chain.entries, one_mode, ladders, bases, strict=True)
+    ):
         own, needed = np.flatnonzero(polynomial), slotted(entries, polynomial)
         slot_of = np.full(one_mode.shape[1], IDENTITY)
         slot_of[needed] = FIRST_COUPLING + np.arange(len(needed))
@@ -100,9 +102,9 @@ def pack(
                 np.concatenate([entries.coefficient, polynomial[own], [1.0]]),
             )
         )
-        rotated = basis.T @ chain.operators.matrices(len(ladder))[needed] @ basis
-        signs.append([1.0, 1.0, *chain.operators.signs[needed]])
-        parities.append([1.0, 1.0, *(-1.0) ** chain.operators.reach[needed]])
+        rotated = basis.T @ chain.operators.matrices(at, len(ladder))[needed] @ basis
+        signs.append([1.0, 1.0, *chain.operators.signs[at, needed]])
+        parities.append([1.0, 1.0, *chain.operators.parities[at, needed]])
         matrices.append(np.array([np.eye(len(ladder)), np.diag(ladder - ladder[0]), *rotated]))
 
     sizes = list(map(len, ladders))

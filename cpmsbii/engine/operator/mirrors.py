@@ -4,14 +4,14 @@ A vector may stand for the sum of its images, with the signs of its start state.
 several times as many, and vectors of different species never meet.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.terms import TermTable
-from cpmsbii.problem.symmetry.parities import TermSizes, mode_parities
+from cpmsbii.parities import sign_flips
 
 MOST_IMAGES = 8  # those of D₂ₕ. A model may have far more, which cost more than they gain
 UNMIRRORED = np.ones(1)
@@ -27,18 +27,18 @@ def no_flips(modes: int) -> Integers:
     return np.zeros((modes, 1), np.uint8)
 
 
-def mirror_flips(terms: TermTable, frequencies: Floats) -> Integers:
+def mirror_flips(terms: TermTable) -> Integers:
     """(modes, images), 1 where an image reverses a mode. The first 2ᵏ images form a group of their own.
 
     In all but small molecules, a few weak terms may break these symmetries: files hold such noise.
     """
-    modes, couplings = len(frequencies), terms.couplings
-    sizes = TermSizes(modes, _odd_modes(terms, modes).T, couplings, 0.0)
+    modes, couplings = len(terms.operators.modes), terms.couplings
+    odd, scale = _odd_modes(terms, modes).T, np.mean([mode.frequency for mode in terms.operators.modes])
     for noise in _NOISE if modes >= _FEWEST_NOISY_MODES else ():
-        flips = _group(mode_parities(replace(sizes, noise=noise * frequencies.mean())))
+        flips = _group(sign_flips(odd[:, couplings > noise * scale], modes))
         if (couplings[breaks(terms, flips)] ** 2).sum() <= _MOST_BROKEN * (couplings**2).sum():
             return flips
-    return _group(mode_parities(sizes))
+    return _group(sign_flips(odd[:, couplings > 0], modes))
 
 
 def breaks(terms: TermTable, flips: Integers) -> np.ndarray:
@@ -49,9 +49,7 @@ def breaks(terms: TermTable, flips: Integers) -> np.ndarray:
 
 def _odd_modes(terms: TermTable, modes: int) -> Integers:
     """Each factor's mode if the factor is odd, and else `modes`."""
-    return np.where(
-        (terms.indices >= 0) & (terms.operators.reach[terms.factors] % 2 == 1), terms.indices, modes
-    )
+    return np.where(terms.of_factors(terms.operators.parities, 1.0) < 0, terms.indices, modes)
 
 
 def _group(found: Integers) -> Integers:

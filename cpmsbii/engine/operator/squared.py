@@ -28,19 +28,18 @@ class Squared:
 
 
 def squared_in_modal_basis(
-    mean_field: MeanField, hamiltonian: Hamiltonian | None = None, sketch: tuple[Chain, float] | None = None
+    mean_field: MeanField, hamiltonian: Hamiltonian | None = None, sketch: Chain | None = None
 ) -> Squared:
-    """Of H, which may be packed already; or of H with its potential replaced by a `sketch` and a constant."""
-    chain, one_mode = mean_field.model.chain, -mean_field.fields
+    """Of H, which may be packed already; or of H with its terms replaced by a `sketch`."""
+    chain, one_mode = mean_field.operator.chain, -mean_field.fields
     if sketch:
-        one_mode, chain = one_mode + sketch[0].one_mode - chain.one_mode, sketch[0]
+        one_mode, chain = one_mode + sketch.one_mode - chain.one_mode, sketch
         hamiltonian = pack(chain, one_mode, mean_field.ladders, mean_field.modals, mean_field.mirrors)
-        hamiltonian = hamiltonian._replace(constant=hamiltonian.constant + sketch[1])
     hamiltonian = hamiltonian or in_modal_basis(mean_field)
     operator_of = np.zeros(hamiltonian.operators.shape[:2], np.int64)
     for row, entries, polynomial in zip(operator_of, chain.entries, one_mode, strict=True):
         needed = slotted(entries, polynomial)
         row[FIRST_COUPLING : FIRST_COUPLING + len(needed)] = needed
     with_ladders = np.column_stack([np.ones(len(one_mode)), one_mode[:, 1:]])
-    offset, scale = float(one_mode[:, 0].sum()), mean_field.model.mean_frequency
+    offset, scale = float(one_mode[:, 0].sum()), mean_field.operator.mean_frequency
     return Squared(hamiltonian, chain.sub_products, operator_of, with_ladders, offset, scale)

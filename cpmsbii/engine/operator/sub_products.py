@@ -40,7 +40,7 @@ class SubProducts(NamedTuple):
 def fewest_steps(terms: TermTable, modes: int) -> float:
     """A quick lower bound on `SubProducts.steps`; infinite where the parts cannot be numbered."""
     counts = terms.mode_counts
-    if ((modes + 1) * len(terms.operators.names)) ** int(counts.max(initial=1)) >= 2**63:
+    if ((modes + 1) * terms.operators.count) ** int(counts.max(initial=1)) >= 2**63:
         return np.inf
     return float(2 * (2.0 ** counts[counts > 1]).sum())
 
@@ -68,7 +68,7 @@ class _Splits(NamedTuple):
 
 
 def sub_products(terms: TermTable, modes: int) -> SubProducts:
-    kinds = len(terms.operators.names)
+    kinds = terms.operators.count
     numbering = _Numbering(modes, kinds, int(terms.mode_counts.max(initial=2)))
     singles = np.arange(modes * kinds)
     by_length = [_Splits.of(*terms.of_length(count), numbering) for count in range(2, numbering.length + 1)]

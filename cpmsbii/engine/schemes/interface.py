@@ -7,7 +7,7 @@ from typing import Protocol
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.offers import Offers
-from cpmsbii.engine.operator.mean_field import Model
+from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.steps.eigenstates import Eigenstates
@@ -42,15 +42,17 @@ class Workload:
 class Scheme:
     """Only `start` may load compiled kernels, so that planning stays quick.
 
-    basis_margins  by surface: how many functions to try above the highest quantum needed, most first
+    basis_margins  how many functions to try above the highest quantum needed, most first
+    valley_margin  that number for a system with valleys
     with_defaults  the settings filled in, or an InputError; it is given the numbers of the levels to report
                    and how many the basis holds
     uses_mirrors   whether a vector stands for the sum of its mirror images
     """
 
     offers: Offers
-    basis_margins: dict[str, range]
-    with_defaults: Callable[[Settings, Model, range, int], Settings]
+    basis_margins: range
+    valley_margin: int
+    with_defaults: Callable[[Settings, CompiledOperator, range, int], Settings]
     workload: Callable[[Plan], Workload]
     start: Callable[[Plan, Monitor, Checkpoint], SchemeRun]
     uses_mirrors: bool = False

@@ -29,14 +29,14 @@ class Asymmetry:
 
 
 def asymmetry_among(monitor: Monitor, stage: str, mean_field: MeanField, quanta: Integers) -> Live[Asymmetry]:
-    model = mean_field.model
-    if not len(model.asymmetric.indices):
+    operator = mean_field.operator
+    if not len(operator.asymmetric.indices):
         return Asymmetry(np.zeros((len(quanta), len(quanta))), 0.0, 0.0)
-    task = product_state_task(quanta, TaskCosts.of(model.asymmetric_chain, mean_field.basis))
+    task = product_state_task(quanta, TaskCosts.of(operator.asymmetric_chain, mean_field.basis))
     (matrix,) = yield from monitor.run(
-        stage, potential_in_bases(model.asymmetric_chain, mean_field.modals), [task]
+        stage, potential_in_bases(operator.asymmetric_chain, mean_field.modals), [task]
     )
-    couplings = model.asymmetric.couplings
+    couplings = operator.asymmetric.couplings
     return Asymmetry(
-        matrix, float(couplings @ couplings) / (_NEAR * model.mean_frequency), float(couplings.max())
+        matrix, float(couplings @ couplings) / (_NEAR * operator.mean_frequency), float(couplings.max())
     )

@@ -1,13 +1,12 @@
-"""Choosing basis sizes, and estimating the error of cutting a basis off where it is."""
+"""The error of cutting a basis off where it is, and the modes that need more functions."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.operator.holes import fallen_modes, find_hole
-from cpmsbii.engine.operator.mean_field import MeanField, Model, solve_mean_field
-from cpmsbii.problem.definition import MAX_BASIS
+from cpmsbii.engine.operator.compiled import CompiledOperator
+from cpmsbii.oscillator import MAX_BASIS
 
 EDGE = 4
 """How many of a mode's highest functions are watched."""
@@ -15,26 +14,6 @@ EDGE = 4
 # Errors in units of the mean frequency: about 0.01 and 0.1 cm⁻¹ for a molecule.
 NEGLIGIBLE_ERROR = 4e-6
 NOTABLE_ERROR = 4e-5
-
-
-def first_basis(model: Model, highest_quanta: Integers, margins: range, below: float) -> MeanField:
-    """The field in the basis with the first of the `margins`, above the highest quanta, that shows no hole.
-
-    Large molecules have a hole in any useful basis; they get the last margin, as long as no modal falls in.
-    """
-    for margin in margins:
-        basis = _with_margin(highest_quanta, margin)
-        if margin == margins[-1] or find_hole(model, basis, below) is None:
-            break
-    mean_field = solve_mean_field(model, basis)
-    while margin > 2 and fallen_modes(mean_field, highest_quanta):
-        margin -= 1
-        mean_field = solve_mean_field(model, _with_margin(highest_quanta, margin))
-    return mean_field
-
-
-def _with_margin(highest_quanta: Integers, margin: int) -> tuple[int, ...]:
-    return tuple(min(int(quanta) + margin, MAX_BASIS) for quanta in highest_quanta)
 
 
 def enlarged(basis: tuple[int, ...], modes: np.ndarray) -> tuple[int, ...]:
@@ -52,15 +31,17 @@ def edge_functions(bases: Sequence[Floats], sizes: Integers | tuple[int, ...]) -
     return functions
 
 
-def truncation_errors(model: Model, sizes: Integers | tuple[int, ...], populations: Floats) -> Floats:
+def truncation_errors(
+    operator: CompiledOperator, sizes: Integers | tuple[int, ...], populations: Floats
+) -> Floats:
     """What each mode's missing functions would lower the energy by, from `populations` (…, modes, EDGE).
 
     Populations are taken in pairs, since parity can empty every other one, and fall off geometrically.
     """
     top, below = populations[..., :2].sum(axis=-1), populations[..., 2:].sum(axis=-1)
     beyond = top * top / np.maximum(np.maximum(top, below), 1e-300)
-    coupled = model.chain.used[:, 1:].any(axis=1)
-    return coupled * beyond * np.array(sizes) * model.force_field.frequencies
+    coupled = operator.chain.used[:, 1:].any(axis=1)
+    return coupled * beyond * np.array(sizes) * operator.frequencies
 
 
 def lacking_modes(errors: Floats, tolerances: Floats | float) -> np.ndarray:

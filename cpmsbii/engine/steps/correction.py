@@ -31,15 +31,15 @@ class Resolvent:
     @classmethod
     def fitted(cls, mean_field: MeanField, span: float) -> "Resolvent":
         """A fit for residuals of states up to `span` above the ground state."""
-        frequencies = mean_field.model.force_field.frequencies
+        frequencies = mean_field.operator.frequencies
         # Π's part grows as exp(rate × span) before it is subtracted, so the rates must stay moderate.
         return cls.above(mean_field, max(span / 4, min(frequencies) / 2))
 
     @classmethod
     def above(cls, mean_field: MeanField, lowest: float) -> "Resolvent":
         """A fit from y = `lowest` up to where the couplings reach."""
-        frequencies = mean_field.model.force_field.frequencies
-        highest = max(2 * max(mean_field.model.force_field.order, 3) * max(frequencies), 8 * lowest)
+        frequencies = mean_field.operator.frequencies
+        highest = max(2 * max(mean_field.operator.reach, 3) * max(frequencies), 8 * lowest)
         rates, weights = _fit_reciprocal(min(round(highest / lowest), 2000))
         return cls(rates / lowest, weights / lowest)
 

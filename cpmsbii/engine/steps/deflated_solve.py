@@ -17,7 +17,7 @@ from cpmsbii.engine.steps.tensor import CPVector, unit_columns
 _LOCAL_STEPS, _RELAXATION = 2, 1.3
 _RIDGE = 1e-9
 # ⟨x|x⟩ is 1 for the bare start state. A completed surface's valleys let a vector stray without diverging.
-LARGEST_NORMS = {"given": 30.0, "completed": 5.0}
+LARGEST_NORM, LARGEST_NORM_IN_VALLEYS = 30.0, 5.0
 # Each attempt: the noise on new terms, and how far from the cap to the ground state the shift retreats.
 # Bold noise finds the best terms, but can also start one in a hole.
 _ATTEMPTS = ((30.0, 0.0), (2.0, 0.0), (1.0, 0.15), (1.0, 0.5), (0.5, 1.05))

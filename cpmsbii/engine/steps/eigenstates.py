@@ -8,6 +8,7 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.mirrors import Mirrors
+from cpmsbii.engine.operator.modes import Mode
 from cpmsbii.engine.steps.tensor import CPVector, Wavefunction
 
 
@@ -37,5 +38,5 @@ class Eigenstates:
     def offsets(self) -> Integers:
         return np.cumsum([0, *map(len, self.bases)])
 
-    def wavefunction(self, index: int) -> Wavefunction:
-        return Wavefunction.combined(self.whole_vectors, self.coefficients[:, index], self.bases)
+    def wavefunction(self, index: int, modes: Sequence[Mode]) -> Wavefunction:
+        return Wavefunction.combined(self.whole_vectors, self.coefficients[:, index], self.bases, modes)

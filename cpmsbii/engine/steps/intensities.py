@@ -1,4 +1,4 @@
-"""Infrared intensities from the ground state, from the vectors and the dipole surface."""
+"""Transition moments from the ground state, from the vectors and a system's transition operator."""
 
 from collections.abc import Sequence
 
@@ -13,14 +13,15 @@ from cpmsbii.engine.steps.eigenstates import Eigenstates
 from cpmsbii.engine.steps.projection import tile_task
 from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
-from cpmsbii.problem.force_field import ForceField
 
 _NEGLIGIBLE_COEFFICIENT = 1e-6  # of a vector in the ground state; symmetry makes most of them zero
 _VECTORS_A_TASK = 64
 
 
-def transition_strengths(monitor: Monitor, force_field: ForceField, states: Eigenstates) -> Live[Floats]:
-    """|⟨level|μ|ground⟩|² for each level, in (e·bohr)²."""
+def transition_strengths(
+    monitor: Monitor, components: Sequence[TermTable], states: Eigenstates
+) -> Live[Floats]:
+    """|⟨level|μ|ground⟩|² for each level."""
     monitor.update(stage="Intensities")
     ground = CPVector.joined(
         [
@@ -30,27 +31,24 @@ def transition_strengths(monitor: Monitor, force_field: ForceField, states: Eige
         ]
     )
     moments = yield from transition_moments(
-        monitor, force_field, ground, states.whole_vectors, states.bases, states.sizes
+        monitor, components, ground, states.whole_vectors, states.bases, states.sizes
     )
     return ((moments @ states.coefficients) ** 2).sum(axis=0)
 
 
 def transition_moments(
     monitor: Monitor,
-    force_field: ForceField,
+    components: Sequence[TermTable],
     bra: CPVector,
     kets: Sequence[CPVector],
     bases: list[Floats],
     sizes: Integers,
 ) -> Live[Floats]:
     """⟨bra|μ|ket⟩, shape (axes, kets), for vectors that use the first `sizes` of the one-mode `bases`."""
-    assert force_field.dipoles
-    moments, starts = np.zeros((3, len(kets))), range(0, len(kets), _VECTORS_A_TASK)
-    for axis in range(3):
-        terms = {monomial: vector[axis] for monomial, vector in force_field.dipoles.terms.items()}
-        component = ForceField(force_field.frequencies, terms)
-        if component.terms:
-            chain = compile_chain(TermTable.of(component), force_field.modes)
+    moments, starts = np.zeros((len(components), len(kets))), range(0, len(kets), _VECTORS_A_TASK)
+    for axis, terms in enumerate(components):
+        if len(terms.coefficients):
+            chain = compile_chain(terms)
             costs = TaskCosts.of(chain, sizes)
             tasks = [
                 tile_task([bra], kets[low : low + _VECTORS_A_TASK], False, sizes, costs) for low in starts

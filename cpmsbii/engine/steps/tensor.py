@@ -1,14 +1,14 @@
 """Vectors in CP format."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.operator.modes import Mode
 from cpmsbii.messages import InputError
-from cpmsbii.problem.oscillator import basis_functions
 
 _CHUNK_NUMBERS = 2**22
 
@@ -68,24 +68,25 @@ def unit_columns(factors: Floats, offsets: Integers) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Wavefunction:
-    """A normalised level in CP format; factor j is (basis size, rank), in harmonic-oscillator functions."""
+    """A normalised level in CP format; factor j is (basis size, rank), in the functions of mode j."""
 
     weights: Floats
     factors: list[Floats]
+    modes: Sequence[Mode] = field(repr=False)
 
     @classmethod
     def combined(
-        cls, vectors: Sequence[CPVector], coefficients: Floats, bases: Sequence[Floats]
+        cls, vectors: Sequence[CPVector], coefficients: Floats, bases: Sequence[Floats], modes: Sequence[Mode]
     ) -> "Wavefunction":
         """Σ coefficient × vector, for vectors written in the one-mode `bases` (columns)."""
         terms = CPVector.joined(
             [each.scaled(factor) for each, factor in zip(vectors, coefficients, strict=True)]
         )
         pieces = np.split(terms.factors, np.cumsum([len(basis) for basis in bases])[:-1])
-        return cls(terms.weights, [basis @ piece for basis, piece in zip(bases, pieces, strict=True)])
+        return cls(terms.weights, [basis @ piece for basis, piece in zip(bases, pieces, strict=True)], modes)
 
     def __call__(self, points: ArrayLike) -> Floats:
-        """ψ at points of shape (N, modes), in dimensionless normal coordinates."""
+        """ψ at points of shape (N, modes); a force field's coordinates are dimensionless."""
         coordinates = np.atleast_2d(np.asarray(points, dtype=np.float64))
         if coordinates.ndim != 2 or coordinates.shape[1] != len(self.factors):
             raise InputError(f"Points must have shape (N, {len(self.factors)}), not {coordinates.shape}.")
@@ -94,6 +95,6 @@ class Wavefunction:
 
     def _values(self, coordinates: Floats) -> Floats:
         products = np.ones((len(coordinates), len(self.weights)))
-        for positions, factor in zip(coordinates.T, self.factors, strict=True):
-            products *= basis_functions(len(factor), positions) @ factor
+        for positions, factor, mode in zip(coordinates.T, self.factors, self.modes, strict=True):
+            products *= mode.values(len(factor), positions) @ factor
         return products @ self.weights

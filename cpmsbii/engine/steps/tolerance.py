@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.energy_units import energy_text
 from cpmsbii.engine.execution.memory import memory_limit
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.execution.workers import available_cores
@@ -119,7 +120,7 @@ class Pursuit:
     def report(self, subject: str, widest: float) -> None:
         """Say how the pursuit ended, given the `widest` of the bars that it was about."""
         snapshot, tolerance = self._monitor.snapshot, self._tolerance
-        goal = f"±{tolerance:g}" + f" {snapshot.unit}" * self._plan.in_wavenumbers
+        goal = f"±{energy_text(tolerance, snapshot.unit)}"
         whole = not any(notice.code in _GAPS for notice in snapshot.warnings)
         if whole and widest <= tolerance:
             self._monitor.update(tolerance_reached=True, stop_reason=f"{subject} is within {goal}.")

@@ -6,6 +6,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.parities import sign_flips
 from cpmsbii.problem.force_field import WAVENUMBERS, ForceField
 
 # Of a force constant, in cm⁻¹. ORCA's forbidden constants reach 0.04; a model's are exactly zero.
@@ -41,24 +42,5 @@ class TermSizes:
 
 
 def mode_parities(terms: TermSizes) -> Integers:
-    """(flips, modes), 1 where a flip reverses a mode: a basis of the flips that leave every term as it is.
-
-    These are the null space, modulo 2, of the exponents. The first mode that a flip reverses is reversed by
-    no other, and the flips are in the order of those modes.
-    """
-    slots = terms.above(terms.noise)
-    odd = np.zeros((terms.modes + 1, slots.shape[1]), dtype=bool)
-    for slot in slots:
-        odd[slot, np.arange(len(slot))] ^= True
-    packed = np.packbits(odd, axis=1)
-    pivots: dict[int, tuple[int, int]] = {}
-    flips = []
-    for mode in reversed(range(terms.modes)):
-        changed, flip = int.from_bytes(packed[mode].tobytes(), "big"), 1 << mode
-        while pivot := pivots.get(changed.bit_length()):
-            changed, flip = changed ^ pivot[0], flip ^ pivot[1]
-        if changed:
-            pivots[changed.bit_length()] = changed, flip
-        else:
-            flips.append([flip >> each & 1 for each in range(terms.modes)])
-    return np.array(flips[::-1], dtype=int).reshape(-1, terms.modes)
+    """The flips that leave every term above the noise as it is."""
+    return sign_flips(terms.above(terms.noise), terms.modes)

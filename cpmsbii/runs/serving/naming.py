@@ -5,9 +5,9 @@ from itertools import count
 from typing import Any
 
 from cpmsbii.engine.settings import Settings
+from cpmsbii.jobs.defaults import preset_settings
 from cpmsbii.problem.presets import load_preset
 from cpmsbii.runs.store.catalogue import MAX_NAME
-from cpmsbii.runs.store.defaults import preset_settings
 from cpmsbii.runs.store.job import Job
 
 _PHRASES = {

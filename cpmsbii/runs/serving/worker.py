@@ -16,7 +16,8 @@ from typing import Any, TextIO
 
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.engine.solver import needs_compiling, solve, warm_up
+from cpmsbii.engine.solver import needs_compiling, warm_up
+from cpmsbii.jobs.solving import solve
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.exact import exact_reference

@@ -7,11 +7,11 @@ from typing import Any
 import streamlit as st
 
 from cpmsbii.engine.settings import Settings
+from cpmsbii.jobs.defaults import preset_settings
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem, problem_differences
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.presets import Preset
-from cpmsbii.runs.store.defaults import preset_settings
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
 from cpmsbii.ui.common.server_state import preset

@@ -9,10 +9,10 @@ from cpmsbii.analysis.wording import duration, memory
 from cpmsbii.engine.cost import Cost
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import LIMITS, USUAL_TIME_LIMIT
+from cpmsbii.jobs.defaults import at_rank
 from cpmsbii.messages import InputError
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
-from cpmsbii.runs.store.defaults import at_rank
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context, RunState
 from cpmsbii.ui.common.added_reference import add_reference_control

@@ -9,8 +9,8 @@ from functools import lru_cache
 import streamlit as st
 
 from cpmsbii.engine.cost import Cost, estimate_cost
-from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.settings import Settings
+from cpmsbii.jobs.planning import make_plan, system_of
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.presets import Preset, load_preset
 from cpmsbii.runs.serving.limits import ClassroomLimits
@@ -136,5 +136,12 @@ def _drafted(key: str, cores: int | None, _job: Job) -> tuple[Job, Draft | str]:
         return _job, str(refusal)
     cost = estimate_cost(plan, cores)
     return _job, Draft(
-        _job, cost, plan.settings, plan.basis, plan.window, plan.levels, plan.warnings, plan.surface.completed
+        _job,
+        cost,
+        plan.settings,
+        plan.basis,
+        plan.window,
+        plan.levels,
+        plan.warnings,
+        system_of(plan).surface.completed,
     )

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from cpmsbii.analysis.freezing import reference_without_modes
-from cpmsbii.engine.remedies import with_remedy
 from cpmsbii.engine.snapshot import Remedy
+from cpmsbii.jobs.remedies import with_remedy
 from cpmsbii.messages import InputError, Notice, frozen_notice
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.job import Job

@@ -7,12 +7,12 @@ import streamlit as st
 
 from cpmsbii.analysis.wording import amount, decimals
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.jobs.defaults import preset_settings
 from cpmsbii.lessons.paper_table import at_step, mean_error, side_by_side
 from cpmsbii.plots.lessons import table_error_film
 from cpmsbii.problem.presets import Preset
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
-from cpmsbii.runs.store.defaults import preset_settings
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
 from cpmsbii.ui.common.address import addressed, set_address

@@ -7,9 +7,9 @@ import streamlit as st
 
 from cpmsbii.analysis.wording import SURFACE_CHOICES
 from cpmsbii.engine.settings import LIMITS, Settings
+from cpmsbii.jobs.defaults import spectrum_settings
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import problem_differences
-from cpmsbii.runs.store.defaults import spectrum_settings
 from cpmsbii.runs.store.job import Job
 from cpmsbii.ui.common.molecule_choice import Choice
 from cpmsbii.ui.common.tolerance_fields import TOLERANCE_FIELDS, tolerance_fields, tolerance_settings

@@ -1,6 +1,6 @@
 """Each kernel against the same quantity computed with dense matrices, or by the paper's own equations."""
 
-from functools import reduce
+from functools import compiled, reduce
 
 import numpy as np
 import pytest
@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from cpmsbii import ForceField, load
 from cpmsbii.engine.execution.workers import Task
-from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis, in_modal_basis
-from cpmsbii.engine.operator.mean_field import Model, solve_mean_field
+from cpmsbii.engine.operator.hamiltonian import in_modal_basis, in_own_basis
+from cpmsbii.engine.operator.mean_field import solve_mean_field
 from cpmsbii.engine.steps.correction import Resolvent
 from cpmsbii.engine.steps.deflated_solve import BlockSetup, solve_at_rank
 from cpmsbii.engine.steps.filters import Filter, apply_inverse
@@ -19,12 +19,12 @@ from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
 from cpmsbii.problem.exact import dense_hamiltonian
 from tests.engine import literal
-from tests.engine.tools import as_dense, as_factors, random_vector
+from tests.engine.tools import as_dense, as_factors, compiled, random_vector
 from tests.random_fields import random_problem
 
 BASIS = (5, 3, 9, 4)
 FIELD = random_problem(0, "bilinear", 4, 4).force_field
-MODEL = Model.of(FIELD)
+MODEL = compiled(FIELD)
 
 
 def perform(hamiltonian, function, *arguments):
@@ -50,7 +50,7 @@ def test_the_dense_hamiltonian_is_the_papers_sum_of_products():
 @pytest.mark.parametrize("sweeps", [1, 3])
 @pytest.mark.parametrize(("direct", "tolerance"), [(True, 1e-7), (False, 1e-3)])
 def test_cpii_matches_the_papers_equations(sweeps, direct, tolerance):
-    hamiltonian, start, shift = in_harmonic_basis(MODEL, BASIS), random_vector(BASIS, 3, 1), 5200.0
+    hamiltonian, start, shift = in_own_basis(MODEL, BASIS), random_vector(BASIS, 3, 1), 5200.0
     reach = TaskCosts.of(MODEL.chain, BASIS).reach if direct else np.full(4, -1)
     ours = perform(hamiltonian, apply_inverse, Filter(3, 1, sweeps, 1.0, reach), start, shift)
     theirs = literal.cpii(literal.sum_of_products(FIELD, BASIS, shift), as_factors(start, BASIS), sweeps)
@@ -65,8 +65,8 @@ monomials = st.lists(st.integers(0, 3), min_size=1, max_size=7).map(lambda modes
 def test_the_chain_equals_the_sum_of_its_terms(terms):
     # Few distinct coefficients make many rows proportional, which is where the chain merges them.
     force_field, basis = ForceField((1.0, 2.0, 1.5, 0.7), terms), (3, 2, 4, 3)
-    model, vectors = Model.of(force_field), [random_vector(basis, rank, rank) for rank in (1, 2, 5)]
-    hamiltonian = in_harmonic_basis(model, basis)
+    model, vectors = compiled(force_field), [random_vector(basis, rank, rank) for rank in (1, 2, 5)]
+    hamiltonian = in_own_basis(model, basis)
     projection = project(model, hamiltonian, vectors)
     dense = np.array([as_dense(as_factors(vector, basis)) for vector in vectors])
     expected = dense @ dense_hamiltonian(force_field, basis) @ dense.T
@@ -78,7 +78,7 @@ def test_the_chain_equals_the_sum_of_its_terms(terms):
 
 @pytest.mark.parametrize(("preset", "widest"), [("oscillators-64", 3), ("acetonitrile", 27)])
 def test_the_chain_is_narrow(preset, widest):
-    assert max(Model.of(load(preset).problem.force_field).chain.widths) == widest
+    assert max(compiled(load(preset).problem.force_field).chain.widths) == widest
 
 
 def test_a_projection_extended_in_tiles_equals_the_dense_one():
@@ -92,7 +92,7 @@ def test_a_projection_extended_in_tiles_equals_the_dense_one():
 
 def test_ritz_values_are_those_of_the_papers_generalised_eigenproblem():
     hamiltonian, vectors = (
-        in_harmonic_basis(MODEL, BASIS),
+        in_own_basis(MODEL, BASIS),
         [random_vector(BASIS, 2, seed) for seed in range(4)],
     )
     expected = literal.ritz_values(

@@ -1,7 +1,7 @@
 """The kernels on vectors that stand for the sums of their mirror images, against dense matrices."""
 
 from dataclasses import replace
-from functools import cache, reduce
+from functools import cache, compiled, reduce
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ from cpmsbii import ForceField
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator import chain
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
-from cpmsbii.engine.operator.mean_field import Model, solve_mean_field
+from cpmsbii.engine.operator.mean_field import solve_mean_field
 from cpmsbii.engine.operator.squared import squared_in_modal_basis
 from cpmsbii.engine.operator.sub_products import sub_products
 from cpmsbii.engine.steps.composition import amplitudes, inspect_vectors
@@ -23,7 +23,7 @@ from cpmsbii.engine.steps.projection import EMPTY, Extension
 from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
 from cpmsbii.problem.exact import dense_hamiltonian
-from tests.engine.tools import as_dense, as_factors, random_vector
+from tests.engine.tools import as_dense, as_factors, compiled, random_vector
 from tests.random_fields import mirrored_problem
 
 BASIS = (4, 3, 5, 3, 4)
@@ -34,7 +34,7 @@ IMAGES = pytest.mark.parametrize("images", SPECIES)
 
 class Case:
     def __init__(self, force_field):
-        self.mean_field = solve_mean_field(Model.of(force_field, mirrors=True), BASIS)
+        self.mean_field = solve_mean_field(compiled(force_field, mirrors=True), BASIS)
         self.hamiltonian, self.mirrors = in_modal_basis(self.mean_field), self.mean_field.mirrors
         rotation = reduce(np.kron, self.mean_field.modals)
         self.matrix = rotation.T @ dense_hamiltonian(force_field, BASIS) @ rotation
@@ -50,7 +50,7 @@ class Case:
         return as_dense(as_factors(vector, BASIS)) * self.alike(state)
 
     def check_moments(self, vector, state, by_cumulants):
-        products = sub_products(self.mean_field.model.chain.terms, len(BASIS)) if by_cumulants else None
+        products = sub_products(self.mean_field.operator.chain.terms, len(BASIS)) if by_cumulants else None
         squared = replace(squared_in_modal_basis(self.mean_field), products=products)
         decays = Resolvent.fitted(self.mean_field, 3000.0).decays(self.mean_field)
         arguments = (
@@ -102,7 +102,7 @@ def test_cumulants_serve_any_polynomial(terms):
 def test_the_projection_is_that_of_the_symmetrised_vectors(images):
     case, states = case_of(images), STATES[[0, 1, 4, 12, 0, 60, 180, 1]]
     vectors = [random_vector(BASIS, rank, rank) for rank in (70, 1, 40, 33, 90, 7, 5, 3)]
-    costs = TaskCosts.of(case.mean_field.model.chain, BASIS)
+    costs = TaskCosts.of(case.mean_field.operator.chain, BASIS)
     extension = Extension(EMPTY, vectors, np.array(BASIS), costs, case.mirrors.characters(states))
     projection = extension.assemble([task.run(case.hamiltonian) for task in extension.tasks])
     dense = np.array(list(map(case.dense, vectors, states)))
@@ -114,7 +114,7 @@ def test_the_projection_is_that_of_the_symmetrised_vectors(images):
 def deflated_solution(case, rank):
     """The vector of the second lowest state's species, and its error."""
     state = STATES[np.argsort(np.diag(case.matrix))[1]]
-    ground, strength = np.linalg.eigvalsh(case.matrix)[0] - 300, 1.3 * case.mean_field.model.mean_frequency
+    ground, strength = np.linalg.eigvalsh(case.matrix)[0] - 300, 1.3 * case.mean_field.operator.mean_frequency
     # With so low a cap the shift cannot move, and λ is 1.3 mean frequencies.
     setup = BlockSetup(state[None], np.array(BASIS), ground, ground, strength / 1.3, 40, 1, (0, 0), 30.0)
     start, alike = CPVector.product(state, case.hamiltonian.offsets), case.alike(state)

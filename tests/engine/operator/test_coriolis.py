@@ -15,8 +15,9 @@ from cpmsbii import Dipoles, ForceField, InputError, Problem, Rotation, Settings
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.chain import compile_chain
 from cpmsbii.engine.operator.hamiltonian import potential_in_bases
-from cpmsbii.engine.operator.terms import Operators, TermTable
+from cpmsbii.engine.operator.terms import TermTable
 from cpmsbii.engine.steps.projection import project_tile
+from cpmsbii.model.operators import harmonic_operators
 from cpmsbii.problem.completion import complete
 from cpmsbii.problem.exact import dense_hamiltonian
 from cpmsbii.problem.expansion import expanded
@@ -90,23 +91,22 @@ def test_products_of_named_operators_match_a_dense_matrix(seed):
     random, basis = np.random.default_rng(seed), (3, 4, 2, 3)
     products = {}
     while len(products) < 12:
-        names = random.choice(["", "q", "qq", "d", "qd", "dd"], 4)
+        names = random.choice(["", "q1", "q2", "d", "qd", "dd"], 4)
         if any(names) and np.isin(names, ["d", "qd"]).sum() % 2 == 0:
-            factors = [
-                (mode, each) for mode, name in enumerate(names) for each in (name if name == "qq" else [name])
-            ]
-            products[tuple((mode, str(name)) for mode, name in factors if name)] = random.normal()
+            products[tuple((mode, str(name)) for mode, name in enumerate(names) if name)] = random.normal()
     q, d, rows = roomy_operators(basis)
 
     def matrix(mode, name):
         both = (q[mode] @ d[mode] + d[mode] @ q[mode]) / 2
-        return {"q": q[mode], "d": d[mode], "dd": d[mode] @ d[mode], "qd": both}[name]
+        return {"q1": q[mode], "q2": q[mode] @ q[mode], "d": d[mode], "dd": d[mode] @ d[mode], "qd": both}[
+            name
+        ]
 
     dense = sum(
         c * reduce(lambda a, b: a @ b, [matrix(*each) for each in key]) for key, c in products.items()
     )
-    table = TermTable.of(ForceField((1.0,) * 4), Operators(2, derivatives=True)).with_products(products)
-    operator = potential_in_bases(compile_chain(table, 4), [np.eye(size) for size in basis])
+    table = TermTable.of(harmonic_operators(ForceField((1.0,) * 4), 2, derivatives=True), products)
+    operator = potential_in_bases(compile_chain(table), [np.eye(size) for size in basis])
     vectors = [random_vector(basis, rank, seed + rank) for rank in (1, 3)]
     tile = Task(project_tile, (vectors, vectors, False, np.array(basis), 8), 0.0).run(operator)
     full = np.array([as_dense(as_factors(vector, basis)) for vector in vectors])

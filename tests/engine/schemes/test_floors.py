@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from cpmsbii import ForceField, Problem, Settings, load, solve
-from cpmsbii.engine.remedies import with_remedy
+from cpmsbii.jobs.remedies import with_remedy
 from tests.engine.tools import codes, column, exact, finish
 from tests.random_fields import KINDS, random_problem
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cpmsbii import ForceField, Problem, Settings
-from cpmsbii.engine.planning import make_plan
+from cpmsbii.jobs.planning import make_plan
 from tests.engine.tools import column, exact, finish
 from tests.random_fields import mirrored_problem
 

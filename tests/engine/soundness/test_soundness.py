@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from cpmsbii import ForceField, Problem, Settings, load
-from cpmsbii.engine.remedies import with_remedy
+from cpmsbii.jobs.remedies import with_remedy
 from cpmsbii.problem.completion import complete
 from cpmsbii.problem.potential import potential
 from tests.engine.soundness.confined import confined_levels, edgy_field

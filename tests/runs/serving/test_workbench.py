@@ -9,14 +9,14 @@ import psutil
 import pytest
 
 from cpmsbii.engine.cost import Cost
-from cpmsbii.engine.solver import solve
+from cpmsbii.jobs.defaults import preset_settings
+from cpmsbii.jobs.solving import solve
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.presets import load_preset
 from cpmsbii.runs.serving import worker
 from cpmsbii.runs.serving.limits import ClassroomLimits
 from cpmsbii.runs.serving.workbench import RunRequest, Workbench
 from cpmsbii.runs.store.archive import export_run
-from cpmsbii.runs.store.defaults import preset_settings
 from cpmsbii.runs.store.folder import RunFolder
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.recording import start_recording

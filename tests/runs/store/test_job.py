@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cpmsbii.engine.settings import Settings
+from cpmsbii.jobs.defaults import preset_settings
 from cpmsbii.messages import InputError
 from cpmsbii.problem.presets import load_preset
-from cpmsbii.runs.store.defaults import preset_settings
 from cpmsbii.runs.store.job import Job, job_text, parse_job, read_job, write_job
 from tests.conftest import ROOT
 from tests.stored_runs import JOB

@@ -26,7 +26,7 @@ def aim_vectors(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
     detuned, stop = _detuned_levels(plan, state, result), max(result.wanted.stop, 1)
     # Detuning by Δ costs about Δ² times the weight outside Π, over a mean frequency.
     outside = np.maximum(1 - (amplitudes**2).sum(axis=0), ROUNDING)
-    reach = np.sqrt(_HARMLESS * spectrum.rank_errors * plan.model.mean_frequency / outside)
+    reach = np.sqrt(_HARMLESS * spectrum.rank_errors * plan.operator.mean_frequency / outside)
     for level, vector in enumerate(own_configurations(spectrum.shares[:, :stop])):
         if detuned[level] or np.count_nonzero(state.sources[vector]) > 1:
             near = amplitudes[:, np.abs(energies - energies[level]) <= reach[level]]
@@ -59,5 +59,5 @@ def _worthwhile_share(plan: Plan, state: AdaptiveState) -> float:
         return share
     # A vector that is aimed early makes better use of its terms, so look ahead to the last block. Errors
     # fall about as the rank's third power with six modes, and half as fast with twelve.
-    exponent = np.clip(18 / plan.model.force_field.modes, 1, 3)
+    exponent = np.clip(18 / len(plan.basis), 1, 3)
     return min(share, float(2 * (state.ranks[state.block] / state.ranks[-1]) ** exponent))

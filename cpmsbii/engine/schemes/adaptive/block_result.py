@@ -122,13 +122,13 @@ def project_and_correct(
     shortfall = 0 if plan.settings.levels else max(start_count(wanted.stop) - count, 0)
     spare = modal_basis.survey.neighbours[: max(shortfall, count // 8 + 1 if state.strained.any() else 0)]
     cautious = state.repeats < _CAUTIOUS_REPEATS
-    intruders = modal_basis.survey.intruders(spectrum.energies, top, plan.model.mean_frequency, cautious)
+    intruders = modal_basis.survey.intruders(spectrum.energies, top, plan.operator.mean_frequency, cautious)
     shares = spectrum.shares[:, wanted].T
     configurations = np.vstack([state.quanta, others])
     weights = np.vstack([spectrum.amplitudes[:, wanted] ** 2, weights])
-    basis_errors = spectrum.shares.T @ truncation_errors(plan.model, state.basis, populations[..., :EDGE])
+    basis_errors = spectrum.shares.T @ truncation_errors(plan.operator, state.basis, populations[..., :EDGE])
     # A basis that the solver chose is part of its error. Beyond this bound the run warns instead.
-    bound = 0.0 if plan.problem.basis else NOTABLE_ERROR * plan.model.mean_frequency
+    bound = 0.0 if plan.system.basis else NOTABLE_ERROR * plan.operator.mean_frequency
     basis_floors = np.minimum(_BASIS_DOUBT * basis_errors.sum(axis=1), bound)
     return BlockResult(
         replace(spectrum, floors=spectrum.floors + basis_floors),
@@ -139,10 +139,10 @@ def project_and_correct(
         basis_errors[wanted],
         basis_floors[wanted],
         shares
-        @ truncation_errors(plan.model, state.active, populations[..., EDGE:])
+        @ truncation_errors(plan.operator, state.active, populations[..., EDGE:])
         * (state.active < state.basis),
         without_known(np.vstack([intruders, partners, spare]), state.quanta),
-        levels_exciting(configurations, weights, plan.surface.large_amplitude),
+        levels_exciting(configurations, weights, plan.system.large_amplitude),
     )
 
 

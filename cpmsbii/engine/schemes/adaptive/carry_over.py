@@ -29,7 +29,7 @@ def carry_over_warm_up(plan: Plan, state: AdaptiveState, model: RoughModel) -> N
 def retry_if_misled(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
     """Under strong coupling the warm-up overshoots, and the first block is done again at better shifts."""
     energies = result.spectrum.energies
-    if state.blocks_run or abs(energies[0] - state.ground) < _MISLEADING * plan.model.mean_frequency:
+    if state.blocks_run or abs(energies[0] - state.ground) < _MISLEADING * plan.operator.mean_frequency:
         return False
     _place_range(state, energies, result.wanted)
     _end_block(state)
@@ -42,7 +42,7 @@ def carry_over_block(plan: Plan, state: AdaptiveState, result: BlockResult) -> N
     low = -np.inf if plan.settings.levels else plan.window_at(energies[0])[0]
     relevant = (energies + slack >= low) & (energies - slack <= result.top)
     relevant[0] = True
-    room_to_gain = -spectrum.vector_corrections / (_CONVERGED * plan.model.mean_frequency)
+    room_to_gain = -spectrum.vector_corrections / (_CONVERGED * plan.operator.mean_frequency)
     state.importance = spectrum.shares[:, relevant].sum(axis=1) * np.minimum(room_to_gain, 1.0)
     _place_range(state, energies, result.wanted)
     state.last_variational, state.last_correction = spectrum.variational, spectrum.correction

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.operator.configurations import start_count
-from cpmsbii.engine.operator.mean_field import Model
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.settings import MAX_SHIFTS, Quality, Settings
 from cpmsbii.engine.steps.basis import NEGLIGIBLE_ERROR
@@ -23,7 +23,7 @@ _WIDE_CHAIN = 24
 _FASTEST_FALL = 4  # a small molecule's errors fall about as this power of the rank
 
 
-def with_defaults(settings: Settings, model: Model, wanted: range, available: int) -> Settings:
+def with_defaults(settings: Settings, operator: CompiledOperator, wanted: range, available: int) -> Settings:
     stop = wanted.stop
     shifts = settings.shifts or (min(start_count(stop), available, MAX_SHIFTS),)
     if settings.levels and shifts[0] < settings.levels:
@@ -32,12 +32,12 @@ def with_defaults(settings: Settings, model: Model, wanted: range, available: in
             f"About {start_count(stop)} works well."
         )
     ranks = _RANKS["quick" if settings.tolerance else settings.quality]
-    settings = with_ladder(settings, ranks, model.images, _rank_share(model))
+    settings = with_ladder(settings, ranks, operator.images, _rank_share(operator))
     return replace(settings, inverses=settings.inverses or _INVERSES[settings.quality], shifts=shifts[:1])
 
 
 def usual_negligible_error(plan: Plan) -> float:
-    return NEGLIGIBLE_ERROR * plan.model.mean_frequency
+    return NEGLIGIBLE_ERROR * plan.operator.mean_frequency
 
 
 def negligible_error(plan: Plan) -> float:
@@ -45,7 +45,9 @@ def negligible_error(plan: Plan) -> float:
     usual = usual_negligible_error(plan)
     if plan.settings.tolerance:
         return min(usual, plan.settings.tolerance / 4)
-    standard = with_ladder(Settings(), _RANKS["standard"], plan.model.images, _rank_share(plan.model)).rank
+    standard = with_ladder(
+        Settings(), _RANKS["standard"], plan.operator.images, _rank_share(plan.operator)
+    ).rank
     assert standard
     return usual * min(standard / plan.parameters[0], 1.0) ** _FASTEST_FALL
 
@@ -54,6 +56,6 @@ def wants_more_than_standard(plan: Plan) -> bool:
     return negligible_error(plan) < usual_negligible_error(plan)
 
 
-def _rank_share(model: Model) -> float:
+def _rank_share(operator: CompiledOperator) -> float:
     """A narrow chain means simple couplings, which less rank describes as well."""
-    return float(np.clip((max(model.chain.widths) / _WIDE_CHAIN) ** 0.25, 0.6, 1.0))
+    return float(np.clip((max(operator.chain.widths) / _WIDE_CHAIN) ** 0.25, 0.6, 1.0))

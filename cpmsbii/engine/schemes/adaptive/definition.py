@@ -25,7 +25,8 @@ SCHEME = Scheme(
     ),
     # Few, since it adds more as it goes; but along a completed surface's curved valleys even an unexcited
     # stretch needs more.
-    basis_margins={"given": range(6, 4, -1), "completed": range(8, 7, -1)},
+    basis_margins=range(6, 4, -1),
+    valley_margin=8,
     with_defaults=with_defaults,
     workload=workload,
     start=_start,

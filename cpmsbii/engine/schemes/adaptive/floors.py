@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cpmsbii.engine.notices import energy_text, modes_text
+from cpmsbii.energy_units import energy_text
+from cpmsbii.engine.notices import modes_text
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
@@ -11,7 +12,6 @@ from cpmsbii.engine.schemes.adaptive.spectrum import ROUNDING
 from cpmsbii.engine.snapshot import Remedy
 from cpmsbii.engine.steps.basis import enlarged, lacking_modes
 from cpmsbii.messages import Notice
-from cpmsbii.problem.completion import obstacle
 
 _LEFT_ALONE = 10  # negligible errors. So much of a floor gives way to a higher rank
 
@@ -38,7 +38,7 @@ def floor_advice(plan: Plan, mean_field: MeanField, result: BlockResult) -> Advi
         cause = "states near the range that have no vector. Raise S"
     else:
         return (), ()  # each block of a higher rank aims the vectors better
-    size = energy_text(float(f"{floors.mean():.1g}"), plan.model.force_field)
+    size = energy_text(float(f"{floors.mean():.1g}"), plan.operator.unit)
     message = f"More rank will not narrow the error bars: on average {size} of them comes from {cause}."
     return (Notice("floor", message),), remedies
 
@@ -46,14 +46,5 @@ def floor_advice(plan: Plan, mean_field: MeanField, result: BlockResult) -> Advi
 def _basis_floor(plan: Plan, mean_field: MeanField, result: BlockResult) -> tuple[str, tuple[Remedy, ...]]:
     lacking = lacking_modes(result.basis_errors, result.basis_errors.sum(axis=1).mean() / 2)
     cause = f"the basis of {modes_text(np.flatnonzero(lacking).tolist(), mean_field)}"
-    if plan.surface.completed:
-        larger = enlarged(mean_field.basis, lacking)
-        cause += (
-            ", which the solver keeps clear of the completed surface's far valleys. Give a larger basis "
-            f"yourself, such as {', '.join(map(str, larger))}"
-        )
-        return cause, (Remedy("Take a larger basis", basis=larger),)
-    cause += ", which cannot grow without reaching into a hole of the potential"
-    if obstacle(plan.problem.force_field):
-        return f"{cause}. Ask for fewer levels", ()
-    return f"{cause}. The completed surface has none", (Remedy("Complete the surface", complete="yes"),)
+    way, remedies = plan.system.way_to_larger_basis(enlarged(mean_field.basis, lacking))
+    return cause + way, remedies

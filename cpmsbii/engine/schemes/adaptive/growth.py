@@ -6,7 +6,6 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.configurations import without_known
-from cpmsbii.engine.operator.holes import fallen_modes
 from cpmsbii.engine.operator.mean_field import MeanField, solve_mean_field
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.aiming import aim_vectors
@@ -21,14 +20,14 @@ from cpmsbii.engine.schemes.adaptive.spectrum import ROUNDING
 from cpmsbii.engine.schemes.adaptive.start_states import with_degenerate_partners
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.steps.basis import NOTABLE_ERROR, enlarged, lacking_modes
-from cpmsbii.problem.definition import MAX_BASIS
+from cpmsbii.oscillator import MAX_BASIS
 
 
 def supply_what_is_lacking(
     plan: Plan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult
 ) -> ModalBasis | None:
     """Give the state what the findings call for, and return the space to go on in; None if nothing lacks."""
-    if state.on_last_block and plan.surface.completed and plan.surface.large_amplitude and state.repeats:
+    if state.on_last_block and plan.system.has_valleys and plan.system.large_amplitude and state.repeats:
         return None  # such a mode's ladder never runs out of states that mix in
     # Aim at the accuracy of the last block, and be lenient there, since any change means repeating it.
     leniency = 2.0 if state.on_last_block else 1.0
@@ -49,11 +48,11 @@ def supply_what_is_lacking(
     if state.basis_may_grow:
         highest = state.quanta.max(axis=0)
         # No basis makes a large-amplitude level right, and it would ask for ever more.
-        errors = result.basis_errors * ~(result.large_amplitude & plan.surface.completed)[:, None]
+        errors = result.basis_errors * ~(result.large_amplitude & plan.system.has_valleys)[:, None]
         if larger := _larger_basis(plan, modal_basis, errors, final, highest, result.top):
             if modal_basis.hole is None:
                 state.safe_basis = state.basis
-            state.change_basis(modal_basis.mean_field, larger, all_active=plan.surface.completed)
+            state.change_basis(modal_basis.mean_field, larger, all_active=plan.system.has_valleys)
             return ModalBasis.of(plan, larger, plan.find_hole(larger.basis, plan.window[1]))
     return modal_basis if aimed or narrow.any() or len(new_states) else None
 
@@ -94,9 +93,9 @@ def _larger_basis(
     A small error is left alone rather than cured at the price of a new hole; a notable one is not.
     """
     mean_field = modal_basis.mean_field
-    model, basis = mean_field.model, np.array(mean_field.basis)
-    small, notable = negligible_error(plan), NOTABLE_ERROR / 2 * model.mean_frequency
-    if plan.surface.completed:
+    operator, basis = mean_field.operator, np.array(mean_field.basis)
+    small, notable = negligible_error(plan), NOTABLE_ERROR / 2 * operator.mean_frequency
+    if plan.system.has_valleys:
         # Nothing stops a basis at its far valleys, which hold false levels; and its own doubt is far larger.
         small = usual_negligible_error(plan)
     for floor, share, may_open_hole in ((small, 0.2, False), (notable, 0.5, True)):
@@ -106,8 +105,8 @@ def _larger_basis(
             return None
         for sizes in (enlarged(mean_field.basis, lacking), tuple((basis + lacking).tolist())):
             if may_open_hole or not (modal_basis.hole or plan.find_hole(sizes, top)):
-                larger = solve_mean_field(model, sizes)
-                if not fallen_modes(larger, highest_quanta) and _same_well(mean_field, larger):
+                larger = solve_mean_field(operator, sizes)
+                if not plan.system.fallen_modes(larger, highest_quanta) and _same_well(mean_field, larger):
                     return larger
     return None
 

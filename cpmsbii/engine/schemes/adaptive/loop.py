@@ -25,7 +25,13 @@ from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.schemes.adaptive.workload import block_seconds
 from cpmsbii.engine.settings import MAX_SHIFTS
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.engine.steps.deflated_solve import LARGEST_NORMS, BlockSetup, Solved, solve_at_rank
+from cpmsbii.engine.steps.deflated_solve import (
+    LARGEST_NORM,
+    LARGEST_NORM_IN_VALLEYS,
+    BlockSetup,
+    Solved,
+    solve_at_rank,
+)
 from cpmsbii.engine.steps.eigenstates import Eigenstates
 from cpmsbii.engine.steps.ladder import ranks_with_warm_up, refined_ranks, stage_text, useful_rank
 from cpmsbii.engine.steps.projection import alike
@@ -51,7 +57,7 @@ class AdaptiveRun:
             self._state = self._resume(saved)
             self._modal_basis = self._modal_basis_of(self._state.basis)
         else:
-            self._begin(np.array(plan.basis), may_grow=plan.problem.basis is None)
+            self._begin(np.array(plan.basis), may_grow=plan.system.basis is None)
         self._pursuit = Pursuit(plan, monitor, bool(saved)) if plan.settings.tolerance else None
 
     def run(self) -> Live[None]:
@@ -129,7 +135,7 @@ class AdaptiveRun:
             basis=basis,
             basis_may_grow=may_grow,
             safe_basis=basis,
-            active=basis if plan.surface.completed else np.zeros_like(basis),
+            active=basis if plan.system.has_valleys else np.zeros_like(basis),
             quanta=quanta[:0],
             most_states=most,
             ground=float(plan.estimates[0]),
@@ -146,7 +152,9 @@ class AdaptiveRun:
         plan, sizes = self._plan, tuple(basis.tolist())
         if sizes == plan.basis:
             return ModalBasis.of(plan, plan.mean_field, plan.hole)
-        return ModalBasis.of(plan, solve_mean_field(plan.model, sizes), plan.find_hole(sizes, plan.window[1]))
+        return ModalBasis.of(
+            plan, solve_mean_field(plan.operator, sizes), plan.find_hole(sizes, plan.window[1])
+        )
 
     def _resume(self, saved: Saved) -> AdaptiveState:
         state = saved_state(saved.vectors, saved.arrays)
@@ -167,7 +175,7 @@ class AdaptiveRun:
         state = self._state
         blocks = range(max(state.block, 1), len(state.ranks))
         return sum(
-            self._block_seconds(np.array(state.vector_ranks(block, self._plan.model.mean_frequency)))
+            self._block_seconds(np.array(state.vector_ranks(block, self._plan.operator.mean_frequency)))
             for block in blocks
         )
 
@@ -188,18 +196,18 @@ class AdaptiveRun:
     def _solve_vectors(self) -> Live[None]:
         state, plan, settings = self._state, self._plan, self._plan.settings
         solves, costs = plan.parameters[1], plan.costs(state.active)
-        ranks, targets, tasks = state.vector_ranks(state.block, plan.model.mean_frequency), [], []
+        ranks, targets, tasks = state.vector_ranks(state.block, plan.operator.mean_frequency), [], []
         for members in alike(self._modal_basis.mean_field.mirrors.characters(state.quanta)):
             setup = BlockSetup(
                 state.quanta[members],
                 state.active,
                 state.ground,
                 state.cap,
-                plan.model.mean_frequency,
+                plan.operator.mean_frequency,
                 solves,
                 settings.sweeps,
                 (settings.seed, state.blocks_run * MAX_SHIFTS + int(members[0])),
-                LARGEST_NORMS[plan.surface.kind],
+                LARGEST_NORM_IN_VALLEYS if plan.system.has_valleys else LARGEST_NORM,
             )
             sweep_seconds = cache(partial(costs.deflated_sweep, states=len(members)))
             for place in np.flatnonzero(~state.solved[members]).tolist():

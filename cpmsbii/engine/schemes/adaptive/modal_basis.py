@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian, in_modal_basis
-from cpmsbii.engine.operator.holes import Hole
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.operator.squared import Squared, squared_in_modal_basis
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.start_states import Survey
+from cpmsbii.engine.system import Hole
 
 
 @dataclass

@@ -10,8 +10,9 @@ from cpmsbii.engine.schemes.adaptive.floors import floor_advice
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.snapshot import Level, Snapshot, Step
-from cpmsbii.engine.soundness.verdict import Evidence, Verdict, judge_levels
 from cpmsbii.engine.steps.assignment import assign_labels
+from cpmsbii.engine.system import Evidence, Verdict
+from cpmsbii.engine.verdict import judge_levels, widest_useful_bar
 from cpmsbii.messages import Notice
 
 _LEADING_SHARE = 0.3  # of the largest that any vector has in a level
@@ -34,6 +35,8 @@ def verdict_on(
         transitions=spectrum.energies[:stop] - spectrum.energies[0],
         bars=spectrum.uncertainties[:stop],
         basis_errors=np.pad(result.basis_errors, ((first, 0), (0, 0))),
+        highest_quanta=plan.highest_quanta,
+        useful_bar=widest_useful_bar(plan),
     )
     return judge_levels(plan, evidence, final)
 
@@ -63,9 +66,9 @@ def publish_levels(
         zero_point_energy=float(spectrum.energies[0]),
         transition_uncertainties=tuple(spectrum.transition_uncertainties[wanted].tolist()),
     )
-    assigned = assign_labels(result.configurations, result.weights, plan.model.force_field.mode_names)
-    species = plan.species_of(result.configurations, result.weights)
-    warnings = plan.surface.warnings + verdict.warnings + _warnings(plan, state, modal_basis, result)
+    assigned = assign_labels(result.configurations, result.weights, plan.operator.mode_names)
+    species = plan.system.species_of(result.configurations, result.weights)
+    warnings = plan.system.warnings + verdict.warnings + _warnings(plan, state, modal_basis, result)
     unsaid = final and all(notice.code != "basis" for notice in warnings)
     floor, remedies = floor_advice(plan, modal_basis.mean_field, result) if unsaid else ((), ())
     return monitor.update(
@@ -98,8 +101,8 @@ def _warnings(
 ) -> tuple[Notice, ...]:
     """While the run can still cure a fault by itself, there is nothing to warn of."""
     mean_field, spectrum = modal_basis.mean_field, result.spectrum
-    found = notices.hole_notices(mean_field, modal_basis.hole, plan.problem.basis is None)
-    if plan.problem.basis or state.on_last_block:
+    found = plan.system.hole_notices(mean_field, modal_basis.hole, every_level=True)
+    if plan.system.basis or state.on_last_block:
         found += notices.basis_notices(mean_field, result.basis_errors, spectrum.uncertainties[result.wanted])
         found += notices.unreachable_notices(mean_field, result.top - spectrum.energies[0])
     if len(result.missing) and not state.may_add_states:

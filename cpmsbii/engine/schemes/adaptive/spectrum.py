@@ -102,7 +102,7 @@ def extract_spectrum(
         calibration,
         strays,
         np.minimum(energies, variational),
-        *calibration.bars(-corrections @ shares, strays, modal_basis.mean_field.model.mean_frequency),
+        *calibration.bars(-corrections @ shares, strays, modal_basis.mean_field.operator.mean_frequency),
         shift_errors,
         usual_shift_error,
         asymmetry_doubts,

@@ -28,7 +28,7 @@ def with_degenerate_partners(
     """`chosen`, and those of `others` that are degenerate with any, unless that makes more than `most`."""
     others = without_known(others, chosen)
     gaps = np.abs(mean_field.excitation(others)[:, None] - mean_field.excitation(chosen))
-    partners = others[gaps.min(axis=1, initial=np.inf) < _DEGENERATE * mean_field.model.mean_frequency]
+    partners = others[gaps.min(axis=1, initial=np.inf) < _DEGENERATE * mean_field.operator.mean_frequency]
     return np.vstack([chosen, partners]) if len(chosen) + len(partners) <= most else chosen
 
 

@@ -17,7 +17,7 @@ _SET_UP_SECONDS = 5e-4  # the Python around one vector's kernels
 def workload(plan: Plan) -> Workload:
     final, _, blocks, (count, *_) = plan.parameters
     basis = np.array(plan.basis)
-    active = basis if plan.surface.completed else active_modals(plan.candidates[:count], basis)
+    active = basis if plan.system.has_valleys else active_modals(plan.candidates[:count], basis)
     full, useful, costs = min(count, plan.levels + 2), useful_rank(active), plan.costs(active)
     ranks = [min(rank, useful) for rank in ranks_with_warm_up(final, blocks)[1:].tolist()]
     grounds = [min(ground_rank(rank, plan.background / 2**done), useful) for done, rank in enumerate(ranks)]

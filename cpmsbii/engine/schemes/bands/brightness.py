@@ -1,5 +1,6 @@
 """Transition moments from the ground state, to the bright vectors and to the dark states."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.operator.configurations import without_known
 from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.operator.terms import TermTable
 from cpmsbii.engine.schemes.bands.lines import LEAST_INTENSITY
 from cpmsbii.engine.schemes.bands.mixing import Mixture
 from cpmsbii.engine.schemes.bands.state import BandsState
@@ -42,7 +44,12 @@ class Brightness:
 
 
 def brightness(
-    monitor: Monitor, mean_field: MeanField, state: BandsState, sizes: Integers, overlap: Floats
+    monitor: Monitor,
+    components: Sequence[TermTable],
+    mean_field: MeanField,
+    state: BandsState,
+    sizes: Integers,
+    overlap: Floats,
 ) -> Live[Brightness]:
     single, offsets = np.eye(len(sizes), dtype=np.uint8), np.cumsum([0, *mean_field.basis])
     first, second = np.triu_indices(len(sizes))
@@ -55,9 +62,7 @@ def brightness(
     ]
     kets = whole + [CPVector.product(row, offsets) for row in pairs]
     ground = whole[0].scaled(overlap[0, 0] ** -0.5)
-    moments = yield from transition_moments(
-        monitor, mean_field.model.force_field, ground, kets, mean_field.modals, sizes
-    )
+    moments = yield from transition_moments(monitor, components, ground, kets, mean_field.modals, sizes)
     of_vectors, of_pairs = np.hsplit(moments, [len(state.vectors)])
     # Made orthogonal to the vectors, a pair takes on what anharmonicity gives it of the fundamentals.
     held = np.linalg.solve(overlap, amplitudes(offsets, pairs, state.vectors, mirrors, characters).T)

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from cpmsbii.arrays import Integers
+from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.operator.configurations import labelled_configuration, without_known
-from cpmsbii.engine.operator.mean_field import Model
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.settings import MAX_SHIFTS, Quality, Settings
 from cpmsbii.engine.steps.ladder import with_ladder
@@ -29,14 +29,12 @@ _PARTNERS_FOR_TOLERANCE = 4  # times as many, since the states without a vector 
 _RANGE_MARGIN = 1.15  # a fundamental this far above a range may still lend to it
 
 
-def with_defaults(settings: Settings, model: Model, wanted: range, available: int) -> Settings:
-    force_field = model.force_field
+def with_defaults(settings: Settings, operator: CompiledOperator, wanted: range, available: int) -> Settings:
+    modes = len(operator.modes)
     for label in settings.states:
-        labelled_configuration(label, force_field.mode_names)
-    needed = 1 + force_field.modes + len(settings.states)
-    partners = np.clip(
-        _MOST_PARTNERS * (_LARGE_MOLECULE / force_field.modes) ** 3, _FEWEST_PARTNERS, _MOST_PARTNERS
-    )
+        labelled_configuration(label, operator.mode_names)
+    needed = 1 + modes + len(settings.states)
+    partners = np.clip(_MOST_PARTNERS * (_LARGE_MOLECULE / modes) ** 3, _FEWEST_PARTNERS, _MOST_PARTNERS)
     partners *= _PARTNERS_FOR_TOLERANCE if settings.tolerance else 1
     shifts = settings.shifts or (min(needed + round(partners), MAX_SHIFTS),)
     if shifts[0] < needed:
@@ -45,24 +43,22 @@ def with_defaults(settings: Settings, model: Model, wanted: range, available: in
         )
     # A tolerance starts from the standard ranks, at which the admixtures have settled.
     ranks = _RANKS["standard" if settings.tolerance else settings.quality]
-    settings = with_ladder(settings, ranks, model.images)
+    settings = with_ladder(settings, ranks, operator.images)
     return replace(settings, inverses=settings.inverses or _INVERSES[settings.quality], shifts=shifts[:1])
 
 
 def first_states(plan: Plan) -> Integers:
     """The ground state, the fundamentals that the range needs, and the states asked for by name."""
-    force_field, settings = plan.model.force_field, plan.settings
-    fundamentals = np.eye(force_field.modes, dtype=np.uint8)
+    operator, settings = plan.operator, plan.settings
+    fundamentals = np.eye(len(operator.modes), dtype=np.uint8)
     if settings.transitions:
-        fundamentals = fundamentals[
-            np.array(force_field.frequencies) < _RANGE_MARGIN * settings.transitions[1]
-        ]
-    states = np.vstack([np.zeros((1, force_field.modes), np.uint8), fundamentals])
+        fundamentals = fundamentals[operator.frequencies < _RANGE_MARGIN * settings.transitions[1]]
+    states = np.vstack([np.zeros((1, len(operator.modes)), np.uint8), fundamentals])
     return np.vstack([states, without_known(named_states(plan), states)])
 
 
 def named_states(plan: Plan) -> Integers:
-    names = plan.model.force_field.mode_names
+    names = plan.operator.mode_names
     rows = np.array([labelled_configuration(label, names) for label in plan.settings.states], np.uint8)
     rows = rows.reshape(-1, len(names))
     for label, row in zip(plan.settings.states, rows, strict=True):
@@ -72,6 +68,6 @@ def named_states(plan: Plan) -> Integers:
 
 
 def modals_in_use(plan: Plan) -> Integers:
-    """A completed surface's curved valleys need all of them."""
+    """Curved valleys need all of them."""
     needed = np.maximum(MODALS, first_states(plan).max(axis=0).astype(np.int64) + SPARE_MODALS + 1)
-    return np.array(plan.basis) if plan.surface.completed else np.minimum(needed, plan.basis)
+    return np.array(plan.basis) if plan.system.has_valleys else np.minimum(needed, plan.basis)

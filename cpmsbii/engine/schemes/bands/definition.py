@@ -25,7 +25,8 @@ SCHEME = Scheme(
         every_level=False,
     ),
     # The basis never grows, and must carry a stretch's fundamental from the start.
-    basis_margins={"given": range(10, 7, -1), "completed": range(11, 10, -1)},
+    basis_margins=range(10, 7, -1),
+    valley_margin=11,
     with_defaults=with_defaults,
     workload=workload,
     start=_start,

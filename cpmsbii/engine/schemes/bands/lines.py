@@ -11,7 +11,6 @@ from cpmsbii.engine.schemes.bands.defaults import named_states
 from cpmsbii.engine.schemes.bands.mixing import Mixture
 from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.schemes.bands.tasks import Measurement
-from cpmsbii.problem.properties import KM_PER_MOL
 
 LEAST_SHARE = 0.02
 """Of a fundamental or a named state, for a line to be reported."""
@@ -83,7 +82,7 @@ def lines_of(
     # A fundamental spread very thinly still gets its largest line.
     reported[weights[:count][state.quanta.sum(axis=1) == 1].argmax(axis=1)] = True
     if moments is not None:
-        intensities = KM_PER_MOL * transitions * ((moments @ mixture.rotation) ** 2).sum(axis=0)
+        intensities = transitions * ((moments @ mixture.rotation) ** 2).sum(axis=0)
         reported |= intensities > LEAST_INTENSITY * intensities.max()
     if plan.settings.transitions:
         low, high = plan.settings.transitions

@@ -25,7 +25,6 @@ from cpmsbii.engine.schemes.bands.tasks import (
     Measurement,
 )
 from cpmsbii.engine.schemes.bands.workload import block_seconds
-from cpmsbii.engine.soundness.verdict import widest_useful_bar
 from cpmsbii.engine.steps.asymmetry import DRESSING_DOUBT, asymmetry_among
 from cpmsbii.engine.steps.basis import edge_functions, truncation_errors
 from cpmsbii.engine.steps.composition import populations
@@ -40,6 +39,7 @@ from cpmsbii.engine.steps.ladder import (
 )
 from cpmsbii.engine.steps.projection import EMPTY, Extension, Projection
 from cpmsbii.engine.steps.tolerance import Needs, Pursuit
+from cpmsbii.engine.verdict import widest_useful_bar
 
 _SLIDING = 0.005  # in mean frequencies: by how much a correction may grow from one block to the next
 _MOST_REPEATS, _MOST_CHEAP_REPEATS, _MOST_PURSUING_REPEATS = 1, 2, 4
@@ -112,8 +112,8 @@ class BandsRun:
     def _check_result(self, lines: Lines) -> None:
         plan = self._plan
         if lines.bars[0] > widest_useful_bar(plan) or not (len(lines.bars) > 1 or plan.settings.transitions):
-            notice = notices.no_bands_notice(plan.mean_field, plan.surface.large_amplitude)
-            raise notices.Collapse(notice, plan.surface.large_amplitude, 0, plan.basis)
+            notice = notices.no_bands_notice(plan.mean_field, plan.system.large_amplitude)
+            raise notices.Collapse(notice, plan.system.large_amplitude, 0, plan.basis)
 
     def save(self) -> None:
         self._checkpoint.save(self._monitor.update(), self._state.saved_vectors(), self._state.saved_arrays())
@@ -175,8 +175,12 @@ class BandsRun:
         asymmetry = yield from asymmetry_among(monitor, stage, mean_field, state.quanta)
         energies = own_energies(plan, state, projection, self._measured)
         bright = (
-            (yield from brightness(monitor, mean_field, state, self._sizes, projection.overlap))
-            if plan.record.dipole_order
+            (
+                yield from brightness(
+                    monitor, plan.system.moments, mean_field, state, self._sizes, projection.overlap
+                )
+            )
+            if plan.system.moments
             else None
         )
         shown = bright.shown(mean_field, state.quanta) if bright else state.quanta[:0]
@@ -208,7 +212,7 @@ class BandsRun:
                 stage, self._squared, [self._tasks.measuring(state, target) for target in new]
             )
         )
-        lowest = state.last_correction - _SLIDING * plan.model.mean_frequency
+        lowest = state.last_correction - _SLIDING * plan.operator.mean_frequency
         sliding = [target for target in new if measured[target].correction < lowest[target]]
         for target in sliding:
             state.go_back(target)
@@ -223,7 +227,7 @@ class BandsRun:
         plan = self._plan
         edges = edge_functions(plan.mean_field.modals, plan.basis)
         shares = populations(self._mirrors, self._state.vectors, self._characters, self._sizes, edges)
-        return truncation_errors(plan.model, plan.basis, shares)
+        return truncation_errors(plan.operator, plan.basis, shares)
 
     def _promoted(self, outcome: _Outcome) -> Integers:
         """Aim at the accuracy of the last block, and be lenient there, since a newcomer means a repeat."""
@@ -272,7 +276,7 @@ class BandsRun:
 
     def _usual_ranks(self) -> Integers:
         ranks = np.full(len(self._state.quanta), self._block_rank())
-        left = -self._state.last_correction[0] / self._plan.model.mean_frequency
+        left = -self._state.last_correction[0] / self._plan.operator.mean_frequency
         ranks[0] = min(ground_rank(int(ranks[0]), left), useful_rank(self._sizes))
         return np.maximum(ranks, self._state.wanted_ranks)
 
@@ -300,7 +304,7 @@ class BandsRun:
     def _worth_polishing(self, outcome: _Outcome) -> np.ndarray:
         """The fundamentals whose admixtures leave more doubt than the rank does."""
         state, weights = self._state, outcome.mixture.rotation[: len(self._state.quanta)] ** 2
-        least = max(_SETTLED * self._plan.model.mean_frequency, float(np.median(outcome.lines.rank_bars)))
+        least = max(_SETTLED * self._plan.operator.mean_frequency, float(np.median(outcome.lines.rank_bars)))
         allowed = state.repeats < _MOST_CHEAP_REPEATS and self._remaining_seconds() < _CHEAP_BLOCK
         return (
             allowed

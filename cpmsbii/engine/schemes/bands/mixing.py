@@ -84,7 +84,7 @@ def mix(
         mixed[: len(shown)] = True
         energies, rotation = np.linalg.eigh(_matrix(bright, dark.where(mixed), dark.where(~mixed)))
         centres = _centres(
-            energies, rotation[: len(own)] ** 2, _CENTRE_WIDTH * mean_field.model.mean_frequency
+            energies, rotation[: len(own)] ** 2, _CENTRE_WIDTH * mean_field.operator.mean_frequency
         )
     return Mixture(energies, rotation, orthonormaliser, own, dark, mixed, estimates)
 

@@ -31,8 +31,8 @@ class Neighbourhoods:
         for row, ladder in zip(excitations, mean_field.ladders, strict=True):
             row[: len(ladder)] = ladder - ladder[0]
         # Correlation brings a soft mode back down from its mean field, to about its harmonic frequency.
-        steps = np.minimum(excitations[:, 1], mean_field.model.force_field.frequencies)
-        return cls(steps, excitations, sizes, _GAP * mean_field.model.mean_frequency, mean_field.mirrors)
+        steps = np.minimum(excitations[:, 1], mean_field.operator.frequencies)
+        return cls(steps, excitations, sizes, _GAP * mean_field.operator.mean_frequency, mean_field.mirrors)
 
     def excitation(self, quanta: Integers) -> Floats:
         return self.excitations[np.arange(len(self.sizes)), quanta].sum(axis=-1)

@@ -47,7 +47,7 @@ def own_energies(
     calibration = calibrated(state.calibration, progress.where(steady), state.block == 1, plan.background)
     polished = ~known & ~np.isnan(state.last_correction)
     strays = np.where(known, progress.strays(calibration.scale), _POLISHED_STRAY * polished)
-    absolute, doubts = calibration.bars(-corrections, strays, plan.model.mean_frequency)
+    absolute, doubts = calibration.bars(-corrections, strays, plan.operator.mean_frequency)
     doubts[0] = absolute[0]
     drifts = fell - (calibration.scale - 1) * progress.promised
     drift_doubts = _DRIFT_DOUBT * np.abs(drifts - drifts[0]) * ~progress.measurable

@@ -22,7 +22,7 @@ def promoted_states(
     """Those whose estimated energy leaves a wanted line more doubtful than `tolerance`, the worst first."""
     dark = mixture.dark
     harm = (_relevance(mixture, lines)[:, None] * lines.dark_doubts).max(axis=0, initial=0.0)
-    urgency = harm / max(tolerance, _NEGLIGIBLE * plan.model.mean_frequency)
+    urgency = harm / max(tolerance, _NEGLIGIBLE * plan.operator.mean_frequency)
     if lines.intensities is not None:
         strong = lines.estimated & (lines.intensities > _STRONG_LINE * lines.intensities.max())
         leading = (
@@ -35,12 +35,12 @@ def promoted_states(
             urgency[chosen], 1.0 + lines.intensities[strong] / lines.intensities.max()
         )
     # A torsion's overtones are no better computed than estimated.
-    floppy = dark.quanta[:, plan.surface.large_amplitude].sum(axis=1) > 1
+    floppy = dark.quanta[:, list(plan.system.large_amplitude)].sum(axis=1) > 1
     urgency[floppy | (dark.quanta + SPARE_MODALS > sizes).any(axis=1)] = 0.0
     room, promoted = plan.parameters[3][0] - len(state.quanta) - len(state.lost), state.quanta[:0]
-    steps = dark.quanta @ np.array(plan.model.force_field.frequencies)
+    steps = dark.quanta @ plan.operator.frequencies
     for worst in np.argsort(-urgency, kind="stable")[: min(max(room, 0), int((urgency > 1).sum()))]:
-        partners = np.abs(steps - steps[worst]) < _DEGENERATE * plan.model.mean_frequency
+        partners = np.abs(steps - steps[worst]) < _DEGENERATE * plan.operator.mean_frequency
         partners &= urgency > _NOTABLE_SHARE * urgency[worst]
         larger = without_known(np.vstack([promoted, dark.quanta[partners]]), state.lost)
         if len(larger) <= room:

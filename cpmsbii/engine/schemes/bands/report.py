@@ -12,8 +12,8 @@ from cpmsbii.engine.schemes.bands.lines import LEAST_SHARE, Lines
 from cpmsbii.engine.schemes.bands.mixing import Mixture
 from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.snapshot import Fundamental, Level, Share, Snapshot, Step
-from cpmsbii.engine.soundness.verdict import wide_bar_notices
 from cpmsbii.engine.steps.assignment import assign_labels, levels_exciting
+from cpmsbii.engine.verdict import wide_bar_notices
 from cpmsbii.messages import Notice
 
 
@@ -23,10 +23,10 @@ def publish_lines(
     """`basis_errors` is (bright states, modes)."""
     quanta = np.vstack([state.quanta, mixture.dark.quanta[mixture.mixed]])
     weights, energies = mixture.rotation[:, lines.columns] ** 2, mixture.energies[lines.columns].tolist()
-    assigned = assign_labels(quanta, weights, plan.model.force_field.mode_names)
+    assigned = assign_labels(quanta, weights, plan.operator.mode_names)
     floppy, species = (
-        levels_exciting(quanta, weights, plan.surface.large_amplitude),
-        plan.species_of(quanta, weights),
+        levels_exciting(quanta, weights, plan.system.large_amplitude),
+        plan.system.species_of(quanta, weights),
     )
     levels = tuple(
         Level(
@@ -76,7 +76,7 @@ def publish_lines(
 def _fundamentals(plan: Plan, state: BandsState, weights: Floats) -> tuple[Fundamental, ...]:
     rows = {int(row.argmax()): at for at, row in enumerate(state.quanta) if row.sum() == 1}
     fundamentals = []
-    for mode, name in enumerate(plan.model.force_field.mode_names):
+    for mode, name in enumerate(plan.operator.mode_names):
         own = weights[rows[mode]] if mode in rows else np.zeros(1)
         # A degenerate mode's components share their lines at random, so small parts count too.
         held = np.flatnonzero((own >= min(LEAST_SHARE, own.max()) / 4) & (own.max() > LEAST_SHARE / 2))
@@ -93,7 +93,7 @@ def _without_own_line(plan: Plan, mixture: Mixture, lines: Lines) -> np.ndarray:
 
 
 def _lost_notices(plan: Plan, states: Integers) -> tuple[Notice, ...]:
-    asked, names = {row.tobytes() for row in first_states(plan)}, plan.model.force_field.mode_names
+    asked, names = {row.tobytes() for row in first_states(plan)}, plan.operator.mode_names
     lost = dict.fromkeys(configuration_label(row, names) for row in states if row.tobytes() in asked)
     if not lost:
         return ()

@@ -48,7 +48,7 @@ class TaskMaker:
             active=self._sizes,
             ground=float(plan.estimates[0]),
             cap=float(plan.mean_field.diagonal(listed[:1])[0]) + _CAP_MARGIN * self.gap,
-            mean_frequency=plan.model.mean_frequency,
+            mean_frequency=plan.operator.mean_frequency,
             solves=solves,
             sweeps=plan.settings.sweeps,
             seed=(plan.settings.seed, int.from_bytes(listed[0].tobytes(), "little") << 16),
@@ -78,7 +78,7 @@ class TaskMaker:
             np.minimum(self._sizes + SPARE_MODALS, plan.basis),
         )
         decays = resolvent.decays(plan.mean_field)
-        measuring = Measuring(resolvent, decays, self._sizes, wider, plan.model.mean_frequency, self.gap)
+        measuring = Measuring(resolvent, decays, self._sizes, wider, plan.operator.mean_frequency, self.gap)
         seconds = costs.correction(vector.rank) + costs.projection(vector.rank * len(listed))
         return Task(
             measure_bright, (measuring, listed, excitations, vector, shift, costs.pair_correction()), seconds

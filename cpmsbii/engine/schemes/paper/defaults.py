@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cpmsbii.engine.operator.mean_field import Model
+from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.settings import MAX_SHIFTS, Settings
 from cpmsbii.messages import InputError
 
@@ -12,7 +12,7 @@ _RANKS = {"quick": 10, "standard": 20, "precise": 40}
 _INVERSES, _BLOCKS = 4, 3
 
 
-def with_defaults(settings: Settings, model: Model, wanted: range, available: int) -> Settings:
+def with_defaults(settings: Settings, operator: CompiledOperator, wanted: range, available: int) -> Settings:
     levels = len(wanted)
     shifts = settings.shifts or (min(2 * levels + 6, MAX_SHIFTS), levels + levels // 2)
     if shifts[0] <= levels:

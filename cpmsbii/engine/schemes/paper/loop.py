@@ -9,7 +9,7 @@ from cpmsbii.engine import notices
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
-from cpmsbii.engine.operator.hamiltonian import in_harmonic_basis
+from cpmsbii.engine.operator.hamiltonian import in_own_basis
 from cpmsbii.engine.operator.squared import squared_in_modal_basis
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.paper.completeness import Census, state_energies
@@ -17,7 +17,6 @@ from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
 from cpmsbii.engine.schemes.paper.shifts import Block, first_block, later_block
 from cpmsbii.engine.schemes.paper.workload import STEPS_WANTED, workload
 from cpmsbii.engine.snapshot import Level, Step
-from cpmsbii.engine.soundness.verdict import Evidence, judge_levels
 from cpmsbii.engine.steps.assignment import assign_labels, levels_exciting
 from cpmsbii.engine.steps.basis import edge_functions, truncation_errors
 from cpmsbii.engine.steps.composition import amplitudes, populations
@@ -27,6 +26,8 @@ from cpmsbii.engine.steps.projection import EMPTY, Extension, Projection, Ritz
 from cpmsbii.engine.steps.rough_model import RoughModelling
 from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.system import Evidence
+from cpmsbii.engine.verdict import judge_levels, widest_useful_bar
 
 _LEAST_PART = 12
 _LEAST_START_WEIGHT = 0.1
@@ -35,8 +36,8 @@ _LEAST_START_WEIGHT = 0.1
 class PaperRun:
     def __init__(self, plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> None:
         self._plan, self._monitor, self._checkpoint = plan, monitor, checkpoint
-        self._hamiltonian = in_harmonic_basis(plan.model, plan.basis)
-        self._costs = TaskCosts.of(plan.model.chain, plan.basis)
+        self._hamiltonian = in_own_basis(plan.operator, plan.basis)
+        self._costs = TaskCosts.of(plan.operator.chain, plan.basis)
         self._first = first_block(plan)
         self._later = Block(np.zeros(0), np.zeros(0, dtype=np.int64))
         self._vectors: list[CPVector] = []
@@ -90,7 +91,7 @@ class PaperRun:
         parts = max(1, min(math.ceil(STEPS_WANTED / blocks), count // _LEAST_PART))
         seconds = inverses * plan.settings.sweeps * self._costs.inverse_sweep(rank)
         recipe = Filter(
-            rank, inverses, plan.settings.sweeps, plan.model.mean_frequency, self._costs.direct_reach(rank)
+            rank, inverses, plan.settings.sweeps, plan.operator.mean_frequency, self._costs.direct_reach(rank)
         )
         stage = f"Block {number} of {blocks}"
         for part in np.array_split(np.arange(count), parts):
@@ -142,7 +143,7 @@ class PaperRun:
         verdict = judge_levels(plan, evidence, final)
         wanted = slice(evidence.first, verdict.stop)
         energies = tuple(values[wanted].tolist())
-        assigned = assign_labels(plan.candidates, overlaps[:, wanted] ** 2, plan.model.force_field.mode_names)
+        assigned = assign_labels(plan.candidates, overlaps[:, wanted] ** 2, plan.operator.mode_names)
         step = Step(
             block=number,
             rank=plan.parameters[0],
@@ -161,9 +162,9 @@ class PaperRun:
             warnings += notices.basis_notices(plan.mean_field, evidence.basis_errors[wanted], 0.0)
             warnings += census.notices(plan, stop) if wanted.stop == stop else ()
         marked = levels_exciting(
-            plan.candidates, overlaps[:, wanted] ** 2, plan.surface.large_amplitude
+            plan.candidates, overlaps[:, wanted] ** 2, plan.system.large_amplitude
         ).tolist()
-        species = plan.species_of(plan.candidates, overlaps[:, wanted] ** 2)
+        species = plan.system.species_of(plan.candidates, overlaps[:, wanted] ** 2)
         self._monitor.update(
             levels=tuple(
                 Level(
@@ -200,5 +201,7 @@ class PaperRun:
             drops=plan.mean_field.diagonal(plan.candidates) @ weights / start_weights - census.values[:stop],
             transitions=census.values[:stop] - census.values[0],
             bars=np.zeros(stop),
-            basis_errors=truncation_errors(plan.model, plan.basis, shares),
+            basis_errors=truncation_errors(plan.operator, plan.basis, shares),
+            highest_quanta=plan.highest_quanta,
+            useful_bar=widest_useful_bar(plan),
         )

@@ -11,7 +11,7 @@ STEPS_WANTED = 10
 
 def workload(plan: Plan) -> Workload:
     rank, inverses, blocks, (first, later) = plan.parameters
-    costs = TaskCosts.of(plan.model.chain, plan.basis)
+    costs = TaskCosts.of(plan.operator.chain, plan.basis)
     vectors = plan.first_level + first + (blocks - 1) * later
     solves = (first + plan.first_level) * FIRST_INVERSES + (blocks - 1) * later * inverses
     filtering = solves * plan.settings.sweeps * costs.inverse_sweep(rank)

@@ -43,5 +43,4 @@ def _product(first_q: int, first_d: int, second_q: int, second_d: int) -> Produc
     letters: dict[int, str] = defaultdict(str)
     for mode, letter in ((first_q, "q"), (second_q, "q"), (first_d, "d"), (second_d, "d")):
         letters[mode] += letter
-    names = {"qq": ("q", "q")}
-    return tuple((mode, name) for mode, word in sorted(letters.items()) for name in names.get(word, (word,)))
+    return tuple((mode, {"q": "q1", "qq": "q2"}.get(word, word)) for mode, word in sorted(letters.items()))

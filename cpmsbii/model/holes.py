@@ -1,15 +1,20 @@
 """Look for holes: regions, within reach of the basis, where the polynomial falls below the true well."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.operator.mean_field import MeanField, Model
+from cpmsbii.energy_units import energy_text
+from cpmsbii.engine.notices import modes_text
+from cpmsbii.engine.operator.compiled import CompiledOperator
+from cpmsbii.engine.operator.mean_field import MeanField
+from cpmsbii.engine.system import Hole
+from cpmsbii.messages import Notice
+from cpmsbii.oscillator import position_powers
 from cpmsbii.problem.completion import has_minimum
-from cpmsbii.problem.oscillator import position_powers
+from cpmsbii.problem.force_field import ForceField
 
 _STARTS = 96
 _SWEEPS = 5
@@ -20,27 +25,21 @@ _FAR_OUT = 0.6
 _RAY = np.linspace(0.4, 1.3, 4)
 
 
-@dataclass(frozen=True)
-class Hole:
-    """The energy of a product state that stands near the edge of the basis along `modes`, furthest first."""
-
-    energy: float
-    modes: list[int]
-
-
-def find_hole(model: Model, basis: tuple[int, ...], below: float) -> Hole | None:
+def find_hole(
+    force_field: ForceField, potential: CompiledOperator, basis: tuple[int, ...], below: float
+) -> Hole | None:
     """Minimise ⟨H⟩ over product states from many starts far out, and return the deepest that stays there.
 
     The energy is an upper bound, so a find proves that the basis holds a false level. No find proves nothing.
     """
-    model, order = model.potential, model.force_field.order
-    if order == 2 and has_minimum(model.force_field):
+    order = force_field.order
+    if order == 2 and has_minimum(force_field):
         return None
     moments, own, position = [], [], []
     for mode, size in enumerate(basis):
         states, table, reach = _pushed_states(size, order)
         moments.append(table)
-        own.append((model.one_mode_operator(mode, size) @ states * states).sum(axis=0))
+        own.append((potential.one_mode_operator(mode, size) @ states * states).sum(axis=0))
         position.append(table[1] / reach)
     choices = _starts(len(basis))
 
@@ -50,40 +49,42 @@ def find_hole(model: Model, basis: tuple[int, ...], below: float) -> Hole | None
 
     chosen = np.take_along_axis(np.array(moments), choices[:, None, :], axis=2)
     for _ in range(_SWEEPS):
-        coupling = model.products.sweep(chosen, respond)
+        coupling = potential.products.sweep(chosen, respond)
     energies = coupling + np.take_along_axis(np.array(own), choices, axis=1).sum(axis=0)
     distances = np.abs(np.take_along_axis(np.array(position), choices, axis=1))
     # With two or three functions the edge of the basis still lies inside the well.
     distances[np.array(basis) < 4] = 0.0
-    energies[(distances.max(axis=0) < _FAR_OUT) | ~_bends_down(model, chosen[:, 1])] = np.inf
+    energies[(distances.max(axis=0) < _FAR_OUT) | ~_bends_down(potential, order, chosen[:, 1])] = np.inf
     deepest = energies.argmin()
     # One product state overrates a false level's energy, by about a quantum.
-    if energies[deepest] >= below + model.mean_frequency:
+    if energies[deepest] >= below + potential.mean_frequency:
         return None
     modes = np.argsort(-distances[:, deepest].round(6), kind="stable")
     return Hole(float(energies[deepest]), modes[distances[modes, deepest] >= _FAR_OUT].tolist())
 
 
-def _bends_down(model: Model, points: Floats) -> np.ndarray:
+def _bends_down(potential: CompiledOperator, order: int, points: Floats) -> np.ndarray:
     """Whether the potential is concave anywhere on the outer half of the ray to each point (modes, points).
 
     The soft or displaced floor of a true well can lie far out too, but it is convex.
     """
     along_ray = (points[:, None, :] * _RAY[:, None]).reshape(len(points), -1)
-    powers = along_ray[:, None, :] ** np.arange(model.force_field.order + 1)[:, None]
-    values = model.products.coupling_energy(powers) + np.einsum("jk,jks->s", model.chain.one_mode, powers)
-    values += np.array(model.force_field.frequencies) @ along_ray**2 / 2
+    powers = along_ray[:, None, :] ** np.arange(order + 1)[:, None]
+    values = potential.products.coupling_energy(powers) + np.einsum(
+        "jk,jks->s", potential.chain.one_mode, powers
+    )
+    values += potential.frequencies @ along_ray**2 / 2
     return (np.diff(values.reshape(len(_RAY), -1), 2, axis=0) < 0).any(axis=0)
 
 
-def fallen_modes(mean_field: MeanField, highest_quanta: Integers) -> list[int]:
+def fallen_modes(mean_field: MeanField, order: int, highest_quanta: Integers) -> list[int]:
     """The modes in which a needed modal lies beyond a barrier, on a slope that runs out of the basis."""
     fallen = []
     for mode, (size, highest) in enumerate(zip(mean_field.basis, highest_quanta, strict=True)):
         points, transform = position_grid(size)
-        powers = slice(mean_field.model.force_field.order + 1)
-        polynomial = (mean_field.model.chain.one_mode[mode] + mean_field.fields[mode])[powers]
-        polynomial[2] += mean_field.model.force_field.frequencies[mode] / 2
+        powers = slice(order + 1)
+        polynomial = (mean_field.operator.chain.one_mode[mode] + mean_field.fields[mode])[powers]
+        polynomial[2] += mean_field.operator.frequencies[mode] / 2
         rises = np.diff(polyval(points, polynomial)) > 0
         # The points that lead downhill, without a break, to either end of the grid.
         sliding = np.append(np.logical_and.accumulate(rises), False)
@@ -94,6 +95,20 @@ def fallen_modes(mean_field: MeanField, highest_quanta: Integers) -> list[int]:
             if weights.sum(axis=0).max() > 0.5:
                 fallen.append(mode)
     return fallen
+
+
+def hole_notice(mean_field: MeanField, hole: Hole, chosen_by_solver: bool, every_level: bool) -> Notice:
+    modes, energy = modes_text(hole.modes, mean_field), energy_text(hole.energy, mean_field.operator.unit)
+    check = "level given was checked to lie in the central well"
+    if not every_level:
+        check = "band given was checked to keep to its start state"
+    found = (
+        f"the potential is unbounded within this basis. Far out along {modes} lies a false state at {energy} "
+        f"or lower. Each {check}."
+    )
+    if chosen_by_solver:
+        return Notice("distant-hole", f"As is usual for polynomial force fields, {found}")
+    return Notice("hole", f"There is a hole: {found} Fewer functions for those modes would close it.")
 
 
 @lru_cache(maxsize=128)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.operator.holes import position_grid
-from cpmsbii.engine.soundness.well import Well
 from cpmsbii.engine.steps.eigenstates import Eigenstates
 from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.model.holes import position_grid
+from cpmsbii.model.well import Well
 
 _SAMPLES = (128, 4096)  # for each vector; small problems can afford the more
 _SAMPLING_BUDGET = 1.5e7  # samples times terms of the potential

@@ -8,10 +8,11 @@ import numpy as np
 
 from cpmsbii.arrays import Floats
 
+MAX_BASIS = 100
+"""Functions for one mode."""
+
 Quanta = tuple[tuple[int, int], ...]
 """The excited modes of a product state, as sorted (mode, quantum number) pairs."""
-
-DERIVATIVE_NAMES = ("d", "qd", "dd")
 
 
 @lru_cache(maxsize=256)

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from cpmsbii.energy_units import energy_text
 from cpmsbii.engine.cost import estimate_cost
 from cpmsbii.engine.execution.monitor import Live
-from cpmsbii.engine.notices import Collapse, below_window_notices, energy_text
+from cpmsbii.engine.notices import Collapse, below_window_notices
 from cpmsbii.engine.operator.configurations import configuration_label, count_below
 from cpmsbii.engine.plan import Plan
-from cpmsbii.engine.planning import make_plan
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Remedy, Snapshot
+from cpmsbii.jobs.planning import make_plan, system_of
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.completion import obstacle
 from cpmsbii.problem.definition import Problem
@@ -32,7 +33,7 @@ def with_remedy(problem: Problem, settings: Settings, remedy: Remedy) -> tuple[P
 
 
 def failure_notice(plan: Plan, collapse: Collapse) -> Notice:
-    reason = plan.asked.complete == "auto" and obstacle(plan.problem.force_field)
+    reason = plan.asked.complete == "auto" and obstacle(system_of(plan).problem.force_field)
     addition = f" The force field cannot be completed: {reason}." if reason else ""
     return replace(collapse.notice, message=collapse.notice.message + addition)
 
@@ -45,7 +46,7 @@ def remedies_for(
     for kind in (_completing, _freezing, _smaller_bases, _fewer_levels):
         for remedy in kind(plan, collapse):
             try:
-                trial = make_plan(*with_remedy(plan.problem, plan.asked, remedy))
+                trial = make_plan(*with_remedy(system_of(plan).problem, plan.asked, remedy))
             except InputError:
                 continue
             if not trial.collapse and (
@@ -57,7 +58,7 @@ def remedies_for(
 
 
 def _completing(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
-    if plan.asked.complete == "no" and not obstacle(plan.problem.force_field):
+    if plan.asked.complete == "no" and not obstacle(system_of(plan).problem.force_field):
         yield Remedy("Complete the surface", complete="yes")
     if plan.asked.complete == "yes":
         yield Remedy("Solve the polynomial as given", complete="no")
@@ -65,7 +66,7 @@ def _completing(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
 
 def _freezing(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
     """The large-amplitude modes; then with them the softest that is to blame; then all that are."""
-    force_field, floppy = plan.problem.force_field, plan.surface.large_amplitude
+    force_field, floppy = system_of(plan).problem.force_field, plan.system.large_amplitude
     blamed = sorted(set(collapse.modes) - set(floppy), key=lambda mode: force_field.frequencies[mode])
     # A degenerate partner would open the same hole.
     softest = [
@@ -82,24 +83,30 @@ def _freezing(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
 
 
 def _freeze(plan: Plan, modes: tuple[int, ...]) -> Remedy:
-    names = tuple(plan.problem.force_field.mode_names[mode] for mode in modes)
+    names = tuple(system_of(plan).problem.force_field.mode_names[mode] for mode in modes)
     return Remedy(f"Freeze {', '.join(f'ν{name}' for name in names)}", freeze=names)
 
 
 def _smaller_bases(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
     """Only a basis that the user gave can be bettered: the solver has already shrunk its own."""
-    if plan.problem.basis is None or plan.surface.completed:
+    if plan.system.basis is None or system_of(plan).surface.completed:
         return
     try:
-        chosen = make_plan(replace(plan.problem, basis=None), replace(plan.asked, complete="no")).basis
+        chosen = make_plan(
+            replace(system_of(plan).problem, basis=None), replace(plan.asked, complete="no")
+        ).basis
     except InputError:
         return
-    if (smaller := tuple(map(min, chosen, plan.problem.basis))) != plan.problem.basis:
+    if (smaller := tuple(map(min, chosen, plan.system.basis))) != plan.system.basis:
         yield Remedy("Take a smaller basis", basis=smaller)
 
 
 def _fewer_levels(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
-    half = (plan.first_level + plan.levels) // 2 if plan.surface.completed and plan.offers.every_level else 0
+    half = (
+        (plan.first_level + plan.levels) // 2
+        if system_of(plan).surface.completed and plan.offers.every_level
+        else 0
+    )
     for count in sorted({half, collapse.sound} - {0}, reverse=True):
         yield Remedy(
             f"Compute only the {f'lowest {count} levels' if count > 1 else 'ground state'}", levels=count
@@ -111,13 +118,18 @@ def advice_on_success(plan: Plan, snapshot: Snapshot) -> tuple[tuple[Notice, ...
     warnings = tuple(notice for notice in snapshot.warnings if notice.code not in _ADVICE)
     if plan.asked.levels and plan.asked.has_window:
         warnings += below_window_notices(snapshot.window, [level.energy for level in snapshot.levels])
-    remedies, floppy = list(snapshot.remedies), plan.surface.large_amplitude
+    remedies, floppy = list(snapshot.remedies), plan.system.large_amplitude
     withheld = any(notice.code == "withheld" for notice in warnings)
-    if withheld and not plan.surface.completed and not (floppy or obstacle(plan.problem.force_field)):
+    if (
+        withheld
+        and not system_of(plan).surface.completed
+        and not (floppy or obstacle(system_of(plan).problem.force_field))
+    ):
         remedies.append(Remedy("Complete the surface", complete="yes"))
-    if 0 < len(floppy) < plan.problem.force_field.modes:
+    if 0 < len(floppy) < system_of(plan).problem.force_field.modes:
         remedies.append(_freeze(plan, tuple(sorted(floppy))))
-    if plan.range_is_default and (modes := _fundamentals_above(plan, snapshot)):
+    by_default = plan.offers.every_level and plan.asked.levels is None and not plan.asked.has_window
+    if by_default and (modes := _fundamentals_above(plan, snapshot)):
         notice, count = _fundamentals_notice(plan, modes)
         warnings += (notice,)
         if count <= _MOST_LEVELS_OFFERED and not (floppy or withheld):
@@ -126,7 +138,10 @@ def advice_on_success(plan: Plan, snapshot: Snapshot) -> tuple[tuple[Notice, ...
 
 
 def _fundamentals_above(plan: Plan, snapshot: Snapshot) -> list[int]:
-    force_field, weights = plan.problem.force_field, {level.label: 1.0 for level in snapshot.levels}
+    force_field, weights = (
+        system_of(plan).problem.force_field,
+        {level.label: 1.0 for level in snapshot.levels},
+    )
     for part in (part for level in snapshot.levels for part in level.configurations):
         weights[part.label] = weights.get(part.label, 0.0) + part.weight
     labels = [
@@ -138,7 +153,7 @@ def _fundamentals_above(plan: Plan, snapshot: Snapshot) -> list[int]:
 
 def _fundamentals_notice(plan: Plan, modes: list[int]) -> tuple[Notice, int]:
     """The notice, and about how many levels reach the highest fundamental."""
-    force_field, ladders = plan.problem.force_field, plan.mean_field.ladders
+    force_field, ladders = system_of(plan).problem.force_field, plan.mean_field.ladders
     steps = np.array([ladder[1] - ladder[0] for ladder in ladders])
     # Correlation lowers a soft mode's ladder more than a stretch's, so count with the smaller step.
     even = [
@@ -148,7 +163,7 @@ def _fundamentals_notice(plan: Plan, modes: list[int]) -> tuple[Notice, int]:
     named = ", ".join(f"ν{force_field.mode_names[mode]}" for mode in modes[:_FUNDAMENTALS_NAMED])
     if len(modes) > _FUNDAMENTALS_NAMED:
         named += f" and {len(modes) - _FUNDAMENTALS_NAMED} more"
-    highest = energy_text(float(f"{steps[modes].max():.2g}"), force_field)
+    highest = energy_text(float(f"{steps[modes].max():.2g}"), force_field.unit)
     way = (
         f"Ask for about {count} levels to reach {'them all' if len(modes) > 1 else 'it'}"
         if count <= _MOST_LEVELS_OFFERED

@@ -5,8 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.engine.operator.mean_field import Model
+from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.problem.completion import has_minimum
+from cpmsbii.problem.force_field import ForceField
 
 # Lengths are in dimensionless q.
 _HOME = 1.5  # a barrier nearer than this to the minimum would hold no level at all
@@ -20,16 +21,15 @@ _FAR_POINTS = 64
 
 
 class Well:
-    def __init__(self, model: Model) -> None:
-        self._model = model
-        self._frequencies = np.array(model.force_field.frequencies)
-        self._own = model.chain.one_mode.copy()
+    def __init__(self, force_field: ForceField, potential: CompiledOperator) -> None:
+        self._force_field, self._potential, self._frequencies = force_field, potential, potential.frequencies
+        self._own = potential.chain.one_mode.copy()
         self._own[:, 2] += self._frequencies / 2
 
     @cached_property
     def has_rivals(self) -> bool:
         """Whether the potential falls anywhere below this well. If not, any other well is intended."""
-        if not has_minimum(self._model.force_field):
+        if not has_minimum(self._force_field):
             return False
         random, modes = np.random.default_rng(0), len(self._frequencies)
         moved = random.random((modes, _FAR_POINTS)) < np.geomspace(min(1, 2 / modes), 1, _FAR_POINTS)
@@ -93,7 +93,7 @@ class Well:
             np.maximum(slopes, np.abs(slope) / self._frequencies[mode], out=slopes)
             return _powers(points[mode], len(orders))
 
-        coupling = self._model.products.sweep(moments, respond)
+        coupling = self._potential.products.sweep(moments, respond)
         return points, slopes, coupling + np.einsum("jk,jks->s", self._own, moments)
 
 

@@ -1,0 +1,1 @@
+"""Solving a problem: its defaults, the choice of its model, and the ways out of a failure."""
