@@ -45,14 +45,20 @@ def test_the_wheel_holds_the_tracked_files_and_no_others(wheel):
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
 
 
+@pytest.fixture(scope="module")
+def kernels(tmp_path_factory):
+    """Empty at first. Both installs have the same kernels, so only one compiles them."""
+    return tmp_path_factory.mktemp("kernels")
+
+
 @pytest.mark.parametrize("way", ["wheel", "git"])
-def test_an_install_runs_and_serves_without_writing_into_itself(way, wheel, page, tmp_path):
+def test_an_install_runs_and_serves_without_writing_into_itself(way, wheel, kernels, page, tmp_path):
     command, package = install(wheel if way == "wheel" else f"git+{ROOT.as_uri()}", tmp_path / "environment")
     before = set(package.rglob("*"))
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    cache, cold = {"NUMBA_CACHE_DIR": str(kernels)}, not any(kernels.iterdir())
     run = [command, "run", "henon-heiles", "--json"]
     first, second = (call(*run, cwd=tmp_path, env=os.environ | cache) for _ in range(2))
-    assert "Compiling" in first.stderr
+    assert ("Compiling" in first.stderr) == cold
     assert "Compiling" not in second.stderr
     assert json.loads(second.stdout)["levels"][0]["energy"] == pytest.approx(0.9986, abs=1e-4)
 

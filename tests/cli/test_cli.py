@@ -1,15 +1,19 @@
 """The command line, run as a user runs it."""
 
+import io
 import json
 import os
 import shlex
 import signal
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
+from unittest import mock
 
 import pytest
 
 from cpmsbii import load
+from cpmsbii.cli import main
 from tests.conftest import ROOT
 
 COMMAND = [sys.executable, "-m", "cpmsbii"]
@@ -18,8 +22,22 @@ LONG_RUN = ["run", "acetonitrile", "--levels", "12", "--rank", "40", "--json"]
 
 
 def cpmsbii(*arguments, **options):
+    """In this process, which saves a second a command, unless there are `options` for another."""
     command = [*COMMAND, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", cwd=ROOT, **options)
+    if options:
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", cwd=ROOT, **options)
+    else:
+        with (
+            mock.patch.multiple(sys, argv=["__main__.py", *command[3:]], orig_argv=command),
+            mock.patch("cpmsbii.cli.gc"),
+            mock.patch("cpmsbii.cli.atexit"),
+            chdir(ROOT),
+            redirect_stdout(io.StringIO()) as out,
+            redirect_stderr(io.StringIO()) as errors,
+            pytest.raises(SystemExit) as end,
+        ):
+            main()
+        done = subprocess.CompletedProcess(command, end.value.code, out.getvalue(), errors.getvalue())
     assert "Traceback" not in done.stderr
     return done
 

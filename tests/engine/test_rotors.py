@@ -106,11 +106,17 @@ def finished(calculation):
     return last
 
 
-@pytest.mark.parametrize(("scheme", "images", "tolerance"), [("adaptive", 2, 1e-4), ("paper", 1, 1e-2)])
-def test_the_lowest_levels_match_dense_diagonalisation(scheme, images, tolerance):
-    last = finished(solve_system(rotors(), Settings(scheme, levels=8, rank=20), workers=1))
-    assert [level.energy for level in last.levels] == pytest.approx(dense_levels()[:8], abs=tolerance)
-    assert last.model.mirror_images == images
+def test_the_lowest_levels_match_dense_diagonalisation():
+    last = finished(solve_system(rotors(), Settings(levels=8, rank=20), workers=1))
+    assert [level.energy for level in last.levels] == pytest.approx(dense_levels()[:8], abs=1e-4)
+    assert last.model.mirror_images == 2
+
+
+def test_the_papers_scheme_bounds_them_and_warns_that_free_rotors_are_poor_starts():
+    last = finished(solve_system(rotors(), Settings("paper", levels=8, rank=20), workers=1))
+    excesses = np.array([level.energy for level in last.levels]) - dense_levels()[:8]
+    assert excesses.min() > -1e-8 and excesses[0] < 1e-4
+    assert "missing-levels" in [notice.code for notice in last.warnings]
 
 
 def test_the_fundamentals_are_the_three_lowest_transitions():

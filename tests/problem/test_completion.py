@@ -14,8 +14,8 @@ from cpmsbii.problem.expansion import expanded, sketched
 from cpmsbii.problem.force_field import derivative_factor
 from cpmsbii.problem.potential import potential
 from tests.conftest import ROOT
-from tests.engine.soundness.confined import confined_levels
 from tests.engine.tools import codes, column, exact, finish
+from tests.model.confined import confined_levels
 from tests.random_fields import KINDS, random_problem
 
 SCHEMES = pytest.mark.parametrize("scheme", ["adaptive", "paper"])

@@ -6,14 +6,13 @@ import time
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cpmsbii.arrays import Integers
-from cpmsbii.engine.execution.saved_snapshot import saved_snapshot, settings_document, snapshot_document
 from cpmsbii.engine.operator.mirrors import no_flips
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.snapshot import Snapshot
@@ -58,7 +57,7 @@ class Checkpoint:
         header = {
             "version": VERSION,
             "problem": self._plan.system.fingerprint,
-            "snapshot": snapshot_document(snapshot),
+            "snapshot": asdict(snapshot),
         }
         members = {f"state_{name}": value for name, value in arrays.items()}
         members["flips"] = self._plan.operator.flips
@@ -82,7 +81,7 @@ class Checkpoint:
         with _opened(self._path) as (archive, header):
             if header["problem"] != self._plan.system.fingerprint:
                 raise _foreign(self._path)
-            snapshot = saved_snapshot(header["snapshot"])
+            snapshot = _snapshot_of(header["snapshot"])
             if snapshot.model.surface != self._plan.system.record.surface:
                 return None
             count = sum(name.startswith("vector_") for name in archive)
@@ -95,7 +94,7 @@ class Checkpoint:
         return Saved(snapshot, vectors, arrays)
 
     def _check_settings(self, snapshot: Snapshot) -> None:
-        saved, asked = settings_document(snapshot.settings), settings_document(self._plan.settings)
+        saved, asked = vars(snapshot.settings), vars(self._plan.settings)
         changed = {name for name in saved if saved[name] != asked[name]} - _FREE_TO_CHANGE
         if self._plan.offers.rising_ranks and (asked["tolerance"] or asked["rank"] > saved["rank"]):
             changed -= {"rank", "blocks", "inverses", "shifts", "sweeps"}
@@ -112,10 +111,18 @@ def saved_inheritance(path: Path, fingerprint: str) -> Inheritance:
     with _opened(path) as (archive, header):
         if header["problem"] != fingerprint:
             raise _foreign(path)
-        snapshot = saved_snapshot(header["snapshot"])
+        snapshot = _snapshot_of(header["snapshot"])
         modes = len(snapshot.basis)
         flips = archive["flips"].reshape(modes, -1) if header["version"] >= 3 else no_flips(modes)
     return Inheritance(snapshot.model.surface, flips)
+
+
+def _snapshot_of(document: dict[str, Any]) -> Snapshot:
+    """Versions before 4 hold only the surface of the model, or not even that."""
+    from pydantic import TypeAdapter  # slow to import, and only a resumed run needs it
+
+    older = {"seconds_left": None, "model": {"surface": document.get("surface", "given")}}
+    return TypeAdapter(Snapshot).validate_python(older | document)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """Each kernel against the same quantity computed with dense matrices, or by the paper's own equations."""
 
-from functools import compiled, reduce
+from functools import reduce
 
 import numpy as np
 import pytest

@@ -1,7 +1,7 @@
 """The kernels on vectors that stand for the sums of their mirror images, against dense matrices."""
 
 from dataclasses import replace
-from functools import cache, compiled, reduce
+from functools import cache, reduce
 
 import numpy as np
 import pytest

@@ -13,8 +13,8 @@ from cpmsbii.engine.schemes.bands import task_maker
 from cpmsbii.engine.steps.deflated_solve import Solved
 from cpmsbii.problem.exact import dense_hamiltonian
 from tests.conftest import ROOT
-from tests.engine.operator.test_coriolis import dense_levels, molecule
 from tests.engine.tools import codes, column, finish
+from tests.model.test_coriolis import dense_levels, molecule
 from tests.random_fields import KINDS, random_problem
 
 
@@ -22,18 +22,35 @@ def bands(problem, **settings):
     return finish(problem, scheme="bands", **settings)
 
 
+def errors_by_state(problem, snapshot):
+    """Each fundamental's main line, less the dense level that holds most of that very state; and its bar."""
+    energies, states = np.linalg.eigh(dense_hamiltonian(problem.force_field, problem.basis))
+    modes = problem.force_field.modes
+    shares = states[np.ravel_multi_index(np.eye(modes, dtype=int), problem.basis)] ** 2
+    found = []
+    for band, own in zip(fundamental_bands(snapshot, problem.force_field), shares, strict=True):
+        # Where two lines hold nearly equal shares, either may lead.
+        leaders = energies[own > 0.8 * own.max()] - energies[0]
+        found.append((np.abs(leaders - band.energy).min(), band.uncertainty))
+    return found
+
+
 def test_error_bars_cover_the_dense_levels_of_random_fields():
-    errors, bars = [], []
-    for seed, kind in enumerate(KINDS * 3, start=100):
-        problem = random_problem(seed, kind, 4, 5)
-        energies, states = np.linalg.eigh(dense_hamiltonian(problem.force_field, problem.basis))
-        fundamentals = states[np.ravel_multi_index(np.eye(4, dtype=int), problem.basis)] ** 2
-        bright = (energies - energies[0])[fundamentals.sum(axis=0) > 0.005]
-        for band in fundamental_bands(bands(problem, rank=6), problem.force_field):
-            errors.append(np.abs(bright - band.energy).min())
-            bars.append(band.uncertainty)
-    assert np.mean(np.less_equal(errors, bars)) >= 0.9
+    problems = [random_problem(seed, kind, 4, 5) for seed, kind in enumerate(KINDS * 3, start=100)]
+    errors, bars = np.vstack([errors_by_state(problem, bands(problem, rank=6)) for problem in problems]).T
+    assert np.mean(errors <= bars) >= 0.9
     assert np.median(bars) < 0.2
+
+
+def test_a_tolerance_holds_against_the_dense_levels_or_is_not_claimed():
+    outcomes = set()
+    for kind in KINDS:
+        problem = random_problem(7, kind, 5, 4)
+        snapshot = bands(problem, tolerance=0.3)
+        outcomes.add(snapshot.tolerance_reached)
+        for error, bar in errors_by_state(problem, snapshot):
+            assert error <= (0.3 if snapshot.tolerance_reached else max(0.3, bar)), kind
+    assert True in outcomes
 
 
 def test_acetonitriles_fundamentals_and_resonances():

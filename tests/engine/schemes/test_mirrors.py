@@ -64,5 +64,5 @@ def test_only_weak_terms_count_as_noise(noise, images):
 
 def test_a_very_high_rank_makes_do_with_fewer_images():
     problem = noisy_problem(0.0)
-    images = [make_plan(problem, Settings(levels=2, rank=rank)).model.images for rank in (50, 1000)]
+    images = [make_plan(problem, Settings(levels=2, rank=rank)).operator.images for rank in (50, 1000)]
     assert images == [4, 1]

@@ -5,11 +5,12 @@ from functools import partial
 import pytest
 
 from cpmsbii import ForceField, Problem, Settings, load
+from cpmsbii.analysis.bands import fundamental_bands
 from cpmsbii.jobs.remedies import with_remedy
 from cpmsbii.problem.completion import complete
 from cpmsbii.problem.potential import potential
-from tests.engine.soundness.confined import confined_levels, edgy_field
 from tests.engine.tools import codes, column, exact, finish
+from tests.model.confined import confined_levels, edgy_field
 from tests.problem.test_completion import SCHEMES, SWINGING, from_derivatives
 
 # The grid's hard wall on the ridge raises a level near the barrier by tens; a false state is hundreds off.
@@ -40,6 +41,25 @@ def test_near_a_hole_every_listed_level_is_one_of_the_well(scheme, choice):
             assert column(snapshot) == pytest.approx(grid, abs=WALL), seed
             assert len(snapshot.levels) == 6 or "withheld" in codes(snapshot)
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("choice", ["auto", "no"])
+def test_near_a_hole_every_fundamental_is_a_level_of_the_well(choice):
+    checked = 0
+    for seed in (3, 4, 21, 25, 32, 40, 1):
+        force_field = edgy_field(seed)
+        snapshot = finish(Problem(force_field), scheme="bands", complete=choice)
+        energies = [band.energy for band in fundamental_bands(snapshot, force_field)]
+        assert None not in energies or codes(snapshot) & {"missing-bands", "hole", "wide-bars"}, seed
+        if snapshot.levels:
+            given = snapshot.model.surface == "given"
+            surface = partial(potential, force_field) if given else complete(force_field).potential
+            grid = confined_levels(force_field.frequencies, surface, 12)
+            assert snapshot.zero_point_energy == pytest.approx(grid[0], abs=WALL), seed
+            for energy in filter(None, energies):
+                assert abs(grid[1:] - grid[0] - energy).min() < WALL, seed
+                checked += 1
+    assert checked >= 7
 
 
 @SCHEMES
