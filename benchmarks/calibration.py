@@ -1,0 +1,154 @@
+"""Fit the constants of the adaptive scheme's error bars on some problems, and judge them on others.
+
+python -m benchmarks.calibration [--fit FILE ...] [--judge FILE ...]
+
+Files of force fields join the built-in problems. Each is measured against a run of much higher rank.
+"""
+
+import argparse
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+import cpmsbii
+from cpmsbii.arrays import Floats
+from cpmsbii.engine.steps import calibration
+from cpmsbii.problem.exact import exact_reference
+from tests.random_fields import KINDS, random_problem
+
+CONSTANTS = (
+    "_LEAST_DOUBT",
+    "_FIRST_LEAST_DOUBT",
+    "_LEAST_SCATTER",
+    "_DOUBT_ABOVE_ONE",
+    "_DOUBT_BELOW_ONE",
+    "_SWING_DOUBT",
+    "_SPREAD_SCATTER",
+    "_FIRST_SPREAD_SCATTER",
+    "_STRAY_SCATTER",
+    "_GROUND_SCATTER",
+    "_COMMON_RELIEF",
+    "_HIGHER_ORDERS",
+    "_MEMORY",
+)
+_COVERAGE, _STEP, _LEVELS, _HIGH_RANK = 0.9, 1.5, 12, 60
+_WORTHWHILE = 0.01  # of the loss. A smaller gain is noise
+
+
+@dataclass(frozen=True)
+class Known:
+    """A problem, the settings of the runs that are judged, and its true levels."""
+
+    problem: cpmsbii.Problem
+    runs: tuple[cpmsbii.Settings, ...]
+    energies: Floats
+
+
+def _solve(problem: cpmsbii.Problem, settings: cpmsbii.Settings) -> cpmsbii.Snapshot:
+    return deque(cpmsbii.solve(problem, settings), maxlen=1)[0]
+
+
+def _solved_exactly(problem: cpmsbii.Problem, ranks: Sequence[int]) -> Known:
+    exact = exact_reference(problem, _LEVELS)
+    assert exact
+    runs = tuple(cpmsbii.Settings(levels=_LEVELS, rank=rank) for rank in ranks)
+    return Known(problem, runs, np.array(exact.energies))
+
+
+def _built_in(first_seed: int, oscillators: int) -> list[Known]:
+    fields = [random_problem(seed, kind, 5, 4) for seed, kind in enumerate(KINDS, start=first_seed)]
+    chain = cpmsbii.load("oscillators-64", modes=oscillators).problem
+    return [_solved_exactly(problem, (4, 10)) for problem in (*fields, chain)]
+
+
+def _solved_at_high_rank(source: str) -> Known:
+    """In the basis, and on the surface, that a standard run takes."""
+    problem = cpmsbii.load(source).problem
+    first = _solve(problem, cpmsbii.Settings(levels=_LEVELS))
+    problem = replace(problem, basis=first.basis)
+    settings = cpmsbii.Settings(
+        levels=len(first.levels), complete="no" if first.model.surface == "given" else "yes"
+    )
+    best = _solve(problem, replace(settings, rank=_HIGH_RANK))
+    return Known(
+        problem,
+        (replace(settings, quality="quick"), settings),
+        np.array([each.energy for each in best.levels]),
+    )
+
+
+def _excesses(problems: Sequence[Known]) -> Floats:
+    """Error over bar, of every energy and every transition."""
+    ratios = []
+    for known in problems:
+        for settings in known.runs:
+            pairs = zip(_solve(known.problem, settings).levels, known.energies, strict=False)
+            errors = [(level, level.energy - energy) for level, energy in pairs]
+            ratios += [error / level.uncertainty for level, error in errors]
+            ratios += [(error - errors[0][1]) / level.transition_uncertainty for level, error in errors[1:]]
+    return np.abs(ratios)
+
+
+def _loss(ratios: Floats) -> float:
+    """Least where the bars are the errors' 90th percentile, in logarithms."""
+    logarithms = np.log(np.maximum(ratios, 1e-3))
+    return float(np.mean(logarithms * (_COVERAGE - (logarithms < 0))))
+
+
+@contextmanager
+def _with(values: Mapping[str, float]) -> Iterator[None]:
+    before = {name: getattr(calibration, name) for name in values}
+    vars(calibration).update(values)
+    try:
+        yield
+    finally:
+        vars(calibration).update(before)
+
+
+def _measured(problems: Sequence[Known], values: Mapping[str, float]) -> Floats:
+    with _with(values):
+        return _excesses(problems)
+
+
+def _summary(ratios: Floats) -> str:
+    return f"{np.mean(ratios <= 1):.0%} | {1 / np.median(ratios):.1f} | {_loss(ratios):.3f}"
+
+
+def fitted(problems: Sequence[Known]) -> dict[str, float]:
+    """One pass over the constants, each tried lower and higher."""
+    values: dict[str, Any] = {name: getattr(calibration, name) for name in CONSTANTS}
+    best = _loss(_measured(problems, values))
+    for name in CONSTANTS:
+        for trial in (values | {name: values[name] / _STEP}, values | {name: values[name] * _STEP}):
+            if (loss := _loss(_measured(problems, trial))) < (1 - _WORTHWHILE) * best:
+                values, best = trial, loss
+                break
+    return values
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--fit", nargs="*", default=["acetonitrile"])
+    parser.add_argument("--judge", nargs="*", default=["formaldehyde"])
+    arguments = parser.parse_args()
+    fitting = _built_in(300, 24) + [_solved_at_high_rank(source) for source in arguments.fit]
+    judging = _built_in(400, 40) + [_solved_at_high_rank(source) for source in arguments.judge]
+    values = fitted(fitting)
+    print("| Constants | Problems | Bars cover | Bar ÷ error | Loss |\n|---|---|---|---|---|")
+    for title, chosen in (("in use", {}), ("fitted", values)):
+        for group, problems in (("fitted on", fitting), ("others", judging)):
+            print(f"| {title} | {group} | {_summary(_measured(problems, chosen))} |", flush=True)
+    print(
+        "\n| Constant | In use | Fitted | At zero, on the others: cover | Bar ÷ error | Loss |\n|---|---|---|---|---|---|"
+    )
+    for name, value in values.items():
+        without = _summary(_measured(judging, {name: 0.0}))
+        print(f"| {name} | {getattr(calibration, name):.3g} | {value:.3g} | {without} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
