@@ -142,9 +142,8 @@ def main() -> None:
     for title, chosen in (("in use", {}), ("fitted", values)):
         for group, problems in (("fitted on", fitting), ("others", judging)):
             print(f"| {title} | {group} | {_summary(_measured(problems, chosen))} |", flush=True)
-    print(
-        "\n| Constant | In use | Fitted | At zero, on the others: cover | Bar ÷ error | Loss |\n|---|---|---|---|---|---|"
-    )
+    print("\n| Constant | In use | Fitted | At zero, on the others: cover | Bar ÷ error | Loss |")
+    print("|---" * 6 + "|")
     for name, value in values.items():
         without = _summary(_measured(judging, {name: 0.0}))
         print(f"| {name} | {getattr(calibration, name):.3g} | {value:.3g} | {without} |", flush=True)

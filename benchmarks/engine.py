@@ -15,7 +15,7 @@ from benchmarks.baseline import literal_seconds
 from benchmarks.coriolis import answer_rows, cost_rows
 from benchmarks.growth import MODES, growth_cells
 from benchmarks.kernels import kernel_rates, matrix_product_rate
-from benchmarks.large_molecules import RELEASED, checked_out, comparison_rows, completion_cells
+from benchmarks.large_molecules import completion_cells, quality_rows
 from benchmarks.measure import Case, measure
 from benchmarks.spectra import spectrum_cases, spectrum_cells
 from benchmarks.speed_up import one_and_two_cores
@@ -72,11 +72,10 @@ def dense(samples: Path | None) -> None:
         print("\nDense force fields: skipped. Give --samples, or set CPMSBII_SAMPLES.")
         return
     errors = ["Error, published", "Error, high rank"]
-    _header(["Run", *errors, "Seconds", "× faster", "MB", "Bars cover", "Bar ÷ error"])
-    with checked_out(RELEASED) as earlier:
-        for name, molecule in large_molecules.MOLECULES.items():
-            for quality, *cells in comparison_rows(molecule, samples.resolve(), earlier):
-                _row([f"{name}, {quality}", *cells])
+    _header(["Run", *errors, "Seconds", "MB", "Bars cover", "Bar ÷ error"])
+    for name, molecule in large_molecules.MOLECULES.items():
+        for quality, *cells in quality_rows(molecule, samples.resolve()):
+            _row([f"{name}, {quality}", *cells])
 
 
 def completion(samples: Path | None) -> None:

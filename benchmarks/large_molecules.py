@@ -1,23 +1,17 @@
-"""Dense force fields: errors of the transitions and times, beside those of an earlier commit."""
+"""Dense force fields: errors of the transitions and times."""
 
 import json
-import os
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 import cpmsbii
 from cpmsbii.arrays import Floats
-
-RELEASED = "ca43f98"
-_ROOT = Path(__file__).parents[1]
 
 
 @dataclass(frozen=True)
@@ -64,38 +58,19 @@ COMPLETED = {
 }
 
 
-@contextmanager
-def checked_out(commit: str) -> Iterator[Path]:
-    """With its kernels compiled, since that would count towards the peak memory."""
-    with TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", commit], cwd=_ROOT, stdout=subprocess.PIPE, check=True)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        _run(["henon-heiles"], {}, tree=Path(folder))
-        yield Path(folder)
-
-
-def comparison_rows(molecule: Molecule, samples: Path, earlier: Path) -> Iterator[list[str]]:
+def quality_rows(molecule: Molecule, samples: Path) -> Iterator[list[str]]:
     paths, asked = molecule.paths(samples), {"levels": molecule.levels}
     high = molecule.high_rank and _run(paths, asked | {"rank": molecule.high_rank, "complete": "no"})
     references = [molecule.published(samples), np.array(high["energies"]) if high else None]
     best = [each for each in references if each is not None][-1]
     for quality in molecule.qualities:
-        old, new = (
-            _run(paths, asked | {"quality": quality}, molecule.repeats, tree) for tree in (earlier, _ROOT)
-        )
-        times = [float(np.median(run["seconds"])) for run in (old, new)]
-        errors, bars = _errors(new, best), np.array(new["bars"][1:])
+        run = _run(paths, asked | {"quality": quality}, molecule.repeats)
+        errors, bars = _errors(run, best), np.array(run["bars"][1:])
         yield [
             quality,
-            *(
-                " → ".join(f"{_errors(run, each).mean():.2g}" for run in (old, new))
-                if each is not None
-                else ""
-                for each in references
-            ),
-            f"{times[0]:.2f} → {times[1]:.2f}",
-            f"{times[0] / times[1]:.1f}",
-            f"{new['megabytes']:.0f}",
+            *("" if each is None else f"{_errors(run, each).mean():.2g}" for each in references),
+            f"{np.median(run['seconds']):.2f}",
+            f"{run['megabytes']:.0f}",
             f"{np.mean(errors <= bars):.0%}",
             f"{np.median(bars) / np.median(errors):.1f}",
         ]
@@ -113,10 +88,7 @@ def _errors(run: dict[str, Any], reference: Floats) -> Floats:
     return np.abs(energies - energies[0] - reference + reference[0])[1:]
 
 
-def _run(paths: list[str], settings: dict[str, Any], repeats: int = 1, tree: Path = _ROOT) -> dict[str, Any]:
+def _run(paths: list[str], settings: dict[str, Any], repeats: int = 1) -> dict[str, Any]:
     request = json.dumps({"paths": paths, "settings": settings, "repeats": repeats})
-    command = [sys.executable, "-P", str(_ROOT / "benchmarks" / "one_run.py"), request]
-    done = subprocess.run(
-        command, env=os.environ | {"PYTHONPATH": str(tree)}, stdout=subprocess.PIPE, check=True
-    )
-    return json.loads(done.stdout)
+    command = [sys.executable, "-m", "benchmarks.one_run", request]
+    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)

@@ -1,4 +1,4 @@
-"""Timed solves through the public interface alone, so that any released commit can run this file."""
+"""Timed solves of any files, in a process whose peak memory is their own."""
 
 import json
 import sys
@@ -22,7 +22,7 @@ def _solve(paths: list[str], settings: dict[str, Any], repeats: int, workers: in
         "megabytes": int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6,
         "rank": runs[0].settings.rank,
         "energies": [level.energy for level in runs[0].levels],
-        "bars": [getattr(level, "transition_uncertainty", None) for level in runs[0].levels],
+        "bars": [level.transition_uncertainty for level in runs[0].levels],
     }
 
 

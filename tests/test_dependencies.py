@@ -10,7 +10,7 @@ import streamlit as st
 from openpyxl import Workbook
 from streamlit.testing.v1 import AppTest
 
-from cpmsbii.analysis.latex import latex_text
+from cpmsbii.exports.latex import latex_text
 from cpmsbii.runs.store.catalogue import Store, data_folder
 from tests.conftest import ROOT
 

@@ -12,20 +12,23 @@ from cpmsbii.engine.settings import SchemeName
 from tests.conftest import ROOT
 
 BASICS = {"arrays", "locations", "energy_units", "messages", "oscillator", "parities", "replacing", "version"}
+SOLVING = {"problem", "molecule", "engine", "model", "jobs"}
 MAY_IMPORT = {
-    "problem": set(),
-    "formats": {"problem"},
     "engine": set(),
-    "model": {"problem", "engine"},
+    "problem": set(),
+    "molecule": {"problem"},
+    "formats": {"problem", "molecule"},
+    "model": {"problem", "molecule", "engine"},
     "jobs": {"problem", "engine", "model"},
-    "analysis": {"problem", "engine", "jobs"},
+    "analysis": SOLVING,
     "runs": {"problem", "engine", "jobs"},
-    "lessons": {"problem", "engine", "jobs", "analysis"},
-    "plots": {"problem", "engine", "analysis", "lessons"},
+    "lessons": SOLVING | {"analysis"},
+    "plots": SOLVING | {"analysis", "lessons"},
+    "exports": {"problem", "engine", "analysis", "plots"},
     "sources": {"problem", "engine", "jobs", "formats", "runs"},
-    "interface": {"problem", "engine", "jobs", "formats", "analysis", "runs", "plots", "sources"},
-    "cli": {"problem", "engine", "jobs", "formats", "analysis", "runs", "sources", "interface"},
-    "ui": {"problem", "engine", "jobs", "formats", "analysis", "runs", "lessons", "plots"},
+    "interface": SOLVING | {"formats", "analysis", "runs", "plots", "sources"},
+    "cli": SOLVING | {"formats", "analysis", "runs", "sources", "interface"},
+    "ui": SOLVING | {"formats", "analysis", "runs", "lessons", "plots", "exports"},
 }
 
 

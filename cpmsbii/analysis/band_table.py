@@ -6,21 +6,15 @@ import pandas as pd
 
 from cpmsbii.analysis.bands import FundamentalBand, SpectrumLine, fundamental_table, spectrum_lines
 from cpmsbii.analysis.experiment import Experiment
-from cpmsbii.analysis.latex import booktabs_table
 from cpmsbii.analysis.rounding import fixed, places_for, with_bar
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.table import table_csv
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
-from cpmsbii.problem.force_field import DIMENSIONLESS, WAVENUMBERS
 
 NOT_COMPUTED = "not computed"
 OUTSIDE_RANGE = "outside the range"
-_ALIGNMENT = {"Mode": "l", "Symmetry": "l", "Resonance partners": r"p{0.2\linewidth}"}
-_IN_PRINT = {"Symmetry": "Sym.", "Experiment": "Expt.", "Difference": "Diff.", "Intensity": "Int."} | {
-    "Model uncertainty": "Model",
-    "Resonance partners": "Partners",
-}
 
 
 def model_text(model: ModelRecord, with_dipoles: bool) -> str:
@@ -115,22 +109,6 @@ def table_note(spectrum: StickSpectrum, experiment: Experiment) -> str:
         ),
     }
     return " ".join(sentence for sentence, holds in sentences.items() if holds)
-
-
-def band_latex(
-    name: str,
-    spectrum: StickSpectrum,
-    model: ModelRecord,
-    experiment: Experiment,
-    cautions: Sequence[str] = (),
-) -> str:
-    table = printed_bands(spectrum, experiment)
-    table = table.loc[:, (table != "").any()]
-    unit = "" if spectrum.unit == DIMENSIONLESS else f", in {spectrum.unit}"
-    lead = f"Fundamentals of {name}{unit}: {model_text(model, spectrum.with_intensities)}."
-    caption = " ".join([lead, table_note(spectrum, experiment), *cautions])
-    alignments = [_ALIGNMENT.get(heading, "r") for heading in table]
-    return booktabs_table(table.rename(columns=_IN_PRINT), alignments, caption, small=True)
 
 
 def band_csv(spectrum: StickSpectrum, model: ModelRecord, experiment: Experiment) -> str:

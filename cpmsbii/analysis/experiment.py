@@ -9,8 +9,8 @@ import numpy as np
 
 from cpmsbii.analysis.bands import FundamentalBand
 from cpmsbii.messages import InputError
+from cpmsbii.molecule.symmetry.names import split_species
 from cpmsbii.problem.definition import Reference
-from cpmsbii.problem.symmetry.names import split_species
 
 TYPED = "typed values"
 _EDITED = ", edited"

@@ -9,9 +9,9 @@ from math import comb
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.problem.completion import Completion
+from cpmsbii.model.completion import Completion
+from cpmsbii.model.potential import potential
 from cpmsbii.problem.force_field import ForceField, Monomial
-from cpmsbii.problem.potential import potential
 
 _DIRECTIONS = 72
 _STEPS = 60

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from cpmsbii.engine.snapshot import Level
-from cpmsbii.problem.symmetry.names import species_in, split_species
-from cpmsbii.problem.symmetry.point_groups import point_groups
+from cpmsbii.molecule.symmetry.names import species_in, split_species
+from cpmsbii.molecule.symmetry.point_groups import point_groups
 
 
 class SpeciesRule:

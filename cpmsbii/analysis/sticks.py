@@ -8,8 +8,8 @@ import numpy as np
 from cpmsbii.analysis.bands import FundamentalBand, SpectrumLine, fundamental_bands, spectrum_lines
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Configuration, ModelRecord, Snapshot
+from cpmsbii.model.large_amplitude import large_amplitude_modes
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.large_amplitude import large_amplitude_modes
 from cpmsbii.problem.properties import KM_PER_MOL
 
 

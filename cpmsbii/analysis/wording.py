@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 
+from cpmsbii.energy_units import DIMENSIONLESS
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import LIMITS, Settings
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.problem.force_field import DIMENSIONLESS
 
 SETTING_NAMES = {
     "scheme": "Scheme",

@@ -12,11 +12,11 @@ from cpmsbii.analysis.bands import (
 )
 from cpmsbii.analysis.experiment import Experiment, experiment_of, mean_differences
 from cpmsbii.cli import printing
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.formats import MeasuredSpectrum
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Problem, Reference
-from cpmsbii.problem.force_field import WAVENUMBERS
 
 
 def print_spectrum(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
+from cpmsbii.energy_units import DIMENSIONLESS, WAVENUMBERS
 from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.file_properties import FileProperties
 from cpmsbii.formats.lines import Place, quote
@@ -14,11 +15,9 @@ from cpmsbii.formats.units import WAVENUMBERS_IN
 from cpmsbii.messages import InputError, Notice, frozen_notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import (
-    DIMENSIONLESS,
     MAX_MODES,
     MAX_ORDER,
     MAX_TERMS,
-    WAVENUMBERS,
     ForceField,
     Monomial,
     derivative_factor,
@@ -32,7 +31,7 @@ NOISY_WAVENUMBERS = 1.0
 
 
 @dataclass
-class Mode:
+class ListedMode:
     name: str
     frequency: float
     place: Place
@@ -48,7 +47,7 @@ class Constants:
 
     choices: Choices
     averaged: bool = False
-    modes: list[Mode] = field(default_factory=list)
+    modes: list[ListedMode] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     reference: Reference | None = None
     properties: FileProperties = field(default_factory=FileProperties)
@@ -58,14 +57,14 @@ class Constants:
     _terms: dict[Monomial, tuple[float, Place]] = field(default_factory=dict)
     _repeats: dict[Monomial, list[float]] = field(default_factory=dict)
 
-    def add_mode(self, key: str, name: str, frequency: float, place: Place) -> Mode:
+    def add_mode(self, key: str, name: str, frequency: float, place: Place) -> ListedMode:
         if key in self._positions:
             mode = self.modes[self._positions[key]]
             _check_same(f"the frequency of mode {key}", (mode.frequency, mode.place), (frequency, place))
             return mode
         check_mode_count(len(self.modes) + 1, place)
         self._positions[key] = len(self.modes)
-        self.modes.append(Mode(name, frequency, place))
+        self.modes.append(ListedMode(name, frequency, place))
         return self.modes[-1]
 
     def add_term(self, keys: Sequence[str], value: float, place: Place) -> None:
@@ -232,7 +231,7 @@ def _check_same(what: str, first: tuple[float, Place], second: tuple[float, Plac
         )
 
 
-def _check_real(modes: Sequence[Mode], scale: float) -> None:
+def _check_real(modes: Sequence[ListedMode], scale: float) -> None:
     unusable = [mode for mode in modes if mode.frequency <= 0]
     if not unusable:
         return
@@ -253,7 +252,7 @@ def _check_real(modes: Sequence[Mode], scale: float) -> None:
     )
 
 
-def _basis(modes: Sequence[Mode]) -> tuple[int, ...] | None:
+def _basis(modes: Sequence[ListedMode]) -> tuple[int, ...] | None:
     sizes = tuple(mode.basis for mode in modes if mode.basis is not None)
     for mode in modes if sizes else ():
         if mode.basis is None:

@@ -2,39 +2,16 @@
 
 from collections.abc import Iterator
 
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.formats.units import UNITS
 from cpmsbii.messages import Notice
-from cpmsbii.problem.force_field import WAVENUMBERS, ForceField
+from cpmsbii.problem.force_field import ForceField
 
 PLAUSIBLE_WAVENUMBERS = (30.0, 10_000.0)
 """Where a molecule's highest frequency lies."""
 
 FREQUENCY_CEILING = 50_000.0
 """No remark on the unit is believed that would put a frequency above this, in cm⁻¹."""
-
-
-def vpt2_notices(program: str, modes: int, *, has_rotation: bool = False) -> list[Notice]:
-    """What a force field that was made for perturbation theory lacks."""
-    state = (
-        "The Coriolis constants were read, so the Coriolis terms can be switched on."
-        if has_rotation
-        else "No Coriolis constants were read, so the Hamiltonian has no Coriolis terms."
-    )
-    notices = [
-        Notice(
-            "coriolis",
-            f"{state} {program}'s own VPT2 values include these terms. Without them, expect the fundamentals "
-            "to differ: by up to 14 cm⁻¹ from this alone in water and formaldehyde, and by less in heavier "
-            "molecules.",
-        )
-    ]
-    if modes >= 4:
-        message = (
-            f"{program} computes no quartic constants in four different modes; they are taken as zero, "
-            "unless the surface is completed."
-        )
-        notices.append(Notice("semi-quartic", message))
-    return notices
 
 
 def plausibility_notices(force_field: ForceField, unit: str | None) -> Iterator[Notice]:

@@ -9,10 +9,10 @@ from enum import Enum, auto
 from itertools import islice
 from typing import NamedTuple
 
+from cpmsbii.energy_units import DIMENSIONLESS
 from cpmsbii.formats.lines import Place, quote
 from cpmsbii.formats.units import UNITS, WAVENUMBERS_IN, Mention, known_unit, mentions
 from cpmsbii.messages import Notice
-from cpmsbii.problem.force_field import DIMENSIONLESS
 
 Remark = tuple[Place, str]
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from cpmsbii.energy_units import DIMENSIONLESS
 from cpmsbii.formats.lines import quote
 from cpmsbii.messages import InputError
-from cpmsbii.problem.force_field import DIMENSIONLESS
 
 # CODATA 2018, and the thermochemical calorie. A frequency ν stands for hν, and a temperature for kT.
 WAVENUMBERS_IN = {

@@ -6,7 +6,7 @@ from typing import Any
 
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import Settings
-from cpmsbii.problem.completion import obstacle
+from cpmsbii.model.completion import obstacle
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.presets import Preset
 

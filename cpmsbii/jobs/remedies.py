@@ -15,7 +15,7 @@ from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Remedy, Snapshot
 from cpmsbii.jobs.planning import make_plan, system_of
 from cpmsbii.messages import InputError, Notice
-from cpmsbii.problem.completion import obstacle
+from cpmsbii.model.completion import obstacle
 from cpmsbii.problem.definition import Problem
 
 _LONGEST_TRIAL = 4.0  # seconds; a dearer remedy is only planned, which catches the plain collapses

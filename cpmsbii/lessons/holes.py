@@ -7,11 +7,11 @@ import numpy as np
 from numpy.polynomial.hermite import hermgauss
 
 from cpmsbii.arrays import Floats
-from cpmsbii.problem.completion import complete
+from cpmsbii.model.completion import complete
+from cpmsbii.model.expansion import expanded
+from cpmsbii.model.potential import potential
 from cpmsbii.problem.exact import dense_hamiltonian
-from cpmsbii.problem.expansion import expanded
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.potential import potential
 
 SIZES = tuple(range(4, 21))
 LEVELS = 4

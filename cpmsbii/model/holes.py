@@ -12,8 +12,8 @@ from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.system import Hole
 from cpmsbii.messages import Notice
+from cpmsbii.model.completion import has_minimum
 from cpmsbii.oscillator import position_powers
-from cpmsbii.problem.completion import has_minimum
 from cpmsbii.problem.force_field import ForceField
 
 _STARTS = 96

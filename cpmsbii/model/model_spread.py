@@ -10,11 +10,11 @@ from cpmsbii.engine.operator.mirrors import no_flips
 from cpmsbii.engine.steps.eigenstates import Eigenstates
 from cpmsbii.engine.steps.projection import EMPTY, Extension
 from cpmsbii.engine.steps.task_costs import TaskCosts
+from cpmsbii.model.completion import complete
+from cpmsbii.model.expansion import rough_addition
 from cpmsbii.model.operators import form_terms
-from cpmsbii.problem.completion import complete
-from cpmsbii.problem.expansion import rough_addition
+from cpmsbii.model.polynomial import Form
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.polynomial import Form
 
 _OTHER_POWERS = (1.5, 3.0)
 _STAGE = "Trying other completions"

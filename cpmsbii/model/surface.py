@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from cpmsbii.messages import InputError, Notice
-from cpmsbii.problem.completion import complete, obstacle
-from cpmsbii.problem.expansion import expanded
+from cpmsbii.model.completion import complete, obstacle
+from cpmsbii.model.expansion import expanded
+from cpmsbii.model.large_amplitude import large_amplitude_modes
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.large_amplitude import large_amplitude_modes
 
 
 @dataclass(frozen=True)

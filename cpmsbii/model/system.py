@@ -17,14 +17,14 @@ from cpmsbii.engine.snapshot import ModelRecord, Remedy
 from cpmsbii.engine.system import Evidence, Hole, System, Verdict
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.model import holes
+from cpmsbii.model.completion import obstacle
+from cpmsbii.model.expansion import sketched
 from cpmsbii.model.operators import dipole_moments, hamiltonian_of, monomial_rows
 from cpmsbii.model.soundness import Judge
 from cpmsbii.model.surface import Surface
 from cpmsbii.model.well import Well
-from cpmsbii.problem.completion import obstacle
+from cpmsbii.molecule.symmetry import Symmetry
 from cpmsbii.problem.definition import Problem
-from cpmsbii.problem.expansion import sketched
-from cpmsbii.problem.symmetry import Symmetry
 
 _WIDEST_BAR = 100.0  # cm⁻¹
 _SKETCHED_TERMS = 1000

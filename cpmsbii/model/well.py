@@ -6,7 +6,7 @@ import numpy as np
 
 from cpmsbii.arrays import Floats
 from cpmsbii.engine.operator.compiled import CompiledOperator
-from cpmsbii.problem.completion import has_minimum
+from cpmsbii.model.completion import has_minimum
 from cpmsbii.problem.force_field import ForceField
 
 # Lengths are in dimensionless q.

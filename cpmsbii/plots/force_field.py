@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 from cpmsbii.analysis.landscape import CutHole, coupling_strengths, cut
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.arrays import Floats
+from cpmsbii.model.completion import Completion
 from cpmsbii.plots.theme import BLUE, GREEN, GREY, VERMILION, add_note, legend_below, new_figure, plot_text
-from cpmsbii.problem.completion import Completion
 from cpmsbii.problem.force_field import ForceField
 
 _HEIGHT = 420

@@ -13,6 +13,7 @@ from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.sticks import Stick, StickSpectrum
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, with_unit
 from cpmsbii.arrays import Floats
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.plots.theme import (
     BLUE,
     FAINT,
@@ -26,7 +27,6 @@ from cpmsbii.plots.theme import (
     plot_text,
     short_name,
 )
-from cpmsbii.problem.force_field import WAVENUMBERS
 
 _HEIGHT = 360
 _HEADROOM, _FOOTROOM = 1.22, 0.08  # for upright labels above, and the experiment's marks below

@@ -6,8 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from cpmsbii.energy_units import DIMENSIONLESS as DIMENSIONLESS
-from cpmsbii.energy_units import WAVENUMBERS as WAVENUMBERS
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.messages import InputError
 from cpmsbii.problem.properties import Dipoles, Geometry, Rotation
 

@@ -9,12 +9,13 @@ import pandas as pd
 import pytest
 
 import cpmsbii
-from cpmsbii.analysis.band_table import band_csv, band_latex, line_csv, printed_bands, side_by_side
+from cpmsbii.analysis.band_table import band_csv, line_csv, printed_bands, side_by_side
 from cpmsbii.analysis.broadening import LINE_SHAPES, broadened, thinned
 from cpmsbii.analysis.errors import accuracy
 from cpmsbii.analysis.experiment import TYPED, Experiment, experiment_of, mean_differences
 from cpmsbii.analysis.sticks import Stick, before_any_line, stick_spectrum
 from cpmsbii.engine.settings import Settings
+from cpmsbii.exports.latex import band_latex
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import ForceField

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
+from cpmsbii.exports.report import html_report
 from cpmsbii.plots.convergence import convergence_figure
 from cpmsbii.plots.errors import error_figure
 from cpmsbii.plots.levels import level_diagram
-from cpmsbii.plots.report import html_report
 from cpmsbii.plots.shifts import shift_figure
 from tests.stored_runs import ABSOLUTE, RELATIVE, snapshot
 

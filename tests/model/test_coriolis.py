@@ -17,10 +17,10 @@ from cpmsbii.engine.operator.chain import compile_chain
 from cpmsbii.engine.operator.hamiltonian import potential_in_bases
 from cpmsbii.engine.operator.terms import TermTable
 from cpmsbii.engine.steps.projection import project_tile
+from cpmsbii.model.completion import complete
+from cpmsbii.model.expansion import expanded
 from cpmsbii.model.operators import harmonic_operators
-from cpmsbii.problem.completion import complete
 from cpmsbii.problem.exact import dense_hamiltonian
-from cpmsbii.problem.expansion import expanded
 from tests.engine.tools import as_dense, as_factors, column, finish, random_vector
 from tests.random_fields import random_problem
 

@@ -7,11 +7,11 @@ import pytest
 from cpmsbii import ForceField, Problem, Settings, load
 from cpmsbii.analysis.bands import fundamental_bands
 from cpmsbii.jobs.remedies import with_remedy
-from cpmsbii.problem.completion import complete
-from cpmsbii.problem.potential import potential
+from cpmsbii.model.completion import complete
+from cpmsbii.model.potential import potential
 from tests.engine.tools import codes, column, exact, finish
 from tests.model.confined import confined_levels, edgy_field
-from tests.problem.test_completion import SCHEMES, SWINGING, from_derivatives
+from tests.model.test_completion import SCHEMES, SWINGING, from_derivatives
 
 # The grid's hard wall on the ridge raises a level near the barrier by tens; a false state is hundreds off.
 WALL = 60.0

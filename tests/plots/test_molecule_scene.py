@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cpmsbii.plots.molecule_scene import molecule_scene
-from tests.problem.molecules import BENZENE, harmonic_molecule, on_axis
+from tests.molecule.molecules import BENZENE, harmonic_molecule, on_axis
 
 
 def test_benzene_lies_flat_with_twelve_bonds():

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from cpmsbii.analysis.comparison import Series
+from cpmsbii.exports.report import html_report
 from cpmsbii.plots.comparison import compared_convergence, compared_errors, compared_levels, compared_shifts
 from cpmsbii.plots.convergence import convergence_figure
 from cpmsbii.plots.errors import error_figure
 from cpmsbii.plots.levels import Column, columns_figure, harmonic_film, level_diagram, reference_column
-from cpmsbii.plots.report import html_report
 from cpmsbii.plots.shifts import shift_figure
 from cpmsbii.problem.definition import Reference
 from tests.stored_runs import ABSOLUTE, FORCE_FIELD, RELATIVE, snapshot

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from cpmsbii.analysis.landscape import find_hole
+from cpmsbii.model.completion import complete
 from cpmsbii.plots.force_field import mode_cut_figure, pair_cut_figure, path_figure
 from cpmsbii.plots.levels import level_diagram
-from cpmsbii.problem.completion import complete
 from cpmsbii.problem.force_field import ForceField
 from tests.plots.test_run_figures import trace
 from tests.stored_runs import snapshot

@@ -5,7 +5,7 @@ import pytest
 
 import cpmsbii
 from cpmsbii.analysis.sticks import harmonic_intensities
-from cpmsbii.problem.normal_modes import ROTATION_WAVENUMBERS, NormalModes, coordinate_scales
+from cpmsbii.molecule.normal_modes import ROTATION_WAVENUMBERS, NormalModes, coordinate_scales
 from cpmsbii.problem.presets import PRESET_NAMES, load_preset
 from cpmsbii.runs.store.job import job_text, parse_job
 from cpmsbii.sources import ReadingOptions, open_source

@@ -5,7 +5,7 @@ from streamlit.testing.v1 import AppTest
 
 from cpmsbii.formats import SourceFile, read_force_field
 from cpmsbii.problem.force_field import ForceField
-from tests.problem.molecules import WATER, harmonic_molecule
+from tests.molecule.molecules import WATER, harmonic_molecule
 
 
 def shown(force_field):

@@ -93,7 +93,9 @@ def test_a_list_of_measured_values_is_stored_and_goes_on_to_the_next_run(tmp_pat
     control(app.text_area, "Or paste levels").set_value("relative\nv1 985\n2v1 1950\n1985")
     press(rerun(app), "Put 2 in the table")
     reloaded = open_page("spectrum", run=run.id)
-    assert list(table(reloaded)["Experiment"][:2]) == ["985", "1985"] and "2ν1 1950" in words(reloaded.caption)
+    assert list(table(reloaded)["Experiment"][:2]) == ["985", "1985"] and "2ν1 1950" in words(
+        reloaded.caption
+    )
     again = shown_run(wait_for_runs(press(reloaded, "Run")))
     assert again.id != run.id and again.folder.context().references == run.folder.context().references
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from cpmsbii.formats.constants import Constants, Mode
+from cpmsbii.formats.constants import Constants, ListedMode
 from cpmsbii.formats.lines import Place, Text
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
@@ -87,7 +87,7 @@ def _bend_notice(labels: Sequence[str], excess: float | None) -> Notice:
     )
 
 
-def _mode_of(number: str, harmonic: float, modes: Sequence[Mode]) -> Mode | None:
+def _mode_of(number: str, harmonic: float, modes: Sequence[ListedMode]) -> ListedMode | None:
     """A band belongs to a mode with its harmonic frequency, should the numberings differ."""
     fitting = [mode for mode in modes if abs(mode.frequency - harmonic) < 0.01]
     return min(fitting, key=lambda mode: mode.name.rstrip("abcde") != number, default=None)

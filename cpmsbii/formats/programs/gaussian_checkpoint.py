@@ -15,11 +15,11 @@ from cpmsbii.formats.programs.checkpoint_arrays import CheckpointArrays
 from cpmsbii.formats.programs.linear_molecules import STRAIGHT, distance_from_axis
 from cpmsbii.formats.programs.properties import assembly
 from cpmsbii.formats.programs.properties.assembly import or_left_out
-from cpmsbii.formats.programs.properties.elements import symbol_of_number
 from cpmsbii.formats.programs.vpt2_notices import vpt2_notices
 from cpmsbii.formats.units import WAVENUMBERS_IN
 from cpmsbii.messages import InputError, Notice
-from cpmsbii.problem.normal_modes import (
+from cpmsbii.molecule.elements import symbol_of_number
+from cpmsbii.molecule.normal_modes import (
     BOHR_PER_ANGSTROM,
     NormalModes,
     from_lower_triangle,

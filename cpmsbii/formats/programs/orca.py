@@ -23,12 +23,12 @@ from cpmsbii.formats.programs.orca_blocks import (
     entries,
     has_block,
 )
-from cpmsbii.formats.programs.properties.elements import symbol_of_number
 from cpmsbii.formats.programs.properties.orca_file import add_properties
 from cpmsbii.formats.programs.vpt2_notices import vpt2_notices
 from cpmsbii.formats.units import mentions
 from cpmsbii.messages import Notice
-from cpmsbii.problem.normal_modes import BOHR_PER_ANGSTROM, NormalModes, vibrations
+from cpmsbii.molecule.elements import symbol_of_number
+from cpmsbii.molecule.normal_modes import BOHR_PER_ANGSTROM, NormalModes, vibrations
 
 _OPENING = re.compile(r"^[ \t]*# *(VPT2 settings|Atomic coordinates in Ang|Hessian\[i\])", re.MULTILINE)
 _CUBIC = "Cubic"

@@ -8,7 +8,7 @@ from cpmsbii.formats.lines import Text, quote
 from cpmsbii.formats.references.labels import assignments_in, is_assignment, standard_label
 from cpmsbii.formats.references.values import is_value, values_and_words
 from cpmsbii.formats.tables.sheet import WHITESPACE, Row, Sheet, delimiter_scores, is_number, split_text
-from cpmsbii.problem.symmetry.names import species_in
+from cpmsbii.molecule.symmetry.names import species_in
 
 _OUR_PRINTOUT = re.compile(r"^Model: .*Coriolis terms", re.MULTILINE)
 _LATEX_ROW = re.compile(r"&.*\\\\")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
+from cpmsbii.energy_units import DIMENSIONLESS
 from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.lines import Place, Text, quote
 from cpmsbii.formats.references.labels import GROUND, is_assignment
@@ -35,8 +36,7 @@ from cpmsbii.formats.tables.sheet import Row, Sheet
 from cpmsbii.formats.unit_remarks import remarked_unit
 from cpmsbii.formats.units import known_unit
 from cpmsbii.messages import InputError, Notice
-from cpmsbii.problem.force_field import DIMENSIONLESS
-from cpmsbii.problem.symmetry.names import split_species
+from cpmsbii.molecule.symmetry.names import split_species
 
 MAX_LEVELS = 10_000
 ENERGY_CEILING = 500_000.0

@@ -14,7 +14,7 @@ from cpmsbii.formats.references.values import are_marks, is_absent, is_value, le
 from cpmsbii.formats.tables.headings import heading_cells, is_unit_row
 from cpmsbii.formats.tables.sheet import MAX_COLUMNS, WHITESPACE, Row, Sheet
 from cpmsbii.formats.units import mentions
-from cpmsbii.problem.symmetry.names import split_species
+from cpmsbii.molecule.symmetry.names import split_species
 
 MODE_NUMBER = re.compile(r"\(?(\d{1,3}[a-e]?)(?:\.0*|\))?")
 

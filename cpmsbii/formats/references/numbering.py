@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from cpmsbii.messages import Notice
+from cpmsbii.molecule.symmetry.names import split_species, with_species
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.symmetry.names import split_species, with_species
 
 Renumbering = Mapping[str, str | None]
 """From a mode of the labels to one of the force field, or to None where it has no such mode."""

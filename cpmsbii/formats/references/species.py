@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from cpmsbii.formats.references.labels import GROUND, assignments_in, is_assignment, standard_label
 from cpmsbii.formats.references.values import are_marks
-from cpmsbii.problem.symmetry.names import species_in, split_species, with_species
+from cpmsbii.molecule.symmetry.names import species_in, split_species, with_species
 
 SPECIES_HEADING = re.compile(r"^sym|species|irrep|^γ\w{0,3}$")
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.formats.lines import Place, quote
 from cpmsbii.formats.source import plain
 from cpmsbii.formats.tables.sheet import Row, Sheet, is_number
 from cpmsbii.formats.units import WAVENUMBERS_IN, known_unit, mentions
 from cpmsbii.messages import InputError
-from cpmsbii.problem.force_field import WAVENUMBERS
 
 _LONGEST = 100
 _DIGITS = r"[-+]?(?:\d[\d.,'’]{0,40}\d|\d|\.\d{1,40})\.?(?:[eEdD][-+]?\d{1,3})?"

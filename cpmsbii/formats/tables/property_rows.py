@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, product, takewhile
 from typing import TypeVar
 
+from cpmsbii.energy_units import DIMENSIONLESS
 from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import Place, as_whole, quote
 from cpmsbii.formats.tables.layout import PROPERTY_ROWS, Table, mode_key, property_keyword
@@ -13,7 +14,7 @@ from cpmsbii.formats.tables.property_units import clauses_about, geometry_notice
 from cpmsbii.formats.tables.sheet import Sheet, is_number
 from cpmsbii.formats.units import WAVENUMBERS_IN
 from cpmsbii.messages import Notice
-from cpmsbii.problem.force_field import DIMENSIONLESS, MAX_MODES, derivative_factor
+from cpmsbii.problem.force_field import MAX_MODES, derivative_factor
 from cpmsbii.problem.properties import HIGHEST_DIPOLE_ORDER, Dipoles, Geometry, Rotation, Vector
 
 _AXES = {"x": 0, "y": 1, "z": 2, "1": 0, "2": 1, "3": 2}

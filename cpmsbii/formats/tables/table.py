@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from cpmsbii.formats.choices import Choices
-from cpmsbii.formats.constants import Constants, Mode
+from cpmsbii.formats.constants import Constants, ListedMode
 from cpmsbii.formats.tables.headings import is_unit_row
 from cpmsbii.formats.tables.layout import Table, TableEntry
 from cpmsbii.formats.tables.property_rows import add_properties
@@ -83,7 +83,7 @@ def _check_version(table: Table) -> None:
             raise row.place.error(f"this table has version {version[1]}, which needs a newer cpmsbii.")
 
 
-def _add_extras(constants: Constants, mode: Mode, entry: TableEntry, table: Table) -> None:
+def _add_extras(constants: Constants, mode: ListedMode, entry: TableEntry, table: Table) -> None:
     if "mode name" in entry.extras:
         # The apostrophe keeps a spreadsheet from taking a name for a formula.
         mode.name = " ".join(entry.extras["mode name"].removeprefix("'").split())
@@ -99,7 +99,7 @@ def _add_extras(constants: Constants, mode: Mode, entry: TableEntry, table: Tabl
 
 
 def _check_names(constants: Constants) -> None:
-    seen: dict[str, Mode] = {}
+    seen: dict[str, ListedMode] = {}
     for mode in constants.modes:
         if (first := seen.setdefault(mode.name, mode)) is not mode:
             raise mode.place.error(f"the mode's name is already taken at {first.place}.")

@@ -9,12 +9,13 @@ from typing import Any
 
 import tomli_w
 
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import Settings
 from cpmsbii.jobs.defaults import preset_settings
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
-from cpmsbii.problem.force_field import MAX_TERMS, WAVENUMBERS, ForceField, Monomial
+from cpmsbii.problem.force_field import MAX_TERMS, ForceField, Monomial
 from cpmsbii.problem.presets import load_preset
 from cpmsbii.runs.store.files import check_header, decode, header, read_bytes, write_atomically
 from cpmsbii.runs.store.job_properties import PROPERTY_KEYS, has_properties, parse_properties, properties_text

@@ -7,16 +7,16 @@ import pandas as pd
 import streamlit as st
 
 from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat, table_cautions
-from cpmsbii.analysis.latex import latex_table
-from cpmsbii.analysis.method_paragraph import method_paragraph
 from cpmsbii.analysis.rounding import rounded_levels, rounding_note
 from cpmsbii.analysis.table import level_csv
 from cpmsbii.analysis.wording import duration, settings_in_use
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.exports.latex import latex_table
+from cpmsbii.exports.method_paragraph import method_paragraph
+from cpmsbii.exports.report import html_report
 from cpmsbii.plots.convergence import convergence_figure
 from cpmsbii.plots.errors import error_figure
 from cpmsbii.plots.levels import level_diagram
-from cpmsbii.plots.report import html_report
 from cpmsbii.plots.shifts import shift_figure
 from cpmsbii.problem.definition import Reference
 from cpmsbii.runs.store.archive import SUFFIX, export_run

@@ -9,9 +9,9 @@ from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat
 from cpmsbii.analysis.comparison import Series, differing_settings, model_warning, summary_table
 from cpmsbii.analysis.table import table_csv
 from cpmsbii.analysis.wording import with_unit
+from cpmsbii.exports.report import html_report
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.plots.comparison import compared_convergence, compared_errors, compared_levels, compared_shifts
-from cpmsbii.plots.report import html_report
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import RunState
 from cpmsbii.ui.common.charts import built_once, picture_format_choice, show_figure, without_progress

@@ -6,10 +6,10 @@ import streamlit as st
 
 from cpmsbii.analysis.landscape import MAX_MODES_FOR_PAIR_SEARCH, CutHole, find_hole, lowest_hole
 from cpmsbii.analysis.wording import amount
+from cpmsbii.model.completion import Completion, complete, obstacle
+from cpmsbii.model.large_amplitude import large_amplitude_modes
 from cpmsbii.plots.force_field import mode_cut_figure, pair_cut_figure, path_figure
-from cpmsbii.problem.completion import Completion, complete, obstacle
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.large_amplitude import large_amplitude_modes
 from cpmsbii.ui.common.charts import show_figure
 from cpmsbii.ui.common.text import plain
 

@@ -6,9 +6,10 @@ import streamlit as st
 from cpmsbii.analysis.band_table import spread_text
 from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.sticks import Stick, StickSpectrum
+from cpmsbii.energy_units import DIMENSIONLESS
 from cpmsbii.formats.references.numbering import quanta_in
 from cpmsbii.plots.spectrum import spectrum_figure, stick_name, stick_place
-from cpmsbii.problem.force_field import DIMENSIONLESS, ForceField
+from cpmsbii.problem.force_field import ForceField
 from cpmsbii.runs.store.records import Overlay
 from cpmsbii.ui.common.charts import built_once, picture_format
 from cpmsbii.ui.common.text import plain

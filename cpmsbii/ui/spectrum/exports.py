@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from cpmsbii.analysis.band_table import band_csv, band_latex, line_csv
+from cpmsbii.analysis.band_table import band_csv, line_csv
 from cpmsbii.analysis.caveats import table_cautions
 from cpmsbii.analysis.experiment import Experiment, experiment_of
-from cpmsbii.analysis.jcamp import broadened_jcamp
-from cpmsbii.analysis.method_paragraph import method_paragraph
 from cpmsbii.analysis.sticks import StickSpectrum
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.plots.report import html_report
+from cpmsbii.exports.jcamp import broadened_jcamp
+from cpmsbii.exports.latex import band_latex
+from cpmsbii.exports.method_paragraph import method_paragraph
+from cpmsbii.exports.report import html_report
 from cpmsbii.plots.spectrum import MeasuredTrace, SpectrumLook, spectrum_figure
-from cpmsbii.problem.force_field import WAVENUMBERS
 from cpmsbii.runs.store.archive import SUFFIX, export_run
 from cpmsbii.runs.store.catalogue import Run, Store
 from cpmsbii.runs.store.job import job_text

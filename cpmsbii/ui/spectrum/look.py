@@ -5,8 +5,8 @@ import streamlit as st
 from cpmsbii.analysis.broadening import LINE_SHAPES
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.wording import with_unit
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.plots.spectrum import SpectrumLook
-from cpmsbii.problem.force_field import WAVENUMBERS
 
 _WIDTHS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100)
 _DEFAULTS = {"width": 15, "shape": "Lorentzian", "descending": True, "overtones": False}

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import streamlit as st
 
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.formats import (
     MEASURED_AXES,
     MEASURED_SCALES,
@@ -16,7 +17,7 @@ from cpmsbii.formats import (
 from cpmsbii.formats.references.measured_points import MAX_MEGABYTES
 from cpmsbii.messages import InputError
 from cpmsbii.plots.spectrum import MeasuredTrace
-from cpmsbii.problem.force_field import WAVENUMBERS, ForceField
+from cpmsbii.problem.force_field import ForceField
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import KeptFile, Overlay
 from cpmsbii.ui.common.additions import amend_molecule

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import streamlit as st
 
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import problem_differences
-from cpmsbii.problem.force_field import WAVENUMBERS
 from cpmsbii.problem.presets import PRESET_NAMES
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context

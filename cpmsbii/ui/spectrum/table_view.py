@@ -10,10 +10,10 @@ from cpmsbii.analysis.band_table import printed_bands, source_text, table_note
 from cpmsbii.analysis.experiment import Experiment, experiment_of, mean_differences, with_experiment
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.wording import amount, with_unit
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.formats.references.numbering import numbering_notice
 from cpmsbii.formats.references.values import typed_values
 from cpmsbii.messages import InputError
-from cpmsbii.problem.force_field import WAVENUMBERS
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import Context
 from cpmsbii.ui.common.additions import amend_run

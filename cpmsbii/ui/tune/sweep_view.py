@@ -25,8 +25,8 @@ from cpmsbii.analysis.table import table_csv
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.exports.report import html_report
 from cpmsbii.messages import Notice
-from cpmsbii.plots.report import html_report
 from cpmsbii.plots.tuning import heat_map, trade_off_figure
 from cpmsbii.problem.definition import Reference
 from cpmsbii.runs.store.catalogue import Run

@@ -8,8 +8,8 @@ from cpmsbii.formats import reference_reading
 from cpmsbii.formats.references.level_columns import ColumnNeeded
 from cpmsbii.formats.references.values import typed_values
 from cpmsbii.messages import InputError
+from cpmsbii.molecule.symmetry.names import split_species
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.symmetry.names import split_species
 from tests.formats.helpers import source, workbook
 
 SEEN = (2782, 1746, 1500, 1167, 2843, 1249)

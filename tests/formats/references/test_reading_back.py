@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from cpmsbii.analysis.band_table import band_csv, band_latex, compared_csv, line_csv
+from cpmsbii.analysis.band_table import band_csv, compared_csv, line_csv
 from cpmsbii.analysis.experiment import TYPED, Experiment, experiment_of, with_experiment
-from cpmsbii.analysis.latex import latex_table
 from cpmsbii.analysis.sticks import stick_spectrum
 from cpmsbii.analysis.table import level_csv
 from cpmsbii.cli.printing import print_run
 from cpmsbii.cli.spectrum_printing import print_spectrum
+from cpmsbii.exports.latex import band_latex, latex_table
 from cpmsbii.formats import reference_reading
 from cpmsbii.problem.definition import Problem, Reference
 from tests.formats.helpers import source

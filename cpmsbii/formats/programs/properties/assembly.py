@@ -9,10 +9,10 @@ import numpy as np
 
 from cpmsbii.arrays import Floats
 from cpmsbii.formats.constants import Constants
-from cpmsbii.formats.programs.properties.alignment import NEARLY_DEGENERATE
 from cpmsbii.messages import InputError, Notice
+from cpmsbii.molecule.alignment import NEARLY_DEGENERATE
+from cpmsbii.molecule.normal_modes import ROTATION_WAVENUMBERS, NormalModes
 from cpmsbii.problem.force_field import Monomial, derivative_factor
-from cpmsbii.problem.normal_modes import ROTATION_WAVENUMBERS, NormalModes
 from cpmsbii.problem.properties import KM_PER_MOL, Dipoles, Geometry, Rotation
 
 # What symmetry forbids comes out as noise, and each Coriolis constant adds terms to the Hamiltonian.

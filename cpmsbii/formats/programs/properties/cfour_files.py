@@ -11,11 +11,11 @@ from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import Place, Text
 from cpmsbii.formats.programs.properties import assembly
 from cpmsbii.formats.programs.properties.assembly import or_left_out
-from cpmsbii.formats.programs.properties.elements import symbol_of_mass
 from cpmsbii.formats.source import SourceFile
 from cpmsbii.messages import InputError
+from cpmsbii.molecule.elements import symbol_of_mass
+from cpmsbii.molecule.normal_modes import NormalModes, coordinate_scales
 from cpmsbii.problem.force_field import Monomial
-from cpmsbii.problem.normal_modes import NormalModes, coordinate_scales
 
 _DIPOLES = ("dipolex", "dipoley", "dipolez")
 _DIPOLE_NAME = re.compile(r"dipole[-_ ]?([xyz])(?![a-z])", re.IGNORECASE)

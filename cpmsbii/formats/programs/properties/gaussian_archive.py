@@ -8,9 +8,9 @@ import numpy as np
 from cpmsbii.arrays import Floats
 from cpmsbii.formats.lines import NUMBER, Place, Text
 from cpmsbii.formats.programs.linear_molecules import NEARLY_STRAIGHT, distance_from_axis
-from cpmsbii.formats.programs.properties.elements import symbol_of_number
 from cpmsbii.formats.programs.properties.gaussian_sections import printed_positions
-from cpmsbii.problem.normal_modes import BOHR_PER_ANGSTROM, NormalModes, from_lower_triangle, vibrations
+from cpmsbii.molecule.elements import symbol_of_number
+from cpmsbii.molecule.normal_modes import BOHR_PER_ANGSTROM, NormalModes, from_lower_triangle, vibrations
 
 SAME_FREQUENCY = 0.3
 """In cm⁻¹. The log rounds its masses and its Hessian."""

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.formats.constants import Mode
+from cpmsbii.formats.constants import ListedMode
 from cpmsbii.formats.lines import Text, quote
+from cpmsbii.molecule.normal_modes import coordinate_scales
 from cpmsbii.problem.force_field import Monomial
-from cpmsbii.problem.normal_modes import coordinate_scales
 
 _TITLE = re.compile(r"Electric Dipole[-\s]+Unit of the property *: *([^\n]*)", re.IGNORECASE)
 _ROW = re.compile(r"\s*P(\d)\s*\|([^|]*)\|([^|]*)$")
@@ -25,7 +25,7 @@ def has_dipole_table(text: Text, start: int) -> bool:
     return bool(_TITLE.search(text.content, start))
 
 
-def tabulated_derivatives(text: Text, start: int, modes: Sequence[Mode]) -> DipoleTable:
+def tabulated_derivatives(text: Text, start: int, modes: Sequence[ListedMode]) -> DipoleTable:
     """Row Pn holds an n-th derivative along mass-weighted coordinates, in u^½ bohr."""
     if not (title := _TITLE.search(text.content, start)):
         return []

@@ -9,16 +9,16 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import Text
 from cpmsbii.formats.programs.properties import assembly, gaussian_moments
-from cpmsbii.formats.programs.properties.alignment import reversed_where
 from cpmsbii.formats.programs.properties.assembly import or_left_out
 from cpmsbii.formats.programs.properties.gaussian_dipole_table import (
     DipoleTable,
     of_order,
     tabulated_derivatives,
 )
-from cpmsbii.formats.programs.properties.gaussian_sections import HarmonicMode
+from cpmsbii.formats.programs.properties.gaussian_sections import PrintedMode
 from cpmsbii.messages import InputError
-from cpmsbii.problem.normal_modes import NormalModes
+from cpmsbii.molecule.alignment import reversed_where
+from cpmsbii.molecule.normal_modes import NormalModes
 
 _TABLE = "the table of the dipole's derivatives"
 _SECOND = "the dipole's second derivatives"
@@ -31,7 +31,7 @@ def add_with_archive(
     constants: Constants,
     text: Text,
     start: int,
-    harmonic: Sequence[HarmonicMode],
+    harmonic: Sequence[PrintedMode],
     modes: NormalModes,
     families: Integers,
     cartesian: Floats,
@@ -65,7 +65,7 @@ def add_with_archive(
 
 
 def add_without_archive(
-    constants: Constants, text: Text, start: int, harmonic: Sequence[HarmonicMode]
+    constants: Constants, text: Text, start: int, harmonic: Sequence[PrintedMode]
 ) -> None:
     """The table is in the modes of the force constants, so it needs no Hessian."""
     with or_left_out(constants, _TABLE):
@@ -79,7 +79,7 @@ def _add_table(
     constants: Constants,
     text: Text,
     start: int,
-    harmonic: Sequence[HarmonicMode],
+    harmonic: Sequence[PrintedMode],
     table: DipoleTable,
     modes: NormalModes | None,
 ) -> None:
@@ -98,11 +98,11 @@ def _agree(printed: Floats, found: Floats) -> bool:
     return bool(np.abs(printed - found).max() <= _SAME_SHARE * np.abs(found).max() + _DARK)
 
 
-def _has_intensities(harmonic: Sequence[HarmonicMode]) -> bool:
+def _has_intensities(harmonic: Sequence[PrintedMode]) -> bool:
     return bool(harmonic) and all(mode.intensity is not None for mode in harmonic)
 
 
-def _check_intensities(frequencies: Floats, first: Floats, harmonic: Sequence[HarmonicMode]) -> None:
+def _check_intensities(frequencies: Floats, first: Floats, harmonic: Sequence[PrintedMode]) -> None:
     if _has_intensities(harmonic):
         printed = np.array([(mode.frequency, mode.intensity) for mode in harmonic])
         assembly.check_intensities(frequencies, first, *printed.T)

@@ -10,19 +10,19 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import Text
 from cpmsbii.formats.programs.properties import assembly, gaussian_dipoles, gaussian_sections
-from cpmsbii.formats.programs.properties.alignment import (
+from cpmsbii.formats.programs.properties.assembly import or_left_out
+from cpmsbii.formats.programs.properties.gaussian_archive import GaussianArchive, read_archive
+from cpmsbii.formats.programs.properties.gaussian_dipole_table import has_dipole_table
+from cpmsbii.formats.programs.properties.gaussian_sections import ECKART, PrintedMode, printed_positions
+from cpmsbii.formats.programs.properties.gaussian_species import species_of
+from cpmsbii.messages import InputError
+from cpmsbii.molecule.alignment import (
     aligned,
     degenerate_groups,
     stretching_outwards,
     superposed,
 )
-from cpmsbii.formats.programs.properties.assembly import or_left_out
-from cpmsbii.formats.programs.properties.gaussian_archive import GaussianArchive, read_archive
-from cpmsbii.formats.programs.properties.gaussian_dipole_table import has_dipole_table
-from cpmsbii.formats.programs.properties.gaussian_sections import ECKART, HarmonicMode, printed_positions
-from cpmsbii.formats.programs.properties.gaussian_species import species_of
-from cpmsbii.messages import InputError
-from cpmsbii.problem.normal_modes import NormalModes
+from cpmsbii.molecule.normal_modes import NormalModes
 from cpmsbii.problem.properties import Rotation
 
 # The log leaves out Coriolis constants below 0.001.
@@ -62,7 +62,7 @@ def _add_from_modes(
     families: Integers,
     text: Text,
     start: int,
-    harmonic: Sequence[HarmonicMode],
+    harmonic: Sequence[PrintedMode],
 ) -> None:
     modes, cartesian = archive
     modes = stretching_outwards(modes, families, constants.values_of_order(3))

@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement, islice, permutations
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.formats.constants import Constants, Mode
+from cpmsbii.formats.constants import Constants, ListedMode
 from cpmsbii.formats.lines import Place, Text
 from cpmsbii.messages import InputError
 from cpmsbii.problem.force_field import Monomial
@@ -30,7 +30,7 @@ Moments = Mapping[Monomial, Floats]
 """⟨state|μ|0⟩ in e·bohr, for each state as its quanta's modes."""
 
 
-def printed_transition_moments(text: Text, start: int, modes: Sequence[Mode]) -> Moments:
+def printed_transition_moments(text: Text, start: int, modes: Sequence[ListedMode]) -> Moments:
     """Before the variational correction. Degenerate modes are passed over: one component stands for both."""
     offset = text.content.find("Anharmonic Transition Moments", start)
     positions = {mode.name: position for position, mode in enumerate(modes)}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.formats.constants import Constants, Mode
+from cpmsbii.formats.constants import Constants, ListedMode
 from cpmsbii.formats.lines import NUMBER, Text, quote
 
 ECKART = "set in Eckart orientation"
@@ -19,7 +19,7 @@ _ZETA_COUNT = re.compile(r"\s*(?:Num\. of Coriolis[^:]*:\s*(\d{1,9})|(\d{1,9}) +
 _MOMENTS = re.compile(r"Inertia moments *: *X=([^,\n]*), *Y=([^,\n]*), *Z=([^,\n]*)")
 
 
-class HarmonicMode(NamedTuple):
+class PrintedMode(NamedTuple):
     frequency: float
     species: str
     intensity: float | None
@@ -79,7 +79,7 @@ def printed_zetas(text: Text, start: int, constants: Constants) -> Floats | None
     raise text.last_place().error("the log is cut off inside the Coriolis table.")
 
 
-def _harmonic_numbers(text: Text, start: int, modes: Sequence[Mode]) -> list[float]:
+def _harmonic_numbers(text: Text, start: int, modes: Sequence[ListedMode]) -> list[float]:
     """Numbers that rise with the frequency. Only the table of (H) and (A) orders degenerate modes."""
     rows = re.compile(r"^[ \t]*\(A\) *\|(.*)", re.MULTILINE).findall(text.content, 0, start)
     names = [name for row in rows for name in row.replace("|", " ").split()]
@@ -89,11 +89,11 @@ def _harmonic_numbers(text: Text, start: int, modes: Sequence[Mode]) -> list[flo
     return [mode.frequency + 1e-4 * position for position, mode in enumerate(modes)]
 
 
-def harmonic_modes(text: Text, start: int) -> list[HarmonicMode]:
+def harmonic_modes(text: Text, start: int) -> list[PrintedMode]:
     """From the last harmonic section. Under HPModes it comes twice, so a mode goes by its number."""
     offset = text.content.rfind("Harmonic frequencies (cm**-1)", 0, start)
     rows = [line.split() for line in text.content[offset:start].splitlines() if line.strip() and offset >= 0]
-    modes: dict[str, HarmonicMode] = {}
+    modes: dict[str, PrintedMode] = {}
     for row, words in enumerate(rows):
         if row < 2 or words[0] != "Frequencies":
             continue
@@ -103,7 +103,7 @@ def harmonic_modes(text: Text, start: int) -> list[HarmonicMode]:
             return []
         for column, number in enumerate(numbers):
             intensity = intensities[column] if len(intensities) == len(numbers) else None
-            modes[number] = HarmonicMode(frequencies[column], labels[column], intensity)
+            modes[number] = PrintedMode(frequencies[column], labels[column], intensity)
     return list(modes.values())
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import Text
-from cpmsbii.formats.programs.properties.gaussian_sections import HarmonicMode
+from cpmsbii.formats.programs.properties.gaussian_sections import PrintedMode
 from cpmsbii.problem.force_field import Monomial
 
 _LINEAR = {"SG": "Σ+", "SGG": "Σg+", "SGU": "Σu+", "PI": "Π", "PIG": "Πg", "PIU": "Πu"}
@@ -20,7 +20,7 @@ _FREQUENCIES = re.compile(r"Vibrations with frequencies:([-\d.\s]+)")
 
 
 def species_of(
-    text: Text, start: int, constants: Constants, harmonic: Sequence[HarmonicMode]
+    text: Text, start: int, constants: Constants, harmonic: Sequence[PrintedMode]
 ) -> tuple[str, ...]:
     labelled = harmonic or _representations(text, start)
     species = []
@@ -36,10 +36,10 @@ def species_of(
     return tuple(species)
 
 
-def _representations(text: Text, start: int) -> list[HarmonicMode]:
+def _representations(text: Text, start: int) -> list[PrintedMode]:
     parts = _REPRESENTATION.split(text.content[:start])
     return [
-        HarmonicMode(float(word), label, None)
+        PrintedMode(float(word), label, None)
         for label, part in zip(parts[1::2], parts[2::2], strict=True)
         if (listed := _FREQUENCIES.search(part))
         for word in re.findall(r"-?\d{1,6}\.\d+", listed[1])

@@ -10,10 +10,10 @@ from cpmsbii.formats.constants import Constants
 from cpmsbii.formats.lines import Text
 from cpmsbii.formats.programs.orca_blocks import block_offset, dense_block, has_block
 from cpmsbii.formats.programs.properties import assembly
-from cpmsbii.formats.programs.properties.alignment import aligned, stretching_outwards
 from cpmsbii.formats.programs.properties.assembly import or_left_out
 from cpmsbii.messages import InputError
-from cpmsbii.problem.normal_modes import BOHR_PER_ANGSTROM, NormalModes
+from cpmsbii.molecule.alignment import aligned, stretching_outwards
+from cpmsbii.molecule.normal_modes import BOHR_PER_ANGSTROM, NormalModes
 
 _INERTIA = "Inertia tensor Derivatives"
 _FIRST, _SECOND, _THIRD = "Dipole Derivatives", "2nd Dipole Derivatives", "3rd Dipole Derivatives"

@@ -11,10 +11,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cpmsbii.analysis.band_table import band_latex
 from cpmsbii.analysis.experiment import experiment_of
-from cpmsbii.analysis.latex import latex_table, latex_text
 from cpmsbii.analysis.sticks import stick_spectrum
+from cpmsbii.exports.latex import band_latex, latex_table, latex_text
 from tests.stored_runs import RELATIVE, snapshot
 from tests.stored_spectra import FIELD, MEASURED, spectrum_snapshot
 

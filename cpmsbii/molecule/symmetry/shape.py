@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.molecule.symmetry.point_groups import PointGroup, point_groups
 from cpmsbii.problem.properties import Geometry
-from cpmsbii.problem.symmetry.point_groups import PointGroup, point_groups
 
 _SAME_PLACE = 0.01  # bohr: above what an optimisation without symmetry leaves
 _SAME_MASS = 1e-3  # amu: far below the step between isotopes

@@ -8,11 +8,11 @@ import pytest
 from nmrglue.fileio import jcampdx
 
 from cpmsbii.analysis.broadening import LINE_SHAPES
-from cpmsbii.analysis.jcamp import broadened_jcamp
 from cpmsbii.analysis.sticks import Stick, StickSpectrum
+from cpmsbii.energy_units import DIMENSIONLESS, WAVENUMBERS
+from cpmsbii.exports.jcamp import broadened_jcamp
 from cpmsbii.formats import SourceFile, read_measured_spectrum
 from cpmsbii.messages import InputError
-from cpmsbii.problem.force_field import DIMENSIONLESS, WAVENUMBERS
 
 PEAKS = {667.4: 25.0, 2349.2: 640.0, 3715.0: 4.0}
 SPECTRUM = StickSpectrum(WAVENUMBERS, True, (), (), tuple(Stick(*peak, "", ()) for peak in PEAKS.items()))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cpmsbii.problem.force_field import WAVENUMBERS, ForceField
+from cpmsbii.energy_units import WAVENUMBERS
+from cpmsbii.problem.force_field import ForceField
 
 # Set on 25 molecules. Torsions and intermolecular modes reach a steepness of 1.3 or more, and hydrogen wags
 # 0.45. Ammonia's inversion has an anharmonicity of −0.055, and no stretch, not even H₂'s, passes −0.03.

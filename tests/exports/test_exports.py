@@ -4,12 +4,12 @@ from dataclasses import replace
 import pytest
 
 from cpmsbii.analysis.caveats import reference_caveat, table_cautions
-from cpmsbii.analysis.latex import latex_table, latex_text
-from cpmsbii.analysis.method_paragraph import CITATION, method_paragraph
 from cpmsbii.analysis.rounding import places_for, rounded_levels, with_bar
 from cpmsbii.analysis.table import level_csv, level_table, table_csv
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import ModelRecord
+from cpmsbii.exports.latex import latex_table, latex_text
+from cpmsbii.exports.method_paragraph import CITATION, method_paragraph
 from cpmsbii.formats import SourceFile, read_force_field, read_reference
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference

@@ -8,9 +8,9 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
+from cpmsbii.molecule.symmetry.point_groups import overtone_characters
+from cpmsbii.molecule.symmetry.products import ModeSpecies
 from cpmsbii.problem.force_field import ForceField, derivative_factor
-from cpmsbii.problem.symmetry.point_groups import overtone_characters
-from cpmsbii.problem.symmetry.products import ModeSpecies
 
 _ANISOTROPIES = np.array([[[1, 0], [0, -1]], [[0, 1], [1, 0]]]) / 2  # x² − y² and 2xy
 _UNEQUAL = 5e-4  # of the mean frequency: about 1 cm⁻¹

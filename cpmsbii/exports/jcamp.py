@@ -10,7 +10,7 @@ import numpy as np
 from cpmsbii.analysis.broadening import trace_on
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.arrays import Floats
-from cpmsbii.problem.force_field import WAVENUMBERS
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.version import __version__
 
 _LINE_LENGTH = 80

@@ -6,8 +6,9 @@ from itertools import chain, pairwise
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.parities import sign_flips
-from cpmsbii.problem.force_field import WAVENUMBERS, ForceField
+from cpmsbii.problem.force_field import ForceField
 
 # Of a force constant, in cm⁻¹. ORCA's forbidden constants reach 0.04; a model's are exactly zero.
 _NOISE = 0.1

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cpmsbii import ForceField, InputError, Problem, Settings, load, solve
-from cpmsbii.problem import completion
-from cpmsbii.problem.completion import complete
-from cpmsbii.problem.expansion import expanded, sketched
+from cpmsbii.model import completion
+from cpmsbii.model.completion import complete
+from cpmsbii.model.expansion import expanded, sketched
+from cpmsbii.model.potential import potential
 from cpmsbii.problem.force_field import derivative_factor
-from cpmsbii.problem.potential import potential
 from tests.conftest import ROOT
 from tests.engine.tools import codes, column, exact, finish
 from tests.model.confined import confined_levels

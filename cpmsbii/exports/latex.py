@@ -1,4 +1,4 @@
-"""A run's levels as a LaTeX table."""
+"""Levels and fundamentals as LaTeX tables."""
 
 import re
 import textwrap
@@ -6,12 +6,20 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from cpmsbii.analysis.latex_spelling import latex_text, printable_text
+from cpmsbii.analysis.band_table import model_text, printed_bands, table_note
+from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.rounding import rounded_levels, rounding_note
-from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.analysis.sticks import StickSpectrum
+from cpmsbii.energy_units import DIMENSIONLESS
+from cpmsbii.engine.snapshot import ModelRecord, Snapshot
+from cpmsbii.exports.latex_spelling import latex_text, printable_text
 from cpmsbii.problem.definition import Reference
-from cpmsbii.problem.force_field import DIMENSIONLESS
 
+_ALIGNMENT = {"Mode": "l", "Symmetry": "l", "Resonance partners": r"p{0.2\linewidth}"}
+_IN_PRINT = {"Symmetry": "Sym.", "Experiment": "Expt.", "Difference": "Diff.", "Intensity": "Int."} | {
+    "Model uncertainty": "Model",
+    "Resonance partners": "Partners",
+}
 _ROWS_ON_A_PAGE = 40
 _NUMBER = re.compile(r"[-+]?[\d.][-+\d.e ±]*", re.ASCII)
 # TeX measures a caption or a cell on one line, and fails beyond 16,384 pt. In characters:
@@ -28,6 +36,22 @@ def latex_table(
     lead = f"Vibrational levels of {name} on {surface}{unit}."
     caption = " ".join([lead, rounding_note(snapshot, reference), *cautions])
     return booktabs_table(table, ["l" if heading == "Assignment" else "r" for heading in table], caption)
+
+
+def band_latex(
+    name: str,
+    spectrum: StickSpectrum,
+    model: ModelRecord,
+    experiment: Experiment,
+    cautions: Sequence[str] = (),
+) -> str:
+    table = printed_bands(spectrum, experiment)
+    table = table.loc[:, (table != "").any()]
+    unit = "" if spectrum.unit == DIMENSIONLESS else f", in {spectrum.unit}"
+    lead = f"Fundamentals of {name}{unit}: {model_text(model, spectrum.with_intensities)}."
+    caption = " ".join([lead, table_note(spectrum, experiment), *cautions])
+    alignments = [_ALIGNMENT.get(heading, "r") for heading in table]
+    return booktabs_table(table.rename(columns=_IN_PRINT), alignments, caption, small=True)
 
 
 def booktabs_table(

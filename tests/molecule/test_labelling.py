@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cpmsbii.problem.force_field import DIMENSIONLESS, ForceField
+from cpmsbii.energy_units import DIMENSIONLESS
+from cpmsbii.molecule.symmetry import Symmetry
+from cpmsbii.molecule.symmetry.names import species_in
+from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.presets import load_preset
-from cpmsbii.problem.symmetry import Symmetry
-from cpmsbii.problem.symmetry.names import species_in
-from tests.problem.molecules import AMMONIA, BENZENE, harmonic_molecule
+from tests.molecule.molecules import AMMONIA, BENZENE, harmonic_molecule
 
 BENT = ForceField((3800, 1600, 3900), {(0, 0, 0): -300, (0, 1, 1): 40, (0, 2, 2): -900, (1, 1, 1): -45})
 TOP = ForceField(

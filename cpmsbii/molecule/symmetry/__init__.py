@@ -1,5 +1,5 @@
 """The symmetry species of modes and levels."""
 
-from cpmsbii.problem.symmetry.labelling import Symmetry
+from cpmsbii.molecule.symmetry.labelling import Symmetry
 
 __all__ = ["Symmetry"]

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from cpmsbii.formats import SourceFile, read_force_field
-from cpmsbii.problem.symmetry import Symmetry
-from cpmsbii.problem.symmetry.point_groups import point_groups
-from tests.problem.molecules import AMMONIA, BENZENE, WATER, harmonic_molecule, on_axis, ring
+from cpmsbii.molecule.symmetry import Symmetry
+from cpmsbii.molecule.symmetry.point_groups import point_groups
+from tests.molecule.molecules import AMMONIA, BENZENE, WATER, harmonic_molecule, on_axis, ring
 
 CARBONS = on_axis(C=(-1.3, 1.3))
 NAPHTHALENE = CARBONS + [

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.molecule.normal_modes import NormalModes
 from cpmsbii.problem.force_field import Monomial, derivative_factor
-from cpmsbii.problem.normal_modes import NormalModes
 
 NEARLY_DEGENERATE = 1.0
 """Modes closer than this, in cm⁻¹, may be mixed by the rounding of a Hessian."""

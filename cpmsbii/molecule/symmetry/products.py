@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.problem.symmetry.parities import TermSizes
-from cpmsbii.problem.symmetry.point_groups import HIGHEST_ANGULAR_MOMENTUM, PointGroup, overtone_characters
+from cpmsbii.molecule.symmetry.parities import TermSizes
+from cpmsbii.molecule.symmetry.point_groups import HIGHEST_ANGULAR_MOMENTUM, PointGroup, overtone_characters
 
 _DEGENERATE = 5e-3  # relative spread of partners' frequencies; integration grids split them by up to 1e-3
 # Times the noise. Methanol computed without symmetry has forbidden constants of 1.2 cm⁻¹; wrong species

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.molecule.symmetry.isotropy import is_isotropic
+from cpmsbii.molecule.symmetry.names import ALTERNATIVES, species_name
+from cpmsbii.molecule.symmetry.parities import TermSizes, mode_parities
+from cpmsbii.molecule.symmetry.point_groups import PointGroup, point_groups
+from cpmsbii.molecule.symmetry.products import ModeSpecies
+from cpmsbii.molecule.symmetry.shape import Shape
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.symmetry.isotropy import is_isotropic
-from cpmsbii.problem.symmetry.names import ALTERNATIVES, species_name
-from cpmsbii.problem.symmetry.parities import TermSizes, mode_parities
-from cpmsbii.problem.symmetry.point_groups import PointGroup, point_groups
-from cpmsbii.problem.symmetry.products import ModeSpecies
-from cpmsbii.problem.symmetry.shape import Shape
 
 # With more, the classes tell of couplings that the field lacks, not of a molecule (which has at most 3).
 _MOST_CLASS_FLIPS = 6

@@ -1,0 +1,1 @@
+"""What leaves the program for a paper or another program: LaTeX, the method, the report, JCAMP-DX."""
