@@ -16,7 +16,7 @@ import numpy as np
 
 import cpmsbii
 from cpmsbii.arrays import Floats
-from cpmsbii.engine.steps import calibration
+from cpmsbii.engine.errors import calibration
 from cpmsbii.problem.exact import exact_reference
 from tests.random_fields import KINDS, random_problem
 

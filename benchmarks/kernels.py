@@ -7,14 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 import cpmsbii
+from cpmsbii.engine.errors.correction import Resolvent, residual_moments
 from cpmsbii.engine.execution.workers import Task, use_one_blas_thread
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
 from cpmsbii.engine.operator.squared import squared_in_modal_basis
 from cpmsbii.engine.schemes.adaptive.state import active_modals
-from cpmsbii.engine.steps.correction import Resolvent, residual_moments
-from cpmsbii.engine.steps.deflated_solve import LARGEST_NORM, BlockSetup, solve_at_rank
-from cpmsbii.engine.steps.projection import project_tile
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.deflated_solve import LARGEST_NORM, BlockSetup, solve_at_rank
+from cpmsbii.engine.tensors.projection import project_tile
+from cpmsbii.engine.tensors.tensor import CPVector
 from cpmsbii.jobs.planning import make_plan
 
 _SOLVES = 8

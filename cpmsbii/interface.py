@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from cpmsbii.analysis.bands import FundamentalBand, SpectrumLine
     from cpmsbii.engine.calculation import Calculation
-    from cpmsbii.engine.steps.tensor import Wavefunction
+    from cpmsbii.engine.tensors.tensor import Wavefunction
     from cpmsbii.runs.store.job import Job
     from cpmsbii.sources import Source
 

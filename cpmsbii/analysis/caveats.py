@@ -53,7 +53,7 @@ def reference_caveat(snapshot: Snapshot, reference: Reference | None) -> str | N
         return _label_caveat(snapshot, reference)
     if snapshot.model.surface == "given":
         return None
-    # A complete list was computed on some surface, and hardly on this very completion.
+    # A full list was computed on some surface, and hardly on this very completion.
     return (
         f"Errors against {reference.name} do not measure the solver on a completed surface. A preset's exact "
         "and published levels belong to the force field as given, so a difference remains at any rank."

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from cpmsbii.analysis.errors import accuracy
-from cpmsbii.engine.schemes.adaptive.spectrum import ROUNDING
+from cpmsbii.engine.errors.basis import NEGLIGIBLE_ERROR
+from cpmsbii.engine.schemes.adaptive.corrected_levels import ROUNDING
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.engine.steps.basis import NEGLIGIBLE_ERROR
 from cpmsbii.problem.definition import Problem, Reference
 
 _MOST_DECIMALS = 8

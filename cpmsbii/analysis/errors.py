@@ -122,7 +122,7 @@ def mean_by_step(snapshot: Snapshot, reference: Reference | None) -> list[float 
 
 
 def published_errors(published: Reference, reference: Reference) -> ByLevel:
-    """The errors of a complete list of levels, such as one of the paper's tables."""
+    """The errors of a full list of levels, such as one of the paper's tables."""
     energies = absolute_energies(published)
     if not energies:
         return {}
@@ -146,7 +146,7 @@ def as_reference(snapshot: Snapshot, name: str) -> Reference:
 
 
 def unmatched_in_range(snapshot: Snapshot, reference: Reference) -> list[int]:
-    """Positions of entries with no partner, leaving out the part of a complete list beyond the run."""
+    """Positions of entries with no partner, leaving out the part of a full list beyond the run."""
     matching = match_run(snapshot, reference)
     if matching is None:
         return []

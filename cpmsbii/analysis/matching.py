@@ -63,7 +63,7 @@ class Matching:
 
 
 def match_levels(levels: Sequence[Level], zero_point_energy: float, reference: Reference) -> Matching:
-    """Match by position in a complete list; else by label where there is one, else by nearness.
+    """Match by position in a full list; else by label where there is one, else by nearness.
 
     An entry whose label no level carries stays unmatched: its level may lie outside the run. An entry that
     states a species is never paired with a level of another.
@@ -195,7 +195,7 @@ def _nearness_cost(
 def _one_to_one(
     levels: Sequence[Level], positions: Sequence[int], cost: NDArray[np.float64], species: SpeciesRule
 ) -> dict[int, Level]:
-    from scipy.optimize import linear_sum_assignment  # slow to import, and complete lists do without
+    from scipy.optimize import linear_sum_assignment  # slow to import, and full lists do without
 
     cost = np.where(species.barred(levels, positions), 1.0, cost)
     rows, columns = linear_sum_assignment(cost)

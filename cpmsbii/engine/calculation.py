@@ -14,9 +14,9 @@ from cpmsbii.engine.execution.workers import LocalWorkers, Workers
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.registry import scheme_named
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.intensities import transition_strengths
-from cpmsbii.engine.steps.tensor import Wavefunction
+from cpmsbii.engine.tensors.eigenstates import Eigenstates
+from cpmsbii.engine.tensors.intensities import transition_strengths
+from cpmsbii.engine.tensors.tensor import Wavefunction
 from cpmsbii.messages import InputError
 
 

@@ -7,7 +7,7 @@ from cpmsbii.engine.execution.workers import available_cores
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.interface import Workload
 from cpmsbii.engine.schemes.registry import scheme_named
-from cpmsbii.engine.steps.task_costs import TILE_TERMS
+from cpmsbii.engine.tensors.task_costs import TILE_TERMS
 from cpmsbii.messages import InputError
 
 # Measured on the presets and on dense force fields, on the machine that the benchmarks describe.

@@ -6,8 +6,8 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.energy_units import energy_text
+from cpmsbii.engine.errors.basis import NOTABLE_ERROR, lacking_modes
 from cpmsbii.engine.operator.mean_field import MeanField
-from cpmsbii.engine.steps.basis import NOTABLE_ERROR, lacking_modes
 from cpmsbii.messages import Notice
 
 _MODES_NAMED = 6

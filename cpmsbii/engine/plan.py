@@ -10,8 +10,8 @@ from cpmsbii.engine.operator.chain import Chain
 from cpmsbii.engine.operator.compiled import CompiledOperator, symmetric_chain
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.settings import LIMITS, Settings
-from cpmsbii.engine.steps.task_costs import TaskCosts
 from cpmsbii.engine.system import Hole, System
+from cpmsbii.engine.tensors.task_costs import TaskCosts
 from cpmsbii.messages import Notice
 
 _SKETCH_LOSS = (

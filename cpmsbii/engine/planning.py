@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -25,30 +24,17 @@ from cpmsbii.oscillator import MAX_BASIS
 
 MAX_LEVELS = LIMITS["levels"]
 _MOST_SWEEP_NUMBERS = 2e7
-_LEVELS_FOR_BASIS = 2  # where no range is listed: enough to give the soft modes a few more functions
 
 
 def plan_for(system: System, asked: Settings, flips: Integers | None = None) -> Plan:
     """Compiles no kernel. `flips` are the mirror images of vectors that the run goes on from."""
     use_one_blas_thread()
-    settings, scheme = asked, scheme_named(asked.scheme)
+    scheme = scheme_named(asked.scheme)
     operator = _compiled(system, asked, flips)
-    modes = len(operator.modes)
-    available = math.prod(system.basis or (MAX_BASIS,) * modes)
+    available = math.prod(system.basis or (MAX_BASIS,) * len(operator.modes))
     if asked.tolerance and not scheme.offers.error_bars:
         raise InputError(f"A tolerance needs error bars, and the {asked.scheme} scheme has none.")
-    if not scheme.offers.every_level:
-        if asked.levels or asked.window:
-            raise InputError(
-                "This scheme lists bands, not levels; narrow it with a range from the ground state."
-            )
-        settings = replace(asked, levels=min(_LEVELS_FOR_BASIS, available), transitions=None, shifts=None)
-    elif asked.states:
-        raise InputError("Only the bands scheme computes named states.")
-    if settings.levels is None and not settings.has_window:
-        # Higher up, a large-amplitude mode's overtones crowd the list and spoil the other levels.
-        most = 10 if system.has_valleys and system.large_amplitude else 20
-        settings = replace(settings, levels=min(max(3 * modes + 1, 6), most, available))
+    settings = scheme.sizing(asked, system, available)
     if settings.levels and settings.levels > available:
         raise InputError(f"The basis holds only {available} levels, and {settings.levels} are asked for.")
     mean_field = (

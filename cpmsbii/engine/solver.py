@@ -11,6 +11,7 @@ import numpy as np
 
 from cpmsbii.engine.calculation import Calculation
 from cpmsbii.engine.cost import check_memory
+from cpmsbii.engine.errors.correction import pair_task
 from cpmsbii.engine.execution.checkpoint import saved_inheritance
 from cpmsbii.engine.execution.workers import LocalWorkers, Workers
 from cpmsbii.engine.kernels.cache import is_cache_complete, mark_cache_complete
@@ -22,7 +23,6 @@ from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.planning import plan_for
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import SchemeName, Settings
-from cpmsbii.engine.steps.correction import pair_task
 from cpmsbii.engine.system import System
 from cpmsbii.messages import InputError
 

@@ -13,7 +13,7 @@ from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.operator.terms import SumOfProducts, TermTable
 from cpmsbii.engine.snapshot import ModelRecord, Remedy
-from cpmsbii.engine.steps.eigenstates import Eigenstates
+from cpmsbii.engine.tensors.eigenstates import Eigenstates
 from cpmsbii.messages import Notice
 
 

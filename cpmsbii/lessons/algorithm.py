@@ -9,9 +9,9 @@ from cpmsbii.arrays import Floats
 from cpmsbii.engine.schemes.paper.completeness import Census
 from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
 from cpmsbii.engine.schemes.paper.shifts import Block, first_block, later_block
-from cpmsbii.engine.steps.composition import amplitudes
-from cpmsbii.engine.steps.filters import start_vector
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.composition import amplitudes
+from cpmsbii.engine.tensors.filters import start_vector
+from cpmsbii.engine.tensors.tensor import CPVector
 from cpmsbii.lessons.solved_example import SolvedExample
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.engine.steps.filters import start_vector
-from cpmsbii.engine.steps.tensor import CPVector, unit_columns
+from cpmsbii.engine.tensors.filters import start_vector
+from cpmsbii.engine.tensors.tensor import CPVector, unit_columns
 from cpmsbii.lessons.solved_example import SolvedExample
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField

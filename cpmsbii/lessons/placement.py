@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cpmsbii.arrays import Floats
-from cpmsbii.engine.steps.filters import start_vector
+from cpmsbii.engine.tensors.filters import start_vector
 from cpmsbii.lessons.solved_example import SolvedExample
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField

@@ -9,10 +9,10 @@ from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import in_own_basis
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.solver import warm_up
-from cpmsbii.engine.steps.filters import Filter, apply_inverse
-from cpmsbii.engine.steps.projection import EMPTY, Extension, Ritz
-from cpmsbii.engine.steps.task_costs import TaskCosts
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.filters import Filter, apply_inverse
+from cpmsbii.engine.tensors.projection import EMPTY, Extension, Ritz
+from cpmsbii.engine.tensors.task_costs import TaskCosts
+from cpmsbii.engine.tensors.tensor import CPVector
 from cpmsbii.jobs.planning import make_plan
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.exact import dense_hamiltonian

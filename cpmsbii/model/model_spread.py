@@ -7,9 +7,9 @@ from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.operator.compiled import symmetric_chain
 from cpmsbii.engine.operator.hamiltonian import potential_in_bases
 from cpmsbii.engine.operator.mirrors import no_flips
-from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.projection import EMPTY, Extension
-from cpmsbii.engine.steps.task_costs import TaskCosts
+from cpmsbii.engine.tensors.eigenstates import Eigenstates
+from cpmsbii.engine.tensors.projection import EMPTY, Extension
+from cpmsbii.engine.tensors.task_costs import TaskCosts
 from cpmsbii.model.completion import complete
 from cpmsbii.model.expansion import rough_addition
 from cpmsbii.model.operators import form_terms

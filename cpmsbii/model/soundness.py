@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpmsbii.engine.errors.verdict import MODES_A_BAR
 from cpmsbii.engine.notices import Collapse, along
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.system import Evidence, Verdict
-from cpmsbii.engine.verdict import MODES_A_BAR
 from cpmsbii.messages import Notice
 from cpmsbii.model.surface import Surface
 from cpmsbii.model.well import Well

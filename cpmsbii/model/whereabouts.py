@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.eigenstates import Eigenstates
+from cpmsbii.engine.tensors.tensor import CPVector
 from cpmsbii.model.holes import position_grid
 from cpmsbii.model.well import Well
 

@@ -53,7 +53,7 @@ def compared_levels(
 def compared_errors(
     runs: Sequence[Series], tables: Sequence[Reference], reference: Reference | None
 ) -> go.Figure:
-    """`tables` are other complete lists, measured against the same reference."""
+    """`tables` are other full lists, measured against the same reference."""
     figure = _error_axes("Error by level", "Level", "|error|", runs)
     errors = [
         level_errors(run.snapshot, run.reference) if run.reference else error_bars(run.snapshot)

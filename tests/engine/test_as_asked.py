@@ -6,7 +6,7 @@ from collections import deque
 import pytest
 
 from cpmsbii import Settings, load, solve
-from cpmsbii.engine.verdict import widest_useful_bar
+from cpmsbii.engine.errors.verdict import widest_useful_bar
 from cpmsbii.jobs.planning import make_plan
 
 

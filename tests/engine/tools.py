@@ -8,7 +8,7 @@ import numpy as np
 from cpmsbii import Settings, solve
 from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.operator.mirrors import mirror_flips
-from cpmsbii.engine.steps.tensor import CPVector, unit_columns
+from cpmsbii.engine.tensors.tensor import CPVector, unit_columns
 from cpmsbii.model.operators import hamiltonian_of
 from cpmsbii.problem.exact import exact_reference
 

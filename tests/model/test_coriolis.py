@@ -16,7 +16,7 @@ from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.chain import compile_chain
 from cpmsbii.engine.operator.hamiltonian import potential_in_bases
 from cpmsbii.engine.operator.terms import TermTable
-from cpmsbii.engine.steps.projection import project_tile
+from cpmsbii.engine.tensors.projection import project_tile
 from cpmsbii.model.completion import complete
 from cpmsbii.model.expansion import expanded
 from cpmsbii.model.operators import harmonic_operators

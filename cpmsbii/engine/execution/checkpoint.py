@@ -16,7 +16,7 @@ from cpmsbii.arrays import Integers
 from cpmsbii.engine.operator.mirrors import no_flips
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.tensor import CPVector
 from cpmsbii.messages import InputError
 from cpmsbii.replacing import replace_file
 

@@ -20,7 +20,7 @@ Operator = Hamiltonian | Squared
 """What the tasks of a batch share, and each worker is sent once."""
 
 _Result = TypeVar("_Result")
-Steps = Generator[None, None, _Result]
+Stoppable = Generator[None, None, _Result]
 """A task's function yields between short kernel calls, where it may be stopped, and returns its result."""
 
 STEP_SECONDS = 0.1
@@ -37,7 +37,7 @@ _ACCELERATE_SINGLE_THREADED = 1
 class Task:
     """`function(operator, *arguments)`, whose result depends on nothing else, and its expected cost."""
 
-    function: Callable[..., Steps[Any]]
+    function: Callable[..., Stoppable[Any]]
     arguments: tuple[Any, ...]
     seconds: float
 
@@ -64,7 +64,7 @@ def in_runs(seconds: Sequence[float]) -> list[slice]:
     return [slice(low, high) for low, high in pairwise(cuts)]
 
 
-def _in_turn(operator: Operator, tasks: Sequence[Task]) -> Steps[list[Any]]:
+def _in_turn(operator: Operator, tasks: Sequence[Task]) -> Stoppable[list[Any]]:
     results = []
     for task in tasks:
         results.append((yield from task.function(operator, *task.arguments)))

@@ -1,4 +1,4 @@
-"""Steps along the chain, shared by every kernel.
+"""Stoppable along the chain, shared by every kernel.
 
 Different pairs of CP terms never meet in the chain, so pairs are the lanes. A symmetric or antisymmetric
 matrix over the terms of one vector is packed: ⟨c|…|r⟩, for c ≤ r, stands at r (r + 1) / 2 + c.

@@ -43,7 +43,7 @@ def subject_choice(on_change: Callable[[], None]) -> Choice | InputError:
         subject = _chosen(st.session_state[SUBJECTS.key])
     except InputError as error:
         return error
-    # A complete list of levels is matched by position, which a spectrum's lines do not have.
+    # A full list of levels is matched by position, which a spectrum's lines do not have.
     single = tuple(each for each in subject.context.references if not each.complete)
     return replace(subject, context=replace(subject.context, references=single))
 

@@ -9,19 +9,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cpmsbii import ForceField
+from cpmsbii.engine.errors.correction import Resolvent, residual_moments
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator import chain
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
 from cpmsbii.engine.operator.mean_field import solve_mean_field
 from cpmsbii.engine.operator.squared import squared_in_modal_basis
 from cpmsbii.engine.operator.sub_products import sub_products
-from cpmsbii.engine.steps.composition import amplitudes, inspect_vectors
-from cpmsbii.engine.steps.correction import Resolvent, residual_moments
-from cpmsbii.engine.steps.deflated_solve import BlockSetup, solve_at_rank
-from cpmsbii.engine.steps.filters import Filter, apply_inverse
-from cpmsbii.engine.steps.projection import EMPTY, Extension
-from cpmsbii.engine.steps.task_costs import TaskCosts
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.composition import amplitudes, inspect_vectors
+from cpmsbii.engine.tensors.deflated_solve import BlockSetup, solve_at_rank
+from cpmsbii.engine.tensors.filters import Filter, apply_inverse
+from cpmsbii.engine.tensors.projection import EMPTY, Extension
+from cpmsbii.engine.tensors.task_costs import TaskCosts
+from cpmsbii.engine.tensors.tensor import CPVector
 from cpmsbii.problem.exact import dense_hamiltonian
 from tests.engine.tools import as_dense, as_factors, compiled, random_vector
 from tests.random_fields import mirrored_problem

@@ -10,7 +10,7 @@ import cpmsbii
 from cpmsbii import ForceField, InputError, Problem, Settings, load, solve
 from cpmsbii.analysis.bands import fundamental_bands, spectrum_lines
 from cpmsbii.engine.schemes.bands import task_maker
-from cpmsbii.engine.steps.deflated_solve import Solved
+from cpmsbii.engine.tensors.deflated_solve import Solved
 from cpmsbii.problem.exact import dense_hamiltonian
 from tests.conftest import ROOT
 from tests.engine.tools import codes, column, finish

@@ -8,7 +8,7 @@ import pytest
 from cpmsbii import InputError, Problem, Settings, load, solve
 from cpmsbii.analysis.errors import headline_bars
 from cpmsbii.engine.schemes.adaptive import loop
-from cpmsbii.engine.steps.deflated_solve import Solved
+from cpmsbii.engine.tensors.deflated_solve import Solved
 from tests.engine.tools import codes, column, exact, finish
 from tests.random_fields import KINDS, random_problem
 

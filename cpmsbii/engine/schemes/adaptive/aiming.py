@@ -7,10 +7,10 @@ import numpy as np
 
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
+from cpmsbii.engine.schemes.adaptive.corrected_levels import ROUNDING
 from cpmsbii.engine.schemes.adaptive.defaults import negligible_error, wants_more_than_standard
-from cpmsbii.engine.schemes.adaptive.spectrum import ROUNDING
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
-from cpmsbii.engine.steps.assignment import own_configurations
+from cpmsbii.engine.tensors.assignment import own_configurations
 
 # An aimed vector needs more rank, so the shifts' errors must be such a share of the rank's: in the whole
 # list, or glaring in one level. The first block overrates them, and after the last one aiming means a repeat.
@@ -21,13 +21,13 @@ _HARMLESS = 0.03  # of the rank's error: levels so close that mixing their vecto
 
 def aim_vectors(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
     """Aim the vectors of detuned levels, and those aimed before. Whether any level was detuned."""
-    spectrum, sources = result.spectrum, state.sources.copy()
-    energies, amplitudes = spectrum.energies, spectrum.amplitudes
+    corrected, sources = result.corrected, state.sources.copy()
+    energies, amplitudes = corrected.energies, corrected.amplitudes
     detuned, stop = _detuned_levels(plan, state, result), max(result.wanted.stop, 1)
     # Detuning by Δ costs about Δ² times the weight outside Π, over a mean frequency.
     outside = np.maximum(1 - (amplitudes**2).sum(axis=0), ROUNDING)
-    reach = np.sqrt(_HARMLESS * spectrum.rank_errors * plan.operator.mean_frequency / outside)
-    for level, vector in enumerate(own_configurations(spectrum.shares[:, :stop])):
+    reach = np.sqrt(_HARMLESS * corrected.rank_errors * plan.operator.mean_frequency / outside)
+    for level, vector in enumerate(own_configurations(corrected.shares[:, :stop])):
         if detuned[level] or np.count_nonzero(state.sources[vector]) > 1:
             near = amplitudes[:, np.abs(energies - energies[level]) <= reach[level]]
             source = near @ (near.T @ state.sources[vector])
@@ -37,10 +37,10 @@ def aim_vectors(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
 
 
 def _detuned_levels(plan: Plan, state: AdaptiveState, result: BlockResult) -> np.ndarray:
-    spectrum, tolerance = result.spectrum, plan.settings.tolerance
-    errors, others = np.zeros_like(spectrum.shift_errors), spectrum.rank_errors
-    errors[0], errors[result.wanted] = spectrum.shift_errors[0], spectrum.shift_errors[result.wanted]
-    errors[errors < ROUNDING * np.abs(spectrum.energies)] = 0.0
+    corrected, tolerance = result.corrected, plan.settings.tolerance
+    errors, others = np.zeros_like(corrected.shift_errors), corrected.rank_errors
+    errors[0], errors[result.wanted] = corrected.shift_errors[0], corrected.shift_errors[result.wanted]
+    errors[errors < ROUNDING * np.abs(corrected.energies)] = 0.0
     if state.on_last_block and tolerance:
         return (errors > np.maximum(others / 2, tolerance / 5)) & (result.needs.bars.max() > tolerance)
     if state.on_last_block:

@@ -6,20 +6,20 @@ from functools import cache
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.errors.basis import EDGE, NOTABLE_ERROR, edge_functions, truncation_errors
+from cpmsbii.engine.errors.correction import Resolvent, residual_moments
+from cpmsbii.engine.errors.tolerance import Needs
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task, in_runs
 from cpmsbii.engine.operator.configurations import start_count, without_known
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.adaptive.corrected_levels import CorrectedLevels, corrected_levels
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
-from cpmsbii.engine.schemes.adaptive.spectrum import Spectrum, extract_spectrum
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
-from cpmsbii.engine.steps.assignment import levels_exciting
-from cpmsbii.engine.steps.basis import EDGE, NOTABLE_ERROR, edge_functions, truncation_errors
-from cpmsbii.engine.steps.composition import amplitudes, inspection_tasks
-from cpmsbii.engine.steps.correction import Resolvent, residual_moments
-from cpmsbii.engine.steps.projection import EMPTY, Extension, tile_task
-from cpmsbii.engine.steps.tolerance import Needs
+from cpmsbii.engine.tensors.assignment import levels_exciting
+from cpmsbii.engine.tensors.composition import amplitudes, inspection_tasks
+from cpmsbii.engine.tensors.projection import EMPTY, Extension, tile_task
 
 _RESIDUAL_MODALS = 4  # the correction sees this many modals beyond those in use
 _PARTNER_WEIGHT = 0.02
@@ -34,7 +34,7 @@ class BlockResult:
     `missing` are states that should have a vector: they might fall into the range, or mix into its levels.
     """
 
-    spectrum: Spectrum
+    corrected: CorrectedLevels
     wanted: slice
     top: float
     configurations: Integers
@@ -47,12 +47,12 @@ class BlockResult:
 
     @property
     def needs(self) -> Needs:
-        spectrum, levels = self.spectrum, np.union1d(0, np.arange(self.wanted.start, self.wanted.stop))
-        bars = np.maximum(spectrum.uncertainties, spectrum.transition_uncertainties)
+        corrected, levels = self.corrected, np.union1d(0, np.arange(self.wanted.start, self.wanted.stop))
+        bars = np.maximum(corrected.uncertainties, corrected.transition_uncertainties)
         if self.wanted.start:
             bars[0] = min(bars[0], bars[levels[1:]].max(initial=0.0))  # it is not listed
-        cure = np.maximum(spectrum.rank_errors, spectrum.transition_rank_errors)
-        parts = -spectrum.vector_corrections[:, None] * spectrum.shares
+        cure = np.maximum(corrected.rank_errors, corrected.transition_rank_errors)
+        parts = -corrected.vector_corrections[:, None] * corrected.shares
         return Needs(bars[levels], np.minimum(cure, bars)[levels], parts[:, levels])
 
     def below(self, stop: int) -> "BlockResult":
@@ -63,7 +63,7 @@ class BlockResult:
         return replace(
             self,
             wanted=slice(self.wanted.start, stop),
-            top=float(self.spectrum.energies[stop - 1]),
+            top=float(self.corrected.energies[stop - 1]),
             weights=self.weights[:, :count],
             basis_errors=self.basis_errors[:count],
             basis_floors=self.basis_floors[:count],
@@ -105,33 +105,33 @@ def project_and_correct(
     # Like σ, the unperturbed energy of a vector above the wanted levels is capped.
     corrections = resolvent.second_order(moments, inside, excitations, np.minimum(excitations, span))
     known = wanted_levels(plan, state.last_energies)
-    spectrum = extract_spectrum(projection, basis, corrections, modal_basis, state, known)
+    corrected = corrected_levels(projection, basis, corrections, modal_basis, state, known)
 
-    wanted = wanted_levels(plan, spectrum.energies)
+    wanted = wanted_levels(plan, corrected.energies)
     top = (
-        float(spectrum.energies[wanted.stop - 1])
+        float(corrected.energies[wanted.stop - 1])
         if plan.settings.levels
-        else plan.window_at(spectrum.energies[0])[1]
+        else plan.window_at(corrected.energies[0])[1]
     )
     populations, leading = map(np.concatenate, zip(*inspected, strict=True))
     others = without_known(leading, state.quanta)
     on_others = amplitudes(state.offsets, others, state.vectors, mirrors, characters)
-    weights = (on_others @ spectrum.coefficients[count:, wanted]) ** 2
+    weights = (on_others @ corrected.coefficients[count:, wanted]) ** 2
     mixing = weights.max(axis=1, initial=0.0) > _PARTNER_WEIGHT
     partners = others[mixing & (mean_field.excitation(others) < 1.5 * (top - state.ground))]
     shortfall = 0 if plan.settings.levels else max(start_count(wanted.stop) - count, 0)
     spare = modal_basis.survey.neighbours[: max(shortfall, count // 8 + 1 if state.strained.any() else 0)]
     cautious = state.repeats < _CAUTIOUS_REPEATS
-    intruders = modal_basis.survey.intruders(spectrum.energies, top, plan.operator.mean_frequency, cautious)
-    shares = spectrum.shares[:, wanted].T
+    intruders = modal_basis.survey.intruders(corrected.energies, top, plan.operator.mean_frequency, cautious)
+    shares = corrected.shares[:, wanted].T
     configurations = np.vstack([state.quanta, others])
-    weights = np.vstack([spectrum.amplitudes[:, wanted] ** 2, weights])
-    basis_errors = spectrum.shares.T @ truncation_errors(plan.operator, state.basis, populations[..., :EDGE])
+    weights = np.vstack([corrected.amplitudes[:, wanted] ** 2, weights])
+    basis_errors = corrected.shares.T @ truncation_errors(plan.operator, state.basis, populations[..., :EDGE])
     # A basis that the solver chose is part of its error. Beyond this bound the run warns instead.
     bound = 0.0 if plan.system.basis else NOTABLE_ERROR * plan.operator.mean_frequency
     basis_floors = np.minimum(_BASIS_DOUBT * basis_errors.sum(axis=1), bound)
     return BlockResult(
-        replace(spectrum, floors=spectrum.floors + basis_floors),
+        replace(corrected, floors=corrected.floors + basis_floors),
         wanted,
         top,
         configurations,

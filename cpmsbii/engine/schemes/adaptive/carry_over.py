@@ -6,7 +6,7 @@ from cpmsbii.arrays import Floats
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult, wanted_levels
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
-from cpmsbii.engine.steps.rough_model import RoughModel
+from cpmsbii.engine.tensors.rough_model import RoughModel
 
 _CONVERGED = 1e-8  # a vector whose correction is below this many mean frequencies needs no more rank
 _MISLEADING = 0.04  # in mean frequencies
@@ -28,7 +28,7 @@ def carry_over_warm_up(plan: Plan, state: AdaptiveState, model: RoughModel) -> N
 
 def retry_if_misled(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
     """Under strong coupling the warm-up overshoots, and the first block is done again at better shifts."""
-    energies = result.spectrum.energies
+    energies = result.corrected.energies
     if state.blocks_run or abs(energies[0] - state.ground) < _MISLEADING * plan.operator.mean_frequency:
         return False
     _place_range(state, energies, result.wanted)
@@ -37,18 +37,18 @@ def retry_if_misled(plan: Plan, state: AdaptiveState, result: BlockResult) -> bo
 
 
 def carry_over_block(plan: Plan, state: AdaptiveState, result: BlockResult) -> None:
-    spectrum = result.spectrum
-    energies, slack = spectrum.energies, _SLACK * spectrum.uncertainties
+    corrected = result.corrected
+    energies, slack = corrected.energies, _SLACK * corrected.uncertainties
     low = -np.inf if plan.settings.levels else plan.window_at(energies[0])[0]
     relevant = (energies + slack >= low) & (energies - slack <= result.top)
     relevant[0] = True
-    room_to_gain = -spectrum.vector_corrections / (_CONVERGED * plan.operator.mean_frequency)
-    state.importance = spectrum.shares[:, relevant].sum(axis=1) * np.minimum(room_to_gain, 1.0)
+    room_to_gain = -corrected.vector_corrections / (_CONVERGED * plan.operator.mean_frequency)
+    state.importance = corrected.shares[:, relevant].sum(axis=1) * np.minimum(room_to_gain, 1.0)
     _place_range(state, energies, result.wanted)
-    state.last_variational, state.last_correction = spectrum.variational, spectrum.correction
-    state.last_sizes, state.last_energies = spectrum.sizes, energies
-    state.calibration, state.strays = spectrum.calibration, spectrum.strays
-    state.coefficients, state.usual_shift_error = spectrum.coefficients, spectrum.usual_shift_error
+    state.last_variational, state.last_correction = corrected.variational, corrected.correction
+    state.last_sizes, state.last_energies = corrected.sizes, energies
+    state.calibration, state.strays = corrected.calibration, corrected.strays
+    state.coefficients, state.usual_shift_error = corrected.coefficients, corrected.usual_shift_error
     _end_block(state)
 
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from cpmsbii.engine.errors.basis import NEGLIGIBLE_ERROR
 from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.operator.configurations import start_count
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.ladder import with_ladder
 from cpmsbii.engine.settings import MAX_SHIFTS, Quality, Settings
-from cpmsbii.engine.steps.basis import NEGLIGIBLE_ERROR
-from cpmsbii.engine.steps.ladder import with_ladder
 from cpmsbii.messages import InputError
 
 # With 1, 2, 4 and 8 mirror images. They are pure numbers, so they suit any unit.
@@ -18,7 +18,6 @@ _RANKS: dict[Quality, tuple[int, ...]] = {
     "standard": (24, 18, 16, 11),
     "precise": (56, 36, 26, 18),
 }
-_INVERSES = {"quick": 8, "standard": 8, "precise": 10}
 _WIDE_CHAIN = 24
 _FASTEST_FALL = 4  # a small molecule's errors fall about as this power of the rank
 
@@ -33,7 +32,7 @@ def with_defaults(settings: Settings, operator: CompiledOperator, wanted: range,
         )
     ranks = _RANKS["quick" if settings.tolerance else settings.quality]
     settings = with_ladder(settings, ranks, operator.images, _rank_share(operator))
-    return replace(settings, inverses=settings.inverses or _INVERSES[settings.quality], shifts=shifts[:1])
+    return replace(settings, shifts=shifts[:1])
 
 
 def usual_negligible_error(plan: Plan) -> float:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from cpmsbii.energy_units import energy_text
+from cpmsbii.engine.errors.basis import enlarged, lacking_modes
 from cpmsbii.engine.notices import modes_text
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
+from cpmsbii.engine.schemes.adaptive.corrected_levels import ROUNDING
 from cpmsbii.engine.schemes.adaptive.defaults import negligible_error, wants_more_than_standard
-from cpmsbii.engine.schemes.adaptive.spectrum import ROUNDING
 from cpmsbii.engine.snapshot import Remedy
-from cpmsbii.engine.steps.basis import enlarged, lacking_modes
 from cpmsbii.messages import Notice
 
 _LEFT_ALONE = 10  # negligible errors. So much of a floor gives way to a higher rank
@@ -20,19 +20,19 @@ Advice = tuple[tuple[Notice, ...], tuple[Remedy, ...]]
 
 def floor_advice(plan: Plan, mean_field: MeanField, result: BlockResult) -> Advice:
     """For the last block, if more than the standard accuracy was asked and the bars are mostly floor."""
-    spectrum, wanted = result.spectrum, result.wanted
-    rounding = ROUNDING * np.abs(spectrum.energies[wanted])
-    floors = spectrum.floors[wanted] - rounding
+    corrected, wanted = result.corrected, result.wanted
+    rounding = ROUNDING * np.abs(corrected.energies[wanted])
+    floors = corrected.floors[wanted] - rounding
     if tolerance := plan.settings.tolerance:
         wants_more, bearable = result.needs.bars.max() > tolerance, 0.0
     else:
         wants_more, bearable = wants_more_than_standard(plan), _LEFT_ALONE * negligible_error(plan)
-    if not wants_more or floors.sum() <= (spectrum.rank_errors[wanted] + rounding + bearable).sum():
+    if not wants_more or floors.sum() <= (corrected.rank_errors[wanted] + rounding + bearable).sum():
         return (), ()
     remedies: tuple[Remedy, ...] = ()
     if result.basis_floors.sum() > floors.sum() / 3:
         cause, remedies = _basis_floor(plan, mean_field, result)
-    elif spectrum.asymmetry_doubts[wanted].sum() > floors.sum() / 3:
+    elif corrected.asymmetry_doubts[wanted].sum() > floors.sum() / 3:
         cause = "small constants that break the molecule's symmetry. If they are noise, remove them"
     elif tolerance:
         cause = "states near the range that have no vector. Raise S"

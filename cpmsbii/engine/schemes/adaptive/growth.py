@@ -5,21 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.errors.basis import NOTABLE_ERROR, enlarged, lacking_modes
 from cpmsbii.engine.operator.configurations import without_known
 from cpmsbii.engine.operator.mean_field import MeanField, solve_mean_field
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.aiming import aim_vectors
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
+from cpmsbii.engine.schemes.adaptive.corrected_levels import ROUNDING
 from cpmsbii.engine.schemes.adaptive.defaults import (
     negligible_error,
     usual_negligible_error,
     wants_more_than_standard,
 )
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
-from cpmsbii.engine.schemes.adaptive.spectrum import ROUNDING
 from cpmsbii.engine.schemes.adaptive.start_states import with_degenerate_partners
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
-from cpmsbii.engine.steps.basis import NOTABLE_ERROR, enlarged, lacking_modes
 from cpmsbii.oscillator import MAX_BASIS
 
 
@@ -32,8 +32,8 @@ def supply_what_is_lacking(
     # Aim at the accuracy of the last block, and be lenient there, since any change means repeating it.
     leniency = 2.0 if state.on_last_block else 1.0
     fall = (state.ranks[state.block] / state.ranks[-1]) ** 1.5
-    final = leniency * fall * result.spectrum.rank_errors[result.wanted]
-    final = np.maximum(final, ROUNDING * np.abs(result.spectrum.energies[result.wanted]))
+    final = leniency * fall * result.corrected.rank_errors[result.wanted]
+    final = np.maximum(final, ROUNDING * np.abs(result.corrected.energies[result.wanted]))
     negligible = leniency * negligible_error(plan)
 
     aimed = aim_vectors(plan, state, result)
@@ -59,7 +59,7 @@ def supply_what_is_lacking(
 
 def _is_far_detuned(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
     """Under strong coupling aiming takes several blocks to settle, and more start states help at once."""
-    errors, others = result.spectrum.shift_errors[result.wanted], result.spectrum.rank_errors[result.wanted]
+    errors, others = result.corrected.shift_errors[result.wanted], result.corrected.rank_errors[result.wanted]
     bearable = np.maximum(10 * usual_negligible_error(plan), 10 * others + result.basis_errors.sum(axis=1))
     worthwhile = len(state.quanta) < state.most_states // 2 and state.repeats < 2
     return worthwhile and bool((errors > bearable).any())

@@ -8,6 +8,7 @@ import numpy as np
 
 from cpmsbii.arrays import Integers
 from cpmsbii.engine import notices
+from cpmsbii.engine.errors.tolerance import Pursuit
 from cpmsbii.engine.execution.checkpoint import Checkpoint, Saved
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
@@ -23,19 +24,24 @@ from cpmsbii.engine.schemes.adaptive.saved import saved_arrays, saved_state
 from cpmsbii.engine.schemes.adaptive.start_states import Surveying, with_degenerate_partners
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.schemes.adaptive.workload import block_seconds
+from cpmsbii.engine.schemes.ladder import (
+    pursued_ranks,
+    ranks_with_warm_up,
+    refined_ranks,
+    stage_text,
+    useful_rank,
+)
 from cpmsbii.engine.settings import MAX_SHIFTS
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.engine.steps.deflated_solve import (
+from cpmsbii.engine.tensors.deflated_solve import (
     LARGEST_NORM,
     LARGEST_NORM_IN_VALLEYS,
     BlockSetup,
     Solved,
     solve_at_rank,
 )
-from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.ladder import ranks_with_warm_up, refined_ranks, stage_text, useful_rank
-from cpmsbii.engine.steps.projection import alike
-from cpmsbii.engine.steps.tolerance import Pursuit
+from cpmsbii.engine.tensors.eigenstates import Eigenstates
+from cpmsbii.engine.tensors.projection import alike
 
 _LEAST_START_WEIGHT = 0.2
 _TRUSTED_BLOCK = 2  # before it, the bars rest on the warm-up alone
@@ -233,7 +239,7 @@ class AdaptiveRun:
 
     def _check_for_collapse(self, result: BlockResult) -> None:
         """A level that the start states hardly touch is a false one, unless more states will explain it."""
-        weights = (result.spectrum.amplitudes[:, : result.wanted.stop] ** 2).sum(axis=0)
+        weights = (result.corrected.amplitudes[:, : result.wanted.stop] ** 2).sum(axis=0)
         explained = len(result.missing) and self._state.may_add_states
         if (weights < _LEAST_START_WEIGHT).any() and self._modal_basis.hole and not explained:
             raise self._collapse()
@@ -250,7 +256,7 @@ class AdaptiveRun:
             ranks, useful = np.array([vector.rank for vector in state.vectors]), useful_rank(state.active)
             higher = pursuit.next_ranks(result.needs, ranks, useful, self._block_seconds, timed, state.block)
             if higher is not None:
-                state.ranks, state.repeats = np.append(state.ranks, max(higher[1:], default=higher[0])), 0
+                state.ranks, state.repeats = pursued_ranks(state.ranks, higher), 0
             state.given_ranks = ranks if higher is None else higher
         changed = supply_what_is_lacking(plan, state, self._modal_basis, result) if state.may_go_on else None
         self._modal_basis = changed or self._modal_basis

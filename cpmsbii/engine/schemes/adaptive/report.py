@@ -3,6 +3,7 @@
 import numpy as np
 
 from cpmsbii.engine import notices
+from cpmsbii.engine.errors.verdict import judge_levels, widest_useful_bar
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
@@ -10,9 +11,8 @@ from cpmsbii.engine.schemes.adaptive.floors import floor_advice
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.snapshot import Level, Snapshot, Step
-from cpmsbii.engine.steps.assignment import assign_labels
 from cpmsbii.engine.system import Evidence, Verdict
-from cpmsbii.engine.verdict import judge_levels, widest_useful_bar
+from cpmsbii.engine.tensors.assignment import assign_labels
 from cpmsbii.messages import Notice
 
 _LEADING_SHARE = 0.3  # of the largest that any vector has in a level
@@ -21,19 +21,19 @@ _LEADING_SHARE = 0.3  # of the largest that any vector has in a level
 def verdict_on(
     plan: Plan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult, final: bool
 ) -> Verdict:
-    spectrum, first, stop = result.spectrum, result.wanted.start, result.wanted.stop
-    weights, shares = spectrum.amplitudes[:, :stop] ** 2, spectrum.shares[:, :stop]
+    corrected, first, stop = result.corrected, result.wanted.start, result.wanted.stop
+    weights, shares = corrected.amplitudes[:, :stop] ** 2, corrected.shares[:, :stop]
     leading = (shares > _LEADING_SHARE * shares.max(axis=0)).any(axis=1)
     evidence = Evidence(
         mean_field=modal_basis.mean_field,
-        states=state.eigenstates(spectrum.coefficients[:, :stop], modal_basis.mean_field),
+        states=state.eigenstates(corrected.coefficients[:, :stop], modal_basis.mean_field),
         leaders=len(state.vectors) + np.flatnonzero(leading),
         first=first,
         start_weights=weights.sum(axis=0),
         drops=modal_basis.mean_field.diagonal(state.quanta) @ weights / weights.sum(axis=0)
-        - spectrum.energies[:stop],
-        transitions=spectrum.energies[:stop] - spectrum.energies[0],
-        bars=spectrum.uncertainties[:stop],
+        - corrected.energies[:stop],
+        transitions=corrected.energies[:stop] - corrected.energies[0],
+        bars=corrected.uncertainties[:stop],
         basis_errors=np.pad(result.basis_errors, ((first, 0), (0, 0))),
         highest_quanta=plan.highest_quanta,
         useful_bar=widest_useful_bar(plan),
@@ -51,20 +51,20 @@ def publish_levels(
     final: bool,
 ) -> Snapshot:
     result = result.below(verdict.stop)
-    spectrum, wanted = result.spectrum, result.wanted
+    corrected, wanted = result.corrected, result.wanted
     step = Step(
         block=state.block,
         rank=int(state.ranks[state.block]),
         vectors=2 * len(state.vectors),
-        dropped=spectrum.dropped,
+        dropped=corrected.dropped,
         seconds=monitor.seconds,
         shifts=tuple(state.shifts.tolist()),
         first_level=wanted.start,
-        energies=tuple(spectrum.energies[wanted].tolist()),
-        variational=tuple(spectrum.variational[wanted].tolist()),
-        uncertainties=tuple(spectrum.uncertainties[wanted].tolist()),
-        zero_point_energy=float(spectrum.energies[0]),
-        transition_uncertainties=tuple(spectrum.transition_uncertainties[wanted].tolist()),
+        energies=tuple(corrected.energies[wanted].tolist()),
+        variational=tuple(corrected.variational[wanted].tolist()),
+        uncertainties=tuple(corrected.uncertainties[wanted].tolist()),
+        zero_point_energy=float(corrected.energies[0]),
+        transition_uncertainties=tuple(corrected.transition_uncertainties[wanted].tolist()),
     )
     assigned = assign_labels(result.configurations, result.weights, plan.operator.mode_names)
     species = plan.system.species_of(result.configurations, result.weights)
@@ -100,15 +100,17 @@ def _warnings(
     plan: Plan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult
 ) -> tuple[Notice, ...]:
     """While the run can still cure a fault by itself, there is nothing to warn of."""
-    mean_field, spectrum = modal_basis.mean_field, result.spectrum
+    mean_field, corrected = modal_basis.mean_field, result.corrected
     found = plan.system.hole_notices(mean_field, modal_basis.hole, every_level=True)
     if plan.system.basis or state.on_last_block:
-        found += notices.basis_notices(mean_field, result.basis_errors, spectrum.uncertainties[result.wanted])
-        found += notices.unreachable_notices(mean_field, result.top - spectrum.energies[0])
+        found += notices.basis_notices(
+            mean_field, result.basis_errors, corrected.uncertainties[result.wanted]
+        )
+        found += notices.unreachable_notices(mean_field, result.top - corrected.energies[0])
     if len(result.missing) and not state.may_add_states:
         found += (notices.crowded_notice(len(state.quanta)),)
     if not plan.settings.levels:
         found += notices.window_notices(
-            plan.window_at(spectrum.energies[0]), spectrum.energies, spectrum.uncertainties
+            plan.window_at(corrected.energies[0]), corrected.energies, corrected.uncertainties
         )
     return found

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from cpmsbii.engine.errors.calibration import Calibration
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
-from cpmsbii.engine.steps.calibration import Calibration
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.tensor import CPVector
 
 # Before, the doubt held the scatter too, and the ground state had the same rank as the others.
 _ADDED_IN_VERSION_3: dict[str, Any] = {

@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.errors.correction import pair_task
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.operator.configurations import lowest_configurations, without_known
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.operator.squared import Squared
-from cpmsbii.engine.steps.asymmetry import Asymmetry, asymmetry_among
-from cpmsbii.engine.steps.correction import pair_task
-from cpmsbii.engine.steps.rough_model import RoughModel, RoughModelling
-from cpmsbii.engine.steps.task_costs import TaskCosts
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.asymmetry import Asymmetry, asymmetry_among
+from cpmsbii.engine.tensors.rough_model import RoughModel, RoughModelling
+from cpmsbii.engine.tensors.task_costs import TaskCosts
+from cpmsbii.engine.tensors.tensor import CPVector
 
 _DEGENERATE = 1e-4  # in mean frequencies
 _CLEARANCE = 0.02  # as a share of the range's excitation energy

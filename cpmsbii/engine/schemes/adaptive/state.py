@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.errors.calibration import Calibration
 from cpmsbii.engine.operator.mean_field import MeanField
-from cpmsbii.engine.steps.calibration import Calibration
-from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.ladder import ground_rank, useful_rank
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.schemes.ladder import ground_rank, useful_rank
+from cpmsbii.engine.tensors.eigenstates import Eigenstates
+from cpmsbii.engine.tensors.tensor import CPVector
 
 _MODAL_STEP = 8  # the local solver takes this many functions for the price of one
 _SPARE_MODALS = 3

@@ -9,7 +9,7 @@ from cpmsbii.arrays import Integers
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.state import active_modals
 from cpmsbii.engine.schemes.interface import Workload
-from cpmsbii.engine.steps.ladder import ground_rank, ranks_with_warm_up, useful_rank
+from cpmsbii.engine.schemes.ladder import ground_rank, ranks_with_warm_up, useful_rank
 
 _SET_UP_SECONDS = 5e-4  # the Python around one vector's kernels
 

@@ -13,9 +13,9 @@ from cpmsbii.engine.operator.terms import TermTable
 from cpmsbii.engine.schemes.bands.lines import LEAST_INTENSITY
 from cpmsbii.engine.schemes.bands.mixing import Mixture
 from cpmsbii.engine.schemes.bands.state import BandsState
-from cpmsbii.engine.steps.composition import amplitudes
-from cpmsbii.engine.steps.intensities import transition_moments
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.composition import amplitudes
+from cpmsbii.engine.tensors.intensities import transition_moments
+from cpmsbii.engine.tensors.tensor import CPVector
 
 _MOST_SHOWN = 300
 

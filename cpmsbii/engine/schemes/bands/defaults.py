@@ -8,8 +8,9 @@ from cpmsbii.arrays import Integers
 from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.operator.configurations import labelled_configuration, without_known
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.ladder import with_ladder
 from cpmsbii.engine.settings import MAX_SHIFTS, Quality, Settings
-from cpmsbii.engine.steps.ladder import with_ladder
+from cpmsbii.engine.system import System
 from cpmsbii.messages import InputError
 
 MODALS = 8
@@ -22,11 +23,17 @@ _RANKS: dict[Quality, tuple[int, ...]] = {
     "standard": (24, 19, 15, 11),
     "precise": (56, 40, 26, 18),
 }
-_INVERSES = {"quick": 8, "standard": 8, "precise": 10}
 # Vectors allowed beyond the fundamentals'. In a large molecule each is dear, and gains little.
 _MOST_PARTNERS, _FEWEST_PARTNERS, _LARGE_MOLECULE = 40, 12, 48
 _PARTNERS_FOR_TOLERANCE = 4  # times as many, since the states without a vector then set the bars
 _RANGE_MARGIN = 1.15  # a fundamental this far above a range may still lend to it
+
+
+def sizing(asked: Settings, system: System, available: int) -> Settings:
+    """The basis is that of the lowest two levels, which gives the softest mode a few more functions."""
+    if asked.levels or asked.window:
+        raise InputError("This scheme lists bands, not levels; narrow it with a range from the ground state.")
+    return replace(asked, levels=min(2, available), transitions=None, shifts=None)
 
 
 def with_defaults(settings: Settings, operator: CompiledOperator, wanted: range, available: int) -> Settings:
@@ -44,7 +51,7 @@ def with_defaults(settings: Settings, operator: CompiledOperator, wanted: range,
     # A tolerance starts from the standard ranks, at which the admixtures have settled.
     ranks = _RANKS["standard" if settings.tolerance else settings.quality]
     settings = with_ladder(settings, ranks, operator.images)
-    return replace(settings, inverses=settings.inverses or _INVERSES[settings.quality], shifts=shifts[:1])
+    return replace(settings, shifts=shifts[:1])
 
 
 def first_states(plan: Plan) -> Integers:

@@ -6,6 +6,9 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine import notices
+from cpmsbii.engine.errors.basis import edge_functions, truncation_errors
+from cpmsbii.engine.errors.tolerance import Needs, Pursuit
+from cpmsbii.engine.errors.verdict import widest_useful_bar
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
@@ -25,21 +28,19 @@ from cpmsbii.engine.schemes.bands.tasks import (
     Measurement,
 )
 from cpmsbii.engine.schemes.bands.workload import block_seconds
-from cpmsbii.engine.steps.asymmetry import DRESSING_DOUBT, asymmetry_among
-from cpmsbii.engine.steps.basis import edge_functions, truncation_errors
-from cpmsbii.engine.steps.composition import populations
-from cpmsbii.engine.steps.deflated_solve import Solved
-from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.ladder import (
+from cpmsbii.engine.schemes.ladder import (
     ground_rank,
+    pursued_ranks,
     ranks_with_warm_up,
     refined_ranks,
     stage_text,
     useful_rank,
 )
-from cpmsbii.engine.steps.projection import EMPTY, Extension, Projection
-from cpmsbii.engine.steps.tolerance import Needs, Pursuit
-from cpmsbii.engine.verdict import widest_useful_bar
+from cpmsbii.engine.tensors.asymmetry import DRESSING_DOUBT, asymmetry_among
+from cpmsbii.engine.tensors.composition import populations
+from cpmsbii.engine.tensors.deflated_solve import Solved
+from cpmsbii.engine.tensors.eigenstates import Eigenstates
+from cpmsbii.engine.tensors.projection import EMPTY, Extension, Projection
 
 _SLIDING = 0.005  # in mean frequencies: by how much a correction may grow from one block to the next
 _MOST_REPEATS, _MOST_CHEAP_REPEATS, _MOST_PURSUING_REPEATS = 1, 2, 4
@@ -289,7 +290,7 @@ class BandsRun:
             self._needs(outcome), state.wanted_ranks, useful, self._block_seconds, timed, state.block
         )
         if higher is not None:
-            state.ranks = np.append(state.ranks, max(higher[1:], default=higher[0]))
+            state.ranks = pursued_ranks(state.ranks, higher)
         return higher
 
     def _needs(self, outcome: _Outcome) -> Needs:

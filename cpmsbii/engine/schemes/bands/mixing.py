@@ -10,7 +10,7 @@ from cpmsbii.engine.operator.configurations import without_known
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.schemes.bands.estimates import Estimates
 from cpmsbii.engine.schemes.bands.tasks import Measurement
-from cpmsbii.engine.steps.projection import Projection
+from cpmsbii.engine.tensors.projection import Projection
 
 _MOST_MIXED = 1000  # dark states in the eigenproblem; the weaker ones act by perturbation theory
 _LEAST_MIXED = 1e-4

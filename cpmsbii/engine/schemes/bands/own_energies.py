@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats
+from cpmsbii.engine.errors.calibration import Calibration, Progress, calibrated
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.schemes.bands.tasks import Measurement
-from cpmsbii.engine.steps.calibration import Calibration, Progress, calibrated
-from cpmsbii.engine.steps.projection import Projection
+from cpmsbii.engine.tensors.projection import Projection
 
 _CALIBRATING_SHARE = 0.67
 _POLISHED_STRAY = 0.6  # such a vector is not kept clear of the states that its correction leaves out

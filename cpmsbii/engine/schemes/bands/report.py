@@ -4,6 +4,7 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine import notices
+from cpmsbii.engine.errors.verdict import wide_bar_notices
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.operator.configurations import configuration_label
 from cpmsbii.engine.plan import Plan
@@ -12,8 +13,7 @@ from cpmsbii.engine.schemes.bands.lines import LEAST_SHARE, Lines
 from cpmsbii.engine.schemes.bands.mixing import Mixture
 from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.snapshot import Fundamental, Level, Share, Snapshot, Step
-from cpmsbii.engine.steps.assignment import assign_labels, levels_exciting
-from cpmsbii.engine.verdict import wide_bar_notices
+from cpmsbii.engine.tensors.assignment import assign_labels, levels_exciting
 from cpmsbii.messages import Notice
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.steps.calibration import Calibration
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.errors.calibration import Calibration
+from cpmsbii.engine.tensors.tensor import CPVector
 
 
 @dataclass

@@ -3,14 +3,14 @@
 import numpy as np
 
 from cpmsbii.arrays import Integers
+from cpmsbii.engine.errors.correction import Resolvent
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.bands.defaults import SPARE_MODALS, first_states
 from cpmsbii.engine.schemes.bands.neighbourhood import Neighbourhoods
 from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.schemes.bands.tasks import Measuring, measure_bright, polish_bright, solve_bright
-from cpmsbii.engine.steps.correction import Resolvent
-from cpmsbii.engine.steps.deflated_solve import BlockSetup
+from cpmsbii.engine.tensors.deflated_solve import BlockSetup
 
 _ATTEMPTS = ((10.0, 0.0), (2.0, 0.0))  # less noise on new terms the second time, and no retreat of the shift
 # ⟨x|x⟩ against its usual size. Beyond it the shift is near a state outside the list, and draws it in.

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.execution.workers import Steps
+from cpmsbii.engine.errors.correction import Resolvent, residual_moments
+from cpmsbii.engine.execution.workers import Stoppable
 from cpmsbii.engine.kernels.projection import apply_operators, pair_terms
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.squared import Squared
-from cpmsbii.engine.steps.correction import Resolvent, residual_moments
-from cpmsbii.engine.steps.deflated_solve import BlockSetup, Solved, solve_at_rank, with_new_terms
-from cpmsbii.engine.steps.filters import Filter, apply_inverse
-from cpmsbii.engine.steps.projection import project_tile
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.deflated_solve import BlockSetup, Solved, solve_at_rank, with_new_terms
+from cpmsbii.engine.tensors.filters import Filter, apply_inverse
+from cpmsbii.engine.tensors.projection import project_tile
+from cpmsbii.engine.tensors.tensor import CPVector
 
 DISTANT = 0.5
 """In gaps. A nearer listed state is in resonance with the vector, and mixes with it in the eigenproblem."""
@@ -64,7 +64,7 @@ def solve_bright(
     shift: float,
     seconds: float,
     last_resort: bool,
-) -> Steps[Solved]:
+) -> Stoppable[Solved]:
     """The start state is the first of the setup's. A newcomer climbs to the rank by doublings."""
     while True:
         step = min(rank, max(2 * vector.rank + 2, rank // 4))
@@ -86,7 +86,7 @@ def solve_bright(
 
 def polish_bright(
     hamiltonian: Hamiltonian, setup: BlockSetup, vector: CPVector, rank: int, shift: float
-) -> Steps[Solved]:
+) -> Stoppable[Solved]:
     """Plain inverse iteration, without any list, at the energy of the vector's line.
 
     It needs a rank at which the vector is nearly exact, and then finds all its admixtures by itself.
@@ -116,7 +116,7 @@ def measure_bright(
     vector: CPVector,
     shift: float,
     pair_seconds: float,
-) -> Steps[Measurement]:
+) -> Stoppable[Measurement]:
     """`listed` are the states that the vector was kept clear of, its own first, with their `excitations`."""
     hamiltonian, mirrors = squared.hamiltonian, squared.hamiltonian.mirrors
     offsets, shift, characters = mirrors.offsets, shift - hamiltonian.constant, mirrors.characters(listed[0])

@@ -9,7 +9,7 @@ from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.bands.defaults import first_states, modals_in_use
 from cpmsbii.engine.schemes.bands.neighbourhood import Neighbourhoods
 from cpmsbii.engine.schemes.interface import Workload
-from cpmsbii.engine.steps.ladder import ground_rank, ranks_with_warm_up
+from cpmsbii.engine.schemes.ladder import ground_rank, ranks_with_warm_up
 
 _PARTNERS_A_MODE = 2.8  # about what molecules of 6 to 15 modes take; larger ones reach S
 _LISTS_SAMPLED = 7

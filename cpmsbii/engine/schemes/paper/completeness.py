@@ -7,8 +7,8 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine import notices
 from cpmsbii.engine.plan import Plan
-from cpmsbii.engine.steps.assignment import own_configurations
-from cpmsbii.engine.steps.rough_model import RoughModel
+from cpmsbii.engine.tensors.assignment import own_configurations
+from cpmsbii.engine.tensors.rough_model import RoughModel
 from cpmsbii.messages import Notice
 
 _LEAST_CAPTURED = 0.2

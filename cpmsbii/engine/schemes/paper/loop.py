@@ -6,6 +6,8 @@ import numpy as np
 
 from cpmsbii.arrays import Floats
 from cpmsbii.engine import notices
+from cpmsbii.engine.errors.basis import edge_functions, truncation_errors
+from cpmsbii.engine.errors.verdict import judge_levels, widest_useful_bar
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
@@ -17,17 +19,15 @@ from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
 from cpmsbii.engine.schemes.paper.shifts import Block, first_block, later_block
 from cpmsbii.engine.schemes.paper.workload import STEPS_WANTED, workload
 from cpmsbii.engine.snapshot import Level, Step
-from cpmsbii.engine.steps.assignment import assign_labels, levels_exciting
-from cpmsbii.engine.steps.basis import edge_functions, truncation_errors
-from cpmsbii.engine.steps.composition import amplitudes, populations
-from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.filters import Filter, filtered_vector
-from cpmsbii.engine.steps.projection import EMPTY, Extension, Projection, Ritz
-from cpmsbii.engine.steps.rough_model import RoughModelling
-from cpmsbii.engine.steps.task_costs import TaskCosts
-from cpmsbii.engine.steps.tensor import CPVector
 from cpmsbii.engine.system import Evidence
-from cpmsbii.engine.verdict import judge_levels, widest_useful_bar
+from cpmsbii.engine.tensors.assignment import assign_labels, levels_exciting
+from cpmsbii.engine.tensors.composition import amplitudes, populations
+from cpmsbii.engine.tensors.eigenstates import Eigenstates
+from cpmsbii.engine.tensors.filters import Filter, filtered_vector
+from cpmsbii.engine.tensors.projection import EMPTY, Extension, Projection, Ritz
+from cpmsbii.engine.tensors.rough_model import RoughModelling
+from cpmsbii.engine.tensors.task_costs import TaskCosts
+from cpmsbii.engine.tensors.tensor import CPVector
 
 _LEAST_PART = 12
 _LEAST_START_WEIGHT = 0.1

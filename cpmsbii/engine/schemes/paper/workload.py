@@ -3,7 +3,7 @@
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.interface import Workload
 from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
-from cpmsbii.engine.steps.task_costs import TaskCosts
+from cpmsbii.engine.tensors.task_costs import TaskCosts
 
 STEPS_WANTED = 10
 """About how often a run shows its levels."""

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cpmsbii.arrays import Integers
-from cpmsbii.engine.execution.workers import STEP_SECONDS, Steps
+from cpmsbii.engine.execution.workers import STEP_SECONDS, Stoppable
 from cpmsbii.engine.kernels.deflated_sweep import Schedule, deflated_solves, new_deflation
 from cpmsbii.engine.kernels.environments import new_environments, solved_factors
 from cpmsbii.engine.kernels.local_solve import SolveLimits, new_local_system
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
-from cpmsbii.engine.steps.tensor import CPVector, unit_columns
+from cpmsbii.engine.tensors.tensor import CPVector, unit_columns
 
 # The next sweep changes the local system anyway, so a rough solve, overshot, descends fastest.
 _LOCAL_STEPS, _RELAXATION = 2, 1.3
@@ -59,7 +59,7 @@ def solve_at_rank(
     rank: int,
     shift: float,
     seconds: float,
-) -> Steps[Solved]:
+) -> Stoppable[Solved]:
     """Raise the vector of start state `target` to `rank`, and solve P times, each in about `seconds`."""
     random = np.random.default_rng([*setup.seed, target])
     span = max(setup.cap - setup.ground, 0.2 * setup.mean_frequency)

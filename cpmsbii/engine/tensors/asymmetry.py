@@ -8,8 +8,8 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.operator.hamiltonian import potential_in_bases
 from cpmsbii.engine.operator.mean_field import MeanField
-from cpmsbii.engine.steps.projection import product_state_task
-from cpmsbii.engine.steps.task_costs import TaskCosts
+from cpmsbii.engine.tensors.projection import product_state_task
+from cpmsbii.engine.tensors.task_costs import TaskCosts
 
 DRESSING_DOUBT = 0.3
 """Of what those terms move a level by, since the level is not just its start states."""

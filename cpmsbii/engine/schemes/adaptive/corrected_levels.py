@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmsbii.arrays import Floats
+from cpmsbii.engine.errors.calibration import Calibration, Progress, calibrated
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
-from cpmsbii.engine.steps.asymmetry import DRESSING_DOUBT
-from cpmsbii.engine.steps.calibration import Calibration, Progress, calibrated
-from cpmsbii.engine.steps.projection import Projection, Ritz, alike
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.asymmetry import DRESSING_DOUBT
+from cpmsbii.engine.tensors.projection import Projection, Ritz, alike
+from cpmsbii.engine.tensors.tensor import CPVector
 
 # Set on small random fields, whose shift errors are 0.4 to 1 times the estimate, and on HCN and HSS.
 _SHIFT_ERROR_TAKEN, _SHIFT_ERROR_LEFT = 0.42, 0.75
@@ -25,7 +25,7 @@ _LEAST_DISTANCE = 1e-3  # as a share of the spectrum's span
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class CorrectedLevels:
     """One level for each start state, lowest first. Matrices have a column for each level."""
 
     variational: Floats
@@ -65,14 +65,14 @@ class _Levels(NamedTuple):
     dropped: int
 
 
-def extract_spectrum(
+def corrected_levels(
     projection: Projection,
     basis: Sequence[CPVector],
     corrections: Floats,
     modal_basis: ModalBasis,
     state: AdaptiveState,
     wanted: slice,
-) -> Spectrum:
+) -> CorrectedLevels:
     """`projection` is on `basis`: the start states, then their vectors."""
     assert modal_basis.survey
     levels, asymmetry = _ritz_levels(projection, basis, modal_basis, state), modal_basis.survey.asymmetry
@@ -94,7 +94,7 @@ def extract_spectrum(
     floors = (left * levels.shift_errors) @ rotation**2 + asymmetry_doubts
     # The asymmetric terms may push a level above its Ritz value, which does not know them.
     variational += (1 + DRESSING_DOUBT) * np.maximum(moved, 0.0)
-    return Spectrum(
+    return CorrectedLevels(
         variational,
         corrections,
         correction - (variational - levels.values - modal_basis.hamiltonian.constant),

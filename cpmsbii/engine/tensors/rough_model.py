@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
+from cpmsbii.engine.errors.correction import Resolvent, pair_task
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.operator.squared import Squared
-from cpmsbii.engine.steps.correction import Resolvent, pair_task
-from cpmsbii.engine.steps.projection import product_state_task
-from cpmsbii.engine.steps.task_costs import TaskCosts
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.projection import product_state_task
+from cpmsbii.engine.tensors.task_costs import TaskCosts
+from cpmsbii.engine.tensors.tensor import CPVector
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.mirrors import Mirrors
 from cpmsbii.engine.operator.modes import Mode
-from cpmsbii.engine.steps.tensor import CPVector, Wavefunction
+from cpmsbii.engine.tensors.tensor import CPVector, Wavefunction
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,15 @@ from functools import lru_cache
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.execution.workers import STEP_SECONDS, Steps, Task
+from cpmsbii.engine.execution.workers import STEP_SECONDS, Stoppable, Task
 from cpmsbii.engine.kernels.cumulants import modes_of, new_tables, pair_cumulants
 from cpmsbii.engine.kernels.double_layer import new_scratch, pair_residuals
 from cpmsbii.engine.kernels.lanes import MEDIUM, NARROW, padded
 from cpmsbii.engine.kernels.projection import apply_operators
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.operator.squared import Squared
-from cpmsbii.engine.steps.task_costs import TaskCosts
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.task_costs import TaskCosts
+from cpmsbii.engine.tensors.tensor import CPVector
 
 _MOST_CANCELLATION = 1e5  # of summands, in squared mean frequencies; a pair beyond it takes the doubled chain
 
@@ -85,7 +85,7 @@ def residual_moments(
     decays: Floats,
     shifts: Floats,
     pair_seconds: float,
-) -> Steps[Floats]:
+) -> Stoppable[Floats]:
     """⟨r|G|r⟩, shape (vectors, exponentials). `shifts` are relative to the Hamiltonian's constant."""
     reflections, moments = squared.hamiltonian.mirrors.reflections, np.empty((len(vectors), len(decays)))
     sandwich = _Sandwich(squared, sizes, reflections, decays, pair_seconds)
@@ -112,7 +112,7 @@ def pair_task(factors: Floats, pairs: Integers, decays: Floats, costs: TaskCosts
 
 def _pair_elements(
     squared: Squared, sizes: Integers, factors: Floats, pairs: Integers, decays: Floats, seconds: float
-) -> Steps[Floats]:
+) -> Stoppable[Floats]:
     sandwich = _Sandwich(squared, sizes, np.ones((1, len(factors))), decays, seconds / len(pairs))
     return (yield from sandwich.elements(factors, np.ascontiguousarray(pairs), 0.0))[:, 0]
 
@@ -132,7 +132,7 @@ class _Sandwich:
             self._modes = modes_of(squared, sizes, reflections)
             self._tables = new_tables(self._modes, squared.products)
 
-    def elements(self, factors: Floats, pairs: Integers, shift: float) -> Steps[Floats]:
+    def elements(self, factors: Floats, pairs: Integers, shift: float) -> Stoppable[Floats]:
         """Shape (pairs, images, exponentials), a tile of pairs at a time."""
         squared, applied = self._squared, apply_operators(self._squared.hamiltonian, self._sizes, factors)
         elements = np.empty((len(pairs), len(self._reflections), len(self._decays)))
@@ -158,7 +158,7 @@ class _Sandwich:
 
     def _by_chain(
         self, applied: Floats, pairs: Integers, shift: float, elements: Floats, chosen: Integers, tile: int
-    ) -> Steps[None]:
+    ) -> Stoppable[None]:
         hamiltonian, tile = self._squared.hamiltonian, padded(tile, NARROW)
         scratch = new_scratch(hamiltonian, applied)
         decays = (self._reflections[:, None] * self._decays).reshape(-1, self._decays.shape[1])

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.execution.workers import Steps
+from cpmsbii.engine.execution.workers import Stoppable
 from cpmsbii.engine.kernels.environments import new_environments, solved_factors
 from cpmsbii.engine.kernels.inverse_sweep import ANY_TURN, inverse_solve, new_band, new_right_hand_side
 from cpmsbii.engine.kernels.local_solve import SolveLimits, new_local_system
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mirrors import UNMIRRORED
-from cpmsbii.engine.steps.tensor import CPVector, unit_columns
+from cpmsbii.engine.tensors.tensor import CPVector, unit_columns
 
 _NOISE = 1e-2
 # A local system is singular where R exceeds the rank that the vector needs.
@@ -35,7 +35,7 @@ class Filter:
 
 def filtered_vector(
     hamiltonian: Hamiltonian, recipe: Filter, quanta: Integers, shift: float, seed: tuple[int, ...]
-) -> Steps[CPVector]:
+) -> Stoppable[CPVector]:
     """An update that would turn the vector sharply is skipped.
 
     At a fixed rank, one mode's system can have a spurious root near the shift: a crude copy of another
@@ -69,7 +69,7 @@ def apply_inverse(
     shift: float,
     active: Integers | None = None,
     characters: Floats = UNMIRRORED,
-) -> Steps[CPVector]:
+) -> Stoppable[CPVector]:
     """The paper's solves with no update skipped, within the first `active` functions of each mode, or all."""
     sizes = hamiltonian.sizes if active is None else active
     solve = _solver(hamiltonian, recipe, vector, shift, sizes, characters)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.execution.workers import STEP_SECONDS, Steps, Task
+from cpmsbii.engine.execution.workers import STEP_SECONDS, Stoppable, Task
 from cpmsbii.engine.kernels.projection import apply_operators, pair_terms
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mirrors import UNMIRRORED, species_of
-from cpmsbii.engine.steps.task_costs import TILE_TERMS, TaskCosts
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.task_costs import TILE_TERMS, TaskCosts
+from cpmsbii.engine.tensors.tensor import CPVector
 
 _TILES_ACROSS = 4
 _STRIP_TERMS = 128
@@ -126,7 +126,7 @@ def project_tile(
     sizes: Integers,
     strip: int,
     characters: Floats = UNMIRRORED,
-) -> Steps[Floats]:
+) -> Stoppable[Floats]:
     """Overlaps and H between two sets of vectors, (2, bras, kets); only the lower part if `triangular`."""
     (bra_terms, bra_owners), (ket_terms, ket_owners) = _stacked(bras), _stacked(kets)
     if len(characters) > 1:
@@ -151,7 +151,7 @@ def product_state_task(quanta: Integers, costs: TaskCosts) -> Task:
     return Task(_among_product_states, (quanta, strip), costs.projection(len(quanta) ** 2 / 2 / costs.images))
 
 
-def _among_product_states(hamiltonian: Hamiltonian, quanta: Integers, strip: int) -> Steps[Floats]:
+def _among_product_states(hamiltonian: Hamiltonian, quanta: Integers, strip: int) -> Stoppable[Floats]:
     matrix, sizes = np.zeros((len(quanta), len(quanta))), quanta.max(axis=0).astype(np.int64) + 1
     for members in alike(hamiltonian.mirrors.characters(quanta)):
         factors = CPVector.products(quanta[members], hamiltonian.offsets).factors

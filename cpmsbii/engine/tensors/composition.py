@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.execution.workers import Steps, Task
+from cpmsbii.engine.execution.workers import Stoppable, Task
 from cpmsbii.engine.kernels.composition import Terms, heaviest_states, reduced_densities
 from cpmsbii.engine.kernels.projection import product_amplitudes
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mirrors import Mirrors
-from cpmsbii.engine.steps.task_costs import TaskCosts
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.task_costs import TaskCosts
+from cpmsbii.engine.tensors.tensor import CPVector
 
 _LEADING = 5
 _INSPECTED_TOGETHER = 8
@@ -25,7 +25,7 @@ def inspect_vectors(
     characters: Floats,
     sizes: Integers,
     functions: Floats,
-) -> Steps[tuple[Floats, Integers]]:
+) -> Stoppable[tuple[Floats, Integers]]:
     """Each vector's populations of the one-mode `functions`, and product states that weigh much in any."""
     mirrors, leading = hamiltonian.mirrors, []
     for vector, own in zip(vectors, characters, strict=True):

@@ -9,10 +9,10 @@ from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.operator.chain import compile_chain
 from cpmsbii.engine.operator.hamiltonian import potential_in_bases
 from cpmsbii.engine.operator.terms import TermTable
-from cpmsbii.engine.steps.eigenstates import Eigenstates
-from cpmsbii.engine.steps.projection import tile_task
-from cpmsbii.engine.steps.task_costs import TaskCosts
-from cpmsbii.engine.steps.tensor import CPVector
+from cpmsbii.engine.tensors.eigenstates import Eigenstates
+from cpmsbii.engine.tensors.projection import tile_task
+from cpmsbii.engine.tensors.task_costs import TaskCosts
+from cpmsbii.engine.tensors.tensor import CPVector
 
 _NEGLIGIBLE_COEFFICIENT = 1e-6  # of a vector in the ground state; symmetry makes most of them zero
 _VECTORS_A_TASK = 64

@@ -10,13 +10,14 @@ from cpmsbii.arrays import Integers
 from cpmsbii.engine.settings import Settings
 
 _LOWEST_RANKS = (5, 4, 3, 2.5)  # that are of use, with 1, 2, 4 and 8 mirror images
+_INVERSES = {"quick": 8, "standard": 8, "precise": 10}
 _WORTHWHILE_RISE = 1.25
 # Set on molecules of 6 to 66 modes.
 _GROUND_EXTRA, _MOST_GROUND_EXTRA, _MUCH_LEFT = 0.6, 40, 0.08
 
 
 def with_ladder(settings: Settings, ranks: Sequence[int], images: int, share: float = 1.0) -> Settings:
-    """R and B filled in, from a `share` of the scheme's `ranks` for 1, 2, 4 and 8 mirror images.
+    """R, P and B filled in, from a `share` of the scheme's `ranks` for 1, 2, 4 and 8 mirror images.
 
     Towards a tolerance they are those of the first blocks only, and a given R or B is a ceiling.
     """
@@ -25,7 +26,8 @@ def with_ladder(settings: Settings, ranks: Sequence[int], images: int, share: fl
     # As many blocks as there are doublings from about the lowest useful rank.
     doublings = math.log2(rank / _LOWEST_RANKS[column])
     blocks = max(1 + int(doublings), 2) if doublings >= 0 else 1
-    return replace(settings, rank=rank, blocks=_chosen(settings.blocks, blocks, settings))
+    inverses = settings.inverses or _INVERSES[settings.quality]
+    return replace(settings, rank=rank, inverses=inverses, blocks=_chosen(settings.blocks, blocks, settings))
 
 
 def _chosen(given: int | None, usual: int, settings: Settings) -> int:
@@ -58,6 +60,11 @@ def refined_ranks(reached: Integers, rank: int, blocks: int) -> Integers:
         return reached
     higher = [step for step in _rank_ladder(rank, blocks) if step > _WORTHWHILE_RISE * reached[-1]]
     return np.append(reached, higher or [rank])
+
+
+def pursued_ranks(reached: Integers, higher: Integers) -> Integers:
+    """With one more block, in which the vectors have these `higher` ranks; the ground state's is apart."""
+    return np.append(reached, max(higher[1:], default=higher[0]))
 
 
 def stage_text(ranks: Integers, block: int, activity: str) -> str:

@@ -1,0 +1,1 @@
+"""How far the levels are from exact: the correction, its error bars, the basis, and a tolerance."""

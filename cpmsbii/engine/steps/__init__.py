@@ -1,1 +1,0 @@
-"""What the schemes share: CP vectors, projection, correction, assignment, and what each costs."""

@@ -1,0 +1,1 @@
+"""CP vectors: their solves, their projection, and what they are made of."""
