@@ -36,5 +36,5 @@ if not chosen:
         "**Nothing to compare yet**\n\n"
         "Add stored runs here, or tick them on the Runs page, to overlay their levels, errors, convergence "
         "and shifts, with exact levels, the paper's tables or your own. Or press **Paper against adaptive** "
-        "to race both schemes."
+        "to race those two schemes."
     )

@@ -108,6 +108,19 @@ def test_nothing_compares_a_schemes_name():
     assert not constants & set(get_args(SchemeName))
 
 
+def test_what_a_released_manual_imported_stays_where_it_was():
+    from cpmsbii.formats import SourceFile, read_force_field, read_measured_spectrum
+    from cpmsbii.problem.presets import load_preset
+    from cpmsbii.problem.vpt2 import Vpt2, vpt2_of_labels
+
+    assert all(
+        map(
+            callable,
+            (SourceFile, read_force_field, read_measured_spectrum, load_preset, Vpt2, vpt2_of_labels),
+        )
+    )
+
+
 def test_the_public_names_stay():
     promised = "ForceField InputError Level Problem Reference Result RunFailed Settings Snapshot __version__"
     assert set(cpmsbii.__all__) >= {*promised.split(), "load", "load_reference", "run", "solve"}

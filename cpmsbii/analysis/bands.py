@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpmsbii.engine.snapshot import Fundamental, Level, Snapshot
-from cpmsbii.model.vpt2 import vpt2_of_labels
 from cpmsbii.molecule.symmetry import Symmetry
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.vpt2 import vpt2_of_labels
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,8 +1,8 @@
 """VPT2's values beside a run's levels."""
 
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.model.vpt2 import vpt2_of_labels
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.vpt2 import vpt2_of_labels
 
 
 def vpt2_transitions(snapshot: Snapshot, force_field: ForceField) -> list[float | None]:

@@ -89,7 +89,9 @@ Window = Annotated[
 ]
 Transitions = Annotated[
     tuple[float, float] | None,
-    _option(_METHOD, "Report the levels between two distances from the ground state.", metavar="LOW HIGH"),
+    _option(
+        _METHOD, "Report only what lies between two distances from the ground state.", metavar="LOW HIGH"
+    ),
 ]
 Coriolis = Annotated[
     bool | None,

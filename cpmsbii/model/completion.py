@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, diags_array, triu
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.model.polynomial import Form, distinct_rows
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.polynomial import Form, distinct_rows
 
 SHARING_POWER = 2.0
 """A term is shared among its modes as ω to this power, so a stretch's square follows the bond's length."""

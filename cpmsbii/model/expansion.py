@@ -7,8 +7,8 @@ import numpy as np
 
 from cpmsbii.arrays import Floats
 from cpmsbii.model.completion import HIGHEST_ORDER, Completion
-from cpmsbii.model.polynomial import Form
 from cpmsbii.problem.force_field import ForceField, Monomial
+from cpmsbii.problem.polynomial import Form
 
 # Set on molecules of 9 to 27 modes, where thinning then moves the low levels by a few tenths of a cm⁻¹.
 _KEPT_WHOLE = 3000

@@ -13,8 +13,8 @@ from cpmsbii.engine.tensors.task_costs import TaskCosts
 from cpmsbii.model.completion import complete
 from cpmsbii.model.expansion import rough_addition
 from cpmsbii.model.operators import form_terms
-from cpmsbii.model.polynomial import Form
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.polynomial import Form
 
 _OTHER_POWERS = (1.5, 3.0)
 _STAGE = "Trying other completions"

@@ -9,8 +9,8 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.modes import HarmonicMode, Operators
 from cpmsbii.engine.operator.terms import SumOfProducts, TermTable
 from cpmsbii.model.coriolis import NEGLIGIBLE_COEFFICIENT, coriolis_terms
-from cpmsbii.model.polynomial import Form
 from cpmsbii.problem.force_field import ForceField, Monomial
+from cpmsbii.problem.polynomial import Form
 from cpmsbii.problem.properties import KM_PER_MOL
 
 

@@ -53,9 +53,10 @@ def test_the_papers_tables_have_their_known_mean_errors():
 
 
 def test_comparison_tables():
+    higher = (replace(snapshot().history[-1], rank=9),)
     runs = [
         Series("a", snapshot(), RELATIVE),
-        Series("b", snapshot(settings=replace(JOB.settings, rank=9)), None),
+        Series("b", snapshot(settings=replace(JOB.settings, rank=9), history=higher), None),
     ]
     summary = summary_table(runs)
     assert list(summary["Mean error"]) == pytest.approx([0.3, 0.5])

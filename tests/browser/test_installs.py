@@ -29,7 +29,7 @@ def wheel(tmp_path_factory):
 
 def install(requirement, folder):
     """A read-only environment that borrows the dependencies of this one. Returns its command and package."""
-    call(sys.executable, "-m", "venv", "--without-pip", folder)
+    call(sys.executable, "-m", "venv", "--clear", "--without-pip", folder)
     packages = Path(sysconfig.get_path("purelib", vars={"base": folder}))
     call(sys.executable, "-m", "pip", "--python", folder, "install", "--no-deps", requirement)
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
@@ -46,16 +46,16 @@ def test_the_wheel_holds_the_tracked_files_and_no_others(wheel):
 
 
 @pytest.fixture(scope="module")
-def kernels(tmp_path_factory):
-    """Empty at first. Both installs have the same kernels, so only one compiles them."""
-    return tmp_path_factory.mktemp("kernels")
+def place(tmp_path_factory):
+    """Both installs take turns at one path, so that only the first compiles the kernels."""
+    return tmp_path_factory.mktemp("place")
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
-def test_an_install_runs_and_serves_without_writing_into_itself(way, wheel, kernels, page, tmp_path):
-    command, package = install(wheel if way == "wheel" else f"git+{ROOT.as_uri()}", tmp_path / "environment")
+def test_an_install_runs_and_serves_without_writing_into_itself(way, wheel, place, page, tmp_path):
+    command, package = install(wheel if way == "wheel" else f"git+{ROOT.as_uri()}", place / "environment")
     before = set(package.rglob("*"))
-    cache, cold = {"NUMBA_CACHE_DIR": str(kernels)}, not any(kernels.iterdir())
+    cache, cold = {"NUMBA_CACHE_DIR": str(place / "kernels")}, not (place / "kernels").exists()
     run = [command, "run", "henon-heiles", "--json"]
     first, second = (call(*run, cwd=tmp_path, env=os.environ | cache) for _ in range(2))
     assert ("Compiling" in first.stderr) == cold
@@ -70,3 +70,4 @@ def test_an_install_runs_and_serves_without_writing_into_itself(way, wheel, kern
     finally:
         server.stop()
     assert set(package.rglob("*")) == before
+    call("chmod", "-R", "u+w", package)

@@ -16,7 +16,7 @@ from tests.browser.conftest import PATIENCE, free_port, required
 from tests.browser.driving import button, go_to, status, type_into
 from tests.browser.test_runs_page import stored
 
-# The `location` is the one in docs/runs.md. The rest keeps nginx to one process and one folder.
+# The `location` is the one in docs/classroom.md. The rest keeps nginx to one process and one folder.
 CONFIGURATION = """
 daemon off; master_process off; pid nginx.pid;
 events {}

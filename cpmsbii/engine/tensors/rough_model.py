@@ -1,4 +1,4 @@
-"""A cheap model of the low spectrum, against which both schemes check that no level is lost."""
+"""A cheap model of the low spectrum, against which a scheme checks that no level is lost."""
 
 from dataclasses import dataclass
 

@@ -100,7 +100,7 @@ def _run_adder(others: dict[str, str], ids: list[str]) -> None:
 
 
 def scheme_duel() -> None:
-    """One click runs both schemes on a problem."""
+    """One click runs the adaptive and the paper scheme on a problem."""
     current_choice()
     problem_selector(_new_problem, width=230)
     st.button(
@@ -108,7 +108,7 @@ def scheme_duel() -> None:
         type="primary",
         icon=":material/play_arrow:",
         on_click=_start_both,
-        help="Run both schemes at their usual settings, with Explore's surface and Coriolis terms.",
+        help="Run these two schemes at their usual settings, with Explore's surface and Coriolis terms.",
     )
 
 

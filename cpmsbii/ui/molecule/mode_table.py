@@ -9,9 +9,9 @@ import streamlit as st
 from cpmsbii.analysis.sticks import harmonic_intensities
 from cpmsbii.analysis.wording import decimals, with_unit
 from cpmsbii.engine.operator.configurations import configuration_label
-from cpmsbii.model.vpt2 import Vpt2
 from cpmsbii.molecule.symmetry import Symmetry
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.vpt2 import Vpt2
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.molecule.animation import show_animation
 

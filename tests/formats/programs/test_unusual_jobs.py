@@ -9,7 +9,7 @@ import pytest
 from cpmsbii.analysis.caveats import table_cautions
 from cpmsbii.formats import ImaginaryModes
 from cpmsbii.messages import InputError
-from cpmsbii.model.vpt2 import Vpt2
+from cpmsbii.problem.vpt2 import Vpt2
 from tests.formats.helpers import codes, field_of, read
 from tests.formats.programs.model_files import cfour_files, checkpoint, gaussian_log, orca_vpt2
 from tests.formats.programs.model_molecules import DIATOMIC, LINEAR, LOPSIDED, TOP

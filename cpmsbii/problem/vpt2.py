@@ -10,7 +10,7 @@ from itertools import chain, combinations, combinations_with_replacement, produc
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.model.fermi import CubicCouplings, FermiResonance, degenerate_sets
+from cpmsbii.problem.fermi import CubicCouplings, FermiResonance, degenerate_sets
 from cpmsbii.problem.force_field import ForceField, Monomial, derivative_factor
 
 _OWN_SHARE = 0.9  # a mode that quadratic terms leave with less of itself is not a normal mode

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from cpmsbii.formats import SourceFile, read_force_field
-from cpmsbii.model.vpt2 import Vpt2, vpt2_of_labels
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.presets import load_preset
 from cpmsbii.problem.properties import Rotation
+from cpmsbii.problem.vpt2 import Vpt2, vpt2_of_labels
 
 
 def dense_transitions(field, size):

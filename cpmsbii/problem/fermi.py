@@ -6,8 +6,8 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.energy_units import WAVENUMBERS
-from cpmsbii.model.polynomial import Form, distinct_rows
 from cpmsbii.problem.force_field import ForceField
+from cpmsbii.problem.polynomial import Form, distinct_rows
 
 # Martin's test with its customary limits, in cm⁻¹ (Martin, Lee, Taylor and François, 1995).
 WIDEST_GAP = 200.0
