@@ -133,7 +133,7 @@ def fitted(problems: Sequence[Known]) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--fit", nargs="*", default=["acetonitrile"])
-    parser.add_argument("--judge", nargs="*", default=["formaldehyde"])
+    parser.add_argument("--judge", nargs="*", default=["benchmarks/models/hocl.csv"])
     arguments = parser.parse_args()
     fitting = _built_in(300, 24) + [_solved_at_high_rank(source) for source in arguments.fit]
     judging = _built_in(400, 40) + [_solved_at_high_rank(source) for source in arguments.judge]
