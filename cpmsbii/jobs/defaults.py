@@ -42,6 +42,10 @@ def at_rank(settings: Settings, rank: int) -> Settings:
 
 def continued(stored: Settings, asked: Settings, given: Collection[str]) -> Settings:
     """Of a new rank and a new tolerance, the one that was `given` replaces the other, which would cap it."""
+    if "scheme" in given and not offers_of(asked.scheme).every_level:
+        # Earlier releases gave `run --scheme bands` another model, in which such a run goes on.
+        model = {name: getattr(stored, name) for name in ("complete", "coriolis") if name not in given}
+        asked = replace(asked, **model)
     if "rank" in given and "tolerance" not in given and asked.rank and asked.rank != stored.rank:
         return replace(at_rank(asked, asked.rank), blocks=asked.blocks if "blocks" in given else None)
     if "tolerance" in given and not stored.tolerance:

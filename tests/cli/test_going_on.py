@@ -32,6 +32,11 @@ def test_an_old_rank_or_tolerance_does_not_cap_the_new_one(stored, given, expect
     assert continued(Settings(**stored), Settings(**stored | given), given) == Settings(**expected)
 
 
+def test_a_stored_run_of_the_bands_scheme_goes_on_in_its_own_model():
+    stored, best = Settings("bands"), Settings("bands", complete="yes", coriolis=True)
+    assert continued(stored, best, {"scheme"}) == stored
+
+
 def test_other_dipoles_are_refused_but_a_run_stored_without_any_takes_them(tmp_path):
     field, command = tmp_path / "field.csv", ("--levels", 2, "--resume", "--output", tmp_path / "run")
     field.write_text(TABLE)

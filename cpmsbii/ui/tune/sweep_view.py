@@ -203,7 +203,7 @@ def _notes(
     basis = (
         f"against {reference.name}"
         if reference
-        else "the runs' own estimates, as there is no complete reference for this surface"
+        else "the runs' own estimates, as there is no full list of levels for this surface"
     )
     troubles: dict[str, str] = {}
     for values, state in states.items():
