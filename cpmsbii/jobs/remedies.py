@@ -119,14 +119,10 @@ def advice_on_success(plan: Plan, snapshot: Snapshot) -> tuple[tuple[Notice, ...
     if plan.asked.levels and plan.asked.has_window:
         warnings += below_window_notices(snapshot.window, [level.energy for level in snapshot.levels])
     remedies, floppy = list(snapshot.remedies), plan.system.large_amplitude
-    withheld = any(notice.code == "withheld" for notice in warnings)
-    if (
-        withheld
-        and not system_of(plan).surface.completed
-        and not (floppy or obstacle(system_of(plan).problem.force_field))
-    ):
+    withheld, system = any(notice.code == "withheld" for notice in warnings), system_of(plan)
+    if withheld and not (system.surface.completed or floppy or obstacle(system.problem.force_field)):
         remedies.append(Remedy("Complete the surface", complete="yes"))
-    if 0 < len(floppy) < system_of(plan).problem.force_field.modes:
+    if 0 < len(floppy) < len(plan.basis):
         remedies.append(_freeze(plan, tuple(sorted(floppy))))
     by_default = plan.offers.every_level and plan.asked.levels is None and not plan.asked.has_window
     if by_default and (modes := _fundamentals_above(plan, snapshot)):

@@ -132,6 +132,15 @@ def test_cfours_files_add_up_in_either_order(visit, samples, order):
     assert "Coriolis" not in words([*go(app, "molecule").warning, *go(app, "explore").warning])
 
 
+def test_the_same_files_with_their_extras_are_still_the_same_molecule(visit, samples):
+    main, both = (
+        {path.name: path.read_text() for path in samples.glob(f"cfour/h2co_ccsdt_qz{end}/*")}
+        for end in ("", "*")
+    )
+    app = drop(paste_levels(drop(visit("molecule"), **main), "v1 1167"), **both)
+    assert (len(upload(app).files), upload(app).given.references[0].energies) == (9, (1167,))
+
+
 def test_a_full_classroom_says_that_a_reload_will_lose_the_molecule(visit, monkeypatch):
     monkeypatch.setenv("CPMSBII_CLASSROOM", "1")
     monkeypatch.setenv("CPMSBII_STORE_MEGABYTES", "0.00001")

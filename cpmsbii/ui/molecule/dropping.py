@@ -55,14 +55,13 @@ def _joined(upload: Upload, new: Sequence[SourceFile], alone: Reading | InputErr
     """The files together, if the new ones belong to those at hand. Two whole force fields never do."""
     if not upload.files or set(new) <= set(upload.files):
         return upload.files
-    whole = _is_whole(upload.reading())
+    known = upload.reading()
     namesakes = {file.name for file in new if file not in upload.files} & {file.name for file in upload.files}
-    if whole and (namesakes or _is_whole(alone)):
+    another = _is_whole(alone) and not (isinstance(known, CompanionsNeeded) or set(upload.files) <= set(new))
+    if another or (namesakes and _is_whole(known)):
         return ()
     together = tuple({file.name: file for file in (*upload.files, *new)}.values())
     outcome = read_files(together)
-    if _is_whole(alone) and not isinstance(upload.reading(), CompanionsNeeded):
-        return ()
     return together if _is_whole(outcome) or isinstance(outcome, CompanionsNeeded) else ()
 
 
