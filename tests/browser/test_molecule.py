@@ -87,6 +87,8 @@ def test_an_edited_constant_is_kept_and_downloaded(server, page):
     expect(button(page, "Use in Explore")).to_have_count(0)
     go_to(page, "Molecule")
     expect(page.get_by_text("The constants were edited")).to_be_visible()
+    page.reload()
+    expect(metric(page, ZPE)).to_have_text("3375.000")
     assert downloaded(page).frequencies == (1300, 2450, 3000)
 
     page.get_by_role("tab", name="Constants").click()
