@@ -27,11 +27,7 @@ class Series:
 
 def potential_key(force_field: ForceField) -> int:
     """Equal, within one process, for force fields that the same reference levels hold for."""
-    return hash(repr(_potential(force_field)))  # as text, since −1.0 and −2.0 share a hash
-
-
-def _potential(force_field: ForceField) -> tuple[object, ...]:
-    return force_field.unit, force_field.mode_names, force_field.frequencies, force_field.terms
+    return hash(repr(force_field))  # as text, since −1.0 and −2.0 share a hash
 
 
 def model_warning(runs: Sequence[Series], force_fields: Mapping[str, ForceField]) -> str | None:
@@ -61,7 +57,7 @@ def model_warning(runs: Sequence[Series], force_fields: Mapping[str, ForceField]
 
 def force_field_changes(field: ForceField, base: ForceField) -> list[str]:
     """Modes are known by their names, which survive freezing."""
-    if _potential(field) == _potential(base):
+    if field == base:
         return []
     own, usual = _constants(field), _constants(base)
     shared = set(field.mode_names) & set(base.mode_names)

@@ -87,3 +87,8 @@ class Text:
 
     def last_place(self) -> Place:
         return self.place(len(self.content.rstrip()))
+
+
+def begins_a_line(sign: str, content: str) -> bool:
+    """Whether this pattern does, in any letter case and after any indent."""
+    return bool(re.search(rf"^[ \t]*(?:{sign})", content, re.MULTILINE | re.IGNORECASE))

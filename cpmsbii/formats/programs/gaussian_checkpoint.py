@@ -10,7 +10,7 @@ import numpy as np
 from cpmsbii.arrays import Floats
 from cpmsbii.formats.choices import Choices
 from cpmsbii.formats.constants import Constants, check_mode_count, check_term_count
-from cpmsbii.formats.lines import Place, Text
+from cpmsbii.formats.lines import Place, Text, begins_a_line
 from cpmsbii.formats.programs.checkpoint_arrays import CheckpointArrays
 from cpmsbii.formats.programs.linear_molecules import STRAIGHT, distance_from_axis
 from cpmsbii.formats.programs.properties import assembly
@@ -57,12 +57,7 @@ def is_checkpoint(text: Text) -> bool:
 
 
 def writer_of(text: Text) -> str | None:
-    signed = (
-        program
-        for program, sign in _WRITERS.items()
-        if re.search(rf"^[ \t]*(?:{sign})", text.content, re.MULTILINE | re.IGNORECASE)
-    )
-    return next(signed, None)
+    return next((program for program, sign in _WRITERS.items() if begins_a_line(sign, text.content)), None)
 
 
 def read(text: Text, choices: Choices) -> Constants:

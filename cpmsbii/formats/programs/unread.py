@@ -2,7 +2,7 @@
 
 import re
 
-from cpmsbii.formats.lines import Text
+from cpmsbii.formats.lines import Text, begins_a_line
 from cpmsbii.formats.programs.gaussian_checkpoint import UNSIGNED, is_checkpoint, writer_of
 
 _TABLE = (
@@ -56,9 +56,4 @@ def by_product_advice(text: Text) -> str | None:
 
 
 def unread_program_advice(text: Text) -> str | None:
-    signed = (
-        advice
-        for sign, advice in _UNREAD.items()
-        if re.search(rf"^[ \t]*(?:{sign})", text.head, re.MULTILINE | re.IGNORECASE)
-    )
-    return next(signed, None)
+    return next((advice for sign, advice in _UNREAD.items() if begins_a_line(sign, text.head)), None)

@@ -7,7 +7,7 @@ from typing import Any
 from cpmsbii.engine.settings import Settings
 from cpmsbii.jobs.defaults import preset_settings
 from cpmsbii.problem.presets import load_preset
-from cpmsbii.runs.store.catalogue import MAX_NAME
+from cpmsbii.runs.store.catalogue import MAX_NAME, tidy_name
 from cpmsbii.runs.store.job import Job
 
 _PHRASES = {
@@ -40,7 +40,7 @@ def default_name(job: Job) -> str:
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
-    name = " ".join(name.split())[:MAX_NAME]
+    name = tidy_name(name)
     numbered = (f"{name[: MAX_NAME - len(f' ({number})')]} ({number})" for number in count(2))
     return next(each for each in numbered if each not in taken) if name in taken else name
 

@@ -20,8 +20,10 @@ PROBLEMS = Chooser(_KEY, set_basis=True)
 
 def current_choice() -> Choice:
     name = st.session_state.get(_KEY)
-    if found := own_choice() if name == OWN else PROBLEMS.of_a_run if name == OF_A_RUN else None:
-        return found
+    if name == OWN and (own := own_choice()):
+        return own
+    if name == OF_A_RUN and PROBLEMS.of_a_run:
+        return PROBLEMS.of_a_run
     name = name if name in PRESET_NAMES else PRESET_NAMES[0]
     chosen = preset(name)
     with suppress(InputError):  # `check_parameters` keeps it from running

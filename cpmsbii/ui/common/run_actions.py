@@ -105,10 +105,8 @@ def _refine_menu(run: Run, state: RunState) -> None:
 
 
 def _at_typed_rank(run: Run, key: str, reached: int) -> Job:
-    job, rank = (
-        run.folder.job(),
-        within("The higher rank", st.session_state[key], reached + 1, LIMITS["rank"]),
-    )
+    rank = within("The higher rank", st.session_state[key], reached + 1, LIMITS["rank"])
+    job = run.folder.job()
     return replace(job, settings=at_rank(job.settings, int(rank)))
 
 

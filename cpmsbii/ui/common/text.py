@@ -12,3 +12,8 @@ def plain(text: str) -> str:
     """Markdown that displays `text` letter for letter."""
     escaped = _PUNCTUATION.sub(r"\\\g<0>", _RECOGNISED_LATE.sub(_WORD_JOINER, text))
     return "  \n".join(line.strip() for line in escaped.splitlines())
+
+
+def distinct_titles(titles: list[str]) -> list[str]:
+    """The browser tells options apart by their titles, so namesakes get invisible endings."""
+    return [title + _WORD_JOINER * titles[:at].count(title) for at, title in enumerate(titles)]

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import math
 import re
 import secrets
 from functools import cache
@@ -27,6 +28,12 @@ _PROTECTED = (
 def visitor_limits() -> ClassroomLimits | None:
     """None for the computer's own user, outside a classroom."""
     return classroom_limits(exposed=_is_exposed())
+
+
+def upload_cap(megabytes: int) -> int:
+    """A format's limit on a file's size, or the classroom's if that is lower."""
+    limits = visitor_limits()
+    return min(math.ceil(limits.upload_megabytes), megabytes) if limits else megabytes
 
 
 def visitor() -> str:

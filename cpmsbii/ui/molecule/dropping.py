@@ -1,6 +1,5 @@
 """Taking the files that are dropped: as more of the molecule, as another one, or as something else."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -19,7 +18,7 @@ from cpmsbii.formats.source import MAX_MEGABYTES
 from cpmsbii.messages import InputError
 from cpmsbii.ui.common.navigation import page_path
 from cpmsbii.ui.common.refusals import show_refusal
-from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.common.text import distinct_titles, plain
 from cpmsbii.ui.common.upload import (
     Upload,
     current_upload,
@@ -30,7 +29,7 @@ from cpmsbii.ui.common.upload import (
     within_limits,
     work_on,
 )
-from cpmsbii.ui.common.visitor import visitor_limits
+from cpmsbii.ui.common.visitor import upload_cap
 from cpmsbii.ui.spectrum.overlay import offer_overlay
 
 _DROPS, _STRAY, _PASTED, _EARLIER = "molecule_drops", "molecule_stray", "molecule_pasted", "molecule_earlier"
@@ -85,13 +84,12 @@ def file_input(label: str) -> None:
         if files := [SourceFile(file.name, file.getvalue()) for file in st.session_state[key]]:
             take_files(files)
 
-    limits = visitor_limits()
     st.file_uploader(
         label,
         accept_multiple_files=True,
         key=key,
         on_change=dropped,
-        max_upload_size=min(math.ceil(limits.upload_megabytes), MAX_MEGABYTES) if limits else MAX_MEGABYTES,
+        max_upload_size=upload_cap(MAX_MEGABYTES),
         help="The format is told by content, not by name. CFOUR's or MLCP's files may come in several drops.",
     )
 
@@ -112,8 +110,7 @@ def earlier_choice() -> None:
             reopen(token)
 
     if names := earlier_molecules():
-        # The browser tells options apart by their titles.
-        titles = {token: name + "\u2060" * place for place, (token, name) in enumerate(names.items())}
+        titles = dict(zip(names, distinct_titles(list(names.values())), strict=True))
         st.selectbox(
             "Earlier molecules",
             titles,

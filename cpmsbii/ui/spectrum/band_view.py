@@ -12,7 +12,7 @@ from cpmsbii.plots.spectrum import spectrum_figure, stick_name, stick_place
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.runs.store.records import Overlay
 from cpmsbii.ui.common.charts import built_once, picture_format
-from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.common.text import distinct_titles, plain
 from cpmsbii.ui.molecule.animation import show_animation
 from cpmsbii.ui.spectrum.exports import drawing
 from cpmsbii.ui.spectrum.look import look_controls
@@ -75,8 +75,7 @@ def _selected(sticks: tuple[Stick, ...]) -> int:
 def _band_choice(spectrum: StickSpectrum, selected: int) -> None:
     sticks, key = spectrum.sticks, f"{_BAND}_{hash(spectrum)}_{selected}"
     titles = [f"{stick_name(stick)} at {stick_place(stick, spectrum.unit)}" for stick in sticks]
-    # Degenerate components would share a title, by which the browser tells options apart.
-    titles = [title + "\u2060" * titles[:at].count(title) for at, title in enumerate(titles)]
+    titles = distinct_titles(titles)  # degenerate components would share one
 
     def chosen() -> None:
         _select(sticks[st.session_state[key]])

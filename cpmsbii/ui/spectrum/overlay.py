@@ -1,6 +1,5 @@
 """A measured spectrum to draw over the computed one. It is stored with the run and with the molecule."""
 
-import math
 from dataclasses import replace
 from functools import lru_cache
 
@@ -26,7 +25,7 @@ from cpmsbii.ui.common.server_state import workbench
 from cpmsbii.ui.common.status import show_notices
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.upload import within_limits
-from cpmsbii.ui.common.visitor import visitor, visitor_limits
+from cpmsbii.ui.common.visitor import upload_cap, visitor
 
 _NEW, _NOT_STORED, _REVISION = "overlay_new", "overlays_not_stored", "overlay_revision"
 
@@ -82,7 +81,7 @@ def _read(overlay: Overlay) -> tuple[MeasuredSpectrum | str, MeasuredTrace | Non
 
 
 def _file_input() -> None:
-    key, limits = f"overlay_file_{st.session_state.get(_REVISION, 0)}", visitor_limits()
+    key = f"overlay_file_{st.session_state.get(_REVISION, 0)}"
 
     def dropped() -> None:
         if file := st.session_state[key]:
@@ -92,7 +91,7 @@ def _file_input() -> None:
         "A measured spectrum, as two columns or JCAMP-DX",
         key=key,
         on_change=dropped,
-        max_upload_size=min(math.ceil(limits.upload_megabytes), MAX_MEGABYTES) if limits else MAX_MEGABYTES,
+        max_upload_size=upload_cap(MAX_MEGABYTES),
         help="Absorbance or transmittance, against wavenumbers or wavelengths.",
     )
 
