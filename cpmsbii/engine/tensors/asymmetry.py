@@ -11,7 +11,7 @@ from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.tensors.projection import product_state_task
 from cpmsbii.engine.tensors.task_costs import TaskCosts
 
-DRESSING_DOUBT = 0.3
+DRESSING_BAR = 0.3
 """Of what those terms move a level by, since the level is not just its start states."""
 _NEAR = 0.25  # in mean frequencies: how near the other states are taken to lie
 
@@ -20,11 +20,11 @@ _NEAR = 0.25  # in mean frequencies: how near the other states are taken to lie
 class Asymmetry:
     """Their `matrix` among some product states, and the `strongest` coupling that any of them makes.
 
-    The `doubt` is, generously, their second order with all other states.
+    The `bar` is, generously, their second order with all other states.
     """
 
     matrix: Floats
-    doubt: float
+    bar: float
     strongest: float
 
 

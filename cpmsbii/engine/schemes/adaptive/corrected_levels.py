@@ -10,7 +10,7 @@ from cpmsbii.arrays import Floats
 from cpmsbii.engine.errors.calibration import Calibration, Progress, calibrated
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
-from cpmsbii.engine.tensors.asymmetry import DRESSING_DOUBT
+from cpmsbii.engine.tensors.asymmetry import DRESSING_BAR
 from cpmsbii.engine.tensors.projection import Projection, Ritz, alike
 from cpmsbii.engine.tensors.tensor import CPVector
 
@@ -87,13 +87,13 @@ def corrected_levels(
     matrix = np.diag(levels.values - taken * levels.shift_errors)
     matrix += mixing.T * (calibration.scale * corrections) @ mixing
     values, rotation = np.linalg.eigh(matrix + amplitudes.T @ asymmetry.matrix @ amplitudes)
-    moved = values - np.linalg.eigvalsh(matrix) if asymmetry.doubt else 0.0
+    moved = values - np.linalg.eigvalsh(matrix) if asymmetry.bar else 0.0
     shares, shift_errors = (mixing @ rotation) ** 2, levels.shift_errors @ rotation**2
     energies = values + modal_basis.hamiltonian.constant
-    asymmetry_doubts = DRESSING_DOUBT * np.abs(moved) + np.full(len(values), asymmetry.doubt)
+    asymmetry_doubts = DRESSING_BAR * np.abs(moved) + np.full(len(values), asymmetry.bar)
     floors = (left * levels.shift_errors) @ rotation**2 + asymmetry_doubts
     # The asymmetric terms may push a level above its Ritz value, which does not know them.
-    variational += (1 + DRESSING_DOUBT) * np.maximum(moved, 0.0)
+    variational += (1 + DRESSING_BAR) * np.maximum(moved, 0.0)
     return CorrectedLevels(
         variational,
         corrections,

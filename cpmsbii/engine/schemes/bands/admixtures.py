@@ -11,18 +11,18 @@ from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.schemes.bands.tasks import DISTANT, Measurement
 
 _SMALLEST, _LARGEST = 0.03, 0.5  # a smaller amplitude is not worth its rank, and a larger is no perturbation
-# Set on HCN and HSS, whose stretches couple strongly to overtones of the bend: the doubt in the push that is
-# still to come, for each unit of weight off the start state; and in the whole push on a vector that could
+# Set on HCN and HSS, whose stretches couple strongly to overtones of the bend: the bar on the push that is
+# still to come, for each unit of weight off the start state; and on the whole push on a vector that could
 # not be solved at the last rank.
-_STEP_DOUBT, _STUCK_DOUBT = 1.5, 0.15
+_STEP_BAR, _STUCK_BAR = 1.5, 0.15
 
 
 @dataclass(frozen=True)
 class Admixtures:
-    """`amplitudes` are by start state and place in its list; `doubts` are what they leave of each energy."""
+    """`amplitudes` are by start state and place in its list; `bars` are their part of each energy's bar."""
 
     amplitudes: dict[bytes, dict[int, float]]
-    doubts: Floats
+    bars: Floats
 
 
 def next_admixtures(
@@ -30,7 +30,7 @@ def next_admixtures(
 ) -> Admixtures:
     """One step of Jacobi's iteration."""
     own = {row.tobytes(): energy for row, energy in zip(state.quanta, mixture.bright_energies, strict=True)}
-    chosen_amplitudes, doubts = {}, []
+    chosen_amplitudes, bars = {}, []
     for start, behind, each in zip(state.quanta, state.behind, measurements, strict=True):
         estimates = mixture.estimates.at(each.partners)[0].tolist()
         energies = np.array(
@@ -44,7 +44,7 @@ def next_admixtures(
         chosen_amplitudes[start.tobytes()] = dict(
             zip(each.places[chosen].tolist(), amplitudes[chosen].tolist(), strict=True)
         )
-        unsettled = _STEP_DOUBT * (1 - each.start_weight) * np.abs(steps * each.couplings)
-        unsettled += _STUCK_DOUBT * behind * np.abs(amplitudes**2 * distances)
-        doubts.append(unsettled[distant].sum())
-    return Admixtures(chosen_amplitudes, np.array(doubts))
+        unsettled = _STEP_BAR * (1 - each.start_weight) * np.abs(steps * each.couplings)
+        unsettled += _STUCK_BAR * behind * np.abs(amplitudes**2 * distances)
+        bars.append(unsettled[distant].sum())
+    return Admixtures(chosen_amplitudes, np.array(bars))

@@ -8,29 +8,29 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.mean_field import MeanField
 
 # A pair of quanta is anharmonic by up to about this share of their frequencies; a stretch's with itself more.
-_PAIR_DOUBT, _OWN_DOUBT = 0.012, 0.025
-_UNKNOWN_DOUBT = 0.05  # of a fundamental that has no vector
+_PAIR_BAR, _OWN_BAR = 0.012, 0.025
+_UNKNOWN_BAR = 0.05  # of a fundamental that has no vector
 
 
 @dataclass(frozen=True)
 class Estimates:
     ground: float
     fundamentals: Floats
-    doubts: Floats
+    bars: Floats
 
     @classmethod
     def of(cls, mean_field: MeanField, quanta: Integers, energies: Floats) -> "Estimates":
         """From the bright states `quanta`, the ground state first, and their `energies`."""
         fundamentals = np.array([ladder[1] - ladder[0] for ladder in mean_field.ladders])
-        doubts = _UNKNOWN_DOUBT * fundamentals
+        bars = _UNKNOWN_BAR * fundamentals
         single = np.flatnonzero(quanta.sum(axis=1) == 1)
         modes = quanta[single].argmax(axis=1)
-        fundamentals[modes], doubts[modes] = energies[single] - energies[0], 0.0
-        return cls(float(energies[0]), fundamentals, doubts)
+        fundamentals[modes], bars[modes] = energies[single] - energies[0], 0.0
+        return cls(float(energies[0]), fundamentals, bars)
 
     def at(self, quanta: Integers) -> tuple[Floats, Floats]:
         """The states' absolute energies, and by how much they may be off."""
         counts, sizes = quanta.astype(np.float64), np.abs(self.fundamentals)
         pairs = ((counts @ np.sqrt(sizes)) ** 2 - counts**2 @ sizes) / 2
-        doubts = _PAIR_DOUBT * pairs + _OWN_DOUBT * (counts * (counts - 1)) @ sizes + counts @ self.doubts
-        return self.ground + counts @ self.fundamentals, doubts
+        bars = _PAIR_BAR * pairs + _OWN_BAR * (counts * (counts - 1)) @ sizes + counts @ self.bars
+        return self.ground + counts @ self.fundamentals, bars

@@ -18,8 +18,8 @@ LEAST_INTENSITY = 1e-3
 """Of the strongest line's, for any other to be reported."""
 
 # The error bar, set on acetonitrile, ethylene oxide, naphthalene, water and formaldehyde.
-_DRESSING_DOUBT = 0.3  # of a dark state's push, for each unit of weight that the vector has off its start
-_BEHIND_DOUBT = 0.3  # of the excess correction of a vector that stayed at a lower rank
+_DRESSING_BAR = 0.3  # of a dark state's push, for each unit of weight that the vector has off its start
+_BEHIND_BAR = 0.3  # of the excess correction of a vector that stayed at a lower rank
 _DETUNING = 0.5
 _ESTIMATE_LENIENCY = 2.0
 _LEAST_BAR = 5e-6  # in gaps: the couplings and admixtures that are neglected
@@ -29,8 +29,8 @@ _LEAST_BAR = 5e-6  # in gaps: the couplings and admixtures that are neglected
 class Lines:
     """The mixture's `columns` that are reported, the ground state first. `bars` are on the transitions.
 
-    `wanted_shares` are each line's share in fundamentals and named states. `dark_doubts` (bright, dark) is
-    what each dark state's estimated energy leaves in doubt of each bright one's.
+    `wanted_shares` are each line's share in fundamentals and named states. `dark_bars` (bright, dark) is
+    what each dark state's estimated energy adds to the bar of each bright one's.
     """
 
     columns: Integers
@@ -39,7 +39,7 @@ class Lines:
     estimated: np.ndarray
     wanted_shares: Floats
     intensities: Floats | None
-    dark_doubts: Floats
+    dark_bars: Floats
 
     def narrower_than(self, widest: float) -> "Lines":
         """Without those too vague to be of use. The ground state stays; a mere estimate gets more room."""
@@ -65,13 +65,13 @@ def lines_of(
     mixture: Mixture,
     measurements: Sequence[Measurement],
     moments: Floats | None,
-    rank_doubts: Floats,
+    vector_bars: Floats,
     unsettled: Floats,
     gap: float,
 ) -> Lines:
     """`moments` (axes, states) are the dipole's, from the ground state to the mixture's states.
 
-    Each vector has `rank_doubts` from its correction, and is `unsettled` by its admixtures or its drift.
+    Each vector has `vector_bars` from its correction, and is `unsettled` by its admixtures or its drift.
     """
     count, weights, ground = len(state.quanta), mixture.rotation**2, mixture.ground
     transitions = mixture.energies - mixture.energies[ground]
@@ -93,18 +93,16 @@ def lines_of(
     bright, dark = weights[:count, columns], weights[count:, columns]
     sizes = -np.array([each.correction for each in measurements])
     tails = 1 - np.array([each.start_weight for each in measurements])
-    own_doubts = rank_doubts + _BEHIND_DOUBT * state.behind * np.abs(sizes - sizes[0])
+    own_bars = vector_bars + _BEHIND_BAR * state.behind * np.abs(sizes - sizes[0])
     # Each vector was solved at its own energy, and a line that mixes it in lies at another.
     distances = np.minimum(np.abs(mixture.bright_energies[:, None] - mixture.energies[columns]), gap)
     detuning = _DETUNING * (bright * tails[:, None] * distances**2).sum(axis=0) / gap
-    dark_doubts = _dark_doubts(mixture, tails)
+    dark_bars = _dark_bars(mixture, tails)
     # A dark state may lie nearer than its estimate, and then take more than the eigenvector shows.
     from_dark = np.maximum(
-        mixture.dark.doubts[mixture.mixed] @ dark, np.sqrt((dark_doubts**2).sum(axis=1)) @ bright
+        mixture.dark.bars[mixture.mixed] @ dark, np.sqrt((dark_bars**2).sum(axis=1)) @ bright
     )
-    rank_bars = (
-        own_doubts @ bright + own_doubts[1:].mean() * dark.sum(axis=0) if count > 1 else own_doubts @ bright
-    )
+    rank_bars = own_bars @ bright + own_bars[1:].mean() * dark.sum(axis=0) if count > 1 else own_bars @ bright
     return Lines(
         columns=columns,
         bars=np.hypot(rank_bars, from_dark) + np.maximum(detuning, unsettled @ bright) + _LEAST_BAR * gap,
@@ -112,13 +110,13 @@ def lines_of(
         estimated=dark.sum(axis=0) > 0.5,
         wanted_shares=shares[columns],
         intensities=None if intensities is None else intensities[columns],
-        dark_doubts=dark_doubts,
+        dark_bars=dark_bars,
     )
 
 
-def _dark_doubts(mixture: Mixture, tails: Floats) -> Floats:
+def _dark_bars(mixture: Mixture, tails: Floats) -> Floats:
     dark = mixture.dark
     couplings, distances = np.abs(dark.couplings), np.abs(mixture.bright_energies[:, None] - dark.energies)
-    pushes = couplings**2 / (distances + couplings + dark.doubts + 1e-300)
-    moved = np.minimum(dark.mixing(mixture.bright_energies) * dark.doubts, couplings)
-    return moved + _DRESSING_DOUBT * tails[:, None] * pushes
+    pushes = couplings**2 / (distances + couplings + dark.bars + 1e-300)
+    moved = np.minimum(dark.mixing(mixture.bright_energies) * dark.bars, couplings)
+    return moved + _DRESSING_BAR * tails[:, None] * pushes

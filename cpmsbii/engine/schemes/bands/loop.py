@@ -36,7 +36,7 @@ from cpmsbii.engine.schemes.ladder import (
     stage_text,
     useful_rank,
 )
-from cpmsbii.engine.tensors.asymmetry import DRESSING_DOUBT, asymmetry_among
+from cpmsbii.engine.tensors.asymmetry import DRESSING_BAR, asymmetry_among
 from cpmsbii.engine.tensors.composition import populations
 from cpmsbii.engine.tensors.deflated_solve import Solved
 from cpmsbii.engine.tensors.eigenstates import Eigenstates
@@ -188,10 +188,10 @@ class BandsRun:
         added = np.diag(energies.lowering) + asymmetry.matrix
         mixture = mix(mean_field, state.quanta, projection, added, self._measured, shown)
         admixtures = next_admixtures(state, mixture, self._measured, gap)
-        unsettled = np.fmax(admixtures.doubts, energies.drift_doubts) + asymmetry.doubt
-        unsettled[1:] += DRESSING_DOUBT * asymmetry.strongest
+        unsettled = np.fmax(admixtures.bars, energies.drift_bars) + asymmetry.bar
+        unsettled[1:] += DRESSING_BAR * asymmetry.strongest
         moments = bright.of_mixture(mixture) if bright else None
-        lines = lines_of(plan, state, mixture, self._measured, moments, energies.rank_doubts, unsettled, gap)
+        lines = lines_of(plan, state, mixture, self._measured, moments, energies.rank_bars, unsettled, gap)
         return _Outcome(energies, mixture, admixtures, lines, lines.narrower_than(widest_useful_bar(plan)))
 
     def _project(self, stage: str) -> Live[Projection]:
@@ -298,12 +298,12 @@ class BandsRun:
         lines, asked = outcome.useful_lines, list(map(self._tasks.is_asked_for, self._state.quanta))
         weights = outcome.mixture.rotation[: len(asked)] ** 2
         main = np.isin(lines.columns, weights[asked].argmax(axis=1))
-        bars, parts = lines.bars[main], weights[:, lines.columns[main]] * outcome.own.rank_doubts[:, None]
+        bars, parts = lines.bars[main], weights[:, lines.columns[main]] * outcome.own.rank_bars[:, None]
         bars[0] = min(bars[0], bars[1:].max(initial=0.0))  # it matters only as part of the others
         return Needs(bars, np.minimum(lines.rank_bars[main], bars), parts)
 
     def _worth_polishing(self, outcome: _Outcome) -> np.ndarray:
-        """The fundamentals whose admixtures leave more doubt than the rank does."""
+        """The fundamentals whose admixtures leave a wider bar than the rank does."""
         state, weights = self._state, outcome.mixture.rotation[: len(self._state.quanta)] ** 2
         least = max(_SETTLED * self._plan.operator.mean_frequency, float(np.median(outcome.lines.rank_bars)))
         allowed = state.repeats < _MOST_CHEAP_REPEATS and self._remaining_seconds() < _CHEAP_BLOCK
@@ -311,5 +311,5 @@ class BandsRun:
             allowed
             & (state.quanta.sum(axis=1) == 1)
             & (weights.max(axis=1) > _UNMIXED)
-            & (outcome.admixtures.doubts > least)
+            & (outcome.admixtures.bars > least)
         )

@@ -19,22 +19,22 @@ _CENTRE_WIDTH = 0.1  # in mean frequencies: lines this near a fundamental's own 
 
 @dataclass(frozen=True)
 class DarkStates:
-    """States without a vector. `couplings` is (bright, dark); `energies` and their `doubts` are absolute."""
+    """States without a vector. `couplings` is (bright, dark); `energies` and their `bars` are absolute."""
 
     quanta: Integers
     energies: Floats
-    doubts: Floats
+    bars: Floats
     couplings: Floats
 
     def where(self, chosen: np.ndarray) -> "DarkStates":
         return DarkStates(
-            self.quanta[chosen], self.energies[chosen], self.doubts[chosen], self.couplings[:, chosen]
+            self.quanta[chosen], self.energies[chosen], self.bars[chosen], self.couplings[:, chosen]
         )
 
     def mixing(self, bright_energies: Floats) -> Floats:
-        """About how much of each bright state each dark one takes, allowing for the doubt in its energy."""
-        distances = np.maximum(np.abs(bright_energies[:, None] - self.energies) - self.doubts, 0.0)
-        return self.couplings**2 / (distances**2 + 2 * self.couplings**2 + (self.doubts / 4) ** 2 + 1e-300)
+        """About how much of each bright state each dark one takes, allowing for the bar on its energy."""
+        distances = np.maximum(np.abs(bright_energies[:, None] - self.energies) - self.bars, 0.0)
+        return self.couplings**2 / (distances**2 + 2 * self.couplings**2 + (self.bars / 4) ** 2 + 1e-300)
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def _strongest(scores: Floats) -> np.ndarray:
 
 def _matrix(bright: Floats, mixed: DarkStates, weak: DarkStates) -> Floats:
     distances = np.diag(bright)[:, None] - weak.energies
-    pushes = (weak.couplings * distances / (distances**2 + weak.doubts**2)) @ weak.couplings.T
+    pushes = (weak.couplings * distances / (distances**2 + weak.bars**2)) @ weak.couplings.T
     return np.block(
         [[bright + (pushes + pushes.T) / 2, mixed.couplings], [mixed.couplings.T, np.diag(mixed.energies)]]
     )

@@ -1,4 +1,4 @@
-"""Each bright vector's energy before any mixing: its correction, and what that leaves in doubt."""
+"""Each bright vector's energy before any mixing: its correction, and the bar on that."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,18 +14,18 @@ from cpmsbii.engine.tensors.projection import Projection
 
 _CALIBRATING_SHARE = 0.67
 _POLISHED_STRAY = 0.6  # such a vector is not kept clear of the states that its correction leaves out
-_DRIFT_DOUBT = 0.7  # of what a transition moved in the last block; it exposes a vector that is sliding
+_DRIFT_BAR = 0.7  # of what a transition moved in the last block; it exposes a vector that is sliding
 
 
 @dataclass(frozen=True)
 class OwnEnergies:
-    """Doubts are on the distance from the ground state; the ground state's own are on its energy."""
+    """Bars are on the distance from the ground state; the ground state's own are on its energy."""
 
     variational: Floats
     corrections: Floats
     calibration: Calibration
-    rank_doubts: Floats
-    drift_doubts: Floats
+    rank_bars: Floats
+    drift_bars: Floats
 
     @property
     def lowering(self) -> Floats:
@@ -47,8 +47,8 @@ def own_energies(
     calibration = calibrated(state.calibration, progress.where(steady), state.block == 1, plan.background)
     polished = ~known & ~np.isnan(state.last_correction)
     strays = np.where(known, progress.strays(calibration.scale), _POLISHED_STRAY * polished)
-    absolute, doubts = calibration.bars(-corrections, strays, plan.operator.mean_frequency)
-    doubts[0] = absolute[0]
+    absolute, bars = calibration.bars(-corrections, strays, plan.operator.mean_frequency)
+    bars[0] = absolute[0]
     drifts = fell - (calibration.scale - 1) * progress.promised
-    drift_doubts = _DRIFT_DOUBT * np.abs(drifts - drifts[0]) * ~progress.measurable
-    return OwnEnergies(variational, corrections, calibration, doubts, drift_doubts)
+    drift_bars = _DRIFT_BAR * np.abs(drifts - drifts[0]) * ~progress.measurable
+    return OwnEnergies(variational, corrections, calibration, bars, drift_bars)

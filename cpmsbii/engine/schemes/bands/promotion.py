@@ -19,9 +19,9 @@ _STRONG_LINE = 0.01  # of the strongest
 def promoted_states(
     plan: Plan, state: BandsState, sizes: Integers, mixture: Mixture, lines: Lines, tolerance: float
 ) -> Integers:
-    """Those whose estimated energy leaves a wanted line more doubtful than `tolerance`, the worst first."""
+    """Those whose estimated energy widens a wanted line's bar by more than `tolerance`, the worst first."""
     dark = mixture.dark
-    harm = (_relevance(mixture, lines)[:, None] * lines.dark_doubts).max(axis=0, initial=0.0)
+    harm = (_relevance(mixture, lines)[:, None] * lines.dark_bars).max(axis=0, initial=0.0)
     urgency = harm / max(tolerance, _NEGLIGIBLE * plan.operator.mean_frequency)
     if lines.intensities is not None:
         strong = lines.estimated & (lines.intensities > _STRONG_LINE * lines.intensities.max())
