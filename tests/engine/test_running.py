@@ -132,3 +132,14 @@ def test_a_checkpoint_waits_for_a_reader_to_let_go(tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "replace", busy)
     snapshot = finish(load("fermi-resonance").problem, levels=2, checkpoint=tmp_path / "saved.npz")
     assert (snapshot.status, (tmp_path / "saved.npz").exists(), list(refusals)) == ("finished", True, [])
+
+
+@pytest.mark.parametrize(("scheme", "asked"), [("adaptive", {"levels": 5}), ("bands", {})])
+def test_a_version_4_checkpoint_goes_on_from_the_middle_of_a_run(scheme, asked, tmp_path):
+    checkpoint = shutil.copy(Path(__file__).with_name(f"checkpoint-4-{scheme}.npz"), tmp_path)
+    problem = random_problem(6, "generic", 4, 5)
+    run = solve(problem, Settings(scheme, rank=20, **asked), workers=1, checkpoint=Path(checkpoint))
+    first, *_, last = run
+    assert (len(first.history), last.status, last.history[-1].rank) == (2, "finished", 20)
+    assert last.history[0] == first.history[0]
+    assert column(last)[:2] == pytest.approx(exact(problem, 2), abs=0.05)
