@@ -32,7 +32,7 @@ class Calibration(NamedTuple):
     """The factor on a correction; the `doubt` in it, which all states share; and their `scatter` about it."""
 
     scale: float = 1.0
-    doubt: float = 0.7
+    common: float = 0.7
     scatter: float = 0.3
 
     def bars(self, sizes: Floats, strays: Floats | float, mean_frequency: float) -> tuple[Floats, Floats]:
@@ -40,7 +40,7 @@ class Calibration(NamedTuple):
 
         The doubt in the scale cancels in a distance, as far as both corrections are alike.
         """
-        common = np.hypot(self.doubt, _HIGHER_ORDERS * np.minimum(sizes / mean_frequency, 1.0))
+        common = np.hypot(self.common, _HIGHER_ORDERS * np.minimum(sizes / mean_frequency, 1.0))
         scatter = np.hypot(self.scatter, _STRAY_SCATTER * strays)
         own = scatter * (sizes - _COMMON_RELIEF * np.minimum(sizes, sizes[0]))
         between = np.sqrt((common * (sizes - sizes[0])) ** 2 + own**2 + (_GROUND_SCATTER * own[0]) ** 2)

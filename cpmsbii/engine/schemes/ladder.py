@@ -56,19 +56,8 @@ def ranks_with_warm_up(rank: int, blocks: int) -> Integers:
 
 def refined_ranks(reached: Integers, rank: int, blocks: int) -> Integers:
     """The ranks so far, and those that lead on to a higher one."""
-    if rank <= reached[-1]:
-        return reached
     higher = [step for step in _rank_ladder(rank, blocks) if step > _WORTHWHILE_RISE * reached[-1]]
     return np.append(reached, higher or [rank])
-
-
-def pursued_ranks(reached: Integers, higher: Integers) -> Integers:
-    """With one more block, in which the vectors have these `higher` ranks; the ground state's is apart."""
-    return np.append(reached, max(higher[1:], default=higher[0]))
-
-
-def stage_text(ranks: Integers, block: int, activity: str) -> str:
-    return f"Block {block} of {len(ranks) - 1}, rank {ranks[block]}: {activity}" if block else "Start vectors"
 
 
 def _rank_ladder(rank: int, blocks: int) -> list[int]:

@@ -23,7 +23,7 @@ from cpmsbii.engine.tensors.projection import EMPTY, Extension, tile_task
 
 _RESIDUAL_MODALS = 4  # the correction sees this many modals beyond those in use
 _PARTNER_WEIGHT = 0.02
-_BASIS_DOUBT = 2.0  # the estimate of a cut-off's error is rough, and more often too low
+_BASIS_BAR = 2.0  # the estimate of a cut-off's error is rough, and more often too low
 _CAUTIOUS_REPEATS = 2  # each brings higher neighbours, which allowing for the worst would never clear
 
 
@@ -129,7 +129,7 @@ def project_and_correct(
     basis_errors = corrected.shares.T @ truncation_errors(plan.operator, state.basis, populations[..., :EDGE])
     # A basis that the solver chose is part of its error. Beyond this bound the run warns instead.
     bound = 0.0 if plan.system.basis else NOTABLE_ERROR * plan.operator.mean_frequency
-    basis_floors = np.minimum(_BASIS_DOUBT * basis_errors.sum(axis=1), bound)
+    basis_floors = np.minimum(_BASIS_BAR * basis_errors.sum(axis=1), bound)
     return BlockResult(
         replace(corrected, floors=corrected.floors + basis_floors),
         wanted,

@@ -39,7 +39,7 @@ class CorrectedLevels:
     transition_rank_errors: Floats
     shift_errors: Floats
     usual_shift_error: float
-    asymmetry_doubts: Floats
+    asymmetry_bars: Floats
     floors: Floats  # the part of the bars that no rank removes
     coefficients: Floats  # on the start states, then the vectors
     amplitudes: Floats  # overlaps with the start states
@@ -90,8 +90,8 @@ def corrected_levels(
     moved = values - np.linalg.eigvalsh(matrix) if asymmetry.bar else 0.0
     shares, shift_errors = (mixing @ rotation) ** 2, levels.shift_errors @ rotation**2
     energies = values + modal_basis.hamiltonian.constant
-    asymmetry_doubts = DRESSING_BAR * np.abs(moved) + np.full(len(values), asymmetry.bar)
-    floors = (left * levels.shift_errors) @ rotation**2 + asymmetry_doubts
+    asymmetry_bars = DRESSING_BAR * np.abs(moved) + np.full(len(values), asymmetry.bar)
+    floors = (left * levels.shift_errors) @ rotation**2 + asymmetry_bars
     # The asymmetric terms may push a level above its Ritz value, which does not know them.
     variational += (1 + DRESSING_BAR) * np.maximum(moved, 0.0)
     return CorrectedLevels(
@@ -105,7 +105,7 @@ def corrected_levels(
         *calibration.bars(-corrections @ shares, strays, modal_basis.mean_field.operator.mean_frequency),
         shift_errors,
         usual_shift_error,
-        asymmetry_doubts,
+        asymmetry_bars,
         floors + ROUNDING * np.abs(energies),
         levels.coefficients @ rotation,
         amplitudes @ rotation,

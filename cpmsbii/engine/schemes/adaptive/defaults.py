@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cpmsbii.arrays import Integers
 from cpmsbii.engine.errors.basis import NEGLIGIBLE_ERROR
 from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.operator.configurations import start_count
@@ -18,6 +19,8 @@ _RANKS: dict[Quality, tuple[int, ...]] = {
     "standard": (24, 18, 16, 11),
     "precise": (56, 36, 26, 18),
 }
+MODAL_STEP = 8  # the local solver takes this many functions for the price of one
+_SPARE_MODALS = 3
 _WIDE_CHAIN = 24
 _FASTEST_FALL = 4  # a small molecule's errors fall about as this power of the rank
 
@@ -33,6 +36,14 @@ def with_defaults(settings: Settings, operator: CompiledOperator, wanted: range,
     ranks = _RANKS["quick" if settings.tolerance else settings.quality]
     settings = with_ladder(settings, ranks, operator.images, _rank_share(operator))
     return replace(settings, shifts=shifts[:1])
+
+
+def active_modals(quanta: Integers, basis: Integers) -> Integers:
+    return np.minimum(in_steps(quanta.max(axis=0).astype(np.int64) + 1 + _SPARE_MODALS), basis)
+
+
+def in_steps(sizes: Integers) -> Integers:
+    return -(-sizes // MODAL_STEP) * MODAL_STEP
 
 
 def usual_negligible_error(plan: Plan) -> float:

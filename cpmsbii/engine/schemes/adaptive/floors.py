@@ -32,7 +32,7 @@ def floor_advice(plan: Plan, mean_field: MeanField, result: BlockResult) -> Advi
     remedies: tuple[Remedy, ...] = ()
     if result.basis_floors.sum() > floors.sum() / 3:
         cause, remedies = _basis_floor(plan, mean_field, result)
-    elif corrected.asymmetry_doubts[wanted].sum() > floors.sum() / 3:
+    elif corrected.asymmetry_bars[wanted].sum() > floors.sum() / 3:
         cause = "small constants that break the molecule's symmetry. If they are noise, remove them"
     elif tolerance:
         cause = "states near the range that have no vector. Raise S"

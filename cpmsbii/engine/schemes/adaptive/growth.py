@@ -96,7 +96,7 @@ def _larger_basis(
     operator, basis = mean_field.operator, np.array(mean_field.basis)
     small, notable = negligible_error(plan), NOTABLE_ERROR / 2 * operator.mean_frequency
     if plan.system.has_valleys:
-        # Nothing stops a basis at its far valleys, which hold false levels; and its own doubt is far larger.
+        # Nothing stops a basis at its far valleys, which hold false levels; the surface errs far more.
         small = usual_negligible_error(plan)
     for floor, share, may_open_hole in ((small, 0.2, False), (notable, 0.5, True)):
         tolerances = np.maximum(share * final_uncertainties, floor)

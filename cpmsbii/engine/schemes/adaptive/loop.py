@@ -2,35 +2,26 @@
 
 from dataclasses import replace
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cpmsbii.arrays import Integers
 from cpmsbii.engine import notices
-from cpmsbii.engine.errors.tolerance import Pursuit
-from cpmsbii.engine.execution.checkpoint import Checkpoint, Saved
-from cpmsbii.engine.execution.monitor import Live, Monitor
+from cpmsbii.engine.execution.monitor import Live
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.configurations import start_count
 from cpmsbii.engine.operator.mean_field import solve_mean_field
-from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult, project_and_correct
 from cpmsbii.engine.schemes.adaptive.carry_over import carry_over_block, carry_over_warm_up, retry_if_misled
 from cpmsbii.engine.schemes.adaptive.growth import supply_what_is_lacking
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.report import publish_levels, verdict_on
-from cpmsbii.engine.schemes.adaptive.saved import saved_arrays, saved_state
 from cpmsbii.engine.schemes.adaptive.start_states import Surveying, with_degenerate_partners
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.schemes.adaptive.workload import block_seconds
-from cpmsbii.engine.schemes.ladder import (
-    pursued_ranks,
-    ranks_with_warm_up,
-    refined_ranks,
-    stage_text,
-    useful_rank,
-)
+from cpmsbii.engine.schemes.climbing import LadderRun
+from cpmsbii.engine.schemes.ladder import ranks_with_warm_up
 from cpmsbii.engine.settings import MAX_SHIFTS
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.tensors.deflated_solve import (
@@ -42,6 +33,7 @@ from cpmsbii.engine.tensors.deflated_solve import (
 )
 from cpmsbii.engine.tensors.eigenstates import Eigenstates
 from cpmsbii.engine.tensors.projection import alike
+from cpmsbii.engine.tensors.tensor import CPVector
 
 _LEAST_START_WEIGHT = 0.2
 _TRUSTED_BLOCK = 2  # before it, the bars rest on the warm-up alone
@@ -55,16 +47,9 @@ class _Examined(NamedTuple):
     result: BlockResult
 
 
-class AdaptiveRun:
-    def __init__(self, plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> None:
-        self._plan, self._monitor, self._checkpoint = plan, monitor, checkpoint
-        self._last: _Examined | None = None
-        if saved := checkpoint.load():
-            self._state = self._resume(saved)
-            self._modal_basis = self._modal_basis_of(self._state.basis)
-        else:
-            self._begin(np.array(plan.basis), may_grow=plan.system.basis is None)
-        self._pursuit = Pursuit(plan, monitor, bool(saved)) if plan.settings.tolerance else None
+class AdaptiveRun(LadderRun[AdaptiveState]):
+    _modal_basis: ModalBasis
+    _last: _Examined | None = None
 
     def run(self) -> Live[None]:
         try:
@@ -77,7 +62,7 @@ class AdaptiveRun:
                 raise
             else:
                 # A basis that is too small, and says so, serves better than one that reaches into a hole.
-                self._begin(self._state.safe_basis, may_grow=False)
+                self._state, self._last = self._begun(self._state.safe_basis), None
                 yield from self._climb_ladder()
         if self._pursuit:
             bars = [
@@ -93,7 +78,7 @@ class AdaptiveRun:
             modal_basis, whole = self._modal_basis, not state.solved.any()
             monitor.expect(self._remaining_seconds())
             surveying = None if modal_basis.survey else self._start_survey()
-            yield from self._solve_vectors()
+            yield from self._solve(modal_basis.hamiltonian, self._solving_tasks(), self._note)
             if surveying:
                 modal_basis.survey = yield from surveying.result(self._stage("looking for lost levels"))
             stage = self._stage("projecting and correcting")
@@ -124,22 +109,19 @@ class AdaptiveRun:
         self.save()
         return snapshot
 
-    def save(self) -> None:
-        self._checkpoint.save(self._monitor.update(), self._state.vectors, saved_arrays(self._state))
-
     def eigenstates(self) -> Eigenstates:
         return self._state.eigenstates(self._state.coefficients, self._modal_basis.mean_field)
 
-    def _begin(self, basis: Integers, may_grow: bool) -> None:
+    def _begun(self, fixed_basis: Integers | None = None) -> AdaptiveState:
+        basis = np.array(self._plan.basis) if fixed_basis is None else fixed_basis
         plan, self._modal_basis = self._plan, self._modal_basis_of(basis)
         rank, _, blocks, (count, *_) = plan.parameters
         stop = plan.first_level + plan.levels
         most = min(3 * max(count, start_count(stop)) + 60, MAX_SHIFTS)
         quanta = with_degenerate_partners(plan.mean_field, plan.candidates[:count], plan.candidates, most)
-        self._last = None
-        self._state = AdaptiveState(
+        state = AdaptiveState(
             basis=basis,
-            basis_may_grow=may_grow,
+            basis_may_grow=fixed_basis is None and plan.system.basis is None,
             safe_basis=basis,
             active=basis if plan.system.has_valleys else np.zeros_like(basis),
             quanta=quanta[:0],
@@ -147,12 +129,14 @@ class AdaptiveRun:
             ground=float(plan.estimates[0]),
             cap=float(plan.estimates[min(stop, len(quanta)) - 1]),
             ranks=ranks_with_warm_up(rank, blocks),
+            sources=np.eye(0),
             background=plan.background,
         )
         diagonal = self._modal_basis.mean_field.diagonal(quanta)
-        self._state.add_start_states(quanta, diagonal - diagonal.min() + self._state.ground)
+        state.add_start_states(quanta, diagonal - diagonal.min() + state.ground)
         shifts = tuple(diagonal.tolist())
         self._monitor.update(start_shifts=shifts, shifts=shifts, levels=(), history=())
+        return state
 
     def _modal_basis_of(self, basis: Integers) -> ModalBasis:
         plan, sizes = self._plan, tuple(basis.tolist())
@@ -162,28 +146,20 @@ class AdaptiveRun:
             plan, solve_mean_field(plan.operator, sizes), plan.find_hole(sizes, plan.window[1])
         )
 
-    def _resume(self, saved: Saved) -> AdaptiveState:
-        state = saved_state(saved.vectors, saved.arrays)
-        self._monitor.continue_from(saved.snapshot)
-        (rank, _, blocks, _), reached = self._plan.parameters, int(state.ranks[-1])
-        if self._plan.settings.tolerance:
-            if state.block == len(state.ranks):  # look at the last block again, to see what it needs
-                state.block, state.solved[:] = state.block - 1, True
-        elif rank > reached:
-            state.ranks, state.repeats = refined_ranks(state.ranks, rank, blocks), 0
+    def _resumed(self, vectors: list[CPVector], arrays: dict[str, Any]) -> AdaptiveState:
+        unaimed = {"sources": np.eye(len(vectors))}  # as in older files
+        state, plan = AdaptiveState.restored(vectors, unaimed | arrays), self._plan
+        self._modal_basis = self._modal_basis_of(state.basis)
+        if not plan.settings.tolerance and plan.parameters[0] > state.ranks[-1]:
             state.given_ranks = state.given_ranks[:0]
+        if plan.settings.tolerance and state.block == len(state.ranks):
+            state.block, state.solved[:] = state.block - 1, True  # look at it again, to see what it needs
         return state
 
-    def _stage(self, activity: str) -> str:
-        return stage_text(self._state.ranks, self._state.block, activity)
-
     def _remaining_seconds(self) -> float:
-        state = self._state
+        state, frequency = self._state, self._plan.operator.mean_frequency
         blocks = range(max(state.block, 1), len(state.ranks))
-        return sum(
-            self._block_seconds(np.array(state.vector_ranks(block, self._plan.operator.mean_frequency)))
-            for block in blocks
-        )
+        return sum(self._block_seconds(state.vector_ranks(block, frequency)) for block in blocks)
 
     def _block_seconds(self, ranks: Integers) -> float:
         return block_seconds(self._plan, self._state.active, ranks.tolist())
@@ -199,10 +175,10 @@ class AdaptiveRun:
             self._monitor, modal_basis.mean_field, modal_basis.squared, costs, self._state.quanta
         )
 
-    def _solve_vectors(self) -> Live[None]:
+    def _solving_tasks(self) -> dict[int, Task]:
         state, plan, settings = self._state, self._plan, self._plan.settings
         solves, costs = plan.parameters[1], plan.costs(state.active)
-        ranks, targets, tasks = state.vector_ranks(state.block, plan.operator.mean_frequency), [], []
+        ranks, tasks = state.vector_ranks(state.block, plan.operator.mean_frequency).tolist(), {}
         for members in alike(self._modal_basis.mean_field.mirrors.characters(state.quanta)):
             setup = BlockSetup(
                 state.quanta[members],
@@ -222,20 +198,13 @@ class AdaptiveRun:
                 source = state.sources[target, members]
                 aimed = replace(setup, admixture={at: source[at] for at in np.flatnonzero(source).tolist()})
                 arguments = (aimed, place, state.vectors[target], ranks[target], shift, seconds)
-                targets.append(target)
-                tasks.append(Task(solve_at_rank, arguments, solves * seconds))
+                tasks[target] = Task(solve_at_rank, arguments, solves * seconds)
+        return tasks
 
-        def keep(position: int, solved: Solved) -> None:
-            if solved.vector is None:
-                raise self._collapse()
-            target = targets[position]
-            state.vectors[target], state.shifts[target] = solved.vector, solved.shift
-            state.solved[target], state.strained[target] = True, solved.strained
-            self._monitor.update(shifts=tuple(state.shifts.tolist()))
-            if self._checkpoint.due:
-                self.save()
-
-        yield from self._monitor.run(self._stage("solving"), self._modal_basis.hamiltonian, tasks, keep)
+    def _note(self, target: int, solved: Solved) -> None:
+        if solved.vector is None:
+            raise self._collapse()
+        self._state.solved[target], self._state.strained[target] = True, solved.strained
 
     def _check_for_collapse(self, result: BlockResult) -> None:
         """A level that the start states hardly touch is a false one, unless more states will explain it."""
@@ -251,13 +220,12 @@ class AdaptiveRun:
 
     def _prepare_next_block(self, result: BlockResult, timed: bool) -> None:
         """Go on; but where the last block shows that something is lacking, supply it and repeat."""
-        plan, state, pursuit = self._plan, self._state, self._pursuit
-        if pursuit and state.on_last_block:
-            ranks, useful = np.array([vector.rank for vector in state.vectors]), useful_rank(state.active)
-            higher = pursuit.next_ranks(result.needs, ranks, useful, self._block_seconds, timed, state.block)
+        plan, state = self._plan, self._state
+        if self._pursuit and state.on_last_block:
+            higher = self._pursue(result.needs, state.reached_ranks, state.active, timed)
+            state.given_ranks = state.reached_ranks
             if higher is not None:
-                state.ranks, state.repeats = pursued_ranks(state.ranks, higher), 0
-            state.given_ranks = ranks if higher is None else higher
+                state.given_ranks, state.repeats = higher, 0
         changed = supply_what_is_lacking(plan, state, self._modal_basis, result) if state.may_go_on else None
         self._modal_basis = changed or self._modal_basis
         if changed and state.on_last_block:

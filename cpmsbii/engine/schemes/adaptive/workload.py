@@ -7,7 +7,7 @@ import numpy as np
 
 from cpmsbii.arrays import Integers
 from cpmsbii.engine.plan import Plan
-from cpmsbii.engine.schemes.adaptive.state import active_modals
+from cpmsbii.engine.schemes.adaptive.defaults import active_modals
 from cpmsbii.engine.schemes.interface import Workload
 from cpmsbii.engine.schemes.ladder import ground_rank, ranks_with_warm_up, useful_rank
 

@@ -1,13 +1,14 @@
 """The outer loop of the bands scheme."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine import notices
 from cpmsbii.engine.errors.basis import edge_functions, truncation_errors
-from cpmsbii.engine.errors.tolerance import Needs, Pursuit
+from cpmsbii.engine.errors.tolerance import Needs
 from cpmsbii.engine.errors.verdict import widest_useful_bar
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
@@ -24,23 +25,16 @@ from cpmsbii.engine.schemes.bands.promotion import promoted_states
 from cpmsbii.engine.schemes.bands.report import publish_lines
 from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.schemes.bands.task_maker import TaskMaker
-from cpmsbii.engine.schemes.bands.tasks import (
-    Measurement,
-)
+from cpmsbii.engine.schemes.bands.tasks import Measurement
 from cpmsbii.engine.schemes.bands.workload import block_seconds
-from cpmsbii.engine.schemes.ladder import (
-    ground_rank,
-    pursued_ranks,
-    ranks_with_warm_up,
-    refined_ranks,
-    stage_text,
-    useful_rank,
-)
+from cpmsbii.engine.schemes.climbing import LadderRun
+from cpmsbii.engine.schemes.ladder import ground_rank, ranks_with_warm_up, useful_rank
 from cpmsbii.engine.tensors.asymmetry import DRESSING_BAR, asymmetry_among
 from cpmsbii.engine.tensors.composition import populations
 from cpmsbii.engine.tensors.deflated_solve import Solved
 from cpmsbii.engine.tensors.eigenstates import Eigenstates
 from cpmsbii.engine.tensors.projection import EMPTY, Extension, Projection
+from cpmsbii.engine.tensors.tensor import CPVector
 
 _SLIDING = 0.005  # in mean frequencies: by how much a correction may grow from one block to the next
 _MOST_REPEATS, _MOST_CHEAP_REPEATS, _MOST_PURSUING_REPEATS = 1, 2, 4
@@ -60,32 +54,27 @@ class _Outcome:
     useful_lines: Lines
 
 
-class BandsRun:
+class BandsRun(LadderRun[BandsState]):
     def __init__(self, plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> None:
-        self._plan, self._monitor, self._checkpoint = plan, monitor, checkpoint
         self._hamiltonian, self._sizes = in_modal_basis(plan.mean_field), modals_in_use(plan)
         self._squared = squared_in_modal_basis(plan.mean_field, self._hamiltonian, plan.sketch)
         self._costs, self._mirrors = plan.costs(self._sizes), plan.mean_field.mirrors
         self._tasks = TaskMaker(plan, self._sizes)
         self._measured: list[Measurement] = []  # in this block, as is the projection
         self._projection = EMPTY
+        super().__init__(plan, monitor, checkpoint)
+
+    def _begun(self) -> BandsState:
+        plan, starts = self._plan, first_states(self._plan)
         rank, _, blocks, _ = plan.parameters
-        if saved := checkpoint.load():
-            self._state = BandsState.saved(saved.vectors, saved.arrays)
-            if not plan.settings.tolerance:
-                self._state.ranks = refined_ranks(self._state.ranks, rank, blocks)
-            monitor.continue_from(saved.snapshot)
-        else:
-            self._state = BandsState.empty(ranks_with_warm_up(rank, blocks), len(plan.basis))
-            starts = first_states(plan)
-            self._state.add(
-                starts,
-                plan.estimates[0] + plan.mean_field.excitation(starts),
-                self._hamiltonian.offsets,
-                self._block_rank(),
-            )
-            monitor.update(start_shifts=tuple(self._state.shifts.tolist()))
-        self._pursuit = Pursuit(plan, monitor, bool(saved)) if plan.settings.tolerance else None
+        state = BandsState(ranks=ranks_with_warm_up(rank, blocks), quanta=starts[:0], lost=starts[:0])
+        shifts = plan.estimates[0] + plan.mean_field.excitation(starts)
+        state.add(starts, shifts, self._hamiltonian.offsets, state.block_rank(self._sizes))
+        self._monitor.update(start_shifts=tuple(shifts.tolist()))
+        return state
+
+    def _resumed(self, vectors: list[CPVector], arrays: dict[str, Any]) -> BandsState:
+        return BandsState.restored(vectors, arrays)
 
     def run(self) -> Live[None]:
         state = self._state
@@ -95,14 +84,8 @@ class BandsRun:
             yield from self._solve_vectors()
             outcome = self._outcome = yield from self._measure_and_mix()
             if state.block > 0:
-                yield publish_lines(
-                    self._monitor,
-                    self._plan,
-                    state,
-                    outcome.mixture,
-                    outcome.useful_lines,
-                    self._basis_errors(),
-                )
+                lines, errors = outcome.useful_lines, self._basis_errors()
+                yield publish_lines(self._monitor, self._plan, state, outcome.mixture, lines, errors)
                 self.save()
             if not self._prepare_next_block(outcome, whole):
                 break
@@ -116,9 +99,6 @@ class BandsRun:
             notice = notices.no_bands_notice(plan.mean_field, plan.system.large_amplitude)
             raise notices.Collapse(notice, plan.system.large_amplitude, 0, plan.basis)
 
-    def save(self) -> None:
-        self._checkpoint.save(self._monitor.update(), self._state.saved_vectors(), self._state.saved_arrays())
-
     def eigenstates(self) -> Eigenstates:
         """Only the part of each line that lies in the vectors."""
         mixture, vectors = self._outcome.mixture, self._state.vectors
@@ -131,9 +111,6 @@ class BandsRun:
     def _characters(self) -> Floats:
         return self._mirrors.characters(self._state.quanta)
 
-    def _stage(self, activity: str) -> str:
-        return stage_text(self._state.ranks, self._state.block, activity)
-
     def _remaining_seconds(self) -> float:
         state = self._state
         later = [np.full(len(state.quanta), rank) for rank in state.ranks[state.block + 1 :]]
@@ -144,26 +121,19 @@ class BandsRun:
         return block_seconds(self._plan, float(length), ranks.tolist())
 
     def _solve_vectors(self) -> Live[None]:
-        state, targets = self._state, np.flatnonzero(self._state.solved_in < self._state.block).tolist()
-        gone, tasks = (
-            np.zeros(len(state.quanta), dtype=bool),
-            [self._tasks.solving(state, target) for target in targets],
+        state, gone = self._state, np.zeros(len(self._state.quanta), dtype=bool)
+        targets = np.flatnonzero(state.solved_in < state.block).tolist()
+
+        def note(target: int, solved: Solved) -> None:
+            """One that fails keeps its last sound vector, if any, whose larger correction widens its bar."""
+            is_new = state.solved_in[target] < 1 and np.isnan(state.line_energies[target])
+            gone[target] = solved.vector is None and is_new
+            if not gone[target]:
+                state.solved_in[target], state.line_energies[target] = state.block, np.nan
+
+        yield from self._solve(
+            self._hamiltonian, {at: self._tasks.solving(state, at) for at in targets}, note
         )
-
-        def keep(position: int, solved: Solved) -> None:
-            target = targets[position]
-            if solved.vector is not None:
-                state.vectors[target], state.shifts[target] = solved.vector, solved.shift
-            elif state.solved_in[target] < 1 and np.isnan(state.line_energies[target]):
-                gone[target] = True
-                return
-            # Otherwise it keeps its last sound vector, whose larger correction widens its error bar.
-            state.solved_in[target], state.line_energies[target] = state.block, np.nan
-            self._monitor.update(shifts=tuple(state.shifts.tolist()))
-            if self._checkpoint.due:
-                self.save()
-
-        yield from self._monitor.run(self._stage("solving"), self._hamiltonian, tasks, keep)
         if gone[0]:
             raise notices.collapse(self._plan.mean_field, self._plan.hole.modes if self._plan.hole else [])
         state.lose(gone)
@@ -248,7 +218,9 @@ class BandsRun:
     def _prepare_next_block(self, outcome: _Outcome, timed: bool) -> bool:
         """Go on, or repeat the last block for what it lacks. False, with nothing changed, if all is done."""
         state, mixture = self._state, outcome.mixture
-        higher = self._pursued_ranks(outcome, timed) if state.on_last_block else None
+        higher = None
+        if self._pursuit and state.on_last_block:
+            higher = self._pursue(self._needs(outcome), state.wanted_ranks, self._sizes, timed)
         if self._pursuit and self._pursuit.is_over:
             return False
         promoted = self._promoted(outcome)
@@ -269,29 +241,19 @@ class BandsRun:
             state.repeats += 1
         else:
             return False
-        state.add(promoted, mixture.estimates.at(promoted)[0], self._hamiltonian.offsets, self._block_rank())
+        state.add(
+            promoted,
+            mixture.estimates.at(promoted)[0],
+            self._hamiltonian.offsets,
+            state.block_rank(self._sizes),
+        )
         return True
 
-    def _block_rank(self) -> int:
-        return min(int(self._state.ranks[self._state.block]), useful_rank(self._sizes))
-
     def _usual_ranks(self) -> Integers:
-        ranks = np.full(len(self._state.quanta), self._block_rank())
+        ranks = np.full(len(self._state.quanta), self._state.block_rank(self._sizes))
         left = -self._state.last_correction[0] / self._plan.operator.mean_frequency
         ranks[0] = min(ground_rank(int(ranks[0]), left), useful_rank(self._sizes))
         return np.maximum(ranks, self._state.wanted_ranks)
-
-    def _pursued_ranks(self, outcome: _Outcome, timed: bool) -> Integers | None:
-        """Those of a further block, which is added to the ladder, if a tolerance calls for one."""
-        if not self._pursuit:
-            return None
-        state, useful = self._state, useful_rank(self._sizes)
-        higher = self._pursuit.next_ranks(
-            self._needs(outcome), state.wanted_ranks, useful, self._block_seconds, timed, state.block
-        )
-        if higher is not None:
-            state.ranks = pursued_ranks(state.ranks, higher)
-        return higher
 
     def _needs(self, outcome: _Outcome) -> Needs:
         """Of the main line of each fundamental and named state. Faint lines would ask for ever more."""
