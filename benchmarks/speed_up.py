@@ -1,4 +1,8 @@
-"""Two cores against one. The two take turns, so that a drift in the machine's speed touches both alike."""
+"""Two cores against one. The two take turns, so that a drift in the machine's speed touches both alike.
+
+Short runs gain less. About a quarter of a quick run's time on one core is planning and eigenproblems, and as
+much again is Python around kernel calls of under a millisecond, which one thread runs at a time.
+"""
 
 from typing import Any
 
