@@ -22,7 +22,7 @@ from cpmsbii.engine.tensors.tensor import CPVector
 
 _CALIBRATION_KEYS = ("scale", "doubt", "scatter")
 no_numbers = partial(np.zeros, 0)
-no_counts = partial(np.zeros, 0, np.int64)
+no_counts: Callable[[], Any] = partial(np.zeros, 0, np.int64)
 no_flags = partial(np.zeros, 0, np.bool_)
 
 
