@@ -13,10 +13,8 @@ from cpmsbii.messages import InputError
 # Measured on the presets and on dense force fields, on the machine that the benchmarks describe.
 _PROCESS_BYTES = 180e6  # the loaded libraries
 _BYTES_A_TERM = 650  # in the force field, the chains and the tables
-_PARALLEL_EFFICIENCY = 0.9  # what each further core adds
-_PLANNING_SECONDS, _PLANNING_SECONDS_A_TERM = 0.09, 2.5e-5
-_COMPLETING_SECONDS_A_TERM = 8e-5  # three completions, and the checks of where the levels live
-_EIGENPROBLEM_SECONDS, _EIGENPROBLEM_SECONDS_A_MODE, _EIGENPROBLEM_SECONDS_A_CUBE = 0.015, 5e-4, 4e-10
+_SECONDS_A_TERM = 2.5e-5  # of planning
+_ROUND_SECONDS = 0.04  # of what runs on one core between two rounds of tasks
 _MATRIX_COPIES = 8  # of the projected matrices, while they are diagonalised
 
 
@@ -30,13 +28,9 @@ def estimate_cost(plan: Plan, workers: int | None = None) -> Cost:
     """Wall time on cores like the benchmarks', good to a factor of about 2, and peak memory."""
     workload = scheme_named(plan.settings.scheme).workload(plan)
     busy = min(workers or available_cores(), plan.parameters[3][0])
-    seconds = _serial_seconds(plan, workload) + workload.seconds / (1 + _PARALLEL_EFFICIENCY * (busy - 1))
-    return Cost(
-        seconds,
-        _PROCESS_BYTES
-        + _BYTES_A_TERM * len(plan.operator.terms.indices)
-        + 8 * _numbers_held(plan, workload, busy),
-    )
+    terms = len(plan.operator.terms.indices)
+    seconds = _SECONDS_A_TERM * terms + _ROUND_SECONDS * workload.eigenproblems + workload.seconds / busy
+    return Cost(seconds, _PROCESS_BYTES + _BYTES_A_TERM * terms + 8 * _numbers_held(plan, workload, busy))
 
 
 def check_memory(plan: Plan, workers: int | None) -> None:
@@ -50,18 +44,6 @@ def check_memory(plan: Plan, workers: int | None) -> None:
             f"beyond the program itself, and {limit.cause} leaves {max(limit.spare_bytes, 0) / 1e9:.3g} GB. "
             f"Lower {fewer}R, S or B, or the number of basis functions."
         )
-
-
-def _serial_seconds(plan: Plan, workload: Workload) -> float:
-    a_term = _PLANNING_SECONDS_A_TERM + _COMPLETING_SECONDS_A_TERM * plan.system.has_valleys
-    eigenproblem = (
-        _EIGENPROBLEM_SECONDS
-        + _EIGENPROBLEM_SECONDS_A_MODE * len(plan.basis)
-        + _EIGENPROBLEM_SECONDS_A_CUBE * workload.vectors**3
-    )
-    return (
-        _PLANNING_SECONDS + a_term * len(plan.operator.terms.indices) + workload.eigenproblems * eigenproblem
-    )
 
 
 def _numbers_held(plan: Plan, workload: Workload, tasks: int) -> float:

@@ -12,7 +12,7 @@ from cpmsbii.engine.operator.mirrors import Mirrors, no_flips
 
 # Each mode's operators sit in slots: these two diagonal ones, then the others that the mode needs.
 IDENTITY, LADDER, FIRST_COUPLING = 0, 1, 2
-_ROW = 8  # kernels read a matrix's rows this many numbers at a time
+ROW = 8  # kernels read a matrix's rows this many numbers at a time
 
 
 class Links(NamedTuple):
@@ -109,7 +109,7 @@ def pack(
 
     sizes = list(map(len, ladders))
     slot_counts = np.array(list(map(len, matrices)))
-    operators = np.zeros((len(sizes), slot_counts.max(), max(sizes), -(-max(sizes) // _ROW) * _ROW))
+    operators = np.zeros((len(sizes), slot_counts.max(), max(sizes), -(-max(sizes) // ROW) * ROW))
     for padded, matrix in zip(operators, matrices, strict=True):
         padded[tuple(map(slice, matrix.shape))] = matrix
     left, slot, right, coefficient = map(np.concatenate, zip(*by_slot, strict=True))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.execution.workers import Stoppable, Task
+from cpmsbii.engine.execution.workers import Stoppable, Task, in_runs
 from cpmsbii.engine.kernels.composition import Terms, heaviest_states, reduced_densities
 from cpmsbii.engine.kernels.projection import product_amplitudes
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
@@ -14,7 +14,6 @@ from cpmsbii.engine.tensors.task_costs import TaskCosts
 from cpmsbii.engine.tensors.tensor import CPVector
 
 _LEADING = 5
-_INSPECTED_TOGETHER = 8
 _SMALLEST_WEIGHT = 2e-3
 _CHUNK_NUMBERS = 2**20
 
@@ -39,12 +38,12 @@ def inspection_tasks(
     vectors: Sequence[CPVector], characters: Floats, functions: Floats, costs: TaskCosts
 ) -> list[Task]:
     """`functions` is (modes, count, largest size)."""
-    sizes, tasks = costs.sizes.astype(np.int64), []
-    for low in range(0, len(vectors), _INSPECTED_TOGETHER):
-        part = slice(low, low + _INSPECTED_TOGETHER)
-        seconds = sum(costs.inspection(vector.rank) for vector in vectors[part])
-        tasks.append(Task(inspect_vectors, (vectors[part], characters[part], sizes, functions), seconds))
-    return tasks
+    sizes = costs.sizes.astype(np.int64)
+    seconds = [costs.projection(costs.images * vector.rank**2) for vector in vectors]
+    return [
+        Task(inspect_vectors, (vectors[part], characters[part], sizes, functions), sum(seconds[part]))
+        for part in in_runs(seconds)
+    ]
 
 
 def populations(

@@ -10,8 +10,7 @@ from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.defaults import active_modals
 from cpmsbii.engine.schemes.interface import Workload
 from cpmsbii.engine.schemes.ladder import ground_rank, ranks_with_warm_up, useful_rank
-
-_SET_UP_SECONDS = 5e-4  # the Python around one vector's kernels
+from cpmsbii.engine.tensors.task_costs import SET_UP_SECONDS
 
 
 def workload(plan: Plan) -> Workload:
@@ -35,7 +34,7 @@ def block_seconds(plan: Plan, sizes: Integers, ranks: Sequence[int]) -> float:
     costs, correcting = plan.costs(sizes), plan.correction_costs(sizes)
     sweeps, states = plan.settings.sweeps * plan.parameters[1], len(ranks) // costs.images
     vectors = sum(
-        count * (_SET_UP_SECONDS + sweeps * costs.deflated_sweep(rank, states) + correcting.correction(rank))
+        count * (SET_UP_SECONDS + sweeps * costs.deflated_sweep(rank, states) + correcting.correction(rank))
         for rank, count in Counter(ranks).items()
     )
     return vectors + costs.projection((sum(ranks) + len(ranks)) ** 2 / 2)

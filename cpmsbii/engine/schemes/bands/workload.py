@@ -1,5 +1,6 @@
 """What a run of the bands scheme will cost."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -10,10 +11,9 @@ from cpmsbii.engine.schemes.bands.defaults import first_states, modals_in_use
 from cpmsbii.engine.schemes.bands.neighbourhood import Neighbourhoods
 from cpmsbii.engine.schemes.interface import Workload
 from cpmsbii.engine.schemes.ladder import ground_rank, ranks_with_warm_up
+from cpmsbii.engine.tensors.task_costs import SET_UP_SECONDS
 
 _PARTNERS_A_MODE = 2.8  # about what molecules of 6 to 15 modes take; larger ones reach S
-_LISTS_SAMPLED = 7
-_SET_UP_SECONDS = 2e-3
 
 
 def workload(plan: Plan) -> Workload:
@@ -21,8 +21,7 @@ def workload(plan: Plan) -> Workload:
     starts, sizes = first_states(plan), modals_in_use(plan)
     neighbourhoods = Neighbourhoods.of(plan.mean_field, sizes)
     ascending = starts[np.argsort(neighbourhoods.excitation(starts))]
-    sampled = np.linspace(0, len(starts) - 1, _LISTS_SAMPLED).round().astype(int)
-    lengths = [len(neighbourhoods.around(row)) for row in ascending[sampled]]
+    lengths = [len(neighbourhoods.around(row)) for row in ascending[:: -math.isqrt(len(starts))]]
     count = min(most, round(len(starts) * (1 + _PARTNERS_A_MODE)))
     ranks = ranks_with_warm_up(rank, blocks).tolist()
     seconds = sum(
@@ -45,7 +44,7 @@ def block_seconds(plan: Plan, list_length: float, ranks: Sequence[int]) -> float
             sweeps * costs.deflated_sweep(rank, round(list_length))
             + measuring.correction(rank)
             + measuring.projection(rank * list_length)
-            + _SET_UP_SECONDS
+            + 2 * SET_UP_SECONDS  # of its solving and its measuring
         )
         for rank, count in Counter(ranks).items()
     )
