@@ -3,8 +3,9 @@
 The names in `__all__` are the public interface. Every module below this one is internal.
 """
 
+from cpmsbii.engine.results import Level
 from cpmsbii.engine.settings import Settings
-from cpmsbii.engine.snapshot import Level, Snapshot
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.interface import Result, RunFailed, SpectrumResult, load, load_reference, run, solve, spectrum
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem, Reference

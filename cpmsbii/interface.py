@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from cpmsbii.engine.results import Level, Line
 from cpmsbii.engine.settings import Settings
-from cpmsbii.engine.snapshot import Level, Snapshot
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem, Reference
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
 
-    from cpmsbii.analysis.bands import FundamentalBand, SpectrumLine
+    from cpmsbii.analysis.bands import FundamentalBand
     from cpmsbii.engine.calculation import Calculation
     from cpmsbii.engine.tensors.tensor import Wavefunction
     from cpmsbii.runs.store.job import Job
@@ -73,7 +74,7 @@ class SpectrumResult:
 
     snapshot: Snapshot = field(repr=False)
     fundamentals: "tuple[FundamentalBand, ...]" = field(repr=False)
-    lines: "tuple[SpectrumLine, ...]" = field(repr=False)
+    lines: "tuple[Line, ...]" = field(repr=False)
 
     def table(self) -> "pd.DataFrame":
         """One row for each fundamental."""
@@ -144,7 +145,7 @@ def run(
     source = _as_source(source, settings)
     snapshot, calculation = _finish(source, source.job(**settings), workers, checkpoint)
     # A preset's levels are those of its polynomial, and are matched by position.
-    unfit = snapshot.model.surface == "completed" or snapshot.fundamentals
+    unfit = snapshot.model.surface == "completed" or snapshot.spectrum
     return Result(snapshot, reference or (None if source.preset and unfit else source.reference), calculation)
 
 

@@ -7,7 +7,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.requests import SpectrumRequest
+from cpmsbii.engine.schemes.registry import schemes_for
 from cpmsbii.engine.settings import Settings
 from cpmsbii.formats import SourceFile, read_force_field
 from cpmsbii.jobs.defaults import preset_settings, spectrum_settings
@@ -55,7 +56,7 @@ class Source:
     def job(self, **given: Any) -> Job:
         """The job with these settings; None counts as not given."""
         chosen = {name: value for name, value in given.items() if value is not None}
-        if not offers_of(Settings(chosen.get("scheme", Settings.scheme)).scheme).every_level:
+        if chosen.get("scheme") in schemes_for(SpectrumRequest):
             return self.spectrum_job(**chosen)
         if self.settings:
             settings = overridden(self.settings, chosen)
@@ -65,7 +66,7 @@ class Source:
 
     def spectrum_job(self, **given: Any) -> Job:
         """The job of its spectrum. A job file that already asks for one keeps its own settings."""
-        if self.settings and not offers_of(self.settings.scheme).every_level:
+        if self.settings and self.settings.scheme in schemes_for(SpectrumRequest):
             chosen = {name: value for name, value in given.items() if value not in (None, "auto")}
             return self._job(overridden(self.settings, chosen))
         return self._job(spectrum_settings(self.problem.force_field, self.preset, **given))

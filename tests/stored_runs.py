@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from cpmsbii.engine.results import Configuration, Level
 from cpmsbii.engine.settings import Settings
-from cpmsbii.engine.snapshot import Configuration, Level, Snapshot, Step
+from cpmsbii.engine.snapshot import Snapshot, Step
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.runs.store.job import Job

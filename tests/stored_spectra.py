@@ -1,7 +1,8 @@
 """A small spectrum with every kind of line, made up rather than computed."""
 
+from cpmsbii.engine.results import Configuration, Fundamental, Level, Share
 from cpmsbii.engine.settings import Settings
-from cpmsbii.engine.snapshot import Configuration, Fundamental, Level, ModelRecord, Share, Snapshot, Step
+from cpmsbii.engine.snapshot import ModelRecord, Snapshot, Step
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.runs.store.job import Job

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from cpmsbii.analysis.bands import FundamentalBand, SpectrumLine, fundamental_table, spectrum_lines
+from cpmsbii.analysis.bands import FundamentalBand, fundamental_table, spectrum_lines
 from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.rounding import fixed, places_for, with_bar
 from cpmsbii.analysis.sticks import StickSpectrum
@@ -15,6 +15,16 @@ from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 
 NOT_COMPUTED = "not computed"
 OUTSIDE_RANGE = "outside the range"
+_LINE_COLUMNS = [
+    "energy",
+    "uncertainty",
+    "model_uncertainty",
+    "intensity",
+    "label",
+    "symmetry",
+    "estimated",
+    "large_amplitude",
+]
 
 
 def model_text(model: ModelRecord, with_dipoles: bool) -> str:
@@ -118,7 +128,7 @@ def band_csv(spectrum: StickSpectrum, model: ModelRecord, experiment: Experiment
 
 
 def line_csv(snapshot: Snapshot) -> str:
-    table = pd.DataFrame(map(vars, spectrum_lines(snapshot)), columns=list(SpectrumLine.__annotations__))
+    table = pd.DataFrame(map(vars, spectrum_lines(snapshot)), columns=_LINE_COLUMNS)
     return _with_model(table, snapshot.model, snapshot.unit)
 
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cpmsbii.engine.snapshot import Fundamental, Level, Snapshot
+from cpmsbii.engine.results import Fundamental, Line, Spectrum
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.molecule.symmetry import Symmetry
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.vpt2 import vpt2_of_labels
@@ -16,20 +17,6 @@ if TYPE_CHECKING:
 _DEGENERATE = 1e-4  # as a share of the frequency
 _LEAST_WEIGHT = 0.02
 _MOST_IN_WEAK_LINES = 0.3  # of a fundamental, in lines too weak to be reported
-
-
-@dataclass(frozen=True)
-class SpectrumLine:
-    """`energy` is from the ground state. An `estimated` line's energy was added up, not computed."""
-
-    energy: float
-    uncertainty: float
-    model_uncertainty: float | None
-    intensity: float | None
-    label: str
-    symmetry: str | None
-    estimated: bool
-    large_amplitude: bool
 
 
 @dataclass(frozen=True)
@@ -59,40 +46,27 @@ class FundamentalBand:
     lines: tuple[LineShare, ...] = ()
 
 
-def spectrum_lines(snapshot: Snapshot) -> tuple[SpectrumLine, ...]:
-    """Line k is the snapshot's level k + 1."""
-    ground = snapshot.zero_point_energy or 0.0
-    return tuple(
-        SpectrumLine(
-            level.energy - ground,
-            level.uncertainty or 0.0,
-            level.model_uncertainty,
-            level.intensity,
-            level.label,
-            level.symmetry,
-            level.estimated,
-            level.large_amplitude,
-        )
-        for level in snapshot.levels[1:]
-    )
+def spectrum_lines(snapshot: Snapshot) -> tuple[Line, ...]:
+    return snapshot.spectrum.lines if snapshot.spectrum else ()
 
 
 def fundamental_bands(snapshot: Snapshot, force_field: ForceField) -> tuple[FundamentalBand, ...]:
     """One a mode, in the file's order. Before any line is known they hold the harmonic and VPT2 values."""
     names, frequencies = force_field.mode_names, np.array(force_field.frequencies)
     second_opinions = vpt2_of_labels(force_field, [f"ν{name}" for name in names], snapshot.model.coriolis)
-    computed = {each.mode: each for each in snapshot.fundamentals if snapshot.levels and each.shares}
+    spectrum = snapshot.spectrum
+    computed = {each.mode: each for each in spectrum.fundamentals if each.shares} if spectrum else {}
     bands = []
     for name, harmonic, vpt2, species in zip(
         names, frequencies.tolist(), second_opinions, Symmetry.of(force_field).modes, strict=True
     ):
         known = (name, harmonic, vpt2, species, name in snapshot.model.large_amplitude_modes)
-        if name not in computed:
+        if not spectrum or name not in computed:
             bands.append(FundamentalBand(*known))
             continue
         degenerate = (np.abs(frequencies / harmonic - 1) < _DEGENERATE).sum() > 1
-        shares = _shares(snapshot, computed[name], bool(degenerate))
-        level, main = max(shares, key=lambda share: share[1].weight)
+        shares = _shares(spectrum, computed[name], bool(degenerate))
+        tallest, main = max(shares, key=lambda share: share[1].weight)
         # A range may hold a partner and cut off the band itself, whose place the partner must not take.
         unseen = 1 - sum(share.weight for _, share in shares)
         if snapshot.settings.transitions and unseen > max(main.weight, _MOST_IN_WEAK_LINES):
@@ -104,9 +78,9 @@ def fundamental_bands(snapshot: Snapshot, force_field: ForceField) -> tuple[Fund
             FundamentalBand(
                 *known,
                 main.energy,
-                level.uncertainty,
-                level.model_uncertainty,
-                level.intensity,
+                tallest.uncertainty,
+                tallest.model_uncertainty,
+                tallest.intensity,
                 centre,
                 lines,
             )
@@ -114,26 +88,19 @@ def fundamental_bands(snapshot: Snapshot, force_field: ForceField) -> tuple[Fund
     return tuple(bands)
 
 
-def _shares(snapshot: Snapshot, fundamental: Fundamental, degenerate: bool) -> list[tuple[Level, LineShare]]:
+def _shares(spectrum: Spectrum, fundamental: Fundamental, degenerate: bool) -> list[tuple[Line, LineShare]]:
     """A degenerate line's components, which their error bars cannot tell apart, count as one."""
-    groups: list[list[tuple[Level, float]]] = []
+    groups: list[list[tuple[Line, float]]] = []
     for share in fundamental.shares:
-        level, last = snapshot.levels[share.level], groups[-1][-1][0] if groups else None
-        if (
-            last
-            and degenerate
-            and level.energy - last.energy <= min(level.uncertainty or 0, last.uncertainty or 0)
-        ):
-            groups[-1].append((level, share.weight))
+        line, last = spectrum.line_of(share), groups[-1][-1][0] if groups else None
+        if last and degenerate and line.energy - last.energy <= min(line.uncertainty, last.uncertainty):
+            groups[-1].append((line, share.weight))
         else:
-            groups.append([(level, share.weight)])
-    ground, leaders = (
-        snapshot.zero_point_energy or 0.0,
-        [max(group, key=lambda each: each[1])[0] for group in groups],
-    )
+            groups.append([(line, share.weight)])
+    leaders = [max(group, key=lambda each: each[1])[0] for group in groups]
     return [
-        (level, LineShare(level.energy - ground, sum(weight for _, weight in group), level.label))
-        for level, group in zip(leaders, groups, strict=True)
+        (line, LineShare(line.energy, sum(weight for _, weight in group), line.label))
+        for line, group in zip(leaders, groups, strict=True)
     ]
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cpmsbii.analysis.sticks import Stick
 from cpmsbii.arrays import Floats
+from cpmsbii.engine.results import Line
 
 LINE_SHAPES: dict[str, Callable[[Floats], Floats]] = {
     "Lorentzian": lambda offset: 1 / (1 + offset**2),
@@ -19,7 +19,7 @@ _NEGLIGIBLE = 1e-3  # of the tallest stick: less than a pixel
 
 
 def broadened(
-    sticks: Sequence[Stick], width: float, shape: str, span: tuple[float, float]
+    sticks: Sequence[Line], width: float, shape: str, span: tuple[float, float]
 ) -> tuple[Floats, Floats]:
     """`width` is the full width at half height. The grid holds every visible peak, however narrow."""
     places, heights = np.array([(stick.energy, stick.height) for stick in sticks]).reshape(-1, 2).T
@@ -29,7 +29,7 @@ def broadened(
     return grid, trace_on(grid, sticks, width, shape)
 
 
-def trace_on(grid: Floats, sticks: Sequence[Stick], width: float, shape: str) -> Floats:
+def trace_on(grid: Floats, sticks: Sequence[Line], width: float, shape: str) -> Floats:
     trace = np.zeros_like(grid)
     for stick in sticks:
         trace += stick.height * LINE_SHAPES[shape]((grid - stick.energy) / (width / 2))

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from cpmsbii.analysis.matching import Matching, match_levels
-from cpmsbii.engine.schemes.registry import offers_of
-from cpmsbii.engine.snapshot import Level, Snapshot, Step
+from cpmsbii.engine.results import Level
+from cpmsbii.engine.snapshot import Snapshot, Step
 from cpmsbii.problem.definition import Reference
 
 ByLevel = dict[int, float]
@@ -24,7 +24,7 @@ class Accuracy:
 def match_run(snapshot: Snapshot, reference: Reference | None) -> Matching | None:
     if reference is None or snapshot.zero_point_energy is None:
         return None
-    if not _holds_every_level(snapshot):
+    if snapshot.spectrum:
         reference = replace(reference, complete=False)  # a line's number is no level's
     return match_levels(snapshot.levels, snapshot.zero_point_energy, reference)
 
@@ -50,14 +50,14 @@ def transition_bars(snapshot: Snapshot) -> ByLevel:
 
 def _own_or_summed(snapshot: Snapshot, own: Mapping[int, float | None], absolute: ByLevel) -> ByLevel:
     """A run that was stored without bars on its transitions has the sum of both levels' bars."""
-    ground = absolute.get(0, 0.0) if _holds_every_level(snapshot) else 0.0
+    ground = 0.0 if snapshot.spectrum else absolute.get(0, 0.0)
     return {index: own.get(index) or bar + ground for index, bar in absolute.items() if index}
 
 
 def headline_bars(snapshot: Snapshot) -> ByLevel:
     """Of a spectrum only its fundamentals' main lines: its faint and estimated ones would swamp them."""
     bars = error_bars(snapshot)
-    if _holds_every_level(snapshot):
+    if not snapshot.spectrum:
         return bars
     held = (fundamental.shares for fundamental in snapshot.fundamentals if fundamental.shares)
     main = {max(shares, key=lambda share: share.weight).level for shares in held}
@@ -141,7 +141,7 @@ def absolute_energies(reference: Reference, zero_point_energy: float | None = No
 def as_reference(snapshot: Snapshot, name: str) -> Reference:
     """A run's levels, to measure other runs against."""
     levels = snapshot.levels
-    complete = _holds_every_level(snapshot) and [level.index for level in levels] == list(range(len(levels)))
+    complete = not snapshot.spectrum and [level.index for level in levels] == list(range(len(levels)))
     return Reference(name, tuple(level.energy for level in levels), complete=complete)
 
 
@@ -154,10 +154,6 @@ def unmatched_in_range(snapshot: Snapshot, reference: Reference) -> list[int]:
     return [
         place for place in matching.unmatched_references if not reference.complete or first <= place <= last
     ]
-
-
-def _holds_every_level(snapshot: Snapshot) -> bool:
-    return offers_of(snapshot.settings.scheme).every_level
 
 
 def _energies(step: Step) -> ByLevel:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpmsbii.analysis.species import SpeciesRule, separated_label
-from cpmsbii.engine.snapshot import Level
+from cpmsbii.engine.results import Level
 from cpmsbii.problem.definition import Reference
 
 REACH = 0.1

@@ -7,7 +7,6 @@ import pandas as pd
 
 from cpmsbii.analysis.errors import error_bars, match_run, step_changes, transition_bars
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals
-from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.definition import Reference
 
@@ -37,7 +36,7 @@ def rounded_levels(snapshot: Snapshot, reference: Reference | None = None) -> pd
     rows = []
     for level in snapshot.levels:
         bar, transition_bar = level.uncertainty, bars.get(level.index, level.uncertainty)
-        if bar is not None and level.index and not offers_of(snapshot.settings.scheme).every_level:
+        if bar is not None and level.index and snapshot.spectrum:
             bar += snapshot.levels[0].uncertainty or 0.0  # a line's own bar is that of its transition
         unsettled = places_for(abs(changes.get(level.index, 0.0)), snapshot.unit)
         places, transition_places = (

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cpmsbii.engine.snapshot import Level
+from cpmsbii.engine.results import Level
 from cpmsbii.molecule.symmetry.names import species_in, split_species
 from cpmsbii.molecule.symmetry.point_groups import point_groups
 

@@ -88,7 +88,8 @@ def print_run(
         levels = [asdict(level) | {"vpt2": value} for level, value in second_opinions]
         print_json(
             name=problem.name,
-            **asdict(snapshot) | {"levels": levels, "warnings": list(map(asdict, warnings))},
+            **{key: value for key, value in asdict(snapshot).items() if key != "spectrum"}
+            | {"levels": levels, "warnings": list(map(asdict, warnings))},
             zero_point_energy=ground,
             reference=reference and matching and _comparison(reference, matching),
         )

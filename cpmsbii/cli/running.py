@@ -13,7 +13,8 @@ from cpmsbii.cli.advice import remedy_lines
 from cpmsbii.cli.progress import progress_display
 from cpmsbii.cli.reading import offer_other_jobs, reference_and_warnings
 from cpmsbii.cli.spectrum_printing import print_spectrum
-from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.requests import LevelsRequest, SpectrumRequest
+from cpmsbii.engine.schemes.registry import request_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.formats import MeasuredSpectrum, SourceFile, read_measured_spectrum
 from cpmsbii.jobs.defaults import continued
@@ -54,7 +55,7 @@ def carry_out(request: RunCommand) -> int:
     job = (source.spectrum_job if request.spectrum else source.job)(**request.settings)
     if stored:
         job = replace(job, settings=continued(stored.job().settings, job.settings, request.settings))
-    every_level = offers_of(job.settings.scheme).every_level
+    asked = request_of(job.settings)
     own_reference, warnings = reference_and_warnings(
         source, request.reference, request.relative, column=request.reference_column
     )
@@ -65,7 +66,7 @@ def carry_out(request: RunCommand) -> int:
         if request.output is None:
             run.compute()
         else:
-            context = replace(_context(source, own_reference, warnings, every_level), overlay=overlay)
+            context = replace(_context(source, own_reference, warnings, asked), overlay=overlay)
             run.record(request.output, context, resuming=stored is not None)
     except StorageError as error:
         if run.last is None:
@@ -76,7 +77,7 @@ def carry_out(request: RunCommand) -> int:
     # A preset's levels are those of its polynomial.
     compared = source.preset and not request.json and run.last.model.surface == "given"
     reference = own_reference or (source.reference if compared else None)
-    if every_level:
+    if isinstance(asked, LevelsRequest):
         printing.print_run(run.last, job.problem, reference, warnings, request.json)
     else:
         print_spectrum(run.last, job.problem, own_reference, measured, warnings, request.json)
@@ -142,7 +143,7 @@ class _Run:
         if self.last.status == "finished":
             self.last = replace(self.last, warnings=(*self.last.warnings, Notice("storage", reason)))
         else:
-            self.last = replace(self.last, status="failed", levels=(), stop_reason=reason)
+            self.last = self.last.updated(status="failed", levels=(), stop_reason=reason)
 
 
 def _source(request: RunCommand) -> tuple[Source, RunFolder | None]:
@@ -185,9 +186,12 @@ def _measured(request: RunCommand) -> tuple[MeasuredSpectrum | None, Overlay | N
 
 
 def _context(
-    source: Source, own_reference: Reference | None, warnings: tuple[Notice, ...], every_level: bool
+    source: Source,
+    own_reference: Reference | None,
+    warnings: tuple[Notice, ...],
+    asked: LevelsRequest | SpectrumRequest,
 ) -> Context:
-    if not every_level:  # a full list of levels is matched by position, which lines lack
+    if isinstance(asked, SpectrumRequest):  # a full list of levels is matched by position, which lines lack
         return Context((own_reference,) if own_reference else (), (), warnings)
     known = source.reference if source.preset else None
     published = tuple(source.preset.published.values()) if source.preset else ()

@@ -5,7 +5,6 @@ from typing import Any
 
 from cpmsbii.analysis.bands import (
     FundamentalBand,
-    SpectrumLine,
     fundamental_bands,
     partners_text,
     spectrum_lines,
@@ -13,6 +12,7 @@ from cpmsbii.analysis.bands import (
 from cpmsbii.analysis.experiment import Experiment, experiment_of, mean_differences
 from cpmsbii.cli import printing
 from cpmsbii.energy_units import WAVENUMBERS
+from cpmsbii.engine.results import Line
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.formats import MeasuredSpectrum
 from cpmsbii.messages import Notice
@@ -115,7 +115,7 @@ def _print_fundamentals(bands: tuple[FundamentalBand, ...], experiment: Experime
     _print_filled(columns)
 
 
-def _print_lines(lines: tuple[SpectrumLine, ...], decimals: int) -> None:
+def _print_lines(lines: tuple[Line, ...], decimals: int) -> None:
     if not lines:
         return
     marks = [

@@ -106,7 +106,7 @@ class Calculation(Iterator[Snapshot]):
         """Add what is worth computing only from the final wavefunctions."""
         monitor, moments = self._monitor, self._plan.system.moments
         levels, history = monitor.snapshot.levels, monitor.snapshot.history
-        if moments and levels and levels[0].intensity is None:
+        if moments and levels and not monitor.snapshot.spectrum:
             strengths = yield from transition_strengths(monitor, moments, self._eigenstates)
             ground = history[-1].zero_point_energy
             monitor.update(

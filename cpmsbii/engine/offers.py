@@ -10,4 +10,3 @@ class Offers:
     later_shifts: bool  # S2, beside S1
     levels_in_window: bool  # both may be given
     published_settings: bool  # on the paper's presets, its tables replace the quality
-    every_level: bool = True  # of a range, numbered and bounded from above; else only the lines of a spectrum

@@ -16,6 +16,7 @@ from cpmsbii.engine.operator.configurations import count_below, lowest_configura
 from cpmsbii.engine.operator.mean_field import MeanField, solve_mean_field
 from cpmsbii.engine.operator.mirrors import mirror_flips
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.requests import LevelsRequest
 from cpmsbii.engine.schemes.registry import scheme_named
 from cpmsbii.engine.settings import LIMITS, Settings
 from cpmsbii.engine.system import System
@@ -51,7 +52,7 @@ def plan_for(system: System, asked: Settings, flips: Integers | None = None) -> 
 
     window, first, stop = _range(settings, estimates, operator)
     settings = scheme.with_defaults(
-        settings if scheme.offers.every_level else asked, operator, range(first, stop), available
+        settings if scheme.request is LevelsRequest else asked, operator, range(first, stop), available
     )
     hole = system.find_hole(operator, mean_field.basis, below=window[1])
     plan = Plan(
@@ -67,7 +68,7 @@ def plan_for(system: System, asked: Settings, flips: Integers | None = None) -> 
         stop - first,
         hole,
         system.warnings
-        + system.hole_notices(mean_field, hole, scheme.offers.every_level)
+        + system.hole_notices(mean_field, hole)
         + unreachable_notices(mean_field, window[1] - ground),
     )
     check_memory(plan, workers=1)

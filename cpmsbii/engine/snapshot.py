@@ -1,66 +1,14 @@
 """The one record that serves both the live display and the result. Plain data throughout."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
+from cpmsbii.engine.listed_spectrum import as_levels, as_spectrum
+from cpmsbii.engine.results import Fundamental, Level, Spectrum
 from cpmsbii.engine.settings import Completing, Settings
 from cpmsbii.messages import Notice
 
 Status = Literal["running", "finished", "cancelled", "failed"]
-
-
-@dataclass(frozen=True)
-class Configuration:
-    """A product of one-mode functions, and its share (0 to 1) of a level's wavefunction."""
-
-    label: str
-    weight: float
-
-
-@dataclass(frozen=True)
-class Level:
-    """One level. `index` counts from the ground state, also in a window that starts above it.
-
-    `energy` is `variational` plus the residual correction, where the scheme has one. `uncertainty` is the
-    half-width of its error bar, within the basis if the user gave one; None in the paper scheme.
-    `transition_uncertainty` is that of its distance from the ground state, where some error cancels.
-    `model_uncertainty` is how far other completions move its distance from the ground state; None on a given
-    surface, and until the run has finished. A `large_amplitude` level excites such a mode.
-    `intensity` is in km/mol from the ground state; None without dipoles, and until the run has finished.
-
-    In the bands scheme a level is a line of the spectrum: `index` is only its place in the list,
-    `uncertainty` is that of its distance from the ground state, and `variational` repeats `energy`. An
-    `estimated` line is mostly a state without a vector.
-    """
-
-    index: int
-    energy: float
-    variational: float
-    uncertainty: float | None
-    label: str
-    configurations: tuple[Configuration, ...] = ()
-    model_uncertainty: float | None = None
-    large_amplitude: bool = False
-    intensity: float | None = None
-    symmetry: str | None = None
-    estimated: bool = False
-    transition_uncertainty: float | None = None
-
-
-@dataclass(frozen=True)
-class Share:
-    """How much (0 to 1) of a fundamental lies in the level with this index."""
-
-    level: int
-    weight: float
-
-
-@dataclass(frozen=True)
-class Fundamental:
-    """A mode's name, and the lines that hold its fundamental; none if that was not computed."""
-
-    mode: str
-    shares: tuple[Share, ...]
 
 
 @dataclass(frozen=True)
@@ -119,6 +67,9 @@ class Snapshot:
     `shifts` are the current ones, which move between steps; `start_shifts` are where they began. `window` is
     the energy range worked on, also where a number of levels was asked for. A failed run has no levels, and
     `stop_reason` says why. `tolerance_reached` is None until a run that has a tolerance has finished.
+
+    The result is either `levels` or a `spectrum`. The latter is repeated in `levels` and `fundamentals`, for
+    programs that were written before it had a type.
     """
 
     status: Status
@@ -140,6 +91,24 @@ class Snapshot:
     remedies: tuple[Remedy, ...] = ()
     fundamentals: tuple[Fundamental, ...] = ()
     tolerance_reached: bool | None = None
+    spectrum: Spectrum | None = None
+
+    def __post_init__(self) -> None:
+        if self.spectrum and not self.levels:
+            object.__setattr__(self, "levels", as_levels(self.spectrum))
+            object.__setattr__(self, "fundamentals", self.spectrum.fundamentals)
+        elif self.fundamentals and self.levels and not self.spectrum:
+            listed = as_spectrum(self.levels, self.fundamentals, self.warnings, self.settings.has_window)
+            object.__setattr__(self, "spectrum", listed)
+
+    def updated(self, **changes: Any) -> "Snapshot":
+        """New `levels` or a new `spectrum` replace the whole result."""
+        if changes.keys() & {"levels", "spectrum"}:
+            changes = {"levels": (), "fundamentals": (), "spectrum": None} | changes
+        return replace(self, **changes)
+
+    def as_stored(self) -> dict[str, Any]:
+        return vars(self) | ({"levels": (), "fundamentals": ()} if self.spectrum else {})
 
     @property
     def zero_point_energy(self) -> float | None:

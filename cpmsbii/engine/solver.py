@@ -21,7 +21,8 @@ from cpmsbii.engine.operator.sub_products import sub_products
 from cpmsbii.engine.operator.terms import SumOfProducts, TermTable
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.planning import plan_for
-from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.requests import LevelsRequest
+from cpmsbii.engine.schemes.registry import schemes_for
 from cpmsbii.engine.settings import SchemeName, Settings
 from cpmsbii.engine.system import System
 from cpmsbii.messages import InputError
@@ -78,7 +79,7 @@ def _load_kernels(scheme: SchemeName) -> None:
     """Solving a tiny system calls each of the scheme's kernels with the types of a real run."""
     operators = Operators((HarmonicMode("1", 1.0, 2), HarmonicMode("2", 1.5, 2)))
     system = System(SumOfProducts(TermTable.of(operators, {((0, "q2"), (1, "q1")): 0.01})), (2, 2))
-    levels = 1 if offers_of(scheme).every_level else None
+    levels = 1 if scheme in schemes_for(LevelsRequest) else None
     plan = plan_for(system, Settings(scheme, levels=levels, rank=1, inverses=1, blocks=1))
     deque(Calculation(plan, 0.0, LocalWorkers(1), bool, None), maxlen=0)
     # So small a problem has no use for the cumulants.

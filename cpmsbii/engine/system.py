@@ -88,7 +88,7 @@ class System:
         """A region within reach of this basis that holds a false level under the energy `below`."""
         return None
 
-    def hole_notices(self, mean_field: MeanField, hole: Hole | None, every_level: bool) -> tuple[Notice, ...]:
+    def hole_notices(self, mean_field: MeanField, hole: Hole | None) -> tuple[Notice, ...]:
         return ()
 
     def fallen_modes(self, mean_field: MeanField, highest_quanta: Integers) -> list[int]:

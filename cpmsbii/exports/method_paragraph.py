@@ -27,7 +27,7 @@ def method_paragraph(problem: Problem, snapshot: Snapshot, version: str, notices
     offers = offers_of(snapshot.settings.scheme)
     first, last = snapshot.levels[0].index, snapshot.levels[-1].index
     levels = f"Vibrational levels {first} to {last}" if first else f"The lowest {last + 1} vibrational levels"
-    if not offers.every_level:
+    if snapshot.spectrum:
         levels = "The ground state and the lines of the vibrational spectrum"
     method = "by" if offers.published_settings else "by a variant of"
     sentences = [
@@ -119,14 +119,13 @@ def _range(settings: Settings) -> str:
 
 def _uncertainties(snapshot: Snapshot) -> list[str]:
     sentences, unit = [], snapshot.unit
-    every_level = offers_of(snapshot.settings.scheme).every_level
     if bars := headline_bars(snapshot).values():
         sentences.append(
-            f"The {'energies' if every_level else 'fundamentals'} include a residual correction, and their "
-            "estimated error within this basis is "
+            f"The {'fundamentals' if snapshot.spectrum else 'energies'} include a residual correction, "
+            "and their estimated error within this basis is "
             f"{amount(fmean(bars), unit)} on average and at most {amount(max(bars), unit)}."
         )
-    if every_level and (bars := transition_bars(snapshot).values()):
+    if not snapshot.spectrum and (bars := transition_bars(snapshot).values()):
         sentences.append(
             f"That of the transitions is {amount(fmean(bars), unit)} on average and at most "
             f"{amount(max(bars), unit)}."

@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from dataclasses import replace
+from typing import Any
 
 from cpmsbii.engine.calculation import Calculation
 from cpmsbii.engine.execution.monitor import Live
@@ -29,11 +30,7 @@ class ProblemCalculation(Calculation):
         monitor, system = self._monitor, system_of(self._plan)
         if system.surface.completed and monitor.snapshot.levels:
             spread = yield from model_uncertainties(monitor, system.problem.force_field, self._eigenstates)
-            levels = tuple(
-                level if level.estimated else replace(level, model_uncertainty=float(spread[level.index]))
-                for level in monitor.snapshot.levels
-            )
-            monitor.update(levels=levels)
+            monitor.update(**_with_model_bars(monitor.snapshot, spread.tolist()))
         yield from super()._conclude()
         warnings, remedies = advice_on_success(self._plan, monitor.snapshot)
         monitor.update(warnings=warnings, remedies=remedies)
@@ -53,6 +50,18 @@ class ProblemCalculation(Calculation):
                     return False
                 yield self._monitor.update()
         return last.status == "finished"
+
+
+def _with_model_bars(snapshot: Snapshot, bars: list[float]) -> dict[str, Any]:
+    if not (spectrum := snapshot.spectrum):
+        return {
+            "levels": tuple(replace(each, model_uncertainty=bars[each.index]) for each in snapshot.levels)
+        }
+    lines = tuple(
+        line if line.estimated else replace(line, model_uncertainty=bar)
+        for line, bar in zip(spectrum.lines, bars[1:], strict=True)
+    )
+    return {"spectrum": replace(spectrum, lines=lines)}
 
 
 class _Trial(ProblemCalculation):

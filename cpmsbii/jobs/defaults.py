@@ -4,7 +4,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.requests import SpectrumRequest
+from cpmsbii.engine.schemes.registry import offers_of, request_of, schemes_for
 from cpmsbii.engine.settings import Settings
 from cpmsbii.model.completion import obstacle
 from cpmsbii.problem.force_field import ForceField
@@ -17,11 +18,11 @@ def preset_settings(preset: Preset, **given: Any) -> Settings:
     The paper's window and shifts go with its number of levels, so a user's own range replaces them all.
     """
     chosen = {name: value for name, value in given.items() if value is not None}
-    offers = offers_of(Settings(chosen.get("scheme", Settings.scheme)).scheme)
-    if not offers.every_level:
+    scheme = Settings(chosen.get("scheme", Settings.scheme)).scheme
+    if scheme in schemes_for(SpectrumRequest):
         return Settings(**chosen)
     suggested: dict[str, Any] = {"levels": preset.levels}
-    if offers.published_settings:
+    if offers_of(scheme).published_settings:
         suggested |= preset.paper
     window = tuple(chosen.get("window", ()))
     if "transitions" in chosen:
@@ -42,7 +43,7 @@ def at_rank(settings: Settings, rank: int) -> Settings:
 
 def continued(stored: Settings, asked: Settings, given: Collection[str]) -> Settings:
     """Of a new rank and a new tolerance, the one that was `given` replaces the other, which would cap it."""
-    if "scheme" in given and not offers_of(asked.scheme).every_level:
+    if "scheme" in given and isinstance(request_of(asked), SpectrumRequest):
         # Earlier releases gave `run --scheme bands` another model, in which such a run goes on.
         model = {name: getattr(stored, name) for name in ("complete", "coriolis") if name not in given}
         asked = replace(asked, **model)

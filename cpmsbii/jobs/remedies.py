@@ -11,6 +11,8 @@ from cpmsbii.engine.execution.monitor import Live
 from cpmsbii.engine.notices import Collapse, below_window_notices
 from cpmsbii.engine.operator.configurations import configuration_label, count_below
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.requests import LevelsRequest
+from cpmsbii.engine.schemes.registry import request_of
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Remedy, Snapshot
 from cpmsbii.jobs.planning import make_plan, system_of
@@ -104,7 +106,7 @@ def _smaller_bases(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
 def _fewer_levels(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
     half = (
         (plan.first_level + plan.levels) // 2
-        if system_of(plan).surface.completed and plan.offers.every_level
+        if system_of(plan).surface.completed and isinstance(request_of(plan.asked), LevelsRequest)
         else 0
     )
     for count in sorted({half, collapse.sound} - {0}, reverse=True):
@@ -124,8 +126,12 @@ def advice_on_success(plan: Plan, snapshot: Snapshot) -> tuple[tuple[Notice, ...
         remedies.append(Remedy("Complete the surface", complete="yes"))
     if 0 < len(floppy) < len(plan.basis):
         remedies.append(_freeze(plan, tuple(sorted(floppy))))
-    by_default = plan.offers.every_level and plan.asked.levels is None and not plan.asked.has_window
-    if by_default and (modes := _fundamentals_above(plan, snapshot)):
+    request = request_of(plan.asked)
+    if (
+        isinstance(request, LevelsRequest)
+        and not request.has_range
+        and (modes := _fundamentals_above(plan, snapshot))
+    ):
         notice, count = _fundamentals_notice(plan, modes)
         warnings += (notice,)
         if count <= _MOST_LEVELS_OFFERED and not (floppy or withheld):

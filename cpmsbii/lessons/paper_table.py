@@ -6,7 +6,8 @@ from statistics import fmean
 import pandas as pd
 
 from cpmsbii.analysis.errors import level_errors, published_errors
-from cpmsbii.engine.snapshot import Level, Snapshot
+from cpmsbii.engine.results import Level
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.definition import Reference
 
 

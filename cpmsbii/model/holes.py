@@ -97,14 +97,11 @@ def fallen_modes(mean_field: MeanField, order: int, highest_quanta: Integers) ->
     return fallen
 
 
-def hole_notice(mean_field: MeanField, hole: Hole, chosen_by_solver: bool, every_level: bool) -> Notice:
+def hole_notice(mean_field: MeanField, hole: Hole, chosen_by_solver: bool) -> Notice:
     modes, energy = modes_text(hole.modes, mean_field), energy_text(hole.energy, mean_field.operator.unit)
-    check = "level given was checked to lie in the central well"
-    if not every_level:
-        check = "band given was checked to keep to its start state"
     found = (
         f"the potential is unbounded within this basis. Far out along {modes} lies a false state at {energy} "
-        f"or lower. Each {check}."
+        "or lower. Each state that is listed was checked to keep clear of it."
     )
     if chosen_by_solver:
         return Notice("distant-hole", f"As is usual for polynomial force fields, {found}")

@@ -80,8 +80,8 @@ class ForceFieldSystem(System):
             return None
         return holes.find_hole(self.surface.force_field, self._potential(operator), basis, below)
 
-    def hole_notices(self, mean_field: MeanField, hole: Hole | None, every_level: bool) -> tuple[Notice, ...]:
-        return (holes.hole_notice(mean_field, hole, self.basis is None, every_level),) if hole else ()
+    def hole_notices(self, mean_field: MeanField, hole: Hole | None) -> tuple[Notice, ...]:
+        return (holes.hole_notice(mean_field, hole, self.basis is None),) if hole else ()
 
     def fallen_modes(self, mean_field: MeanField, highest_quanta: Integers) -> list[int]:
         return holes.fallen_modes(mean_field, self.surface.force_field.order, highest_quanta)

@@ -11,8 +11,9 @@ import plotly.graph_objects as go
 from cpmsbii.analysis.errors import absolute_energies, match_run, unmatched_in_range
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals, with_unit
 from cpmsbii.engine.operator.configurations import configuration_label
+from cpmsbii.engine.results import Level
 from cpmsbii.engine.schemes.registry import offers_of
-from cpmsbii.engine.snapshot import Level, Snapshot
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.oscillator import ascending_products, harmonic_energies
 from cpmsbii.plots.film import Film, Trace, note_film
 from cpmsbii.plots.theme import BLUE, FAINT, GREY, HEIGHT, ORANGE, joined, new_layout, plot_text
@@ -225,7 +226,7 @@ def _columns_film(
 def _past_energies(snapshot: Snapshot, relative: bool) -> list[dict[int, float]]:
     """At the start, where each state's shift is a first guess of its level, and at all steps but the last."""
     offers = offers_of(snapshot.settings.scheme)
-    guesses = sorted(snapshot.start_shifts) if offers.rising_ranks and offers.every_level else []
+    guesses = sorted(snapshot.start_shifts) if offers.rising_ranks and not snapshot.spectrum else []
     moments = [(0, guesses, min(guesses, default=0.0))]
     moments += [(step.first_level, list(step.energies), step.zero_point_energy) for step in snapshot.history]
     return [

@@ -10,10 +10,11 @@ import plotly.graph_objects as go
 from cpmsbii.analysis.band_table import bar_text, plain_places
 from cpmsbii.analysis.broadening import broadened, thinned
 from cpmsbii.analysis.experiment import Experiment
-from cpmsbii.analysis.sticks import Stick, StickSpectrum
+from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, with_unit
 from cpmsbii.arrays import Floats
 from cpmsbii.energy_units import WAVENUMBERS
+from cpmsbii.engine.results import Line
 from cpmsbii.plots.theme import (
     BLUE,
     FAINT,
@@ -146,7 +147,7 @@ def _curve(name: str, places: Floats, values: Floats, line: dict[str, Any]) -> d
     return {"name": name, "x": places, "y": values, "mode": "lines", "line": line, "hoverinfo": "skip"}
 
 
-def _upright(sticks: Sequence[Stick]) -> dict[str, Any]:
+def _upright(sticks: Sequence[Line]) -> dict[str, Any]:
     return joined([(stick.energy, 0.0), (stick.energy, stick.height)] for stick in sticks)
 
 
@@ -157,36 +158,28 @@ def _harmonic_ghosts(spectrum: StickSpectrum) -> list[dict[str, Any]]:
     return [_upright(spectrum.harmonic) | {"name": "Harmonic", "line": style, "legendrank": 1001}]
 
 
-def _is_estimated(stick: Stick) -> bool:
-    return bool(stick.line and stick.line.estimated)
-
-
-def _is_floppy(stick: Stick) -> bool:
-    return bool(stick.line and stick.line.large_amplitude)
-
-
-def _stems(sticks: Sequence[Stick]) -> list[dict[str, Any]]:
-    """Each kind of doubtful line gets an entry in the legend, which shows its head."""
+def _stems(sticks: Sequence[Line]) -> list[dict[str, Any]]:
+    """Each kind of marked line gets an entry in the legend, which shows its head."""
     traces = [_upright(sticks) | {"line": {"color": BLUE, "width": 2}, "showlegend": False, "name": "Sticks"}]
-    for name, symbol, holds in (
-        ("Estimated", "circle-open", _is_estimated),
-        ("Large amplitude", "diamond", _is_floppy),
+    for name, symbol, present in (
+        ("Estimated", "circle-open", any(stick.estimated for stick in sticks)),
+        ("Large amplitude", "diamond", any(stick.large_amplitude for stick in sticks)),
     ):
-        if any(map(holds, sticks)):
+        if present:
             marker = {"color": BLUE, "symbol": symbol, "size": 8}
             traces.append({"name": name, "x": [None], "y": [None], "mode": "markers", "marker": marker})
     return traces
 
 
-def _tips(sticks: Sequence[Stick]) -> dict[str, Any]:
+def _tips(sticks: Sequence[Line]) -> dict[str, Any]:
     places, heights = [stick.energy for stick in sticks], [stick.height for stick in sticks]
     return {"x": places, "y": heights, "mode": "markers", "showlegend": False}
 
 
-def _heads(sticks: Sequence[Stick]) -> dict[str, Any]:
+def _heads(sticks: Sequence[Line]) -> dict[str, Any]:
     faint = _LEAST_PROMINENT * max(stick.height for stick in sticks)
     symbols = [
-        ("diamond" if _is_floppy(stick) else "circle") + "-open" * _is_estimated(stick) for stick in sticks
+        ("diamond" if stick.large_amplitude else "circle") + "-open" * stick.estimated for stick in sticks
     ]
     sizes = [
         4 if stick.height < faint else 5 if symbol == "circle" else 8
@@ -215,25 +208,23 @@ def _rings(spectrum: StickSpectrum, selected: int | None) -> dict[str, Any]:
     }
 
 
-def stick_place(stick: Stick, unit: str) -> str:
-    if stick.line is None:
-        return f"{stick.energy:.{plain_places(unit)}f}"
-    return bar_text(stick.energy, stick.line.uncertainty, unit)
+def stick_place(stick: Line, spectrum: StickSpectrum) -> str:
+    if not spectrum.computed:
+        return f"{stick.energy:.{plain_places(spectrum.unit)}f}"
+    return bar_text(stick.energy, stick.uncertainty, spectrum.unit)
 
 
-def stick_name(stick: Stick) -> str:
-    return (
-        stick.label + f" {LARGE_AMPLITUDE_MARK}" * _is_floppy(stick) + " (estimated)" * _is_estimated(stick)
-    )
+def stick_name(stick: Line) -> str:
+    return stick.label + f" {LARGE_AMPLITUDE_MARK}" * stick.large_amplitude + " (estimated)" * stick.estimated
 
 
-def _hover(stick: Stick, spectrum: StickSpectrum) -> str:
+def _hover(stick: Line, spectrum: StickSpectrum) -> str:
     height = f"{stick.height:.2f} km/mol" if spectrum.with_intensities else f"weight {stick.height:.2f}"
-    return f"{plot_text(stick_name(stick))}<br>{stick_place(stick, spectrum.unit)}<br>{height}"
+    return f"{plot_text(stick_name(stick))}<br>{stick_place(stick, spectrum)}<br>{height}"
 
 
 def _labels(
-    sticks: Sequence[Stick], grid: Floats, trace: Floats, span: tuple[float, float], top: float
+    sticks: Sequence[Line], grid: Floats, trace: Floats, span: tuple[float, float], top: float
 ) -> list[dict[str, Any]]:
     """The strongest first, each above its peak or just beside it; none where both places are taken."""
     inside = sorted(

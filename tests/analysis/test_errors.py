@@ -15,6 +15,7 @@ from cpmsbii.analysis.errors import (
     unmatched_in_range,
 )
 from cpmsbii.analysis.wording import amount, duration
+from cpmsbii.engine.results import Fundamental
 from cpmsbii.engine.settings import Settings
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.presets import load_preset
@@ -85,7 +86,11 @@ def test_numbers_in_words():
 
 def test_the_lines_of_a_spectrum_are_not_paired_by_position():
     ground, _, top = snapshot().levels
-    lines = snapshot(settings=Settings("bands"), levels=(ground, replace(top, index=1)))
+    lines = snapshot(
+        settings=Settings("bands"),
+        levels=(ground, replace(top, index=1)),
+        fundamentals=(Fundamental("1", ()),),
+    )
     assert level_errors(lines, RELATIVE) == {1: pytest.approx(-0.3)}
     assert error_bars(lines, RELATIVE)[1] == 0.5 and not as_reference(lines, "lines").complete
 

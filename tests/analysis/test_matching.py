@@ -1,7 +1,7 @@
 import pytest
 
 from cpmsbii.analysis.matching import match_levels
-from cpmsbii.engine.snapshot import Level
+from cpmsbii.engine.results import Level
 from cpmsbii.problem.definition import Reference
 
 ZPE = 5000.0

@@ -3,7 +3,7 @@
 import pytest
 
 from cpmsbii.analysis.matching import excites, match_levels
-from cpmsbii.engine.snapshot import Level
+from cpmsbii.engine.results import Level
 from cpmsbii.formats import SourceFile
 from cpmsbii.formats.references.numbering import quanta_in, renumbered
 from cpmsbii.formats.references.reading import read_reference, reference_reading

@@ -13,7 +13,8 @@ from cpmsbii.analysis.band_table import band_csv, line_csv, printed_bands, side_
 from cpmsbii.analysis.broadening import LINE_SHAPES, broadened, thinned
 from cpmsbii.analysis.errors import accuracy
 from cpmsbii.analysis.experiment import TYPED, Experiment, experiment_of, mean_differences
-from cpmsbii.analysis.sticks import Stick, before_any_line, stick_spectrum
+from cpmsbii.analysis.sticks import before_any_line, stick_spectrum
+from cpmsbii.engine.results import Line
 from cpmsbii.engine.settings import Settings
 from cpmsbii.exports.latex import band_latex
 from cpmsbii.messages import InputError, Notice
@@ -34,7 +35,7 @@ def test_without_dipoles_a_stick_is_as_tall_as_its_share_of_the_fundamentals():
 @pytest.mark.parametrize("shape", LINE_SHAPES)
 @pytest.mark.parametrize("width", [1.0, 100.0])
 def test_a_lone_line_has_its_sticks_height_and_the_width_asked_for(shape, width):
-    grid, trace = broadened([Stick(1234.5, 7.0, "ν1", ())], width, shape, (0.0, 4000.0))
+    grid, trace = broadened([Line(1234.5, 0.0, "ν1", intensity=7.0)], width, shape, (0.0, 4000.0))
     assert trace.max() == pytest.approx(7.0)
     assert np.interp(1234.5 + width / 2, grid, trace) == pytest.approx(3.5, rel=0.02)
 
@@ -78,10 +79,10 @@ def test_a_partner_does_not_pass_for_a_band_that_the_range_cuts_off():
 @pytest.mark.parametrize(
     ("lost", "cell"), [("ν3", "not computed"), ("ν1, ν3", "not computed"), ("2ν3, ν31", "outside the range")]
 )
-def test_a_failure_within_a_range_stays_one(lost, cell):
+def test_a_failure_within_a_range_stays_one_in_a_run_stored_as_levels(lost, cell):
     settings = replace(SNAPSHOT.settings, transitions=(0.0, 2900.0))
     warnings = (Notice("missing-bands", f"Not computed: {lost}. Its vector slid to other states."),)
-    spectrum = stick_spectrum(replace(SNAPSHOT, settings=settings, warnings=warnings), FIELD)
+    spectrum = stick_spectrum(replace(SNAPSHOT, settings=settings, warnings=warnings, spectrum=None), FIELD)
     assert printed_bands(spectrum, EXPERIMENT)["Computed"][2] == cell
 
 

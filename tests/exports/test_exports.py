@@ -6,6 +6,7 @@ import pytest
 from cpmsbii.analysis.caveats import reference_caveat, table_cautions
 from cpmsbii.analysis.rounding import places_for, rounded_levels, with_bar
 from cpmsbii.analysis.table import level_csv, level_table, table_csv
+from cpmsbii.engine.results import Fundamental
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.exports.latex import latex_table, latex_text
@@ -50,7 +51,7 @@ def test_the_solvers_bar_and_the_models_stay_apart_and_a_reference_is_not_padded
 
 
 def test_a_lines_own_bar_is_that_of_its_transition():
-    row = rounded_levels(snapshot(settings=Settings("bands"))).iloc[2]
+    row = rounded_levels(snapshot(settings=Settings("bands"), fundamentals=(Fundamental("1", ()),))).iloc[2]
     assert (row["Energy"], row["Transition"]) == ("2749.8 ± 1.0", "1499.70 ± 0.50")
 
 

@@ -8,14 +8,17 @@ import pytest
 from nmrglue.fileio import jcampdx
 
 from cpmsbii.analysis.broadening import LINE_SHAPES
-from cpmsbii.analysis.sticks import Stick, StickSpectrum
+from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.energy_units import DIMENSIONLESS, WAVENUMBERS
+from cpmsbii.engine.results import Line
 from cpmsbii.exports.jcamp import broadened_jcamp
 from cpmsbii.formats import SourceFile, read_measured_spectrum
 from cpmsbii.messages import InputError
 
 PEAKS = {667.4: 25.0, 2349.2: 640.0, 3715.0: 4.0}
-SPECTRUM = StickSpectrum(WAVENUMBERS, True, (), (), tuple(Stick(*peak, "", ()) for peak in PEAKS.items()))
+SPECTRUM = StickSpectrum(
+    WAVENUMBERS, True, (), (), tuple(Line(at, 0.0, "", intensity=height) for at, height in PEAKS.items())
+)
 REQUIRED = "TITLE JCAMP-DX DATA_TYPE ORIGIN OWNER XUNITS YUNITS XFACTOR YFACTOR FIRSTX LASTX NPOINTS FIRSTY"
 
 
@@ -73,6 +76,6 @@ def test_the_units_claim_no_more_than_is_known():
 
 
 def test_a_molecule_without_infrared_activity_is_flat():
-    dark = replace(SPECTRUM, computed=(Stick(2330.0, 0.0, "ν1", ()),))
+    dark = replace(SPECTRUM, computed=(Line(2330.0, 0.0, "ν1", intensity=0.0),))
     text = broadened_jcamp("N2", dark, 15.0, "Lorentzian")
     assert not read_measured_spectrum(SourceFile("n2.jdx", text.encode())).absorbance.any()

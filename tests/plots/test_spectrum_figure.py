@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cpmsbii.analysis.sticks import Stick, stick_spectrum
+from cpmsbii.analysis.sticks import stick_spectrum
+from cpmsbii.engine.results import Line
 from cpmsbii.plots.spectrum import MeasuredTrace, SpectrumLook, compared_spectra, spectrum_figure
 from tests.stored_spectra import FIELD, spectrum_snapshot
 
@@ -27,7 +28,7 @@ def test_the_axis_runs_either_way_and_reaches_the_overtones_on_request():
 
 def test_strong_bands_are_labelled_once_and_weak_ones_not():
     heights = {(1500.0, "ν1"): 1.0, (1500.1, "ν2"): 0.9, (1530.0, "ν3"): 0.8, (2500.0, "ν4"): 0.01}
-    sticks = tuple(Stick(energy, height, label, ()) for (energy, label), height in heights.items())
+    sticks = tuple(Line(energy, 0.0, label, weight=height) for (energy, label), height in heights.items())
     labels = spectrum_figure(replace(SPECTRUM, computed=sticks), LOOK).layout.annotations
     assert [label.text for label in labels] == ["ν1", "ν3"]
 
@@ -45,6 +46,6 @@ def test_a_table_of_peaks_is_drawn_as_sticks():
 
 
 def test_weights_and_intensities_are_compared_on_a_scale_of_their_own():
-    bright = replace(SPECTRUM, with_intensities=True, computed=(Stick(1000.0, 80.0, "ν1", ()),))
+    bright = replace(SPECTRUM, with_intensities=True, computed=(Line(1000.0, 0.0, "ν1", intensity=80.0),))
     first, _, second, _ = compared_spectra([("a", SPECTRUM, 0), ("b", bright, 1)], LOOK).data
     assert max(first.y) == max(second.y) == 1.0 and first.line.dash != second.line.dash

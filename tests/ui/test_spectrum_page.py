@@ -108,8 +108,7 @@ def test_a_complete_list_of_levels_never_enters_a_spectrums_context(tmp_path):
 
 
 def test_a_failed_spectrum_keeps_the_harmonic_one_and_offers_its_remedy(tmp_path):
-    failed = replace(
-        spectrum_snapshot(),
+    failed = spectrum_snapshot().updated(
         status="failed",
         levels=(),
         stop_reason="It fell into a hole.",

@@ -6,7 +6,7 @@ import time
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ from cpmsbii.engine.tensors.tensor import CPVector
 from cpmsbii.messages import InputError
 from cpmsbii.replacing import replace_file
 
-VERSION = 4
+VERSION = 5
 _SECONDS_BETWEEN_SAVES = 20.0
 _FREE_TO_CHANGE = {"quality", "complete", "tolerance", "time_limit"}
 
@@ -57,7 +57,7 @@ class Checkpoint:
         header = {
             "version": VERSION,
             "problem": self._plan.system.fingerprint,
-            "snapshot": asdict(snapshot),
+            "snapshot": snapshot.as_stored(),
         }
         members = {f"state_{name}": value for name, value in arrays.items()}
         members["flips"] = self._plan.operator.flips
@@ -66,7 +66,9 @@ class Checkpoint:
         partial = self._path.with_name(self._path.name + ".partial")
         try:
             with partial.open("wb") as file:
-                np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **members)
+                np.savez(
+                    file, header=np.frombuffer(json.dumps(header, default=vars).encode(), np.uint8), **members
+                )
                 file.flush()
                 os.fsync(file.fileno())
             replace_file(partial, self._path, patience_seconds=1.0)

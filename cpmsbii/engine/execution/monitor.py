@@ -88,7 +88,7 @@ class Monitor:
             "progress": min(0.99, max(progress, self.snapshot.progress)),
             "seconds_left": elapsed * (1 - share) / share if share > 0.01 else None,
         }
-        self.snapshot = replace(self.snapshot, **clock | changes)
+        self.snapshot = self.snapshot.updated(**clock | changes)
         return self.snapshot
 
     def run(

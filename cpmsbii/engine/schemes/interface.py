@@ -9,6 +9,7 @@ from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.offers import Offers
 from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.requests import LevelsRequest, SpectrumRequest
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.system import System
 from cpmsbii.engine.tensors.eigenstates import Eigenstates
@@ -64,6 +65,7 @@ class Scheme:
     uses_mirrors   whether a vector stands for the sum of its mirror images
     """
 
+    request: type[LevelsRequest | SpectrumRequest]
     offers: Offers
     basis_margins: range
     valley_margin: int

@@ -6,7 +6,7 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.configurations import configuration_label
-from cpmsbii.engine.snapshot import Configuration
+from cpmsbii.engine.results import Configuration
 
 _LISTED = 6
 _SMALLEST_LISTED = 1e-3

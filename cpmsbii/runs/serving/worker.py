@@ -14,7 +14,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
 
-from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.solver import needs_compiling, warm_up
 from cpmsbii.jobs.solving import solve
@@ -59,7 +58,7 @@ def _add_exact_levels(recording: Recording, snapshot: Snapshot) -> None:
         or any(notice.code == "withheld" for notice in snapshot.warnings)
     ):
         return  # likewise: it would be of a polynomial with a hole, or of another surface
-    if not offers_of(snapshot.settings.scheme).every_level:
+    if snapshot.spectrum:
         return
     job, context = recording.job, recording.folder.context()
     problem = replace(job.problem, basis=snapshot.basis)

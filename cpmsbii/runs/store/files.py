@@ -10,10 +10,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
 from cpmsbii.replacing import replace_file
 
-VERSIONS = {"job": 3, "entry": 2, "context": 2, "state": 3, "claim": 1, "run": 4, "molecule": 1}
+VERSIONS = {"job": 3, "entry": 2, "context": 2, "state": 4, "claim": 1, "run": 5, "molecule": 1}
 """Each version only added fields, whose defaults mean what the earlier versions did."""
 
 MAX_BYTES = 100 * 2**20
@@ -109,6 +110,8 @@ def to_document(kind: str, record: object) -> str:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Snapshot):
+        return value.as_stored()
     return value.tolist() if hasattr(value, "tolist") else vars(value)
 
 

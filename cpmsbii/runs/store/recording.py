@@ -58,7 +58,7 @@ class Recording:
 
     def fail(self, reason: str) -> None:
         snapshot = self._state.snapshot
-        self._state = RunState("failed", snapshot and replace(snapshot, levels=()), reason)
+        self._state = RunState("failed", snapshot and snapshot.updated(levels=()), reason)
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None

@@ -1,13 +1,14 @@
 """The sidebar that Explore and Tune share. An empty field is chosen automatically."""
 
 from collections.abc import Callable
-from typing import Any, get_args
+from typing import Any
 
 import streamlit as st
 
 from cpmsbii.analysis.wording import SETTING_NAMES, SURFACE_CHOICES, basis_text
-from cpmsbii.engine.schemes.registry import offers_of
-from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS, SchemeName, Settings
+from cpmsbii.engine.requests import LevelsRequest
+from cpmsbii.engine.schemes.registry import offers_of, schemes_for
+from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS, Settings
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
@@ -125,7 +126,7 @@ def _scheme_controls(choice: Choice) -> None:
     common: dict[str, Any] = {"required": True, "width": "stretch", "persist_state": "session"}
     st.segmented_control(
         "Scheme",
-        [name for name in get_args(SchemeName) if offers_of(name).every_level],
+        schemes_for(LevelsRequest),
         key="form_scheme",
         on_change=_new_scheme,
         help="Adaptive (recommended) is faster, and gives error bars. Paper is the published algorithm.",

@@ -7,7 +7,8 @@ from cpmsbii.analysis.errors import match_run, unmatched_in_range
 from cpmsbii.analysis.second_opinion import vpt2_transitions
 from cpmsbii.analysis.table import level_table
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals, with_unit
-from cpmsbii.engine.snapshot import Level, Snapshot
+from cpmsbii.engine.results import Level
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.plots.levels import close_up_film, configuration_film, leading_configurations
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.force_field import ForceField

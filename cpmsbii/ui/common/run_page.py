@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.requests import SpectrumRequest
+from cpmsbii.engine.schemes.registry import schemes_for
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.address import set_address
@@ -15,7 +16,7 @@ def is_spectrum(run: Run) -> bool:
     """False where the run is too damaged to tell."""
     try:
         snapshot = run.state().snapshot
-        return not offers_of((snapshot or run.folder.job()).settings.scheme).every_level
+        return (snapshot or run.folder.job()).settings.scheme in schemes_for(SpectrumRequest)
     except InputError:
         return False
 

@@ -7,7 +7,8 @@ from typing import Any
 import streamlit as st
 
 from cpmsbii.analysis.sweep import PARAMETERS, sweep_settings, swept_window
-from cpmsbii.engine.schemes.registry import offers_of
+from cpmsbii.engine.requests import SpectrumRequest
+from cpmsbii.engine.schemes.registry import request_of
 from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS, Settings
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
@@ -40,8 +41,8 @@ def duplicate_dialog(run: Run) -> None:
 
 def _typed_change(job: Job) -> tuple[str, float | None]:
     draft = draft_of(job)
-    every_level = offers_of(job.settings.scheme).every_level
-    offered = [name for name in _CHANGEABLE if every_level or name not in ("levels", "window")]
+    foreign = ("levels", "window") if isinstance(request_of(job.settings), SpectrumRequest) else ()
+    offered = [name for name in _CHANGEABLE if name not in foreign]
     name = st.selectbox("Setting", offered, format_func=_CHANGEABLE.__getitem__)
     now: dict[str, Any] = vars(draft.settings) | {
         "window": swept_window(job.settings, draft.window)[1],

@@ -5,8 +5,9 @@ import streamlit as st
 
 from cpmsbii.analysis.band_table import spread_text
 from cpmsbii.analysis.experiment import Experiment
-from cpmsbii.analysis.sticks import Stick, StickSpectrum
+from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.energy_units import DIMENSIONLESS
+from cpmsbii.engine.results import Line
 from cpmsbii.formats.references.numbering import quanta_in
 from cpmsbii.plots.spectrum import spectrum_figure, stick_name, stick_place
 from cpmsbii.problem.force_field import ForceField
@@ -44,7 +45,7 @@ def show_bands(
         _close_look(spectrum, spectrum.sticks[selected], force_field)
 
 
-def _clickable(figure: go.Figure, key: str, sticks: tuple[Stick, ...]) -> None:
+def _clickable(figure: go.Figure, key: str, sticks: tuple[Line, ...]) -> None:
     def clicked() -> None:
         for point in st.session_state[key]["selection"]["points"]:
             if point["curve_number"] == len(figure.data) - 1 and point["point_index"] < len(sticks):
@@ -60,11 +61,11 @@ def _clickable(figure: go.Figure, key: str, sticks: tuple[Stick, ...]) -> None:
     st.plotly_chart(figure, key=key, config=config, alt=alt, on_select=clicked, selection_mode="points")
 
 
-def _select(stick: Stick) -> None:
+def _select(stick: Line) -> None:
     st.session_state[_BAND] = (stick.label, stick.energy)
 
 
-def _selected(sticks: tuple[Stick, ...]) -> int:
+def _selected(sticks: tuple[Line, ...]) -> int:
     """The chosen band is followed by its label, since lines come and go while a run lasts."""
     label, energy = st.session_state.get(_BAND, (None, 0.0))
     namesakes = [at for at, stick in enumerate(sticks) if stick.label == label]
@@ -74,7 +75,7 @@ def _selected(sticks: tuple[Stick, ...]) -> int:
 
 def _band_choice(spectrum: StickSpectrum, selected: int) -> None:
     sticks, key = spectrum.sticks, f"{_BAND}_{hash(spectrum)}_{selected}"
-    titles = [f"{stick_name(stick)} at {stick_place(stick, spectrum.unit)}" for stick in sticks]
+    titles = [f"{stick_name(stick)} at {stick_place(stick, spectrum)}" for stick in sticks]
     titles = distinct_titles(titles)  # degenerate components would share one
 
     def chosen() -> None:
@@ -92,7 +93,7 @@ def _band_choice(spectrum: StickSpectrum, selected: int) -> None:
     )
 
 
-def _close_look(spectrum: StickSpectrum, stick: Stick, force_field: ForceField) -> None:
+def _close_look(spectrum: StickSpectrum, stick: Line, force_field: ForceField) -> None:
     parts = [part for part in stick.configurations[:_MOST_PARTS] if part.weight >= _LEAST_PART]
     st.markdown("**Made of** " + plain(", ".join(f"{part.weight:.0%} {part.label}" for part in parts)))
     st.caption(plain(_facts(spectrum, stick)))
@@ -118,10 +119,10 @@ def _close_look(spectrum: StickSpectrum, stick: Stick, force_field: ForceField) 
             show_animation(force_field.geometry, names.index(mode), mode)
 
 
-def _facts(spectrum: StickSpectrum, stick: Stick) -> str:
-    line, unit = stick.line, "" if spectrum.unit == DIMENSIONLESS else f" {spectrum.unit}"
-    facts = [f"{stick.height:.2f} km/mol"] if spectrum.with_intensities else []
-    if line is None:
+def _facts(spectrum: StickSpectrum, line: Line) -> str:
+    unit = "" if spectrum.unit == DIMENSIONLESS else f" {spectrum.unit}"
+    facts = [f"{line.height:.2f} km/mol"] if spectrum.with_intensities else []
+    if not spectrum.computed:
         return " · ".join([*facts, "in the harmonic model"])
     if line.symmetry:
         facts.append(line.symmetry if facts else f"Symmetry {line.symmetry}")

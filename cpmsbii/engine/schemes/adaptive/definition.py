@@ -4,6 +4,7 @@ from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.offers import Offers
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.requests import LevelsRequest
 from cpmsbii.engine.schemes.adaptive.defaults import with_defaults
 from cpmsbii.engine.schemes.adaptive.workload import workload
 from cpmsbii.engine.schemes.interface import Scheme, SchemeRun
@@ -16,6 +17,7 @@ def _start(plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> SchemeRun:
 
 
 SCHEME = Scheme(
+    request=LevelsRequest,
     offers=Offers(
         error_bars=True,
         rising_ranks=True,

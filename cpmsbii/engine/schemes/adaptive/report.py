@@ -6,11 +6,12 @@ from cpmsbii.engine import notices
 from cpmsbii.engine.errors.verdict import judge_levels, widest_useful_bar
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.results import Level
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
 from cpmsbii.engine.schemes.adaptive.floors import floor_advice
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
-from cpmsbii.engine.snapshot import Level, Snapshot, Step
+from cpmsbii.engine.snapshot import Snapshot, Step
 from cpmsbii.engine.system import Evidence, Verdict
 from cpmsbii.engine.tensors.assignment import assign_labels
 from cpmsbii.messages import Notice
@@ -101,7 +102,7 @@ def _warnings(
 ) -> tuple[Notice, ...]:
     """While the run can still cure a fault by itself, there is nothing to warn of."""
     mean_field, corrected = modal_basis.mean_field, result.corrected
-    found = plan.system.hole_notices(mean_field, modal_basis.hole, every_level=True)
+    found = plan.system.hole_notices(mean_field, modal_basis.hole)
     if plan.system.basis or state.on_last_block:
         found += notices.basis_notices(
             mean_field, result.basis_errors, corrected.uncertainties[result.wanted]

@@ -4,6 +4,7 @@ from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.offers import Offers
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.requests import SpectrumRequest
 from cpmsbii.engine.schemes.bands.defaults import sizing, with_defaults
 from cpmsbii.engine.schemes.bands.workload import workload
 from cpmsbii.engine.schemes.interface import Scheme, SchemeRun
@@ -16,13 +17,13 @@ def _start(plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> SchemeRun:
 
 
 SCHEME = Scheme(
+    request=SpectrumRequest,
     offers=Offers(
         error_bars=True,
         rising_ranks=True,
         later_shifts=False,
         levels_in_window=False,
         published_settings=False,
-        every_level=False,
     ),
     # The basis never grows, and must carry a stretch's fundamental from the start.
     basis_margins=range(10, 7, -1),

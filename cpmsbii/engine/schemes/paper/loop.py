@@ -14,11 +14,12 @@ from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import in_own_basis
 from cpmsbii.engine.operator.squared import squared_in_modal_basis
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.results import Level
 from cpmsbii.engine.schemes.paper.completeness import Census, state_energies
 from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
 from cpmsbii.engine.schemes.paper.shifts import Block, first_block, later_block
 from cpmsbii.engine.schemes.paper.workload import STEPS_WANTED, workload
-from cpmsbii.engine.snapshot import Level, Step
+from cpmsbii.engine.snapshot import Step
 from cpmsbii.engine.system import Evidence
 from cpmsbii.engine.tensors.assignment import assign_labels, levels_exciting
 from cpmsbii.engine.tensors.composition import amplitudes, populations
