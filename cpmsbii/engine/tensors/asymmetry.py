@@ -10,17 +10,17 @@ from cpmsbii.engine.operator.hamiltonian import potential_in_bases
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.tensors.projection import product_state_task
 from cpmsbii.engine.tensors.task_costs import TaskCosts
+from cpmsbii.engine.thresholds import NEAR
 
 DRESSING_BAR = 0.3
 """Of what those terms move a level by, since the level is not just its start states."""
-_NEAR = 0.25  # in mean frequencies: how near the other states are taken to lie
 
 
 @dataclass(frozen=True)
 class Asymmetry:
     """Their `matrix` among some product states, and the `strongest` coupling that any of them makes.
 
-    The `bar` is, generously, their second order with all other states.
+    The `bar` is, generously, their second order with all other states, as if those lay near.
     """
 
     matrix: Floats
@@ -38,5 +38,5 @@ def asymmetry_among(monitor: Monitor, stage: str, mean_field: MeanField, quanta:
     )
     couplings = operator.asymmetric.couplings
     return Asymmetry(
-        matrix, float(couplings @ couplings) / (_NEAR * operator.mean_frequency), float(couplings.max())
+        matrix, float(couplings @ couplings) / (NEAR * operator.mean_frequency), float(couplings.max())
     )

@@ -8,13 +8,11 @@ import numpy as np
 from cpmsbii.arrays import Floats
 from cpmsbii.engine.schemes.bands.mixing import Mixture
 from cpmsbii.engine.schemes.bands.state import BandsState
-from cpmsbii.engine.schemes.bands.tasks import DISTANT, Measurement
+from cpmsbii.engine.schemes.bands.tasks import Measurement
+from cpmsbii.engine.thresholds import FAINT, NEAR
 
-_SMALLEST, _LARGEST = 0.03, 0.5  # a smaller amplitude is not worth its rank, and a larger is no perturbation
-# Set on HCN and HSS, whose stretches couple strongly to overtones of the bend: the bar on the push that is
-# still to come, for each unit of weight off the start state; and on the whole push on a vector that could
-# not be solved at the last rank.
-_STEP_BAR, _STUCK_BAR = 1.5, 0.15
+_STEP_BAR = 1.5  # of the push that is still to come, for each unit of weight off the start state
+_STUCK_BAR = 0.15  # of the whole push on a vector that could not be solved at the last rank
 
 
 @dataclass(frozen=True)
@@ -26,7 +24,7 @@ class Admixtures:
 
 
 def next_admixtures(
-    state: BandsState, mixture: Mixture, measurements: Sequence[Measurement], gap: float
+    state: BandsState, mixture: Mixture, measurements: Sequence[Measurement], mean_frequency: float
 ) -> Admixtures:
     """One step of Jacobi's iteration."""
     own = {row.tobytes(): energy for row, energy in zip(state.quanta, mixture.bright_energies, strict=True)}
@@ -37,10 +35,10 @@ def next_admixtures(
             [own.get(row.tobytes(), at) for row, at in zip(each.partners, estimates, strict=True)]
         )
         distances = own[start.tobytes()] - energies
-        distant = np.abs(distances) > DISTANT * gap
+        distant = np.abs(distances) > NEAR * mean_frequency
         steps = each.couplings / np.where(distant, distances, np.inf)
         amplitudes = each.amplitudes + steps / each.start_weight
-        chosen = distant & (np.abs(amplitudes) > _SMALLEST) & (np.abs(amplitudes) < _LARGEST)
+        chosen = distant & (amplitudes**2 > FAINT)
         chosen_amplitudes[start.tobytes()] = dict(
             zip(each.places[chosen].tolist(), amplitudes[chosen].tolist(), strict=True)
         )

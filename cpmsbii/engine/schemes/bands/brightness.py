@@ -10,12 +10,12 @@ from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.operator.configurations import without_known
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.operator.terms import TermTable
-from cpmsbii.engine.schemes.bands.lines import LEAST_INTENSITY
 from cpmsbii.engine.schemes.bands.mixing import Mixture
 from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.tensors.composition import amplitudes
 from cpmsbii.engine.tensors.intensities import transition_moments
 from cpmsbii.engine.tensors.tensor import CPVector
+from cpmsbii.engine.thresholds import FAINT
 
 _MOST_SHOWN = 300
 
@@ -33,7 +33,7 @@ class Brightness:
         strengths = mean_field.excitation(self.pairs) * (self.of_pairs**2).sum(axis=0)
         strongest = (mean_field.excitation(quanta) * (self.of_vectors**2).sum(axis=0)).max()
         order = np.argsort(-strengths, kind="stable")[:_MOST_SHOWN]
-        return self.pairs[order[strengths[order] > LEAST_INTENSITY * strongest / 4]]
+        return self.pairs[order[strengths[order] > FAINT * strongest / 4]]
 
     def of_mixture(self, mixture: Mixture) -> Floats:
         columns = {row.tobytes(): at for at, row in enumerate(self.pairs)}

@@ -9,7 +9,6 @@ from cpmsbii.engine.operator.mean_field import MeanField
 
 # A pair of quanta is anharmonic by up to about this share of their frequencies; a stretch's with itself more.
 _PAIR_BAR, _OWN_BAR = 0.012, 0.025
-_UNKNOWN_BAR = 0.05  # of a fundamental that has no vector
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class Estimates:
     def of(cls, mean_field: MeanField, quanta: Integers, energies: Floats) -> "Estimates":
         """From the bright states `quanta`, the ground state first, and their `energies`."""
         fundamentals = np.array([ladder[1] - ladder[0] for ladder in mean_field.ladders])
-        bars = _UNKNOWN_BAR * fundamentals
+        bars = 2 * _OWN_BAR * fundamentals  # without a vector, as anharmonic as its overtone
         single = np.flatnonzero(quanta.sum(axis=1) == 1)
         modes = quanta[single].argmax(axis=1)
         fundamentals[modes], bars[modes] = energies[single] - energies[0], 0.0

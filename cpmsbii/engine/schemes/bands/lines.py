@@ -9,20 +9,16 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.bands.defaults import named_states
 from cpmsbii.engine.schemes.bands.mixing import Mixture
+from cpmsbii.engine.schemes.bands.neighbourhood import GAP
 from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.schemes.bands.tasks import Measurement
+from cpmsbii.engine.thresholds import FAINT
 
 LEAST_SHARE = 0.02
 """Of a fundamental or a named state, for a line to be reported."""
-LEAST_INTENSITY = 1e-3
-"""Of the strongest line's, for any other to be reported."""
 
-# The error bar, set on acetonitrile, ethylene oxide, naphthalene, water and formaldehyde.
-_DRESSING_BAR = 0.3  # of a dark state's push, for each unit of weight that the vector has off its start
-_BEHIND_BAR = 0.3  # of the excess correction of a vector that stayed at a lower rank
-_DETUNING = 0.5
 _ESTIMATE_LENIENCY = 2.0
-_LEAST_BAR = 5e-6  # in gaps: the couplings and admixtures that are neglected
+_LEAST_BAR = 2.5e-6  # in mean frequencies: the couplings and admixtures that are neglected
 
 
 @dataclass(frozen=True)
@@ -67,11 +63,10 @@ def lines_of(
     moments: Floats | None,
     vector_bars: Floats,
     unsettled: Floats,
-    gap: float,
 ) -> Lines:
     """`moments` (axes, states) are the dipole's, from the ground state to the mixture's states.
 
-    Each vector has `vector_bars` from its correction, and is `unsettled` by its admixtures or its drift.
+    Each vector has `vector_bars` from its correction, and is `unsettled` by its admixtures.
     """
     count, weights, ground = len(state.quanta), mixture.rotation**2, mixture.ground
     transitions = mixture.energies - mixture.energies[ground]
@@ -83,7 +78,7 @@ def lines_of(
     reported[weights[:count][state.quanta.sum(axis=1) == 1].argmax(axis=1)] = True
     if moments is not None:
         intensities = transitions * ((moments @ mixture.rotation) ** 2).sum(axis=0)
-        reported |= intensities > LEAST_INTENSITY * intensities.max()
+        reported |= intensities > FAINT * intensities.max()
     if plan.settings.transitions:
         low, high = plan.settings.transitions
         reported &= (transitions >= low) & (transitions <= high)
@@ -91,32 +86,26 @@ def lines_of(
     columns = np.append(ground, np.flatnonzero(reported & (transitions > 0)))
 
     bright, dark = weights[:count, columns], weights[count:, columns]
-    sizes = -np.array([each.correction for each in measurements])
     tails = 1 - np.array([each.start_weight for each in measurements])
-    own_bars = vector_bars + _BEHIND_BAR * state.behind * np.abs(sizes - sizes[0])
+    scale = plan.operator.mean_frequency
     # Each vector was solved at its own energy, and a line that mixes it in lies at another.
-    distances = np.minimum(np.abs(mixture.bright_energies[:, None] - mixture.energies[columns]), gap)
-    detuning = _DETUNING * (bright * tails[:, None] * distances**2).sum(axis=0) / gap
-    dark_bars = _dark_bars(mixture, tails)
+    distances = np.abs(mixture.bright_energies[:, None] - mixture.energies[columns])
+    detuning = tails @ (bright * np.minimum(distances, GAP * scale) ** 2) / scale
+    dark_bars = np.minimum(
+        mixture.dark.mixing(mixture.bright_energies) * mixture.dark.bars, np.abs(mixture.dark.couplings)
+    )
     # A dark state may lie nearer than its estimate, and then take more than the eigenvector shows.
     from_dark = np.maximum(
         mixture.dark.bars[mixture.mixed] @ dark, np.sqrt((dark_bars**2).sum(axis=1)) @ bright
     )
-    rank_bars = own_bars @ bright + own_bars[1:].mean() * dark.sum(axis=0) if count > 1 else own_bars @ bright
+    usual = vector_bars[1:].mean() if count > 1 else 0.0
+    rank_bars = vector_bars @ bright + usual * dark.sum(axis=0)
     return Lines(
         columns=columns,
-        bars=np.hypot(rank_bars, from_dark) + np.maximum(detuning, unsettled @ bright) + _LEAST_BAR * gap,
+        bars=np.hypot(rank_bars, from_dark) + np.maximum(detuning, unsettled @ bright) + _LEAST_BAR * scale,
         rank_bars=rank_bars,
         estimated=dark.sum(axis=0) > 0.5,
         wanted_shares=shares[columns],
         intensities=None if intensities is None else intensities[columns],
         dark_bars=dark_bars,
     )
-
-
-def _dark_bars(mixture: Mixture, tails: Floats) -> Floats:
-    dark = mixture.dark
-    couplings, distances = np.abs(dark.couplings), np.abs(mixture.bright_energies[:, None] - dark.energies)
-    pushes = couplings**2 / (distances + couplings + dark.bars + 1e-300)
-    moved = np.minimum(dark.mixing(mixture.bright_energies) * dark.bars, couplings)
-    return moved + _DRESSING_BAR * tails[:, None] * pushes

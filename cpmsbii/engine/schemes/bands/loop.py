@@ -35,13 +35,13 @@ from cpmsbii.engine.tensors.deflated_solve import Solved
 from cpmsbii.engine.tensors.eigenstates import Eigenstates
 from cpmsbii.engine.tensors.projection import EMPTY, Extension, Projection
 from cpmsbii.engine.tensors.tensor import CPVector
+from cpmsbii.engine.thresholds import NEGLIGIBLE
 
 _SLIDING = 0.005  # in mean frequencies: by how much a correction may grow from one block to the next
 _MOST_REPEATS, _MOST_CHEAP_REPEATS, _MOST_PURSUING_REPEATS = 1, 2, 4
 _DARK_SHARE = 0.25  # of a tolerance, that one state without a vector may take
 _CHEAP_BLOCK = 0.25  # seconds; a problem this small is nearly exact, and its fundamentals can be polished
 _UNMIXED = 0.7  # the share of its line that such a fundamental must hold
-_SETTLED = 2e-5  # in mean frequencies
 _RANK_EXPONENT = 1.5  # errors fall about as this power of the rank
 
 
@@ -140,7 +140,7 @@ class BandsRun(LadderRun[BandsState]):
 
     def _measure_and_mix(self) -> Live[_Outcome]:
         plan, state, monitor, mean_field = self._plan, self._state, self._monitor, self._plan.mean_field
-        stage, gap = self._stage("projecting and correcting"), self._tasks.gap
+        stage = self._stage("projecting and correcting")
         yield from self._measure(stage)
         projection = yield from self._project(stage)
         asymmetry = yield from asymmetry_among(monitor, stage, mean_field, state.quanta)
@@ -157,11 +157,11 @@ class BandsRun(LadderRun[BandsState]):
         shown = bright.shown(mean_field, state.quanta) if bright else state.quanta[:0]
         added = np.diag(energies.lowering) + asymmetry.matrix
         mixture = mix(mean_field, state.quanta, projection, added, self._measured, shown)
-        admixtures = next_admixtures(state, mixture, self._measured, gap)
-        unsettled = np.fmax(admixtures.bars, energies.drift_bars) + asymmetry.bar
+        admixtures = next_admixtures(state, mixture, self._measured, plan.operator.mean_frequency)
+        unsettled = admixtures.bars + asymmetry.bar
         unsettled[1:] += DRESSING_BAR * asymmetry.strongest
         moments = bright.of_mixture(mixture) if bright else None
-        lines = lines_of(plan, state, mixture, self._measured, moments, energies.rank_bars, unsettled, gap)
+        lines = lines_of(plan, state, mixture, self._measured, moments, energies.rank_bars, unsettled)
         return _Outcome(energies, mixture, admixtures, lines, lines.narrower_than(widest_useful_bar(plan)))
 
     def _project(self, stage: str) -> Live[Projection]:
@@ -267,7 +267,9 @@ class BandsRun(LadderRun[BandsState]):
     def _worth_polishing(self, outcome: _Outcome) -> np.ndarray:
         """The fundamentals whose admixtures leave a wider bar than the rank does."""
         state, weights = self._state, outcome.mixture.rotation[: len(self._state.quanta)] ** 2
-        least = max(_SETTLED * self._plan.operator.mean_frequency, float(np.median(outcome.lines.rank_bars)))
+        least = max(
+            NEGLIGIBLE * self._plan.operator.mean_frequency, float(np.median(outcome.lines.rank_bars))
+        )
         allowed = state.repeats < _MOST_CHEAP_REPEATS and self._remaining_seconds() < _CHEAP_BLOCK
         return (
             allowed

@@ -11,10 +11,9 @@ from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.schemes.bands.estimates import Estimates
 from cpmsbii.engine.schemes.bands.tasks import Measurement
 from cpmsbii.engine.tensors.projection import Projection
+from cpmsbii.engine.thresholds import NEAR, NEGLIGIBLE
 
 _MOST_MIXED = 1000  # dark states in the eigenproblem; the weaker ones act by perturbation theory
-_LEAST_MIXED = 1e-4
-_CENTRE_WIDTH = 0.1  # in mean frequencies: lines this near a fundamental's own count towards its centre
 
 
 @dataclass(frozen=True)
@@ -83,9 +82,7 @@ def mix(
         mixed = _strongest(dark.mixing(own).max(axis=0, initial=0.0))
         mixed[: len(shown)] = True
         energies, rotation = np.linalg.eigh(_matrix(bright, dark.where(mixed), dark.where(~mixed)))
-        centres = _centres(
-            energies, rotation[: len(own)] ** 2, _CENTRE_WIDTH * mean_field.operator.mean_frequency
-        )
+        centres = _centres(energies, rotation[: len(own)] ** 2, NEAR * mean_field.operator.mean_frequency)
     return Mixture(energies, rotation, orthonormaliser, own, dark, mixed, estimates)
 
 
@@ -104,7 +101,7 @@ def _dark_couplings(
 
 def _strongest(scores: Floats) -> np.ndarray:
     floor = np.sort(scores)[-_MOST_MIXED] if len(scores) > _MOST_MIXED else 0.0
-    return scores > max(floor, _LEAST_MIXED)
+    return scores > max(floor, NEGLIGIBLE)
 
 
 def _matrix(bright: Floats, mixed: DarkStates, weak: DarkStates) -> Floats:

@@ -10,7 +10,7 @@ from cpmsbii.engine.operator.configurations import without_known
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.operator.mirrors import Mirrors
 
-_GAP = 0.5  # in mean frequencies. Less spoils the correction, and more leaves too much to estimates
+GAP = 0.5  # in mean frequencies. Less spoils the correction, and more leaves too much to estimates
 _LEAST_REACH, _MOST_REACH = 4, 12  # in quanta
 _CHEAP_STATES = 500  # a list of this length costs about as much as the rest of a sweep
 
@@ -32,7 +32,7 @@ class Neighbourhoods:
             row[: len(ladder)] = ladder - ladder[0]
         # Correlation brings a soft mode back down from its mean field, to about its harmonic frequency.
         steps = np.minimum(excitations[:, 1], mean_field.operator.frequencies)
-        return cls(steps, excitations, sizes, _GAP * mean_field.operator.mean_frequency, mean_field.mirrors)
+        return cls(steps, excitations, sizes, GAP * mean_field.operator.mean_frequency, mean_field.mirrors)
 
     def excitation(self, quanta: Integers) -> Floats:
         return self.excitations[np.arange(len(self.sizes)), quanta].sum(axis=-1)

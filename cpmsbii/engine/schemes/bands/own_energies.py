@@ -12,10 +12,6 @@ from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.schemes.bands.tasks import Measurement
 from cpmsbii.engine.tensors.projection import Projection
 
-_CALIBRATING_SHARE = 0.67
-_POLISHED_STRAY = 0.6  # such a vector is not kept clear of the states that its correction leaves out
-_DRIFT_BAR = 0.7  # of what a transition moved in the last block; it exposes a vector that is sliding
-
 
 @dataclass(frozen=True)
 class OwnEnergies:
@@ -25,7 +21,6 @@ class OwnEnergies:
     corrections: Floats
     calibration: Calibration
     rank_bars: Floats
-    drift_bars: Floats
 
     @property
     def lowering(self) -> Floats:
@@ -41,14 +36,10 @@ def own_energies(
     corrections = np.array([each.correction for each in measurements])
     fell = state.last_variational + state.last_correction - variational - corrections
     progress, known = Progress(fell, -state.last_correction, -corrections), ~np.isnan(fell)
-    # The higher vectors lie among states that no list holds, which makes their gains erratic.
-    steady = known & (variational <= np.quantile(variational, _CALIBRATING_SHARE))
-    steady[0] &= not steady[1:].any()
+    steady = known.copy()
+    steady[0] &= not known[1:].any()
     calibration = calibrated(state.calibration, progress.where(steady), state.block == 1, plan.background)
-    polished = ~known & ~np.isnan(state.last_correction)
-    strays = np.where(known, progress.strays(calibration.scale), _POLISHED_STRAY * polished)
+    strays = np.where(known, progress.strays(calibration.scale), 0.0)
     absolute, bars = calibration.bars(-corrections, strays, plan.operator.mean_frequency)
     bars[0] = absolute[0]
-    drifts = fell - (calibration.scale - 1) * progress.promised
-    drift_bars = _DRIFT_BAR * np.abs(drifts - drifts[0]) * ~progress.measurable
-    return OwnEnergies(variational, corrections, calibration, bars, drift_bars)
+    return OwnEnergies(variational, corrections, calibration, bars)

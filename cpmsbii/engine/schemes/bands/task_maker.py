@@ -13,12 +13,9 @@ from cpmsbii.engine.schemes.bands.tasks import Measuring, measure_bright, polish
 from cpmsbii.engine.tensors.deflated_solve import BlockSetup
 
 _ATTEMPTS = ((10.0, 0.0), (2.0, 0.0))  # less noise on new terms the second time, and no retreat of the shift
-# ⟨x|x⟩ against its usual size. Beyond it the shift is near a state outside the list, and draws it in.
+# ⟨x|x⟩ against its usual size. Beyond it, the vector has left its start state for one outside the list.
 _LARGEST_NORM = 1.5
-_CORRELATION_A_MODE = 0.005  # the mean field loses about this much of any state
 _WARM_UP_SOLVES = 4  # that block is not shown, and its few terms settle early
-_CAP_MARGIN = 0.25  # in gaps: the listed states below push a vector above its mean-field energy
-_RESOLVENT_START = 0.8  # as a share of the gap
 # Of the excitation, at least: steeper exponentials would blow up on the low states beyond the list.
 _RESOLVENT_SHARE = 0.6
 
@@ -30,7 +27,6 @@ class TaskMaker:
         self._costs, self._measuring_costs = plan.costs(sizes), plan.correction_costs(sizes)
         self._asked = {row.tobytes() for row in first_states(plan)}
         self._lists: dict[bytes, Integers] = {}
-        self.gap = self._neighbourhoods.gap
 
     def is_asked_for(self, start: Integers) -> bool:
         return start.tobytes() in self._asked
@@ -47,12 +43,12 @@ class TaskMaker:
             quanta=listed,
             active=self._sizes,
             ground=float(plan.estimates[0]),
-            cap=float(plan.mean_field.diagonal(listed[:1])[0]) + _CAP_MARGIN * self.gap,
+            cap=float(plan.mean_field.diagonal(listed[:1])[0]),
             mean_frequency=plan.operator.mean_frequency,
             solves=solves,
             sweeps=plan.settings.sweeps,
             seed=(plan.settings.seed, int.from_bytes(listed[0].tobytes(), "little") << 16),
-            largest_norm=_LARGEST_NORM * (1 + _CORRELATION_A_MODE * len(self._sizes)),
+            largest_norm=_LARGEST_NORM * (1 + plan.background),
             attempts=_ATTEMPTS,
             admixture=state.admixtures.get(listed[0].tobytes(), {}),
         )
@@ -72,13 +68,13 @@ class TaskMaker:
         plan, costs, vector = self._plan, self._measuring_costs, state.vectors[target]
         listed, shift = self.listed(state.quanta[target]), float(state.shifts[target])
         excitations = self._neighbourhoods.excitation(listed)
-        lowest = max(_RESOLVENT_START * self.gap, _RESOLVENT_SHARE * excitations[0])
+        lowest = max(self._neighbourhoods.gap, _RESOLVENT_SHARE * excitations[0])
         resolvent, wider = (
             Resolvent.above(plan.mean_field, lowest),
             np.minimum(self._sizes + SPARE_MODALS, plan.basis),
         )
         decays = resolvent.decays(plan.mean_field)
-        measuring = Measuring(resolvent, decays, self._sizes, wider, plan.operator.mean_frequency, self.gap)
+        measuring = Measuring(resolvent, decays, self._sizes, wider, plan.operator.mean_frequency)
         seconds = costs.correction(vector.rank) + costs.projection(vector.rank * len(listed))
         return Task(
             measure_bright, (measuring, listed, excitations, vector, shift, costs.pair_correction()), seconds

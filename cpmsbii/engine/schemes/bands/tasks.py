@@ -14,18 +14,12 @@ from cpmsbii.engine.operator.squared import Squared
 from cpmsbii.engine.tensors.deflated_solve import BlockSetup, Solved, solve_at_rank, with_new_terms
 from cpmsbii.engine.tensors.filters import Filter, apply_inverse
 from cpmsbii.engine.tensors.projection import project_tile
+from cpmsbii.engine.tensors.task_costs import TILE_TERMS
 from cpmsbii.engine.tensors.tensor import CPVector
-
-DISTANT = 0.5
-"""In gaps. A nearer listed state is in resonance with the vector, and mixes with it in the eigenproblem."""
+from cpmsbii.engine.thresholds import NEAR, NEGLIGIBLE
 
 # For a state that must have a line: a lower shift, which costs accuracy, and a longer tail.
 _LAST_RESORT: dict[str, Any] = {"attempts": ((0.5, 0.0), (0.5, 0.1), (0.5, 0.3)), "largest_norm": 2.5}
-_POLISHING_INVERSES = 5
-_LEAST_POLISHED_WEIGHT = 0.6
-_FARTHEST_POLISH = 0.05  # in mean frequencies
-_STATES_A_STEP = 1024
-_NEGLIGIBLE_COUPLING = 2e-5  # in mean frequencies
 
 
 @dataclass(frozen=True)
@@ -37,7 +31,6 @@ class Measuring:
     sizes: Integers
     wider: Integers
     mean_frequency: float
-    gap: float
 
 
 @dataclass(frozen=True)
@@ -94,17 +87,14 @@ def polish_bright(
     mirrors = hamiltonian.mirrors
     characters = mirrors.characters(setup.quanta[0])
     grown = with_new_terms(hamiltonian, setup, 0, vector, rank, 1.0, np.random.default_rng(setup.seed))
-    recipe = Filter(rank, _POLISHING_INVERSES, setup.sweeps, setup.mean_frequency, setup.active - 1)
+    recipe = Filter(rank, setup.solves, setup.sweeps, setup.mean_frequency, setup.active - 1)
     polished = yield from apply_inverse(hamiltonian, recipe, grown, shift, setup.active, characters)
     start = CPVector.product(setup.quanta[0], hamiltonian.offsets)
     overlaps, elements = yield from project_tile(
         hamiltonian, [polished], [start, polished], False, setup.active, rank, characters
     )
     (on_start, norm), energy = overlaps[0], elements[0, 1] / overlaps[0, 1] + hamiltonian.constant
-    sound = (
-        on_start**2 > _LEAST_POLISHED_WEIGHT * norm
-        and abs(energy - shift) < _FARTHEST_POLISH * setup.mean_frequency
-    )
+    sound = norm < setup.largest_norm * on_start**2
     return Solved(polished.scaled(1 / on_start) if sound else None, float(energy), False)
 
 
@@ -126,8 +116,8 @@ def measure_bright(
         vector.weights @ pair_terms(hamiltonian, measuring.sizes, applied, whole.factors)[0] @ whole.weights
     )
     vector, parts = vector.scaled(norm**-0.5), []
-    for low in range(0, len(listed), _STATES_A_STEP):
-        states = CPVector.products(listed[low : low + _STATES_A_STEP], offsets).factors
+    for low in range(0, len(listed), TILE_TERMS):
+        states = CPVector.products(listed[low : low + TILE_TERMS], offsets).factors
         parts.append(vector.weights @ pair_terms(hamiltonian, measuring.sizes, applied, states))
         yield
     overlaps, elements = np.hstack(parts)
@@ -144,13 +134,10 @@ def measure_bright(
     correction = measuring.resolvent.second_order(moments, residuals[:, None], excitations, excitations[:1])
     # A listed state is dressed much as the start state is, which scales its coupling alike.
     couplings, amplitudes = residuals * overlaps[0], overlaps / overlaps[0]
-    kept = (
-        np.maximum(np.abs(couplings) / measuring.mean_frequency, np.abs(amplitudes) ** 2)
-        > _NEGLIGIBLE_COUPLING
-    )
+    kept = np.maximum(np.abs(couplings) / measuring.mean_frequency, np.abs(amplitudes) ** 2) > NEGLIGIBLE
     places = 1 + np.flatnonzero(kept[1:])
     distances = excitations[0] - excitations
-    distant = np.abs(distances) > DISTANT * measuring.gap
+    distant = np.abs(distances) > NEAR * measuring.mean_frequency
     push = float(residuals[distant] ** 2 @ (1 / distances[distant]))
     return Measurement(
         float(correction[0]),
