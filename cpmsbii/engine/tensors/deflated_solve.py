@@ -20,7 +20,7 @@ _RIDGE = 1e-9
 LARGEST_NORM, LARGEST_NORM_IN_VALLEYS = 30.0, 5.0
 # Each attempt: the noise on new terms, and how far from the cap to the ground state the shift retreats.
 # Bold noise finds the best terms, but can also start one in a hole.
-_ATTEMPTS = ((30.0, 0.0), (2.0, 0.0), (1.0, 0.15), (1.0, 0.5), (0.5, 1.05))
+ATTEMPTS = ((30.0, 0.0), (2.0, 0.0), (1.0, 0.15), (1.0, 0.5), (0.5, 1.05))
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class BlockSetup:
     sweeps: int
     seed: tuple[int, int]
     largest_norm: float
-    attempts: tuple[tuple[float, float], ...] = _ATTEMPTS
+    attempts: tuple[tuple[float, float], ...] = ATTEMPTS
     definite: bool = True  # give an attempt up where the system proves not to be
     # Amplitudes on Π's states in the right-hand side. The target's is 1 unless it is among them.
     admixture: Mapping[int, float] = field(default_factory=dict)

@@ -72,14 +72,10 @@ def test_acetonitriles_fundamentals_and_resonances():
         assert np.array(main)[:, 1] == pytest.approx(np.array(expected[band.mode])[:, 1], abs=0.05)
 
 
-def test_a_stretch_that_couples_strongly_to_a_bend():
-    problem = load(ROOT / "benchmarks" / "models" / "hcn.csv").problem
-    snapshot = bands(problem, complete="yes")
-    every = finish(replace(problem, basis=snapshot.basis), complete="yes", levels=19, workers=2)
-    (stretch,) = (level for level in every.levels if level.label == "ν4")
-    assert fundamental_bands(snapshot, problem.force_field)[3].energy == pytest.approx(
-        stretch.energy - every.zero_point_energy, abs=0.3
-    )
+def test_a_stretch_that_couples_strongly_to_a_bend(hcn):
+    problem, energy = hcn
+    stretch = fundamental_bands(bands(problem, complete="yes"), problem.force_field)[3]
+    assert stretch.energy == pytest.approx(energy, abs=0.3)
 
 
 def test_lines_have_the_dense_intensities_with_coriolis_terms():
@@ -170,3 +166,71 @@ def test_a_band_too_vague_to_use_is_named_or_fails_with_a_remedy(samples):
             assert band.uncertainty < 200
             assert band.energy == pytest.approx(band.vpt2, abs=200)
     assert snapshot.remedies[0].freeze == ("12",)
+
+
+def stronger(problem, cubic, quartic):
+    factors, field = {2: 1.0, 3: cubic, 4: quartic}, problem.force_field
+    terms = {monomial: value * factors[len(monomial)] for monomial, value in field.terms.items()}
+    return replace(problem, force_field=ForceField(field.frequencies, terms))
+
+
+@pytest.mark.parametrize(
+    ("problem", "rank"),
+    [
+        pytest.param(random_problem(605, "resonant", 4, 5), 8, id="estimates-and-neglected-couplings"),
+        pytest.param(stronger(random_problem(602, "degenerate", 4, 5), 2, 1.5), 8, id="unsettled-admixtures"),
+        pytest.param(random_problem(511, "bilinear", 5, 4), 12, id="detuning"),
+    ],
+)
+def test_bars_cover_what_no_rank_removes(problem, rank):
+    assert all(
+        error <= bar for error, bar in errors_by_state(problem, bands(problem, rank=rank, complete="no"))
+    )
+
+
+@pytest.fixture(scope="module")
+def hcn():
+    """With the energy of its CH stretch, from the adaptive scheme."""
+    problem = load(ROOT / "benchmarks" / "models" / "hcn.csv").problem
+    problem = replace(problem, basis=bands(problem, complete="yes").basis)
+    every = finish(problem, complete="yes", levels=19)
+    (stretch,) = (level for level in every.levels if level.label == "ν4")
+    return problem, stretch.energy - every.zero_point_energy
+
+
+def stretches(problem):
+    snapshots = [bands(problem, complete="yes", seed=seed) for seed in range(5)]
+    return [fundamental_bands(snapshot, problem.force_field)[3] for snapshot in snapshots]
+
+
+def test_a_vector_is_kept_from_leaving_its_start_state(hcn):
+    assert np.median([band.uncertainty or np.inf for band in stretches(hcn[0])]) < 0.2
+
+
+def test_a_vector_that_is_stuck_at_a_low_rank_gets_a_bar_to_match(hcn, monkeypatch):
+    def stuck(task):
+        def failing(hamiltonian, setup, vector, rank, shift, *rest):
+            if setup.quanta[0].tolist() == [0, 0, 0, 1] and rank > 6:
+                return Solved(None, shift, True)
+            return (yield from task(hamiltonian, setup, vector, rank, shift, *rest))
+
+        return failing
+
+    for name in ("solve_bright", "polish_bright"):
+        monkeypatch.setattr(task_maker, name, stuck(getattr(task_maker, name)))
+    problem, energy = hcn
+    found = [band for band in stretches(problem) if band.energy]
+    assert found
+    assert all(abs(band.energy - energy) <= band.uncertainty for band in found)
+
+
+def test_a_fundamental_that_cannot_be_solved_at_its_own_energy_is_solved_lower():
+    problem = stronger(random_problem(47, "bilinear", 3, 7), 3, 9)
+    assert "missing-bands" not in codes(bands(problem, complete="no"))
+
+
+def test_strong_lines_are_computed_and_weak_ones_are_listed_though_vague():
+    lines = spectrum_lines(bands(load("formaldehyde").problem, complete="yes", coriolis=True))
+    estimated = {line.label: line.intensity for line in lines if line.estimated}
+    assert max(estimated.values()) < 0.01 * max(line.intensity for line in lines)
+    assert "2ν2 + ν6" in estimated

@@ -11,6 +11,8 @@ from cpmsbii.engine.schemes.bands.mixing import Mixture
 from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.thresholds import NEGLIGIBLE
 
+_STRONG_LINE = 0.01  # of the strongest
+
 
 def promoted_states(
     plan: Plan, state: BandsState, sizes: Integers, mixture: Mixture, lines: Lines, tolerance: float
@@ -20,7 +22,7 @@ def promoted_states(
     harm = (_relevance(mixture, lines)[:, None] * lines.dark_bars).max(axis=0, initial=0.0)
     urgency = harm / max(tolerance, NEGLIGIBLE * plan.operator.mean_frequency)
     if lines.intensities is not None:
-        strong = lines.estimated & (lines.intensities > LEAST_SHARE * lines.intensities.max())
+        strong = lines.estimated & (lines.intensities > _STRONG_LINE * lines.intensities.max())
         leading = (
             (mixture.rotation[len(state.quanta) :, lines.columns[strong]] ** 2).argmax(axis=0)
             if strong.any()

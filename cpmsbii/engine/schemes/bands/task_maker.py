@@ -10,9 +10,8 @@ from cpmsbii.engine.schemes.bands.defaults import SPARE_MODALS, first_states
 from cpmsbii.engine.schemes.bands.neighbourhood import Neighbourhoods
 from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.schemes.bands.tasks import Measuring, measure_bright, polish_bright, solve_bright
-from cpmsbii.engine.tensors.deflated_solve import BlockSetup
+from cpmsbii.engine.tensors.deflated_solve import ATTEMPTS, BlockSetup
 
-_ATTEMPTS = ((10.0, 0.0), (2.0, 0.0))  # less noise on new terms the second time, and no retreat of the shift
 # ⟨x|x⟩ against its usual size. Beyond it, the vector has left its start state for one outside the list.
 _LARGEST_NORM = 1.5
 _WARM_UP_SOLVES = 4  # that block is not shown, and its few terms settle early
@@ -49,7 +48,7 @@ class TaskMaker:
             sweeps=plan.settings.sweeps,
             seed=(plan.settings.seed, int.from_bytes(listed[0].tobytes(), "little") << 16),
             largest_norm=_LARGEST_NORM * (1 + plan.background),
-            attempts=_ATTEMPTS,
+            attempts=tuple((noise, retreat) for noise, retreat in ATTEMPTS if not retreat),
             admixture=state.admixtures.get(listed[0].tobytes(), {}),
         )
         seconds, vector = (
