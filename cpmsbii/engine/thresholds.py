@@ -5,4 +5,4 @@ NEAR = 0.25
 FAINT = 1e-3
 """A weight in a state, or an intensity beside the strongest, below which it is neither shown nor followed."""
 NEGLIGIBLE = 2e-5
-"""A weight, or an energy in mean frequencies, that is as good as none."""
+"""A weight, a coefficient, or an energy in mean frequencies, that is as good as none."""

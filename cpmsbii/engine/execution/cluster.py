@@ -15,11 +15,10 @@ from uuid import uuid4
 
 from distributed import Client, Worker, WorkerPlugin, get_worker
 
-from cpmsbii.engine.execution.workers import Operator, Task
+from cpmsbii.engine.execution.workers import STEP_SECONDS, Operator, Task
 from cpmsbii.messages import InputError
 
 _CONNECT_SECONDS = 10
-_WATCH_SECONDS = 0.2
 _DASK_LOGGERS = ("distributed.client", "distributed.core", "distributed.batched", "tornado.application")
 
 
@@ -108,7 +107,7 @@ class ClusterWorkers:
 
     def _watch(self) -> None:
         """Dask never ends a task whose result was on its way when the scheduler went."""
-        while not self._closed.wait(_WATCH_SECONDS):
+        while not self._closed.wait(STEP_SECONDS):
             for future in () if self._is_connected() else self._pending.copy():
                 self._settle(future, None)
 

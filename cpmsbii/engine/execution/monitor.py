@@ -8,14 +8,13 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypeVar
 
-from cpmsbii.engine.execution.workers import Operator, Task, Workers, bundled
+from cpmsbii.engine.execution.workers import STEP_SECONDS, Operator, Task, Workers, bundled
 from cpmsbii.engine.snapshot import Snapshot
 
 _Result = TypeVar("_Result")
 Live = Generator[Snapshot, None, _Result]
 """Part of a run: it yields snapshots while it works, and returns its result."""
 
-_SNAPSHOT_SECONDS = 0.1
 _BUNDLE_SECONDS = 0.03
 
 
@@ -121,11 +120,11 @@ class Monitor:
         while pending:
             if self._cancelled():
                 raise Cancelled
-            if time.perf_counter() - shown > _SNAPSHOT_SECONDS:
+            if time.perf_counter() - shown > STEP_SECONDS:
                 yield self.update()
                 shown = time.perf_counter()
             try:
-                future = finished.get(timeout=_SNAPSHOT_SECONDS)
+                future = finished.get(timeout=STEP_SECONDS)
             except Empty:
                 continue
             with _as_task_failure():

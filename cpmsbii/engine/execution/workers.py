@@ -24,6 +24,7 @@ Stoppable = Generator[None, None, _Result]
 """A task's function yields between short kernel calls, where it may be stopped, and returns its result."""
 
 STEP_SECONDS = 0.1
+"""How often a run looks up from its work: to stop, to show a snapshot, or to check on its cluster."""
 _LEAST_TASK_SECONDS = 0.006
 
 ACCELERATE_THREADS_VARIABLE = "VECLIB_MAXIMUM_THREADS"

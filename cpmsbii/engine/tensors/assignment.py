@@ -7,9 +7,10 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.configurations import configuration_label
 from cpmsbii.engine.results import Configuration
+from cpmsbii.engine.thresholds import FAINT
 
-_LISTED = 6
-_SMALLEST_LISTED = 1e-3
+LEADING = 6
+"""So many of a state's configurations are sought, and listed."""
 _EXCITED_SHARE = 0.2
 
 
@@ -19,15 +20,11 @@ def assign_labels(
     """Each level's label and leading configurations, from `weights` (configurations, levels)."""
     labels = [configuration_label(row, mode_names) for row in quanta]
     own = own_configurations(weights)
-    leading = np.argsort(-weights, axis=0, kind="stable")[:_LISTED].T
+    leading = np.argsort(-weights, axis=0, kind="stable")[:LEADING].T
     return [
         (
             labels[chosen],
-            tuple(
-                Configuration(labels[row], float(shares[row]))
-                for row in rows
-                if shares[row] >= _SMALLEST_LISTED
-            ),
+            tuple(Configuration(labels[row], float(shares[row])) for row in rows if shares[row] >= FAINT),
         )
         for chosen, rows, shares in zip(own, leading, weights.T, strict=True)
     ]
@@ -43,7 +40,7 @@ def own_configurations(weights: Floats) -> Integers:
     own = weights.argmax(axis=0)
     free = weights.copy()
     for level in np.argsort(-weights.max(axis=0), kind="stable"):
-        if free[:, level].max() > _SMALLEST_LISTED:
+        if free[:, level].max() > FAINT:
             own[level] = free[:, level].argmax()
             free[own[level]] = 0.0
     return own

@@ -10,12 +10,10 @@ from cpmsbii.engine.kernels.composition import Terms, heaviest_states, reduced_d
 from cpmsbii.engine.kernels.projection import product_amplitudes
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
 from cpmsbii.engine.operator.mirrors import Mirrors
+from cpmsbii.engine.tensors.assignment import LEADING
 from cpmsbii.engine.tensors.task_costs import TaskCosts
-from cpmsbii.engine.tensors.tensor import CPVector
-
-_LEADING = 5
-_SMALLEST_WEIGHT = 2e-3
-_CHUNK_NUMBERS = 2**20
+from cpmsbii.engine.tensors.tensor import CHUNK_NUMBERS, CPVector
+from cpmsbii.engine.thresholds import FAINT
 
 
 def inspect_vectors(
@@ -29,7 +27,7 @@ def inspect_vectors(
     mirrors, leading = hamiltonian.mirrors, []
     for vector, own in zip(vectors, characters, strict=True):
         terms = Terms.of(vector.weights, vector.factors, own, sizes, mirrors)
-        leading.append(heaviest_states(terms, _LEADING, _SMALLEST_WEIGHT))
+        leading.append(heaviest_states(terms, LEADING, FAINT))
     yield
     return populations(mirrors, vectors, characters, sizes, functions), np.vstack(leading)
 
@@ -67,7 +65,7 @@ def amplitudes(
     terms, firsts = CPVector.joined(vectors), np.cumsum([0, *(each.rank for each in vectors[:-1])])
     parts = [
         np.add.reduceat(product_amplitudes(offsets, rows, terms.factors) * terms.weights, firsts, axis=1)
-        for rows in np.array_split(quanta, 1 + len(quanta) * terms.rank // _CHUNK_NUMBERS)
+        for rows in np.array_split(quanta, 1 + len(quanta) * terms.rank // CHUNK_NUMBERS)
     ]
     if mirrors is None or characters is None:
         return np.vstack(parts)

@@ -11,11 +11,11 @@ from cpmsbii.engine.kernels.deflated_sweep import Schedule, deflated_solves, new
 from cpmsbii.engine.kernels.environments import new_environments, solved_factors
 from cpmsbii.engine.kernels.local_solve import SolveLimits, new_local_system
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian
+from cpmsbii.engine.tensors.filters import RIDGE
 from cpmsbii.engine.tensors.task_costs import DEFLATED_STEPS
 from cpmsbii.engine.tensors.tensor import CPVector, unit_columns
 
 _RELAXATION = 1.3  # a rough local solve descends fastest if it overshoots
-_RIDGE = 1e-9
 # ⟨x|x⟩ is 1 for the bare start state. A completed surface's valleys let a vector stray without diverging.
 LARGEST_NORM, LARGEST_NORM_IN_VALLEYS = 30.0, 5.0
 # Each attempt: the noise on new terms, and how far from the cap to the ground state the shift retreats.
@@ -63,7 +63,7 @@ def solve_at_rank(
     """Raise the vector of start state `target` to `rank`, and solve P times, each in about `seconds`."""
     random = np.random.default_rng([*setup.seed, target])
     span = max(setup.cap - setup.ground, 0.2 * setup.mean_frequency)
-    limits = SolveLimits(DEFLATED_STEPS, 0.0, _RIDGE * setup.mean_frequency, setup.definite)
+    limits = SolveLimits(DEFLATED_STEPS, 0.0, RIDGE * setup.mean_frequency, setup.definite)
     system = new_local_system(hamiltonian, rank, int(setup.active.max()))
     source, characters = np.zeros(len(setup.quanta)), hamiltonian.mirrors.characters(setup.quanta[target])
     source[target] = 1.0

@@ -10,12 +10,10 @@ from cpmsbii.engine.operator.chain import compile_chain
 from cpmsbii.engine.operator.hamiltonian import potential_in_bases
 from cpmsbii.engine.operator.terms import TermTable
 from cpmsbii.engine.tensors.eigenstates import Eigenstates
-from cpmsbii.engine.tensors.projection import tile_task
-from cpmsbii.engine.tensors.task_costs import TaskCosts
+from cpmsbii.engine.tensors.projection import in_tiles, tile_task
+from cpmsbii.engine.tensors.task_costs import TILE_TERMS, TaskCosts
 from cpmsbii.engine.tensors.tensor import CPVector
-
-_NEGLIGIBLE_COEFFICIENT = 1e-6  # of a vector in the ground state; symmetry makes most of them zero
-_VECTORS_A_TASK = 64
+from cpmsbii.engine.thresholds import NEGLIGIBLE
 
 
 def transition_strengths(
@@ -27,7 +25,7 @@ def transition_strengths(
         [
             vector.scaled(coefficient)
             for vector, coefficient in zip(states.whole_vectors, states.coefficients[:, 0], strict=True)
-            if abs(coefficient) > _NEGLIGIBLE_COEFFICIENT
+            if abs(coefficient) > NEGLIGIBLE  # symmetry makes most of them zero
         ]
     )
     moments = yield from transition_moments(
@@ -45,14 +43,13 @@ def transition_moments(
     sizes: Integers,
 ) -> Live[Floats]:
     """⟨bra|μ|ket⟩, shape (axes, kets), for vectors that use the first `sizes` of the one-mode `bases`."""
-    moments, starts = np.zeros((len(components), len(kets))), range(0, len(kets), _VECTORS_A_TASK)
+    moments = np.zeros((len(components), len(kets)))
     for axis, terms in enumerate(components):
         if len(terms.coefficients):
             chain = compile_chain(terms)
             costs = TaskCosts.of(chain, sizes)
-            tasks = [
-                tile_task([bra], kets[low : low + _VECTORS_A_TASK], False, sizes, costs) for low in starts
-            ]
+            parts = in_tiles(np.arange(len(kets)), np.array([ket.rank for ket in kets]), TILE_TERMS)
+            tasks = [tile_task([bra], [kets[at] for at in part], False, sizes, costs) for part in parts]
             tiles = yield from monitor.run(monitor.snapshot.stage, potential_in_bases(chain, bases), tasks)
             moments[axis] = np.concatenate([tile[1, 0] for tile in tiles])
     return moments

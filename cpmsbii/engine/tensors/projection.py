@@ -70,8 +70,8 @@ class Extension:
         ranks, species = np.array([vector.rank for vector in vectors]), alike(characters)
         terms = np.clip(ranks.sum() / len(species) ** 0.5 / _TILES_ACROSS, _STRIP_TERMS, TILE_TERMS)
         for members in species:
-            old = _groups(members[members < len(known.overlap)], ranks, terms)
-            groups = old + _groups(members[members >= len(known.overlap)], ranks, terms)
+            old = in_tiles(members[members < len(known.overlap)], ranks, terms)
+            groups = old + in_tiles(members[members >= len(known.overlap)], ranks, terms)
             for row in range(len(old), len(groups)):
                 for column in range(row + 1):
                     bras, kets = ([vectors[at] for at in groups[side]] for side in (row, column))
@@ -94,7 +94,7 @@ def alike(characters: Floats) -> list[Integers]:
     return [np.flatnonzero(species == each) for each in np.unique(species)]
 
 
-def _groups(members: Integers, ranks: Integers, terms: float) -> list[Integers]:
+def in_tiles(members: Integers, ranks: Integers, terms: float) -> list[Integers]:
     """Runs of vectors with about so many terms."""
     if not len(members):
         return []

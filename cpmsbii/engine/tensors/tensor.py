@@ -10,7 +10,8 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.modes import Mode
 from cpmsbii.messages import InputError
 
-_CHUNK_NUMBERS = 2**22
+CHUNK_NUMBERS = 2**20
+"""A table over states and terms is formed in parts of this size, to bound its memory."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class Wavefunction:
         coordinates = np.atleast_2d(np.asarray(points, dtype=np.float64))
         if coordinates.ndim != 2 or coordinates.shape[1] != len(self.factors):
             raise InputError(f"Points must have shape (N, {len(self.factors)}), not {coordinates.shape}.")
-        chunks = np.array_split(coordinates, 1 + len(coordinates) * len(self.weights) // _CHUNK_NUMBERS)
+        chunks = np.array_split(coordinates, 1 + len(coordinates) * len(self.weights) // CHUNK_NUMBERS)
         return np.concatenate([self._values(chunk) for chunk in chunks])
 
     def _values(self, coordinates: Floats) -> Floats:
