@@ -66,14 +66,20 @@ def degenerate_sets(force_field: ForceField) -> Integers:
     return np.searchsorted(starts, frequencies, side="right")
 
 
+def wavenumber(force_field: ForceField) -> float:
+    """What 1 cm⁻¹ stands for in the force field's unit."""
+    if force_field.unit == WAVENUMBERS:
+        return 1.0
+    return float(np.mean(force_field.frequencies)) / _TYPICAL_FREQUENCY
+
+
 def _elements(modes: Integers, derivatives: Floats) -> Floats:
     return derivatives / np.where(modes[:, 0] == modes[:, 1], 4, np.sqrt(8))
 
 
 def _resonant(force_field: ForceField, modes: Integers, elements: Floats, gaps: Floats) -> np.ndarray:
     """Degenerate partners are judged together, so that the choice of their axes does not matter."""
-    scale = 1.0 if force_field.unit == WAVENUMBERS else np.mean(force_field.frequencies) / _TYPICAL_FREQUENCY
-    sets = degenerate_sets(force_field)
+    scale, sets = wavenumber(force_field), degenerate_sets(force_field)
     pairs, own = np.sort(sets[modes[:, :2]], axis=1), sets[modes[:, 2]]
     _, numbers = distinct_rows(np.column_stack([pairs, own]))
     squared = np.bincount(numbers, elements**2)[numbers] / np.bincount(sets)[own]

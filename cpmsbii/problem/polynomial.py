@@ -78,11 +78,16 @@ class Form:
         return dict(zip(map(tuple, self.indices.tolist()), self.coefficients.tolist(), strict=True))
 
 
-def distinct_rows(indices: Integers) -> tuple[Integers, Integers]:
-    """The different monomials in ascending order, and each row's number among them."""
+def row_keys(indices: Integers) -> Integers:
+    """One integer for each monomial, which sorts as they do."""
     keys = np.zeros(len(indices), np.int64)
     for column in indices.T:
         keys = keys << _KEY_BITS | column
-    keys, numbers = np.unique(keys, return_inverse=True)
+    return keys
+
+
+def distinct_rows(indices: Integers) -> tuple[Integers, Integers]:
+    """The different monomials in ascending order, and each row's number among them."""
+    keys, numbers = np.unique(row_keys(indices), return_inverse=True)
     shifts = _KEY_BITS * np.arange(indices.shape[1])[::-1]
     return (keys[:, None] >> shifts & (1 << _KEY_BITS) - 1).astype(np.int16), numbers

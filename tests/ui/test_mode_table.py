@@ -38,6 +38,6 @@ def test_formaldehyde_agrees_with_gaussian(samples):
     table = shown(reading.problem.force_field).dataframe[0].value
     assert list(table["intensity"]) == pytest.approx([69.297, 63.792, 11.122, 7.02, 95.241, 9.692], rel=1e-3)
     assert list(table["resonances"]) == ["", "", "", "", "ν2 + ν6", ""]
-    assert list(table["vpt2"].drop(4)) == pytest.approx(
-        [2820.58, 1695.22, 1493.17, 1166.73, 1231.39], abs=0.01
+    assert list(table["vpt2"]) == pytest.approx(
+        [2820.58, 1695.22, 1493.17, 1166.73, 2849.50, 1231.39], abs=0.01
     )

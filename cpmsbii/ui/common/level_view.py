@@ -39,7 +39,7 @@ _MEANINGS = {
     "transition_uncertainty": "The same for the transition. The error that a level shares with the ground "
     "state cancels in it.",
     "intensity": "Of the infrared transition from the ground state.",
-    "vpt2": "The transition of the state in the label, by second-order perturbation theory.",
+    "vpt2": "The label's transition by second-order perturbation theory, with its resonances diagonalised.",
     "model_uncertainty": MODEL_UNCERTAINTY,
     "large_amplitude": "The level excites a large-amplitude mode, and can be off by far more than its bars.",
 }

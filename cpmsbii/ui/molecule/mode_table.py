@@ -69,7 +69,8 @@ def _rows(force_field: ForceField, symmetry: Symmetry, theory: Vpt2) -> pd.DataF
     columns: dict[str, Any] = {"mode": [f"ν{name}" for name in names]}
     if any(symmetry.modes):
         columns["symmetry"] = symmetry.modes
-    columns |= {"harmonic": force_field.frequencies, "vpt2": theory.fundamentals}
+    fundamentals = theory.assigned([(mode,) for mode in range(force_field.modes)])
+    columns |= {"harmonic": force_field.frequencies, "vpt2": fundamentals}
     if intensities := harmonic_intensities(force_field):
         columns["intensity"] = intensities
     if theory.resonances:
@@ -107,8 +108,7 @@ def _notes(force_field: ForceField, symmetry: Symmetry, theory: Vpt2) -> str:
     notes.append(
         f"VPT2 is second-order perturbation theory, with{'' if theory.coriolis else 'out'} Coriolis terms."
     )
-    if theory.resonances:
-        notes.append("It leaves out the Fermi resonances listed, which a run includes.")
+    notes.append("Its resonances are diagonalised.")
     if np.isnan(theory.fundamentals).any():
         notes.append("It has no value for a mode that quadratic terms mix with others.")
     if force_field.dipoles:

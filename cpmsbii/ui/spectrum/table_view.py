@@ -25,7 +25,7 @@ from cpmsbii.ui.common.text import plain
 _REVISION = "spectrum_table_revision"
 _MOST_ROWS, _SCROLLING_HEIGHT, _MOST_UNPLACED = 15, 560, 12
 _MEANINGS = {
-    "VPT2": "Second-order perturbation theory, without the terms of Fermi resonances.",
+    "VPT2": "Second-order perturbation theory, with its resonances diagonalised.",
     "Computed": "The line that holds most of the fundamental, with the solver's estimate of its own error.",
     "Model uncertainty": MODEL_UNCERTAINTY,
     "Difference": "Computed minus experiment.",
