@@ -1,7 +1,7 @@
 """A molecule's point group, in Mulliken's axes, and the species of its modes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -44,16 +44,44 @@ class Shape:
         ]
         return max(shapes, key=Shape._conventionality, default=None)
 
+    @property
+    def operations(self) -> Floats:
+        """The group's, in the axes of the positions."""
+        return self.axes.T @ self.group.operations @ self.axes
+
+    def images(self) -> Integers | None:
+        """(operations, atoms): the atom on which each one lands."""
+        found = [_images(operation, self.masses, self.positions, slack=3) for operation in self.operations]
+        return None if any(each is None for each in found) else np.array(found)
+
+    def facing(self, motions: Floats) -> "Shape":
+        """A linear molecule's x is free: this lays it along the one of `motions` that is most across z."""
+        across = np.linalg.norm(motions @ self.axes[:2].T, axis=1)
+        if not self.group.linear or across.max() < _SAME_DIRECTION:
+            return self
+        return replace(self, axes=_frame(self.axes[2], motions[across.argmax()]))
+
+    def subgroup(self, kept: np.ndarray) -> str | None:
+        """The name of the group that these operations form, if they do."""
+        if kept.all():
+            return self.group.name
+        own = self.group.operations[kept]
+        if not kept.any() or not _all_among(own[:, None] @ own, own):
+            return None
+        alike = (group for group in point_groups().values() if len(group.operations) == len(own))
+        return next((group.name for group in alike if _same_kinds(group.operations, own)), None)
+
     def mode_species(self, geometry: Geometry) -> tuple[str, ...] | None:
         """None unless every mode belongs to one species."""
         modes = np.array(geometry.displacements) * np.sqrt(self.masses)[:, None]
         lengths = (modes**2).sum(axis=(1, 2))
-        overlaps = []
-        for operation in self.axes.T @ self.group.operations @ self.axes:
-            images = _images(operation, self.masses, self.positions, slack=3)
-            if images is None or not lengths.all():
-                return None
-            overlaps.append((modes[:, images] * (modes @ operation.T)).sum(axis=(1, 2)) / lengths)
+        images = self.images()
+        if images is None or not lengths.all():
+            return None
+        overlaps = [
+            (modes[:, atoms] * (modes @ operation.T)).sum(axis=(1, 2)) / lengths
+            for atoms, operation in zip(images, self.operations, strict=True)
+        ]
         characters = self.group.characters
         shares = (self.group.dimensions / (characters**2).sum(axis=1))[:, None] * (characters @ overlaps)
         if shares.max(axis=0).min() < _PURE_MODE:
