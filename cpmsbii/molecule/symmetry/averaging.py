@@ -16,7 +16,7 @@ from cpmsbii.problem.properties import Dipoles, Geometry, Rotation
 _HIGHEST_ORDER = 6
 # What is more than noise. Gaussian's quartic constants for CO₂ are a quarter off.
 _CUBIC_SHARE, _OTHER_SHARE = 0.1, 1 / 3  # of the length of all constants of an order
-_HARMONIC_SHARE = 0.01  # of the mean frequency
+_SMALL = 0.01  # of the mean frequency: a change of any constant below this is noise
 _WRONG_ZETA = 0.05
 _DIPOLE_NOISE = 1e-3  # e·bohr; the dipole of N₂ is nothing else
 _STILL = 1e-6  # what averaging may move a mode by that is averaged already
@@ -62,7 +62,7 @@ def symmetric_completion(force_field: ForceField, form: Form) -> Form:
     if not pure or np.bincount(pure.sets).max() == 1 or np.abs(pure.vectors - pure.given).max() > _STILL:
         return form
     blocks = Blocks.of(pure, np.eye(force_field.modes), np.eye(3), 3)
-    indices, given, _, fitted = blocks.fitted(form, known=(2, 4, 6, 24))
+    indices, given, _, fitted = blocks.fitted(form, lambda rows: derivative_factors(rows) > 1)
     whole = Form(indices.astype(np.int16), fitted)
     missing = whole.mode_counts == 4
     if np.linalg.norm((fitted - given)[~missing]) > _OTHER_SHARE * np.linalg.norm(given):
@@ -76,14 +76,13 @@ def _averaged(force_field: ForceField, pure: PureModes, turn: Floats, axes: Floa
     highest = max(force_field.order, dipoles.order + 1 if dipoles else 0)
     blocks = Blocks.of(pure, turn, axes, 6 if highest <= 4 else 3)
     before, partners = np.array(force_field.frequencies), pure.sets[:, None] == pure.sets
+    small = _SMALL * before.mean()
     overlaps = pure.vectors @ pure.given.T
     hessian = overlaps * before**2 @ overlaps.T
     # Within a block, so that the rounding of the displacements moves no frequency.
     shares = (blocks.after @ blocks.before.T)[:-3, :-3] ** 2
     after = np.sqrt(np.bincount(pure.sets, shares @ before**2) / np.bincount(pure.sets))[pure.sets]
-    if (
-        np.abs(hessian - np.diag(after**2)) / (after[:, None] + after)
-    ).max() > _HARMONIC_SHARE * after.mean():
+    if (np.abs(hessian - np.diag(after**2)) / (after[:, None] + after)).max() > small:
         raise _NotNoise
     scales = np.sqrt(np.append(before, np.ones(3))), np.sqrt(np.append(after, np.ones(3)))
 
@@ -92,10 +91,11 @@ def _averaged(force_field: ForceField, pure: PureModes, turn: Floats, axes: Floa
     for order in force_field.terms_by_order():
         form, given, changes = _fitted(Form.of(force_field, order), blocks, scales)
         share = _CUBIC_SHARE if order == 3 else _OTHER_SHARE
-        if order > 2 and np.linalg.norm(changes) > share * np.linalg.norm(given):
+        change = np.abs(changes).max()
+        if change > small and np.linalg.norm(changes) > share * np.linalg.norm(given):
             raise _NotNoise
         terms |= form.terms()
-        largest = max(largest, np.abs(changes).max())
+        largest = max(largest, change)
 
     roots = np.sqrt(pure.masses)[:, None]
     given_modes = NormalModes(
@@ -123,15 +123,17 @@ def _averaged(force_field: ForceField, pure: PureModes, turn: Floats, axes: Floa
 
 def _fitted(form: Form, blocks: Blocks, scales: tuple[Floats, Floats]) -> tuple[Form, Floats, Floats]:
     """The new form, the derivatives as given, and their changes."""
-    known = np.unique(derivative_factors(form.indices))
+    # A symmetric top's file may hold a few terms in four modes only, or lack what follows from others.
+    patterns = np.unique(blocks.patterns(form.indices))
     # Between unequal frequencies, only mass-weighted coordinates turn rigidly.
     weighted = Form(form.indices, form.coefficients * scales[0][form.indices].prod(axis=1))
-    indices, given, old, new = blocks.fitted(weighted, known.tolist())
+    indices, given, old, new = blocks.fitted(weighted, lambda rows: np.isin(blocks.patterns(rows), patterns))
     factors = derivative_factors(indices)
-    seen = np.isin(factors, known)
+    seen = np.isin(blocks.patterns(indices), patterns)
+    wanted = seen | (factors > 1) & np.isin(factors, derivative_factors(form.indices))
     before, after = (each[indices].prod(axis=1) for each in scales)
     to_derivatives = seen * factors / before
-    fitted = Form(indices, new / after).where(seen & (new != 0))
+    fitted = Form(indices, new / after).where(wanted & (new != 0))
     return fitted, given * to_derivatives, (old - given) * to_derivatives
 
 

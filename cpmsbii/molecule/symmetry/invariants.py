@@ -1,6 +1,6 @@
 """The symmetric polynomial that best fits one of which only some kinds of term are known."""
 
-from collections.abc import Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, reduce
 
@@ -17,6 +17,9 @@ _UNSEEN = 0.01  # an invariant with less of its length in the known terms is tak
 _MOST_GAIN = 5  # by which an error of the known terms may grow in the new axes
 _ROUNDING = 1e-11  # of the largest term
 
+Known = Callable[[Integers], np.ndarray]
+"""Which of these monomials have a known coefficient. It must treat all of one pattern alike."""
+
 
 class Undetermined(Exception):
     """In the new axes, a term of a known kind would depend on the unknown ones."""
@@ -30,6 +33,7 @@ class Blocks:
     `before` and `after` give the old and the new variables in terms of those.
     """
 
+    sets: Integers
     numbers: Integers
     members: Integers
     kinds: Integers
@@ -58,6 +62,7 @@ class Blocks:
             numbers[block], members[number, : len(block)] = number, block
         before = nearest_orthogonal(overlaps * (labels[:, None] == labels)) @ standard
         return cls(
+            np.append(pure.sets, [-1] * 3),
             numbers,
             members,
             np.array(kinds),
@@ -66,10 +71,10 @@ class Blocks:
             block_diag(turn @ standard, axes),
         )
 
-    def fitted(self, form: Form, known: Collection[int]) -> tuple[Integers, Floats, Floats, Floats]:
+    def fitted(self, form: Form, known: Known) -> tuple[Integers, Floats, Floats, Floats]:
         """Monomials, with their coefficients as given, as fitted, and as fitted in the new variables.
 
-        A term is known if its derivative factor is among `known`. What these leave open is made least.
+        What the known terms leave open is made least.
         """
         tuples = np.sort(self.numbers[form.indices], axis=1)
         _, firsts, which = np.unique(self._keys(tuples), return_index=True, return_inverse=True)
@@ -88,11 +93,15 @@ class Blocks:
         indices, given, old, new = map(np.concatenate, zip(*parts, strict=True))
         return indices, given, old, without_rounding(new)
 
+    def patterns(self, indices: Integers) -> Integers:
+        """A number for each way to spread powers over modes and over sets of partners."""
+        return 1000 * derivative_factors(np.sort(self.sets[indices], axis=1)) + derivative_factors(indices)
+
     def _keys(self, rows: Integers) -> Integers:
         return rows @ (2 * len(self.numbers) + 1) ** np.arange(rows.shape[1])
 
     def _alike(
-        self, tuples: Integers, table: tuple[Integers, Floats], known: Collection[int]
+        self, tuples: Integers, table: tuple[Integers, Floats], known: Known
     ) -> tuple[Integers, Floats, Floats, Floats]:
         """The fit for products of blocks that have the same kinds, repeated in the same way."""
         matrices = [self.matrices[kind] for kind in self.kinds[tuples[0]]]
@@ -108,7 +117,7 @@ class Blocks:
         old, new = (
             spread.T @ self._turned(invariants, tuples, sizes, by) for by in (self.before, self.after)
         )
-        seen, lengths = np.array([factor in known for factor in factors.tolist()]), np.sqrt(factors)
+        seen, lengths = known(indices[: len(factors)]), np.sqrt(factors)
         squares, directions = np.linalg.eigh(old[:, seen].mT @ old[:, seen])
         old, new, floored = old @ directions, new @ directions, np.maximum(squares, _UNSEEN**2)
         if ((new[:, seen] ** 2).sum(axis=1) > _MOST_GAIN**2 * floored).any():
