@@ -9,7 +9,7 @@ from cpmsbii.problem.force_field import ForceField
 # Set on 25 molecules. Torsions and intermolecular modes reach a steepness of 1.3 or more, and hydrogen wags
 # 0.45. Ammonia's inversion has an anharmonicity of −0.055, and no stretch, not even H₂'s, passes −0.03.
 _STEEPEST = 1.0
-ANHARMONICITIES = (-0.04, 0.1)
+_ANHARMONICITIES = (-0.04, 0.1)
 _LOWEST_MOLECULAR = 30.0  # cm⁻¹; below it, the numbers are a model's that states no unit
 _STIFF = 2.5  # a mode this many times higher is clear of a Fermi resonance with the overtone
 
@@ -22,14 +22,17 @@ def large_amplitude_modes(force_field: ForceField) -> list[int]:
     """
     if not is_molecular(force_field):
         return []
-    steepness, anharmonicity = diagonal_measures(force_field)
-    low, high = ANHARMONICITIES
-    found = np.flatnonzero((steepness > _STEEPEST) | (anharmonicity < low) | (anharmonicity > high))
+    found = np.flatnonzero(is_hopeless(*diagonal_measures(force_field)))
     return sorted(found.tolist(), key=lambda mode: force_field.frequencies[mode])
 
 
 def is_molecular(force_field: ForceField) -> bool:
     return force_field.unit == WAVENUMBERS and max(force_field.frequencies) >= _LOWEST_MOLECULAR
+
+
+def is_hopeless(steepness: Floats, anharmonicity: Floats) -> np.ndarray:
+    low, high = _ANHARMONICITIES
+    return (steepness > _STEEPEST) | (anharmonicity < low) | (anharmonicity > high)
 
 
 def diagonal_measures(force_field: ForceField) -> tuple[Floats, Floats]:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from cpmsbii.model.large_amplitude import ANHARMONICITIES, diagonal_measures, is_molecular
+from cpmsbii.model.large_amplitude import diagonal_measures, is_hopeless, is_molecular
 from cpmsbii.molecule.loose_motions import motion_shares
 from cpmsbii.problem.fermi import degenerate_sets
 from cpmsbii.problem.force_field import ForceField
 
 _SHARE = 0.4  # under a half, so that a motion which two modes share takes both
-_STEEP = 0.4  # ethane's torsion has 0.57
+_STEEP = 0.5  # the stiffest methyl torsions have 0.55, and acetylene's bend 0.4
 # In cm⁻¹. Formic acid's torsion is not soft. Ammonia's inversion is under the second limit, and the stretch
 # of a hydrogen bond is over it unless the proton is shared.
 _SOFT, _HIGHEST = 550.0, 1300.0
@@ -26,14 +26,16 @@ def motions_to_set_aside(force_field: ForceField) -> list[int]:
     def shared(values: np.ndarray) -> np.ndarray:
         return (np.bincount(sets, values) / np.bincount(sets))[sets]
 
-    (steepness, anharmonicity), (low, high) = map(shared, diagonal_measures(force_field)), ANHARMONICITIES
-    soft = shared(frequencies) < _SOFT
-    found = soft & ((steepness > _STEEP) | (anharmonicity > high))
-    found |= (shared(frequencies) < _HIGHEST) & (anharmonicity < low)
+    steepness, anharmonicity = map(shared, diagonal_measures(force_field))
+    found, soft = is_hopeless(steepness, anharmonicity), shared(frequencies) < _SOFT
     if force_field.geometry:
         turning, inverting, between_fragments, stretching = map(shared, motion_shares(force_field.geometry))
-        found &= stretching < 1 - _SHARE
         found |= soft * turning + inverting + between_fragments > _SHARE
+        found &= stretching < 1 - _SHARE
+    else:
+        # A stiff mode that hardens is a proton between two atoms; one that softens may be an inversion.
+        inversion = (anharmonicity < 0) & (shared(frequencies) < _HIGHEST)
+        found = np.where(soft, found | (steepness > _STEEP), found & inversion)
     if found.all():
         found = sets < sets.max()
     return sorted(np.flatnonzero(found).tolist(), key=lambda mode: frequencies[mode])

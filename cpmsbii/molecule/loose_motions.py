@@ -5,7 +5,6 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import orth
 from scipy.sparse.csgraph import connected_components
 
 from cpmsbii.arrays import Floats
@@ -16,6 +15,7 @@ _SHORTEST_SINGLE = 0.9  # as a stretch: an amide's C–N has 0.92, and C=C 0.88
 _STRAIGHT = -0.98  # the cosine of 169°
 # Sums of the three bond angles, in degrees: PH₃ has 280, NH₃ 310 to 325, and a flat centre 360.
 _SHALLOW, _FLAT = 305.0, 355.0
+_NO_MOTION = 0.01  # what rounded positions leave of a linear molecule's turn about its axis
 
 
 class MotionShares(NamedTuple):
@@ -35,7 +35,8 @@ def motion_shares(geometry: Geometry) -> MotionShares:
     def shares(motions: list[Floats]) -> Floats:
         # With the whole molecule's motions in the span, it does not matter which side of a bond turns.
         vectors = np.array(motions + _rigid(positions, np.ones(len(positions), bool))) * roots
-        return ((modes @ orth(vectors.reshape(len(vectors), -1).T)) ** 2).sum(axis=1)
+        _, sizes, span = np.linalg.svd(vectors.reshape(len(vectors), -1), full_matrices=False)
+        return ((modes @ span[sizes > _NO_MOTION].T) ** 2).sum(axis=1)
 
     bonded = _bonded(geometry)
     count, fragments = connected_components(bonded)

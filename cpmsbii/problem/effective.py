@@ -31,8 +31,8 @@ class EffectiveHamiltonian:
 
     def diagonal(self, excited: Sequence[int]) -> float:
         """Above the ground state."""
-        pairs = (self.constants[i, j] * (1 + (i == j)) for i, j in combinations(excited, 2))
-        return float(sum(self.fundamentals[mode] for mode in excited) + sum(pairs))
+        pairs = [self.constants.item(i, j) * (1 + (i == j)) for i, j in combinations(excited, 2)]
+        return sum(map(self.fundamentals.item, excited), sum(pairs, 0.0))
 
     def ground_state(self) -> float:
         frequencies, (gradient, quadratic) = self._frequencies, self._low_orders
@@ -48,16 +48,16 @@ class EffectiveHamiltonian:
             energy -= sum(self._rotation.constants) / 4
         return float(energy)
 
-    def hops(self, a: int, others: Integers) -> Floats:
-        """h between a mode and others: what T leaves when its operators are put in order."""
-        every = np.arange(len(self._frequencies))
-        b, k = np.repeat(others, len(every)), np.tile(every, len(others))
-        return self.exchanges(np.array([a]), k, b, k).reshape(-1, len(every)).sum(axis=1) / 2
+    def hops(self, a: Integers, b: Integers) -> Floats:
+        """h off its diagonal: what T leaves when its operators are put in order."""
+        size = len(self._frequencies)
+        k = np.tile(np.arange(size), len(a))
+        return self.exchanges(np.repeat(a, size), k, np.repeat(b, size), k).reshape(-1, size).sum(axis=1) / 2
 
     def exchanges(self, a: Integers, b: Integers, c: Integers, d: Integers) -> Floats:
         """T, with the mean of the denominators that the two states see."""
         (rows, derivatives, summed, differenced), (keys, quartic) = self._by_pair, self._quartic_derivatives
-        wanted = row_keys(np.sort(np.column_stack(np.broadcast_arrays(a, b, c, d)), axis=1))
+        wanted = row_keys(np.sort(np.column_stack([a, b, c, d]), axis=1))
         found = np.searchsorted(keys, wanted)
         total = quartic[found] * (keys[found] == wanted) / 4
         for first, second, sign in (((a, b), (c, d), 1), ((a, c), (b, d), -1), ((a, d), (b, c), -1)):

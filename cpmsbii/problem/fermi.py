@@ -13,7 +13,7 @@ from cpmsbii.problem.polynomial import Form, distinct_rows
 WIDEST_GAP = 200.0
 LARGEST_ERROR = 1.0
 _TYPICAL_FREQUENCY = 2000.0  # cm⁻¹: a dimensionless model's limits take its mean frequency to be this
-_DEGENERATE = 1e-4  # relative; programs print partners' frequencies closer than this
+DEGENERATE = 1e-4  # relative; programs print partners' frequencies closer than this
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def degenerate_sets(force_field: ForceField) -> Integers:
     """For each mode, a number that it shares with the modes of the same frequency."""
     frequencies = np.array(force_field.frequencies)
     ascending = np.sort(frequencies)
-    starts = ascending[1:][np.diff(ascending) > _DEGENERATE * ascending[1:]]
+    starts = ascending[1:][np.diff(ascending) > DEGENERATE * ascending[1:]]
     return np.searchsorted(starts, frequencies, side="right")
 
 

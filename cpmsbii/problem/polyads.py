@@ -15,6 +15,7 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.problem.effective import EffectiveHamiltonian
 from cpmsbii.problem.fermi import LARGEST_ERROR, wavenumber
 from cpmsbii.problem.force_field import Monomial, derivative_factor
+from cpmsbii.problem.polynomial import distinct_rows
 
 _MOST_COMPONENTS = 60  # of one degenerate level; beyond, quanta are too many for second order anyway
 _MOST_STATES = 24  # a polyad takes no more levels once it has these
@@ -33,17 +34,13 @@ class Polyad:
     energies: Floats
     weights: Floats
 
-    def level_weights(self, state: Monomial) -> Floats:
-        """Summed over the state's level, and so the same whatever the axes of degenerate modes."""
-        return self.weights[self._components(state)].sum(axis=0)
+    def weights_of(self, states: Sequence[Monomial]) -> Floats:
+        """Their mean. That of a whole level is the same whatever the axes of degenerate modes."""
+        return self.weights[list(map(self.states.index, states))].mean(axis=0)
 
-    def led_by(self, state: Monomial) -> Integers:
-        """The eigenstates that fall to the state's level, with the state's own first."""
-        own, components = self.states.index(state), np.flatnonzero(self._components(state))
-        return self._assignment[sorted(components, key=lambda row: row != own)]
-
-    def _components(self, state: Monomial) -> np.ndarray:
-        return self.levels == self.levels[self.states.index(state)]
+    def led_by(self, states: Sequence[Monomial]) -> Floats:
+        """The energy of the eigenstate that falls to each."""
+        return self.energies[self._assignment[list(map(self.states.index, states))]]
 
     @cached_property
     def _assignment(self) -> Integers:
@@ -66,10 +63,15 @@ class Polyads:
         self._moves, self._row = cache(self._find_moves), cache(self._find_row)
         self._states, self._energy = cache(self._find_states), cache(self._find_energy)
         self._neighbours, self._solved = cache(self._find_neighbours), cache(self._solve)
-        self._grown = cache(self._grow)
+        self._exchanged = cache(self._darling_dennison)
+        self._grown, self._level = cache(self._grow), cache(self.level)
 
     def level(self, excited: Sequence[int]) -> Monomial:
         return tuple(sorted([self._set_of[mode] for mode in excited]))
+
+    def components(self, excited: Sequence[int]) -> list[Monomial]:
+        """The states of this one's level; none if they are too many."""
+        return self._states(self.level(excited))
 
     def of(self, excited: Sequence[int], alone: bool = False) -> Polyad | None:
         """`alone` keeps to the state's own level. None where second order has no value."""
@@ -121,9 +123,9 @@ class Polyads:
     def _find_neighbours(self, level: Monomial) -> list[tuple[Monomial, float, float]]:
         """Each level that this one is coupled to, the coupling and its energy."""
         squares: dict[Monomial, float] = defaultdict(float)
-        for state in self._states(level):
+        for state in (states := self._states(level)):
             for other, element in self._row(state).items():
-                squares[self.level(other)] += element**2 / len(self._states(level))
+                squares[self._level(other)] += element**2 / len(states)
         found = [
             (other, math.sqrt(square), self._energy(other)) for other, square in squares.items() if square
         ]
@@ -144,7 +146,7 @@ class Polyads:
 
     def _find_moves(self, taken: Monomial) -> list[tuple[Monomial, float]]:
         """What one or two quanta can turn into, and the element if there are no other quanta."""
-        return self._fermi.get(taken, []) + self._darling_dennison(self.level(taken))[taken]
+        return self._fermi.get(taken, []) + self._exchanged(self.level(taken))[taken]
 
     @cached_property
     def _fermi(self) -> dict[Monomial, list[tuple[Monomial, float]]]:
@@ -155,18 +157,18 @@ class Polyads:
         return moves
 
     def _darling_dennison(self, level: Monomial) -> dict[Monomial, list[tuple[Monomial, float]]]:
+        """For each state of the level: its partners, and the near levels that would shift it noticeably."""
         modes, levels, harmonic = self._simple_states[len(level)]
-        own = (levels == level).all(axis=1)
+        own = (levels[:, 0] == level[0]) & (levels[:, -1] == level[-1])
         gaps = np.abs(harmonic - harmonic[own][0])
-        shared = (levels[:, :, None] == level).any(axis=(1, 2))
+        shared = np.logical_or.reduce([column == number for column in levels.T for number in level])
         near = gaps < self._unit * np.where(shared, _WIDEST_GAPS[1], _WIDEST_GAPS[len(level)])
         if len(level) == 2 and level[0] != level[1] and not self._hamiltonian.couples_four_modes:
             # Without its quartic constant, the cubic terms that it would cancel are worse than nothing.
             near &= shared | (levels[:, 0] == levels[:, 1])
         starts, ends = modes[own], modes[near]
-        elements = np.array([self._elements(start, ends) for start in starts])
-        keys = levels[near] @ (len(self._partners) ** np.arange(len(level)))
-        numbers = np.unique(keys, return_inverse=True)[1]
+        elements = self._elements(starts, ends)
+        numbers = distinct_rows(levels[near])[1]
         squares = np.bincount(numbers, (elements**2).sum(axis=0))[numbers]
         error = self._unit * LARGEST_ERROR
         kept = own[near] | (squares > error * np.maximum(gaps[near], error))
@@ -176,11 +178,13 @@ class Polyads:
             for start, row in zip(map(tuple, starts.tolist()), elements[:, kept].tolist(), strict=True)
         }
 
-    def _elements(self, start: Integers, ends: Integers) -> Floats:
-        if len(start) == 1:
-            return self._hamiltonian.hops(start[0], ends[:, 0])
-        orders = (1 + (start[0] == start[1])) * (1 + (ends[:, 0] == ends[:, 1]))
-        return self._hamiltonian.exchanges(start[:1], start[1:], ends[:, 0], ends[:, 1]) / np.sqrt(orders)
+    def _elements(self, starts: Integers, ends: Integers) -> Floats:
+        modes = np.hstack([np.repeat(starts, len(ends), axis=0), np.tile(ends, (len(starts), 1))]).T
+        if len(modes) == 2:
+            return self._hamiltonian.hops(*modes).reshape(len(starts), -1)
+        a, b, c, d = modes
+        elements = self._hamiltonian.exchanges(a, b, c, d) / np.sqrt((1 + (a == b)) * (1 + (c == d)))
+        return elements.reshape(len(starts), -1)
 
     @cached_property
     def _simple_states(self) -> dict[int, tuple[Integers, Integers, Floats]]:

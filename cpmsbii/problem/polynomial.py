@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations, compress
 
 import numpy as np
 
@@ -21,8 +21,10 @@ class Form:
 
     @classmethod
     def of(cls, force_field: ForceField, order: int) -> "Form":
-        terms = {monomial: value for monomial, value in force_field.terms.items() if len(monomial) == order}
-        return cls(np.array(list(terms), np.int16).reshape(-1, order), np.array(list(terms.values())))
+        terms = force_field.terms
+        chosen = [len(monomial) == order for monomial in terms]
+        indices = np.fromiter(chain.from_iterable(compress(terms, chosen)), np.int16)
+        return cls(indices.reshape(-1, order), np.fromiter(compress(terms.values(), chosen), float))
 
     @classmethod
     def summed(cls, forms: Iterable["Form"]) -> "Form":

@@ -9,9 +9,9 @@ import numpy as np
 
 from cpmsbii.arrays import Floats
 from cpmsbii.problem.effective import EffectiveHamiltonian
-from cpmsbii.problem.fermi import CubicCouplings, FermiResonance
+from cpmsbii.problem.fermi import DEGENERATE, CubicCouplings, FermiResonance
 from cpmsbii.problem.force_field import ForceField, Monomial
-from cpmsbii.problem.polyads import Polyad, Polyads
+from cpmsbii.problem.polyads import Polyads
 
 _UNSPLIT = 1e-5  # relative spread below which the components of a level count as one
 _GOOD_SHARE = 0.5  # of the largest weight that a state has in any eigenstate
@@ -58,7 +58,7 @@ class Vpt2:
         """
         if not (polyad := self._polyads.of(excited)):
             return self.transitions(excited)[:1], np.ones(1)
-        energies, weights = polyad.energies, polyad.weights[polyad.states.index(tuple(sorted(excited)))]
+        energies, weights = polyad.energies, polyad.weights_of(self._alike(excited))
         groups = np.append(0, np.cumsum(np.diff(energies) > _UNSPLIT * np.abs(energies[1:])))
         moments, shares = np.bincount(groups, weights * energies), np.bincount(groups, weights)
         held = shares > 1e-12
@@ -66,40 +66,46 @@ class Vpt2:
 
     def assigned(self, states: Sequence[Sequence[int] | None], near: Sequence[float] | None = None) -> Floats:
         """For each state, the transition to the eigenstate that it leads; see `vpt2_of_labels`."""
-        siblings: dict[Monomial, list[tuple[int, Monomial]]] = {}
+        siblings: dict[Monomial, list[int]] = {}
         for position, excited in enumerate(states):
             if excited is not None:
-                siblings.setdefault(self._polyads.level(excited), []).append(
-                    (position, tuple(sorted(excited)))
-                )
+                siblings.setdefault(self._polyads.level(excited), []).append(position)
         values = np.full(len(states), math.nan)
-        for members in siblings.values():
-            members.sort(key=lambda member: 0 if near is None else near[member[0]])
-            for rank, (position, state) in enumerate(members):
-                if not (polyad := self._polyads.of(state)):
-                    values[position] = self.transitions(state)[0]
-                    continue
-                led = polyad.energies[polyad.led_by(state)]
+        for positions in siblings.values():
+            for rank, at in enumerate(sorted(positions, key=lambda at: 0 if near is None else near[at])):
+                led, others = self._candidates(states[at] or ())
                 if near is None:
-                    if not self._splits(state) or np.ptp(led) <= _UNSPLIT * abs(led[0]):
-                        values[position] = led[0]
-                elif self._splits(state) and len(members) == len(led):
-                    values[position] = np.sort(led)[rank]
+                    values[at] = led[0] if np.ptp(led) <= _UNSPLIT * abs(led[0]) else math.nan
+                elif len(positions) == len(led) > 1:
+                    values[at] = led[rank]
                 else:
-                    values[position] = _nearest(polyad, state, near[position])
+                    values[at] = min([*led, *others], key=lambda energy: abs(energy - near[at]))
         return values
+
+    def _candidates(self, excited: Sequence[int]) -> tuple[Floats, Floats]:
+        """What the label leads, ascending, and the other eigenstates that hold a good share of it."""
+        if not (polyad := self._polyads.of(excited)):
+            return self.transitions(excited), np.zeros(0)
+        splits = self._splits(excited)
+        states = self._polyads.components(excited) if splits else self._alike(excited)
+        led, weights = polyad.led_by(states), polyad.weights_of(states)
+        others = np.setdiff1d(polyad.energies[weights > _GOOD_SHARE * weights.max()], led)
+        return np.sort(led) if splits else led.mean(keepdims=True), others
+
+    def _alike(self, excited: Sequence[int]) -> list[Monomial]:
+        """The state, with its partners if symmetry and not chance makes them degenerate.
+
+        They are averaged, since a field without its constants in four different modes splits them a little.
+        """
+        partners = [] if self._splits(excited) else self._polyads.components(excited)
+        energies = [self._hamiltonian.diagonal(state) for state in partners]
+        if partners and max(energies) - min(energies) <= DEGENERATE * abs(energies[0]):
+            return partners
+        return [tuple(sorted(excited))]
 
     def _splits(self, excited: Sequence[int]) -> bool:
         sets = self._hamiltonian.sets
         return bool((np.bincount(sets)[sets[list(excited)]] > 1).sum() > 1)
-
-
-def _nearest(polyad: Polyad, state: Monomial, energy: float) -> float:
-    weights = polyad.level_weights(state)
-    candidates = np.append(
-        polyad.energies[polyad.led_by(state)], polyad.energies[weights > _GOOD_SHARE * weights.max()]
-    )
-    return float(candidates[np.abs(candidates - energy).argmin()])
 
 
 def vpt2_of_labels(
