@@ -20,23 +20,9 @@ from cpmsbii.engine.errors import calibration
 from cpmsbii.problem.exact import exact_reference
 from tests.random_fields import KINDS, random_problem
 
-CONSTANTS = (
-    "_LEAST_DOUBT",
-    "_FIRST_LEAST_DOUBT",
-    "_LEAST_SCATTER",
-    "_DOUBT_ABOVE_ONE",
-    "_DOUBT_BELOW_ONE",
-    "_SWING_DOUBT",
-    "_SPREAD_SCATTER",
-    "_FIRST_SPREAD_SCATTER",
-    "_STRAY_SCATTER",
-    "_GROUND_SCATTER",
-    "_COMMON_RELIEF",
-    "_HIGHER_ORDERS",
-    "_MEMORY",
-)
-_COVERAGE, _STEP, _LEVELS, _HIGH_RANK = 0.9, 1.5, 12, 60
-_WORTHWHILE = 0.01  # of the loss. A smaller gain is noise
+CONSTANTS = ("_TRUST", "_LEAST_BAR", "_EXCESS_BAR", "_WEAK_BACKGROUND")
+_COVERAGE, _STEP, _LEVELS, _HIGH_RANK = 0.95, 1.25, 12, 80
+_WORTHWHILE = 0.05  # the loss is a logarithm of the bars. A smaller gain is noise
 
 
 @dataclass(frozen=True)
@@ -81,22 +67,22 @@ def _solved_at_high_rank(source: str) -> Known:
     )
 
 
-def _excesses(problems: Sequence[Known]) -> Floats:
-    """Error over bar, of every energy and every transition."""
-    ratios = []
+def _errors_and_bars(problems: Sequence[Known]) -> Floats:
+    """Of every energy and every transition, in two rows."""
+    found = []
     for known in problems:
         for settings in known.runs:
             pairs = zip(_solve(known.problem, settings).levels, known.energies, strict=False)
             errors = [(level, level.energy - energy) for level, energy in pairs]
-            ratios += [error / level.uncertainty for level, error in errors]
-            ratios += [(error - errors[0][1]) / level.transition_uncertainty for level, error in errors[1:]]
-    return np.abs(ratios)
+            found += [(error, level.uncertainty) for level, error in errors]
+            found += [(error - errors[0][1], level.transition_uncertainty) for level, error in errors[1:]]
+    return np.abs(np.array(found, float)).T
 
 
-def _loss(ratios: Floats) -> float:
-    """Least where the bars are the errors' 90th percentile, in logarithms."""
-    logarithms = np.log(np.maximum(ratios, 1e-3))
-    return float(np.mean(logarithms * (_COVERAGE - (logarithms < 0))))
+def _loss(measured: Floats) -> float:
+    """In logarithms. It is least where the errors are small, and the bars cover the share aimed at."""
+    errors, bars = measured
+    return float(np.mean(np.log(bars) + np.log(np.maximum(errors / bars, 1)) / (1 - _COVERAGE)))
 
 
 @contextmanager
@@ -111,11 +97,12 @@ def _with(values: Mapping[str, float]) -> Iterator[None]:
 
 def _measured(problems: Sequence[Known], values: Mapping[str, float]) -> Floats:
     with _with(values):
-        return _excesses(problems)
+        return _errors_and_bars(problems)
 
 
-def _summary(ratios: Floats) -> str:
-    return f"{np.mean(ratios <= 1):.0%} | {1 / np.median(ratios):.1f} | {_loss(ratios):.3f}"
+def _summary(measured: Floats) -> str:
+    ratios = measured[0] / measured[1]
+    return f"{np.mean(ratios <= 1):.0%} | {1 / np.median(ratios):.1f} | {_loss(measured):.2f}"
 
 
 def fitted(problems: Sequence[Known]) -> dict[str, float]:
@@ -124,7 +111,7 @@ def fitted(problems: Sequence[Known]) -> dict[str, float]:
     best = _loss(_measured(problems, values))
     for name in CONSTANTS:
         for trial in (values | {name: values[name] / _STEP}, values | {name: values[name] * _STEP}):
-            if (loss := _loss(_measured(problems, trial))) < (1 - _WORTHWHILE) * best:
+            if (loss := _loss(_measured(problems, trial))) < best - _WORTHWHILE:
                 values, best = trial, loss
                 break
     return values
@@ -145,7 +132,7 @@ def main() -> None:
     print("\n| Constant | In use | Fitted | At zero, on the others: cover | Bar ÷ error | Loss |")
     print("|---" * 6 + "|")
     for name, value in values.items():
-        without = _summary(_measured(judging, {name: 0.0}))
+        without = _summary(_measured(judging, {name: 1e-9}))
         print(f"| {name} | {getattr(calibration, name):.3g} | {value:.3g} | {without} |", flush=True)
 
 

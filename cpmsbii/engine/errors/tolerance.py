@@ -1,5 +1,6 @@
 """Climbing the ranks until every error bar is within a tolerance."""
 
+from bisect import bisect
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -14,13 +15,14 @@ from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.settings import LIMITS, USUAL_TIME_LIMIT
 from cpmsbii.messages import Notice
 
-_RANK_EXPONENT = 1.1  # bars fall about as this power of the rank
+RANK_EXPONENT = 1.5
+"""Errors and bars fall about as this power of the rank."""
+LEAST_RISE, _MOST_RISE = 1.25, 2.0
+"""Of a rank, for a further block to be worth its time."""
 _AIM = 0.8  # of the tolerance, since bars scatter from block to block
-_GROUND_AIM = 0.5  # the ground state's bar enters every transition's
-_LEAST_RISE, _USUAL_RISE, _MOST_RISE = 1.15, 1.3, 2.0
 _NOTABLE_PART = 0.1  # of a level's correction
 _HOPELESS = 0.4  # rank's part of a bar, against the rest, below which more is of no use
-_MEMORY_SHARE, _TYPICAL_RANK = 0.5, 200
+_MEMORY_SHARE = 0.5
 
 _GAPS = ("missing-bands", "withheld")
 _SHORTFALLS = {
@@ -94,28 +96,27 @@ class Pursuit:
                 return None
             if now + self._pace * seconds_of(higher) < self._deadline:
                 return higher
-            if (rises := rises**0.8).max() < _LEAST_RISE:
+            if (rises := rises**0.8).max() < LEAST_RISE:
                 self.shortfall = "time"
                 return None
 
     def _rises(self, needs: Needs) -> Floats:
         """The factor by which each vector's rank should grow."""
-        aims = np.full(len(needs.bars), _AIM * self._tolerance)
+        aim = _AIM * self._tolerance
         rest = np.sqrt(np.maximum(needs.bars**2 - needs.cure**2, 0.0))
         hopeful = needs.cure > _HOPELESS * rest
         if not (hopeful & (needs.bars > self._tolerance)).any():
             return np.ones(len(needs.parts))
-        aims[0] = _GROUND_AIM * self._tolerance
-        excess = hopeful * needs.cure / np.sqrt(np.maximum(aims**2 - rest**2, (_HOPELESS * aims) ** 2))
+        excess = hopeful * needs.cure / np.sqrt(np.maximum(aim**2 - rest**2, (_HOPELESS * aim) ** 2))
         notable = needs.parts >= np.minimum(_NOTABLE_PART * needs.parts.sum(axis=0), needs.parts.max(axis=0))
         worst = (notable * excess).max(axis=1)
-        return np.where(worst > 1, np.clip(worst ** (1 / _RANK_EXPONENT), _USUAL_RISE, _MOST_RISE), 1.0)
+        return np.where(worst > 1, np.clip(worst ** (1 / RANK_EXPONENT), LEAST_RISE, _MOST_RISE), 1.0)
 
     def _room(self) -> int:
         """The highest rank whose sweeps fit in memory, one on each core."""
-        cores, rank = available_cores(), _TYPICAL_RANK
-        numbers = _MEMORY_SHARE * max(memory_limit(cores).spare_bytes, 0) / 8 / cores
-        return int(rank * (numbers / self._plan.costs(np.array(self._plan.basis)).sweep_numbers(rank)) ** 0.5)
+        cores, costs = available_cores(), self._plan.costs(np.array(self._plan.basis))
+        numbers = _MEMORY_SHARE * memory_limit(cores).spare_bytes / 8 / cores
+        return bisect(range(1, LIMITS["rank"] + 1), numbers, key=costs.sweep_numbers)
 
     def report(self, subject: str, widest: float) -> None:
         """Say how the pursuit ended, given the `widest` of the bars that it was about."""

@@ -13,6 +13,8 @@ from cpmsbii.messages import Notice
 
 MODES_A_BAR = 30  # the error of an absolute energy grows with the molecule
 _WIDEST_SHARE = 0.06  # of the mean frequency
+LEAST_START_WEIGHT = 0.2
+"""With less overlap than this, squared, a level and the start states have left each other."""
 
 
 def judge_levels(plan: Plan, evidence: Evidence, final: bool) -> Verdict:

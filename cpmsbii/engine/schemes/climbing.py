@@ -10,7 +10,7 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.errors.calibration import Calibration
-from cpmsbii.engine.errors.tolerance import Needs, Pursuit
+from cpmsbii.engine.errors.tolerance import RANK_EXPONENT, Needs, Pursuit
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
@@ -20,6 +20,8 @@ from cpmsbii.engine.schemes.ladder import refined_ranks, useful_rank
 from cpmsbii.engine.tensors.deflated_solve import Solved
 from cpmsbii.engine.tensors.tensor import CPVector
 
+# Of the last block: for what it must have, and for what only improves it.
+MOST_REPEATS, _FEW_REPEATS = 6, 2
 _CALIBRATION_KEYS = ("scale", "doubt", "scatter")
 no_numbers = partial(np.zeros, 0)
 no_counts: Callable[[], Any] = partial(np.zeros, 0, np.int64)
@@ -49,6 +51,15 @@ class LadderState:
     @property
     def on_last_block(self) -> bool:
         return self.block == len(self.ranks) - 1
+
+    @property
+    def may_improve(self) -> bool:
+        return self.repeats < _FEW_REPEATS
+
+    @property
+    def fall(self) -> float:
+        """The share of this block's errors that the last block should leave."""
+        return float((self.ranks[self.block] / self.ranks[-1]) ** RANK_EXPONENT)
 
     @property
     def reached_ranks(self) -> Integers:

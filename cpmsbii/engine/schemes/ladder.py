@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from cpmsbii.arrays import Integers
+from cpmsbii.engine.errors.calibration import LARGE_BACKGROUND
+from cpmsbii.engine.errors.tolerance import LEAST_RISE
 from cpmsbii.engine.settings import Settings
 
 _LOWEST_RANKS = (5, 4, 3, 2.5)  # that are of use, with 1, 2, 4 and 8 mirror images
 _INVERSES = {"quick": 8, "standard": 8, "precise": 10}
-_WORTHWHILE_RISE = 1.25
-# Set on molecules of 6 to 66 modes.
-_GROUND_EXTRA, _MOST_GROUND_EXTRA, _MUCH_LEFT = 0.6, 40, 0.08
+_GROUND_EXTRA = 0.6
 
 
 def with_ladder(settings: Settings, ranks: Sequence[int], images: int, share: float = 1.0) -> Settings:
@@ -40,8 +40,8 @@ def ground_rank(rank: int, left: float) -> int:
     But while much is `left` to correct (in mean frequencies), as in a large molecule at a low rank, all
     vectors have much the same error, which cancels best at equal ranks.
     """
-    extra = _GROUND_EXTRA * np.clip(2 - left / _MUCH_LEFT, 0, 1)
-    return rank + min(int(rank * extra), _MOST_GROUND_EXTRA)
+    extra = _GROUND_EXTRA * np.clip(2 * (1 - left / LARGE_BACKGROUND), 0, 1)
+    return rank + int(rank * extra)
 
 
 def useful_rank(sizes: Integers) -> int:
@@ -56,7 +56,7 @@ def ranks_with_warm_up(rank: int, blocks: int) -> Integers:
 
 def refined_ranks(reached: Integers, rank: int, blocks: int) -> Integers:
     """The ranks so far, and those that lead on to a higher one."""
-    higher = [step for step in _rank_ladder(rank, blocks) if step > _WORTHWHILE_RISE * reached[-1]]
+    higher = [step for step in _rank_ladder(rank, blocks) if step > LEAST_RISE * reached[-1]]
     return np.append(reached, higher or [rank])
 
 

@@ -137,3 +137,9 @@ def test_error_bars_cover_where_second_order_is_a_poor_guide(modes, coupling):
     problem = load("oscillators-64", modes=modes, coupling=coupling).problem
     snapshot = finish(problem, levels=12, workers=2)
     assert np.mean(np.abs(column(snapshot) - exact(problem, 12)) <= column(snapshot, "uncertainty")) >= 0.9
+
+
+def test_a_warm_up_that_overshoots_does_not_spoil_the_first_block():
+    problem = load("oscillators-64", modes=150, coupling=0.15).problem
+    snapshot = finish(problem, levels=8, quality="quick")
+    assert np.abs(column(snapshot) - exact(problem, 8)).mean() < 5e-3

@@ -12,10 +12,9 @@ from cpmsbii.engine.schemes.adaptive.defaults import negligible_error, wants_mor
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.tensors.assignment import own_configurations
 
-# An aimed vector needs more rank, so the shifts' errors must be such a share of the rank's: in the whole
-# list, or glaring in one level. The first block overrates them, and after the last one aiming means a repeat.
-_FIRST_SHARE, _LATER_SHARE, _LAST_SHARE, _GLARING = 0.7, 0.25, 4.0, 10.0
-_MOST_REPEATS = 2
+# An aimed vector needs more rank, so the shifts' errors must be such a share of the rank's in the whole list.
+# They must be glaring in a single level, and after the last block, where aiming means a repeat.
+_WIDESPREAD, _GLARING = 0.6, 4.0
 _HARMLESS = 0.03  # of the rank's error: levels so close that mixing their vectors costs this stay together
 
 
@@ -44,7 +43,7 @@ def _detuned_levels(plan: Plan, state: AdaptiveState, result: BlockResult) -> np
     if state.on_last_block and tolerance:
         return (errors > np.maximum(others / 2, tolerance / 5)) & (result.needs.bars.max() > tolerance)
     if state.on_last_block:
-        may_repeat = wants_more_than_standard(plan) and state.repeats < _MOST_REPEATS
+        may_repeat = wants_more_than_standard(plan) and state.may_improve
         errors *= may_repeat & (errors > negligible_error(plan))
     share = _worthwhile_share(plan, state)
     widespread = errors.sum() > share * others[result.wanted].sum()
@@ -53,11 +52,6 @@ def _detuned_levels(plan: Plan, state: AdaptiveState, result: BlockResult) -> np
 
 def _worthwhile_share(plan: Plan, state: AdaptiveState) -> float:
     if state.on_last_block:
-        return _LAST_SHARE
-    share = _FIRST_SHARE if state.block == 1 else _LATER_SHARE
-    if not wants_more_than_standard(plan):
-        return share
-    # A vector that is aimed early makes better use of its terms, so look ahead to the last block. Errors
-    # fall about as the rank's third power with six modes, and half as fast with twelve.
-    exponent = np.clip(18 / len(plan.basis), 1, 3)
-    return min(share, float(2 * (state.ranks[state.block] / state.ranks[-1]) ** exponent))
+        return _GLARING
+    # The first blocks overrate them. But a vector that is aimed early makes better use of its terms.
+    return _WIDESPREAD / state.block * (state.fall if wants_more_than_standard(plan) else 1.0)

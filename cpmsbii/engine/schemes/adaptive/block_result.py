@@ -15,16 +15,15 @@ from cpmsbii.engine.operator.configurations import start_count, without_known
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.adaptive.corrected_levels import CorrectedLevels, corrected_levels
+from cpmsbii.engine.schemes.adaptive.defaults import SPARE_MODALS
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.tensors.assignment import levels_exciting
 from cpmsbii.engine.tensors.composition import amplitudes, inspection_tasks
 from cpmsbii.engine.tensors.projection import EMPTY, Extension, tile_task
 
-_RESIDUAL_MODALS = 4  # the correction sees this many modals beyond those in use
 _PARTNER_WEIGHT = 0.02
 _BASIS_BAR = 2.0  # the estimate of a cut-off's error is rough, and more often too low
-_CAUTIOUS_REPEATS = 2  # each brings higher neighbours, which allowing for the worst would never clear
 
 
 @dataclass(frozen=True)
@@ -121,7 +120,7 @@ def project_and_correct(
     partners = others[mixing & (mean_field.excitation(others) < 1.5 * (top - state.ground))]
     shortfall = 0 if plan.settings.levels else max(start_count(wanted.stop) - count, 0)
     spare = modal_basis.survey.neighbours[: max(shortfall, count // 8 + 1 if state.strained.any() else 0)]
-    cautious = state.repeats < _CAUTIOUS_REPEATS
+    cautious = state.may_improve  # each repeat brings higher neighbours, which caution would never clear
     intruders = modal_basis.survey.intruders(corrected.energies, top, plan.operator.mean_frequency, cautious)
     shares = corrected.shares[:, wanted].T
     configurations = np.vstack([state.quanta, others])
@@ -156,7 +155,7 @@ def wanted_levels(plan: Plan, energies: Floats) -> slice:
 def _residual_tasks(
     plan: Plan, state: AdaptiveState, characters: Floats, decays: Floats, shifts: Floats
 ) -> list[Task]:
-    sizes = np.minimum(state.active + _RESIDUAL_MODALS, state.basis)
+    sizes = np.minimum(state.active + SPARE_MODALS, state.basis)
     costs, tasks = plan.correction_costs(sizes), []
     seconds, pair_seconds = cache(costs.correction), costs.pair_correction()
     for part in in_runs([seconds(vector.rank) for vector in state.vectors]):

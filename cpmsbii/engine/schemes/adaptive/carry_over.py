@@ -10,7 +10,6 @@ from cpmsbii.engine.tensors.rough_model import RoughModel
 
 _CONVERGED = 1e-8  # a vector whose correction is below this many mean frequencies needs no more rank
 _MISLEADING = 0.04  # in mean frequencies
-_SLACK = 3  # in error bars: a level this near the range may belong in it
 
 
 def carry_over_warm_up(plan: Plan, state: AdaptiveState, model: RoughModel) -> None:
@@ -38,7 +37,7 @@ def retry_if_misled(plan: Plan, state: AdaptiveState, result: BlockResult) -> bo
 
 def carry_over_block(plan: Plan, state: AdaptiveState, result: BlockResult) -> None:
     corrected = result.corrected
-    energies, slack = corrected.energies, _SLACK * corrected.uncertainties
+    energies, slack = corrected.energies, corrected.uncertainties
     low = -np.inf if plan.settings.levels else plan.window_at(energies[0])[0]
     relevant = (energies + slack >= low) & (energies - slack <= result.top)
     relevant[0] = True
@@ -48,7 +47,7 @@ def carry_over_block(plan: Plan, state: AdaptiveState, result: BlockResult) -> N
     state.last_variational, state.last_correction = corrected.variational, corrected.correction
     state.last_sizes, state.last_energies = corrected.sizes, energies
     state.calibration, state.strays = corrected.calibration, corrected.strays
-    state.coefficients, state.usual_shift_error = corrected.coefficients, corrected.usual_shift_error
+    state.coefficients = corrected.coefficients
     _end_block(state)
 
 

@@ -14,14 +14,10 @@ from cpmsbii.engine.tensors.asymmetry import DRESSING_BAR
 from cpmsbii.engine.tensors.projection import Projection, Ritz, alike
 from cpmsbii.engine.tensors.tensor import CPVector
 
-# Set on small random fields, whose shift errors are 0.4 to 1 times the estimate, and on HCN and HSS.
-_SHIFT_ERROR_TAKEN, _SHIFT_ERROR_LEFT = 0.42, 0.75
-# An estimate that is small beside the correction counts some of the rank's error again. These ratios of the
-# two are where half of it is subtracted, and from where on all of it enters the bar.
-_HALF_TAKEN, _ALL_LEFT = 4.0, 0.4
-_LASTING_SHIFT_ERROR = 2.3  # an estimate that more rank did not lower is real, and can be half the error
+# This share of an estimated shift error is subtracted, and the rest joins the bar. At a low rank the
+# estimate counts some of the rank's error again.
+_SHIFT_ERROR_TAKEN = 0.1
 ROUNDING = 1e-11  # as a share of an energy
-_LEAST_DISTANCE = 1e-3  # as a share of the spectrum's span
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,6 @@ class CorrectedLevels:
     rank_errors: Floats
     transition_rank_errors: Floats
     shift_errors: Floats
-    usual_shift_error: float
     asymmetry_bars: Floats
     floors: Floats  # the part of the bars that no rank removes
     coefficients: Floats  # on the start states, then the vectors
@@ -82,16 +77,14 @@ def corrected_levels(
     values, rotation = np.linalg.eigh(np.diag(levels.values) + mixing.T * corrections @ mixing)
     correction, sizes = values - levels.values, -corrections @ (mixing @ rotation) ** 2
     calibration, strays = _calibrate(state, variational + correction, sizes, wanted)
-    usual_shift_error = float(np.median(levels.shift_errors[: max(wanted.stop, 1)]))
-    taken, left = _shift_shares(levels.shift_errors, -corrections @ mixing**2, usual_shift_error, state)
-    matrix = np.diag(levels.values - taken * levels.shift_errors)
+    matrix = np.diag(levels.values - _SHIFT_ERROR_TAKEN * levels.shift_errors)
     matrix += mixing.T * (calibration.scale * corrections) @ mixing
     values, rotation = np.linalg.eigh(matrix + amplitudes.T @ asymmetry.matrix @ amplitudes)
     moved = values - np.linalg.eigvalsh(matrix) if asymmetry.bar else 0.0
     shares, shift_errors = (mixing @ rotation) ** 2, levels.shift_errors @ rotation**2
     energies = values + modal_basis.hamiltonian.constant
     asymmetry_bars = DRESSING_BAR * np.abs(moved) + np.full(len(values), asymmetry.bar)
-    floors = (left * levels.shift_errors) @ rotation**2 + asymmetry_bars
+    floors = (1 - _SHIFT_ERROR_TAKEN) * shift_errors + asymmetry_bars
     # The asymmetric terms may push a level above its Ritz value, which does not know them.
     variational += (1 + DRESSING_BAR) * np.maximum(moved, 0.0)
     return CorrectedLevels(
@@ -102,9 +95,8 @@ def corrected_levels(
         calibration,
         strays,
         np.minimum(energies, variational),
-        *calibration.bars(-corrections @ shares, strays, modal_basis.mean_field.operator.mean_frequency),
+        *calibration.bars(-corrections @ shares, strays),
         shift_errors,
-        usual_shift_error,
         asymmetry_bars,
         floors + ROUNDING * np.abs(energies),
         levels.coefficients @ rotation,
@@ -112,15 +104,6 @@ def corrected_levels(
         shares,
         levels.dropped,
     )
-
-
-def _shift_shares(errors: Floats, sizes: Floats, usual: float, state: AdaptiveState) -> tuple[Floats, Floats]:
-    """How much of each estimated shift error to subtract, and how much to put into the bar."""
-    ratios = errors / (sizes + 1e-100)
-    taken = _SHIFT_ERROR_TAKEN * (1 - _HALF_TAKEN / (ratios + _HALF_TAKEN))
-    left = _SHIFT_ERROR_LEFT * np.clip(ratios / _ALL_LEFT, 0.5 if state.block > 1 else 1.0, 1.0)
-    lasting = min(usual / (state.usual_shift_error + 1e-100), 1.0)
-    return taken, np.maximum(left, _LASTING_SHIFT_ERROR * lasting * (1 - taken) ** 2)
 
 
 def _ritz_levels(
@@ -153,18 +136,17 @@ def _calibrate(
     state: AdaptiveState, corrected: Floats, sizes: Floats, wanted: slice
 ) -> tuple[Calibration, Floats]:
     """Also by how much each level strays from it; a level that gained too little to tell strays as before."""
-    known, first = len(state.last_variational), state.block == 1 and not state.repeats
+    known = len(state.last_variational)
     before = state.last_sizes if len(state.last_sizes) else -state.last_correction
     progress = Progress(
         state.last_variational + state.last_correction - corrected[:known], before, sizes[:known]
     )
     # The ground state has a rank of its own, and speaks only where it is alone.
     judged = slice(max(wanted.start, wanted.stop > 1), wanted.stop)
-    calibration = calibrated(state.calibration, progress.where(judged), first, state.background)
+    calibration = calibrated(state.calibration, progress.where(judged), state.background)
     strays = np.zeros(len(sizes))
-    if not first:
-        strays[: len(state.strays)] = state.strays * ~progress.measurable[: len(state.strays)]
-        strays[:known] = np.maximum(strays[:known], progress.strays(calibration.scale))
+    strays[: len(state.strays)] = state.strays * ~progress.measurable[: len(state.strays)]
+    strays[:known] = np.maximum(strays[:known], progress.strays(calibration.scale))
     return calibration, strays
 
 
@@ -188,6 +170,4 @@ def _shift_errors(projection: Projection, ritz: Ritz, leakage: Floats, shifts: F
     size = form(detuned, overlap, detuned)
     square = form(direct, leakage, direct) + 2 * form(direct, start_to_outside, detuned) + size
     distance = form(detuned, energy, detuned) / np.maximum(size, 1e-300) - ritz.values
-    return np.maximum(square, 0.0) / np.maximum(
-        np.abs(distance), _LEAST_DISTANCE * np.ptp(ritz.values) + 1e-300
-    )
+    return np.maximum(square, 0.0) / (np.abs(distance) + 1e-100)

@@ -20,7 +20,7 @@ _RANKS: dict[Quality, tuple[int, ...]] = {
     "precise": (56, 36, 26, 18),
 }
 MODAL_STEP = 8  # the local solver takes this many functions for the price of one
-_SPARE_MODALS = 3
+SPARE_MODALS = 3  # above the highest quantum, for the vectors; and above those, for the correction
 _WIDE_CHAIN = 24
 _FASTEST_FALL = 4  # a small molecule's errors fall about as this power of the rank
 
@@ -39,7 +39,7 @@ def with_defaults(settings: Settings, operator: CompiledOperator, wanted: range,
 
 
 def active_modals(quanta: Integers, basis: Integers) -> Integers:
-    return np.minimum(in_steps(quanta.max(axis=0).astype(np.int64) + 1 + _SPARE_MODALS), basis)
+    return np.minimum(in_steps(quanta.max(axis=0).astype(np.int64) + 1 + SPARE_MODALS), basis)
 
 
 def in_steps(sizes: Integers) -> Integers:

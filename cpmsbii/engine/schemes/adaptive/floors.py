@@ -13,8 +13,6 @@ from cpmsbii.engine.schemes.adaptive.defaults import negligible_error, wants_mor
 from cpmsbii.engine.snapshot import Remedy
 from cpmsbii.messages import Notice
 
-_LEFT_ALONE = 10  # negligible errors. So much of a floor gives way to a higher rank
-
 Advice = tuple[tuple[Notice, ...], tuple[Remedy, ...]]
 
 
@@ -26,7 +24,7 @@ def floor_advice(plan: Plan, mean_field: MeanField, result: BlockResult) -> Advi
     if tolerance := plan.settings.tolerance:
         wants_more, bearable = result.needs.bars.max() > tolerance, 0.0
     else:
-        wants_more, bearable = wants_more_than_standard(plan), _LEFT_ALONE * negligible_error(plan)
+        wants_more, bearable = wants_more_than_standard(plan), negligible_error(plan)
     if not wants_more or floors.sum() <= (corrected.rank_errors[wanted] + rounding + bearable).sum():
         return (), ()
     remedies: tuple[Remedy, ...] = ()

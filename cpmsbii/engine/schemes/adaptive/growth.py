@@ -31,8 +31,7 @@ def supply_what_is_lacking(
         return None  # such a mode's ladder never runs out of states that mix in
     # Aim at the accuracy of the last block, and be lenient there, since any change means repeating it.
     leniency = 2.0 if state.on_last_block else 1.0
-    fall = (state.ranks[state.block] / state.ranks[-1]) ** 1.5
-    final = leniency * fall * result.corrected.rank_errors[result.wanted]
+    final = leniency * state.fall * result.corrected.rank_errors[result.wanted]
     final = np.maximum(final, ROUNDING * np.abs(result.corrected.energies[result.wanted]))
     negligible = leniency * negligible_error(plan)
 
@@ -61,7 +60,7 @@ def _is_far_detuned(plan: Plan, state: AdaptiveState, result: BlockResult) -> bo
     """Under strong coupling aiming takes several blocks to settle, and more start states help at once."""
     errors, others = result.corrected.shift_errors[result.wanted], result.corrected.rank_errors[result.wanted]
     bearable = np.maximum(10 * usual_negligible_error(plan), 10 * others + result.basis_errors.sum(axis=1))
-    worthwhile = len(state.quanta) < state.most_states // 2 and state.repeats < 2
+    worthwhile = len(state.quanta) < state.most_states // 2 and state.may_improve
     return worthwhile and bool((errors > bearable).any())
 
 

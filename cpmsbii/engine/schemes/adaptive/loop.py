@@ -8,6 +8,7 @@ import numpy as np
 
 from cpmsbii.arrays import Integers
 from cpmsbii.engine import notices
+from cpmsbii.engine.errors.verdict import LEAST_START_WEIGHT
 from cpmsbii.engine.execution.monitor import Live
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.configurations import start_count
@@ -35,9 +36,6 @@ from cpmsbii.engine.tensors.eigenstates import Eigenstates
 from cpmsbii.engine.tensors.projection import alike
 from cpmsbii.engine.tensors.tensor import CPVector
 
-_LEAST_START_WEIGHT = 0.2
-_TRUSTED_BLOCK = 2  # before it, the bars rest on the warm-up alone
-
 
 class _Examined(NamedTuple):
     """A block's result, with the state and the basis that it came from."""
@@ -55,7 +53,8 @@ class AdaptiveRun(LadderRun[AdaptiveState]):
         try:
             yield from self._climb_ladder()
         except notices.Collapse:
-            if self._pursuit and self._last and self._last.state.block >= _TRUSTED_BLOCK:
+            # Only a block that the tolerance added may be given up.
+            if self._pursuit and self._last and len(self._state.given_ranks):
                 yield self._end_on(self._last)
                 self._pursuit.shortfall = "hole"
             elif np.array_equal(self._state.basis, self._state.safe_basis):
@@ -210,7 +209,7 @@ class AdaptiveRun(LadderRun[AdaptiveState]):
         """A level that the start states hardly touch is a false one, unless more states will explain it."""
         weights = (result.corrected.amplitudes[:, : result.wanted.stop] ** 2).sum(axis=0)
         explained = len(result.missing) and self._state.may_add_states
-        if (weights < _LEAST_START_WEIGHT).any() and self._modal_basis.hole and not explained:
+        if (weights < LEAST_START_WEIGHT).any() and self._modal_basis.hole and not explained:
             raise self._collapse()
 
     def _collapse(self) -> notices.Collapse:

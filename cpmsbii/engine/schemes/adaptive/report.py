@@ -16,19 +16,16 @@ from cpmsbii.engine.system import Evidence, Verdict
 from cpmsbii.engine.tensors.assignment import assign_labels
 from cpmsbii.messages import Notice
 
-_LEADING_SHARE = 0.3  # of the largest that any vector has in a level
-
 
 def verdict_on(
     plan: Plan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult, final: bool
 ) -> Verdict:
     corrected, first, stop = result.corrected, result.wanted.start, result.wanted.stop
     weights, shares = corrected.amplitudes[:, :stop] ** 2, corrected.shares[:, :stop]
-    leading = (shares > _LEADING_SHARE * shares.max(axis=0)).any(axis=1)
     evidence = Evidence(
         mean_field=modal_basis.mean_field,
         states=state.eigenstates(corrected.coefficients[:, :stop], modal_basis.mean_field),
-        leaders=len(state.vectors) + np.flatnonzero(leading),
+        leaders=len(state.vectors) + np.unique(shares.argmax(axis=0)),
         first=first,
         start_weights=weights.sum(axis=0),
         drops=modal_basis.mean_field.diagonal(state.quanta) @ weights / weights.sum(axis=0)

@@ -18,7 +18,6 @@ from cpmsbii.engine.tensors.tensor import CPVector
 
 _DEGENERATE = 1e-4  # in mean frequencies
 _CLEARANCE = 0.02  # as a share of the range's excitation energy
-_SQUARE_TASKS = 4
 _WEIGHTS = np.array([1.0, 0.6, 0.35, 0.15, 0.0])  # of the second-order lowering
 
 
@@ -92,8 +91,7 @@ class Surveying:
         self._modelling = RoughModelling(monitor, mean_field, squared, costs, quanta)
         self._pairs = np.argwhere(np.tril(species[:, None] == species))
         factors = CPVector.products(starts, squared.hamiltonian.offsets).factors
-        parts = np.array_split(self._pairs, min(len(starts), _SQUARE_TASKS))
-        tasks = [pair_task(factors, pairs, np.ones((1, len(factors))), costs) for pairs in parts]
+        tasks = [pair_task(factors, self._pairs, np.ones((1, len(factors))), costs)]
         self._squares = monitor.start(squared, tasks)
 
     def result(self, stage: str) -> Live[Survey]:

@@ -8,13 +8,10 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.schemes.adaptive.defaults import MODAL_STEP, active_modals, in_steps
-from cpmsbii.engine.schemes.climbing import LadderState, no_counts, no_flags, no_numbers
+from cpmsbii.engine.schemes.climbing import MOST_REPEATS, LadderState, no_counts, no_flags, no_numbers
 from cpmsbii.engine.schemes.ladder import ground_rank, useful_rank
 from cpmsbii.engine.tensors.eigenstates import Eigenstates
 from cpmsbii.engine.tensors.tensor import CPVector
-
-_MOST_REPEATS = 6
-_FIRST_IMPORTANCE = 0.05
 
 
 @dataclass(kw_only=True)
@@ -41,7 +38,7 @@ class AdaptiveState(LadderState):
     background: float = np.inf  # the ground state's second-order energy, in mean frequencies
     given_ranks: Integers = field(default_factory=no_counts)  # by a tolerance, for this block
     last_sizes: Floats = field(default_factory=no_numbers)
-    usual_shift_error: float = np.inf
+    usual_shift_error: float = np.inf  # part of the format, but no longer read
     strays: Floats = field(default_factory=no_numbers)
     last_energies: Floats = field(default_factory=no_numbers)
     coefficients: Floats = field(default_factory=no_numbers)  # of the levels, on the start states and vectors
@@ -52,7 +49,7 @@ class AdaptiveState(LadderState):
 
     @property
     def may_go_on(self) -> bool:
-        return not self.on_last_block or self.repeats < _MOST_REPEATS
+        return not self.on_last_block or self.repeats < MOST_REPEATS
 
     @property
     def may_add_states(self) -> bool:
@@ -87,7 +84,7 @@ class AdaptiveState(LadderState):
         sources = np.eye(len(self.quanta))
         sources[:-count, :-count] = self.sources
         self.sources = sources
-        self.importance = np.append(self.importance, np.full(count, _FIRST_IMPORTANCE))
+        self.importance = np.append(self.importance, np.ones(count))
         self.solved = np.append(self.solved, np.zeros(count, dtype=bool))
         self.strained = np.append(self.strained, np.zeros(count, dtype=bool))
         self.active = np.maximum(self.active, active_modals(self.quanta, self.basis))

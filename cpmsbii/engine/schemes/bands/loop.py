@@ -27,7 +27,7 @@ from cpmsbii.engine.schemes.bands.state import BandsState
 from cpmsbii.engine.schemes.bands.task_maker import TaskMaker
 from cpmsbii.engine.schemes.bands.tasks import Measurement
 from cpmsbii.engine.schemes.bands.workload import block_seconds
-from cpmsbii.engine.schemes.climbing import LadderRun
+from cpmsbii.engine.schemes.climbing import MOST_REPEATS, LadderRun
 from cpmsbii.engine.schemes.ladder import ground_rank, ranks_with_warm_up, useful_rank
 from cpmsbii.engine.tensors.asymmetry import DRESSING_BAR, asymmetry_among
 from cpmsbii.engine.tensors.composition import populations
@@ -38,11 +38,8 @@ from cpmsbii.engine.tensors.tensor import CPVector
 from cpmsbii.engine.thresholds import NEGLIGIBLE
 
 _SLIDING = 0.005  # in mean frequencies: by how much a correction may grow from one block to the next
-_MOST_REPEATS, _MOST_CHEAP_REPEATS, _MOST_PURSUING_REPEATS = 1, 2, 4
 _DARK_SHARE = 0.25  # of a tolerance, that one state without a vector may take
 _CHEAP_BLOCK = 0.25  # seconds; a problem this small is nearly exact, and its fundamentals can be polished
-_UNMIXED = 0.7  # the share of its line that such a fundamental must hold
-_RANK_EXPONENT = 1.5  # errors fall about as this power of the rank
 
 
 @dataclass(frozen=True)
@@ -205,9 +202,7 @@ class BandsRun(LadderRun[BandsState]):
         state, asked = self._state, self._plan.settings.tolerance
         if state.block == 0:
             return state.quanta[:0]
-        fall = (
-            1.0 if state.on_last_block else (state.ranks[state.block] / state.ranks[-1]) ** _RANK_EXPONENT / 3
-        )
+        fall = 1.0 if state.on_last_block else state.fall / 3
         tolerance = (
             _DARK_SHARE * asked / 3**state.repeats
             if asked
@@ -237,7 +232,7 @@ class BandsRun(LadderRun[BandsState]):
             state.solved_in[rough] = state.block - 1
             state.last_variational[rough] = np.nan  # what polishing gains says nothing of the rank
             state.repeats, self._measured, self._projection = state.repeats + 1, [], EMPTY
-        elif len(promoted) and state.repeats < (_MOST_PURSUING_REPEATS if self._pursuit else _MOST_REPEATS):
+        elif len(promoted) and (state.repeats < MOST_REPEATS if self._pursuit else state.may_improve):
             state.repeats += 1
         else:
             return False
@@ -266,14 +261,9 @@ class BandsRun(LadderRun[BandsState]):
 
     def _worth_polishing(self, outcome: _Outcome) -> np.ndarray:
         """The fundamentals whose admixtures leave a wider bar than the rank does."""
-        state, weights = self._state, outcome.mixture.rotation[: len(self._state.quanta)] ** 2
+        state = self._state
         least = max(
             NEGLIGIBLE * self._plan.operator.mean_frequency, float(np.median(outcome.lines.rank_bars))
         )
-        allowed = state.repeats < _MOST_CHEAP_REPEATS and self._remaining_seconds() < _CHEAP_BLOCK
-        return (
-            allowed
-            & (state.quanta.sum(axis=1) == 1)
-            & (weights.max(axis=1) > _UNMIXED)
-            & (outcome.admixtures.bars > least)
-        )
+        allowed = state.may_improve and self._remaining_seconds() < _CHEAP_BLOCK
+        return allowed & (state.quanta.sum(axis=1) == 1) & (outcome.admixtures.bars > least)

@@ -38,8 +38,8 @@ def own_energies(
     progress, known = Progress(fell, -state.last_correction, -corrections), ~np.isnan(fell)
     steady = known.copy()
     steady[0] &= not known[1:].any()
-    calibration = calibrated(state.calibration, progress.where(steady), state.block == 1, plan.background)
+    calibration = calibrated(state.calibration, progress.where(steady), plan.background)
     strays = np.where(known, progress.strays(calibration.scale), 0.0)
-    absolute, bars = calibration.bars(-corrections, strays, plan.operator.mean_frequency)
+    absolute, bars = calibration.bars(-corrections, strays)
     bars[0] = absolute[0]
     return OwnEnergies(variational, corrections, calibration, bars)

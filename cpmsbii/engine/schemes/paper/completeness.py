@@ -6,12 +6,12 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine import notices
+from cpmsbii.engine.errors.verdict import LEAST_START_WEIGHT
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.tensors.assignment import own_configurations
 from cpmsbii.engine.tensors.rough_model import RoughModel
 from cpmsbii.messages import Notice
 
-_LEAST_CAPTURED = 0.2
 _HEIGHTS_TRIED = 12
 
 
@@ -65,5 +65,5 @@ class Census:
         """One state for each combination of these that the Ritz vectors up to `top` hardly hold."""
         captured = self.overlaps[np.ix_(states, self.values <= top)]
         weights, combinations = np.linalg.eigh(captured @ captured.T)
-        absent = combinations[:, weights < _LEAST_CAPTURED * (self.overlaps[:, 0] ** 2).max()]
+        absent = combinations[:, weights < LEAST_START_WEIGHT * (self.overlaps[:, 0] ** 2).max()]
         return np.flatnonzero(states)[np.argsort(-(absent**2).sum(axis=1), kind="stable")[: absent.shape[1]]]

@@ -7,7 +7,7 @@ import numpy as np
 from cpmsbii.arrays import Floats
 from cpmsbii.engine import notices
 from cpmsbii.engine.errors.basis import edge_functions, truncation_errors
-from cpmsbii.engine.errors.verdict import judge_levels, widest_useful_bar
+from cpmsbii.engine.errors.verdict import LEAST_START_WEIGHT, judge_levels, widest_useful_bar
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
@@ -31,7 +31,6 @@ from cpmsbii.engine.tensors.task_costs import TaskCosts
 from cpmsbii.engine.tensors.tensor import CPVector
 
 _LEAST_PART = 12
-_LEAST_START_WEIGHT = 0.1
 
 
 class PaperRun:
@@ -138,7 +137,7 @@ class PaperRun:
         low, high = np.searchsorted(values, plan.window_at(values[0])).tolist()
         first, stop = (0, plan.settings.levels) if plan.settings.levels else (low, high)
         stop = min(stop, len(values), most or len(values))
-        if plan.hole and ((overlaps[:, :stop] ** 2).sum(axis=0) < _LEAST_START_WEIGHT).any():
+        if plan.hole and ((overlaps[:, :stop] ** 2).sum(axis=0) < LEAST_START_WEIGHT).any():
             raise notices.collapse(plan.mean_field, plan.hole.modes)
         evidence = self._evidence(ritz, census, min(first, stop), stop)
         verdict = judge_levels(plan, evidence, final)
