@@ -17,7 +17,7 @@ _REPEATS = 5
 
 
 def answer_rows(samples: Path) -> Iterator[list[str]]:
-    """`levels/coriolis_answers.json` has, for each file, levels with their intensity and their own doubt."""
+    """`levels/coriolis_answers.json` has, for each file, levels with their intensity and their own bar."""
     warnings.simplefilter("ignore")
     answers = json.loads((samples / "levels" / "coriolis_answers.json").read_text())
     for name, answer in answers.items():

@@ -11,6 +11,7 @@ from cpmsbii.engine.errors.correction import Resolvent, residual_moments
 from cpmsbii.engine.execution.workers import Task, use_one_blas_thread
 from cpmsbii.engine.operator.hamiltonian import in_modal_basis
 from cpmsbii.engine.operator.squared import squared_in_modal_basis
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.adaptive.state import active_modals
 from cpmsbii.engine.tensors.deflated_solve import LARGEST_NORM, BlockSetup, solve_at_rank
 from cpmsbii.engine.tensors.projection import project_tile
@@ -31,6 +32,7 @@ def kernel_rates(preset: str, rank: int) -> Iterator[tuple[str, float]]:
     """Only useful operations count: two for each multiply-add, and none for padding or copying."""
     job = cpmsbii.load(preset).job()
     plan = make_plan(job.problem, job.settings)
+    assert isinstance(plan, LevelsPlan)
     hamiltonian, quanta = in_modal_basis(plan.mean_field), plan.candidates[: plan.parameters[3][0]]
     mirrors, squared = hamiltonian.mirrors, squared_in_modal_basis(plan.mean_field)
     quanta = quanta[mirrors.species(quanta) == 0]

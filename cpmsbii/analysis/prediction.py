@@ -30,7 +30,7 @@ _SETTLED_RANK = 64
 # The range of a prediction. Just beyond the ranks tried it is the scatter from rank to rank, and it widens as
 # if the exponent were uncertain by this much.
 _MEASURED_SCATTER, _ESTIMATED_SCATTER = 2.0, 1.25
-_SLOPE_DOUBT = 0.5
+_SLOPE_BAR = 0.5
 # With few modes the adaptive scheme's errors come down in stairs, as the basis grows and vectors are aimed.
 _STAIR_MODES, _STAIR_SCATTERS = (4, 6, 12), (5.0, 2.0, 1.0)
 
@@ -64,7 +64,7 @@ class Trend:
         scatter = _MEASURED_SCATTER if self.measured else _ESTIMATED_SCATTER
         if offers_of(self.settings.scheme).rising_ranks:
             scatter *= float(np.interp(len(self.anchor.snapshot.basis), _STAIR_MODES, _STAIR_SCATTERS))
-        factor = scatter * max(rank / self.top_rank, 1.0) ** _SLOPE_DOUBT
+        factor = scatter * max(rank / self.top_rank, 1.0) ** _SLOPE_BAR
         return self.error_at(rank) / factor, self.error_at(rank) * factor
 
     def rank_for(self, error: float) -> int:

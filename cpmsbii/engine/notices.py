@@ -109,11 +109,11 @@ def window_notices(
         nearest = energies[np.abs(energies - (low + high) / 2).argmin()]
         place = f"{nearest - energies[0]:.6g} from the ground state ({nearest:.7g} in absolute energy)"
         found.append(Notice("empty-window", f"No level lies in the window; the nearest is at {place}."))
-    doubtful = np.flatnonzero(
+    borderline = np.flatnonzero(
         outside & (energies + uncertainties >= low) & (energies - uncertainties <= high)
     )
-    if len(doubtful):
-        numbers = ", ".join(map(str, doubtful))
+    if len(borderline):
+        numbers = ", ".join(map(str, borderline))
         found.append(
             Notice("window-edge", f"Not listed, but within their error bars of the window: levels {numbers}.")
         )

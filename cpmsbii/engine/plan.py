@@ -21,10 +21,10 @@ _SKETCH_LOSS = (
 
 @dataclass(frozen=True)
 class Plan:
-    """`candidates` are low product states, ordered by their `estimates` of the levels' energies.
+    """`settings` are those `asked` for, with every default filled in.
 
-    By those estimates, the run reports `levels` levels from number `first_level` on. `settings` are
-    those `asked` for, with every default filled in.
+    `ground` is an estimate of the ground state's energy, and `window` the range of energies to start on.
+    Up to the `highest_quanta`, each mode's modals must be sound.
     """
 
     system: System
@@ -32,11 +32,9 @@ class Plan:
     settings: Settings
     offers: Offers
     mean_field: MeanField
-    candidates: Integers
-    estimates: Floats
+    ground: float
     window: tuple[float, float]
-    first_level: int
-    levels: int
+    highest_quanta: Integers
     hole: Hole | None
     warnings: tuple[Notice, ...]
 
@@ -47,11 +45,6 @@ class Plan:
     @property
     def operator(self) -> CompiledOperator:
         return self.mean_field.operator
-
-    @property
-    def highest_quanta(self) -> Integers:
-        """In each mode, of the start states up to the last wanted level."""
-        return self.candidates[: self.first_level + self.levels].max(axis=0)
 
     def settings_at(self, ranks: Integers) -> Settings:
         """After blocks of these ranks, from the warm-up on. Only a tolerance leaves R and B open."""
@@ -96,3 +89,16 @@ class Plan:
         settings = self.settings
         assert settings.rank and settings.inverses and settings.blocks and settings.shifts
         return settings.rank, settings.inverses, settings.blocks, settings.shifts
+
+
+@dataclass(frozen=True)
+class LevelsPlan(Plan):
+    """`candidates` are low product states, ordered by their `estimates` of the levels' energies.
+
+    By those estimates, the run reports `levels` levels from number `first_level` on.
+    """
+
+    candidates: Integers
+    estimates: Floats
+    first_level: int
+    levels: int

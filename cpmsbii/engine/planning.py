@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +17,10 @@ from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.operator.configurations import count_below, lowest_configurations, start_count
 from cpmsbii.engine.operator.mean_field import MeanField, solve_mean_field
 from cpmsbii.engine.operator.mirrors import mirror_flips
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan, Plan
 from cpmsbii.engine.requests import LevelsRequest
-from cpmsbii.engine.schemes.registry import scheme_named
+from cpmsbii.engine.schemes.interface import Scheme
+from cpmsbii.engine.schemes.registry import offers_of, request_of, scheme_named
 from cpmsbii.engine.settings import LIMITS, Settings
 from cpmsbii.engine.system import System
 from cpmsbii.messages import InputError
@@ -30,49 +33,81 @@ _MOST_SWEEP_NUMBERS = 2e7
 def plan_for(system: System, asked: Settings, flips: Integers | None = None) -> Plan:
     """Compiles no kernel. `flips` are the mirror images of vectors that the run goes on from."""
     use_one_blas_thread()
-    scheme = scheme_named(asked.scheme)
-    operator = _compiled(system, asked, flips)
-    available = math.prod(system.basis or (MAX_BASIS,) * len(operator.modes))
-    if asked.tolerance and not scheme.offers.error_bars:
+    request, operator = request_of(asked), _compiled(system, asked, flips)
+    if asked.tolerance and not offers_of(asked.scheme).error_bars:
         raise InputError(f"A tolerance needs error bars, and the {asked.scheme} scheme has none.")
-    settings = scheme.sizing(asked, system, available)
+    if isinstance(request, LevelsRequest):
+        plan: Plan = _plan_levels(system, asked, request, operator)
+    else:
+        plan = _plan_spectrum(system, asked, operator)
+    check_memory(plan, workers=1)
+    return plan
+
+
+def _plan_spectrum(system: System, asked: Settings, operator: CompiledOperator) -> Plan:
+    scheme = scheme_named(asked.scheme)
+    mean_field = _mean_field(system, operator, scheme, start_count(2))  # the softest modes get more functions
+    ground = _estimate_ground(mean_field, asked)
+    window = ground, ground + min(float(ladder[1] - ladder[0]) for ladder in mean_field.ladders)
+    hole = system.find_hole(operator, mean_field.basis, below=window[1])
+    settings = scheme.with_defaults(asked, operator, range(0), 0)
+    unexcited, warnings = np.zeros(len(operator.modes), int), system.hole_notices(mean_field, hole)
+    return Plan(
+        system,
+        asked,
+        settings,
+        scheme.offers,
+        mean_field,
+        ground,
+        window,
+        unexcited,
+        hole,
+        system.warnings + warnings,
+    )
+
+
+def _plan_levels(
+    system: System, asked: Settings, request: LevelsRequest, operator: CompiledOperator
+) -> LevelsPlan:
+    scheme, available = (
+        scheme_named(asked.scheme),
+        math.prod(system.basis or (MAX_BASIS,) * len(operator.modes)),
+    )
+    settings = asked if request.has_range else replace(asked, levels=min(_usual_levels(system), available))
     if settings.levels and settings.levels > available:
         raise InputError(f"The basis holds only {available} levels, and {settings.levels} are asked for.")
-    mean_field = (
-        solve_mean_field(operator, system.basis)
-        if system.basis
-        else _choose_basis(system, operator, settings)
-    )
+    mean_field = _mean_field_for_levels(system, operator, settings)
     ground = _estimate_ground(mean_field, settings)
     count = _count_levels(mean_field.ladders, settings, ground)
     candidates = lowest_configurations(mean_field.ladders, 2 * max(count, *settings.shifts or [0]) + 40)
     diagonal = mean_field.diagonal(candidates)
     order = np.argsort(diagonal, kind="stable")
     estimates = ground + diagonal[order] - diagonal[0]
-
     window, first, stop = _range(settings, estimates, operator)
-    settings = scheme.with_defaults(
-        settings if scheme.request is LevelsRequest else asked, operator, range(first, stop), available
-    )
     hole = system.find_hole(operator, mean_field.basis, below=window[1])
-    plan = Plan(
+    warnings = system.hole_notices(mean_field, hole) + unreachable_notices(mean_field, window[1] - ground)
+    return LevelsPlan(
         system,
         asked,
-        settings,
+        scheme.with_defaults(settings, operator, range(first, stop), available),
         scheme.offers,
         mean_field,
+        float(estimates[0]),
+        window,
+        candidates[order[:stop]].max(axis=0),
+        hole,
+        system.warnings + warnings,
         candidates[order],
         estimates,
-        window,
         first,
         stop - first,
-        hole,
-        system.warnings
-        + system.hole_notices(mean_field, hole)
-        + unreachable_notices(mean_field, window[1] - ground),
     )
-    check_memory(plan, workers=1)
-    return plan
+
+
+def _usual_levels(system: System) -> int:
+    # Higher up, a large-amplitude mode's overtones crowd the list and spoil the other levels.
+    most = 10 if system.has_valleys and system.large_amplitude else 20
+    return min(max(3 * len(system.operator.terms.operators.modes) + 1, 6), most)
 
 
 def _compiled(system: System, asked: Settings, flips: Integers | None) -> CompiledOperator:
@@ -89,13 +124,26 @@ def _compiled(system: System, asked: Settings, flips: Integers | None) -> Compil
     return operator
 
 
-def _choose_basis(system: System, operator: CompiledOperator, settings: Settings) -> MeanField:
-    ladders, scheme = [mode.energies(MAX_BASIS) for mode in operator.modes], scheme_named(settings.scheme)
+def _mean_field_for_levels(system: System, operator: CompiledOperator, settings: Settings) -> MeanField:
+    if system.basis:
+        return solve_mean_field(operator, system.basis)
+    ladders = [mode.energies(MAX_BASIS) for mode in operator.modes]
     bare = ground = float(sum(ladder[0] for ladder in ladders))
     if settings.window:  # the terms move the levels against it, so count from a first, small field
         ground = _estimate_ground(solve_mean_field(operator, (5,) * len(ladders)), settings)
-    quanta = lowest_configurations(ladders, start_count(_count_levels(ladders, settings, ground)))
-    top = ground - bare + float(np.array(ladders)[np.arange(len(ladders)), quanta].sum(axis=1).max())
+    states = start_count(_count_levels(ladders, settings, ground))
+    return _mean_field(system, operator, scheme_named(settings.scheme), states, ground - bare)
+
+
+def _mean_field(
+    system: System, operator: CompiledOperator, scheme: Scheme[Any], states: int, lowering: float = 0.0
+) -> MeanField:
+    """In the system's basis, or in one for its lowest `states`, which its terms move by the `lowering`."""
+    if system.basis:
+        return solve_mean_field(operator, system.basis)
+    ladders = [mode.energies(MAX_BASIS) for mode in operator.modes]
+    quanta = lowest_configurations(ladders, states)
+    top = lowering + float(np.array(ladders)[np.arange(len(ladders)), quanta].sum(axis=1).max())
     margins = [scheme.valley_margin] if system.has_valleys else scheme.basis_margins
     return _first_basis(system, operator, quanta.max(axis=0), margins, below=top)
 

@@ -10,7 +10,7 @@ from cpmsbii.engine.cost import estimate_cost
 from cpmsbii.engine.execution.monitor import Live
 from cpmsbii.engine.notices import Collapse, below_window_notices
 from cpmsbii.engine.operator.configurations import configuration_label, count_below
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan, Plan
 from cpmsbii.engine.requests import LevelsRequest
 from cpmsbii.engine.schemes.registry import request_of
 from cpmsbii.engine.settings import Settings
@@ -104,11 +104,8 @@ def _smaller_bases(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
 
 
 def _fewer_levels(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
-    half = (
-        (plan.first_level + plan.levels) // 2
-        if system_of(plan).surface.completed and isinstance(request_of(plan.asked), LevelsRequest)
-        else 0
-    )
+    completed = system_of(plan).surface.completed
+    half = (plan.first_level + plan.levels) // 2 if completed and isinstance(plan, LevelsPlan) else 0
     for count in sorted({half, collapse.sound} - {0}, reverse=True):
         yield Remedy(
             f"Compute only the {f'lowest {count} levels' if count > 1 else 'ground state'}", levels=count

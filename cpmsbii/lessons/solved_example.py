@@ -7,6 +7,7 @@ import numpy as np
 from cpmsbii.arrays import Floats
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import in_own_basis
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.solver import warm_up
 from cpmsbii.engine.tensors.filters import Filter, apply_inverse
@@ -23,7 +24,9 @@ class SolvedExample:
 
     def __init__(self, problem: Problem, levels: int, shifts: tuple[int, int] | None = None) -> None:
         warm_up()
-        self.plan = make_plan(problem, Settings("paper", levels=levels, shifts=shifts))
+        plan = make_plan(problem, Settings("paper", levels=levels, shifts=shifts))
+        assert isinstance(plan, LevelsPlan)
+        self.plan = plan
         self.hamiltonian = in_own_basis(self.plan.operator, self.plan.basis)
         self.energies, self.states = np.linalg.eigh(dense_hamiltonian(problem.force_field, self.plan.basis))
         self._costs = TaskCosts.of(self.plan.operator.chain, self.plan.basis)

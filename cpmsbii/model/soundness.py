@@ -17,7 +17,7 @@ from cpmsbii.model.whereabouts import Whereabouts, whereabouts
 # Set on random fields near the edge of a hole: a level with 1 % outside the well lies about 30 cm⁻¹ below
 # that of a grid confined to it.
 _MOST_OUTSIDE = 0.012
-_MOST_OUTSIDE_COMPLETED = 0.05  # nothing lies lower out there, and the model's own doubt is the larger
+_MOST_OUTSIDE_COMPLETED = 0.05  # nothing lies lower out there, and the model's own error is the larger
 _COMPLETED_EFFORT = 0.3  # so large a share shows in fewer samples
 _EARLY_LENIENCY = 4.0  # unfinished vectors get a quicker look, which catches only the plain cases
 _LEAST_START_WEIGHT = 0.25
@@ -84,7 +84,7 @@ class Judge:
         return false, places
 
     def _vague_levels(self, evidence: Evidence) -> np.ndarray:
-        """Levels whose doubt is too wide to be of use, and comes from the surface, not from the rank."""
+        """Levels whose bar is too wide to be of use, and comes from the surface, not from the rank."""
         surface, widest = self.surface, evidence.useful_bar
         # A basis that the solver chose stays too small only where a hole is in the way.
         blocked = evidence.basis_errors.sum(axis=1) * (self.chosen_basis and not surface.completed)

@@ -54,7 +54,7 @@ def test_a_floor_comes_with_its_remedy():
 
 def test_a_spectrum_warns_of_the_hole_in_its_basis():
     end = last(load("henon-heiles", basis=100).problem, scheme="bands", complete="no", rank=4)
-    assert "Each band given" in messages(end)["hole"]
+    assert "Each state that is listed was checked" in messages(end)["hole"]
 
 
 def test_an_empty_window_gives_the_nearest_transition():

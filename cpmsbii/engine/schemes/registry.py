@@ -1,7 +1,7 @@
 """From a scheme's name to the scheme."""
 
 from importlib import import_module
-from typing import get_args
+from typing import Any, get_args
 
 from cpmsbii.engine.offers import Offers
 from cpmsbii.engine.requests import LevelsRequest, SpectrumRequest
@@ -9,7 +9,7 @@ from cpmsbii.engine.schemes.interface import Scheme
 from cpmsbii.engine.settings import SchemeName, Settings
 
 
-def scheme_named(name: str) -> Scheme:
+def scheme_named(name: str) -> Scheme[Any]:
     """Each name in `settings.SchemeName` is a folder here, whose `definition.py` holds its SCHEME."""
     return import_module(f"{__package__}.{name}.definition").SCHEME
 

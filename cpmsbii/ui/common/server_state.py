@@ -9,6 +9,7 @@ from functools import lru_cache
 import streamlit as st
 
 from cpmsbii.engine.cost import Cost, estimate_cost
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.settings import Settings
 from cpmsbii.jobs.planning import make_plan, system_of
 from cpmsbii.messages import InputError, Notice
@@ -61,7 +62,7 @@ class Draft:
     settings: Settings
     basis: tuple[int, ...]
     window: tuple[float, float]
-    levels: int
+    levels: int | None
     warnings: tuple[Notice, ...]
     completed: bool
 
@@ -141,7 +142,7 @@ def _drafted(key: str, cores: int | None, _job: Job) -> tuple[Job, Draft | str]:
         plan.settings,
         plan.basis,
         plan.window,
-        plan.levels,
+        plan.levels if isinstance(plan, LevelsPlan) else None,
         plan.warnings,
         system_of(plan).surface.completed,
     )

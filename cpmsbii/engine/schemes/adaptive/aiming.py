@@ -5,7 +5,7 @@ A level solves the deflated equation exactly if the right-hand side is its own p
 
 import numpy as np
 
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
 from cpmsbii.engine.schemes.adaptive.corrected_levels import ROUNDING
 from cpmsbii.engine.schemes.adaptive.defaults import negligible_error, wants_more_than_standard
@@ -18,7 +18,7 @@ _WIDESPREAD, _GLARING = 0.6, 4.0
 _HARMLESS = 0.03  # of the rank's error: levels so close that mixing their vectors costs this stay together
 
 
-def aim_vectors(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
+def aim_vectors(plan: LevelsPlan, state: AdaptiveState, result: BlockResult) -> bool:
     """Aim the vectors of detuned levels, and those aimed before. Whether any level was detuned."""
     corrected, sources = result.corrected, state.sources.copy()
     energies, amplitudes = corrected.energies, corrected.amplitudes
@@ -35,7 +35,7 @@ def aim_vectors(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
     return bool(detuned.any())
 
 
-def _detuned_levels(plan: Plan, state: AdaptiveState, result: BlockResult) -> np.ndarray:
+def _detuned_levels(plan: LevelsPlan, state: AdaptiveState, result: BlockResult) -> np.ndarray:
     corrected, tolerance = result.corrected, plan.settings.tolerance
     errors, others = np.zeros_like(corrected.shift_errors), corrected.rank_errors
     errors[0], errors[result.wanted] = corrected.shift_errors[0], corrected.shift_errors[result.wanted]
@@ -50,7 +50,7 @@ def _detuned_levels(plan: Plan, state: AdaptiveState, result: BlockResult) -> np
     return errors > (_HARMLESS * min(share, 1.0) if widespread else _GLARING) * others
 
 
-def _worthwhile_share(plan: Plan, state: AdaptiveState) -> float:
+def _worthwhile_share(plan: LevelsPlan, state: AdaptiveState) -> float:
     if state.on_last_block:
         return _GLARING
     # The first blocks overrate them. But a vector that is aimed early makes better use of its terms.

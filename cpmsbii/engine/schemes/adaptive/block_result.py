@@ -13,7 +13,7 @@ from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task, in_runs
 from cpmsbii.engine.operator.configurations import start_count, without_known
 from cpmsbii.engine.operator.mean_field import MeanField
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.adaptive.corrected_levels import CorrectedLevels, corrected_levels
 from cpmsbii.engine.schemes.adaptive.defaults import SPARE_MODALS
 from cpmsbii.engine.schemes.adaptive.modal_basis import ModalBasis
@@ -73,7 +73,7 @@ class BlockResult:
 
 
 def project_and_correct(
-    monitor: Monitor, stage: str, plan: Plan, state: AdaptiveState, modal_basis: ModalBasis
+    monitor: Monitor, stage: str, plan: LevelsPlan, state: AdaptiveState, modal_basis: ModalBasis
 ) -> Live[BlockResult]:
     """Project, correct and inspect the vectors, all side by side."""
     assert modal_basis.survey
@@ -145,7 +145,7 @@ def project_and_correct(
     )
 
 
-def wanted_levels(plan: Plan, energies: Floats) -> slice:
+def wanted_levels(plan: LevelsPlan, energies: Floats) -> slice:
     if plan.settings.levels:
         return slice(0, plan.settings.levels)
     low, high = plan.window_at(energies[0]) if len(energies) else plan.window
@@ -153,7 +153,7 @@ def wanted_levels(plan: Plan, energies: Floats) -> slice:
 
 
 def _residual_tasks(
-    plan: Plan, state: AdaptiveState, characters: Floats, decays: Floats, shifts: Floats
+    plan: LevelsPlan, state: AdaptiveState, characters: Floats, decays: Floats, shifts: Floats
 ) -> list[Task]:
     sizes = np.minimum(state.active + SPARE_MODALS, state.basis)
     costs, tasks = plan.correction_costs(sizes), []

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpmsbii.arrays import Floats
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult, wanted_levels
 from cpmsbii.engine.schemes.adaptive.state import AdaptiveState
 from cpmsbii.engine.tensors.rough_model import RoughModel
@@ -12,7 +12,7 @@ _CONVERGED = 1e-8  # a vector whose correction is below this many mean frequenci
 _MISLEADING = 0.04  # in mean frequencies
 
 
-def carry_over_warm_up(plan: Plan, state: AdaptiveState, model: RoughModel) -> None:
+def carry_over_warm_up(plan: LevelsPlan, state: AdaptiveState, model: RoughModel) -> None:
     """The start states alone, with their second order, stand for a block before the first."""
     own = slice(len(state.quanta))
     energies, rotation = np.linalg.eigh(model.matrix[own, own])
@@ -25,7 +25,7 @@ def carry_over_warm_up(plan: Plan, state: AdaptiveState, model: RoughModel) -> N
     state.shifts, state.block = np.diag(model.matrix)[own].copy(), 1
 
 
-def retry_if_misled(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
+def retry_if_misled(plan: LevelsPlan, state: AdaptiveState, result: BlockResult) -> bool:
     """Under strong coupling the warm-up overshoots, and the first block is done again at better shifts."""
     energies = result.corrected.energies
     if state.blocks_run or abs(energies[0] - state.ground) < _MISLEADING * plan.operator.mean_frequency:
@@ -35,7 +35,7 @@ def retry_if_misled(plan: Plan, state: AdaptiveState, result: BlockResult) -> bo
     return True
 
 
-def carry_over_block(plan: Plan, state: AdaptiveState, result: BlockResult) -> None:
+def carry_over_block(plan: LevelsPlan, state: AdaptiveState, result: BlockResult) -> None:
     corrected = result.corrected
     energies, slack = corrected.energies, corrected.uncertainties
     low = -np.inf if plan.settings.levels else plan.window_at(energies[0])[0]

@@ -8,7 +8,7 @@ from cpmsbii.arrays import Integers
 from cpmsbii.engine.errors.basis import NEGLIGIBLE_ERROR
 from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.operator.configurations import start_count
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.ladder import with_ladder
 from cpmsbii.engine.settings import MAX_SHIFTS, Quality, Settings
 from cpmsbii.messages import InputError
@@ -46,11 +46,11 @@ def in_steps(sizes: Integers) -> Integers:
     return -(-sizes // MODAL_STEP) * MODAL_STEP
 
 
-def usual_negligible_error(plan: Plan) -> float:
+def usual_negligible_error(plan: LevelsPlan) -> float:
     return NEGLIGIBLE_ERROR * plan.operator.mean_frequency
 
 
-def negligible_error(plan: Plan) -> float:
+def negligible_error(plan: LevelsPlan) -> float:
     """An energy that is not worth more work. It falls with a rank above the standard one, or a tolerance."""
     usual = usual_negligible_error(plan)
     if plan.settings.tolerance:
@@ -62,7 +62,7 @@ def negligible_error(plan: Plan) -> float:
     return usual * min(standard / plan.parameters[0], 1.0) ** _FASTEST_FALL
 
 
-def wants_more_than_standard(plan: Plan) -> bool:
+def wants_more_than_standard(plan: LevelsPlan) -> bool:
     return negligible_error(plan) < usual_negligible_error(plan)
 
 

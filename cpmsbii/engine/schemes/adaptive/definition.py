@@ -3,14 +3,14 @@
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.offers import Offers
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.requests import LevelsRequest
 from cpmsbii.engine.schemes.adaptive.defaults import with_defaults
 from cpmsbii.engine.schemes.adaptive.workload import workload
 from cpmsbii.engine.schemes.interface import Scheme, SchemeRun
 
 
-def _start(plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> SchemeRun:
+def _start(plan: LevelsPlan, monitor: Monitor, checkpoint: Checkpoint) -> SchemeRun:
     from cpmsbii.engine.schemes.adaptive.loop import AdaptiveRun
 
     return AdaptiveRun(plan, monitor, checkpoint)

@@ -6,7 +6,7 @@ from cpmsbii.energy_units import energy_text
 from cpmsbii.engine.errors.basis import enlarged, lacking_modes
 from cpmsbii.engine.notices import modes_text
 from cpmsbii.engine.operator.mean_field import MeanField
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
 from cpmsbii.engine.schemes.adaptive.corrected_levels import ROUNDING
 from cpmsbii.engine.schemes.adaptive.defaults import negligible_error, wants_more_than_standard
@@ -16,7 +16,7 @@ from cpmsbii.messages import Notice
 Advice = tuple[tuple[Notice, ...], tuple[Remedy, ...]]
 
 
-def floor_advice(plan: Plan, mean_field: MeanField, result: BlockResult) -> Advice:
+def floor_advice(plan: LevelsPlan, mean_field: MeanField, result: BlockResult) -> Advice:
     """For the last block, if more than the standard accuracy was asked and the bars are mostly floor."""
     corrected, wanted = result.corrected, result.wanted
     rounding = ROUNDING * np.abs(corrected.energies[wanted])
@@ -41,7 +41,9 @@ def floor_advice(plan: Plan, mean_field: MeanField, result: BlockResult) -> Advi
     return (Notice("floor", message),), remedies
 
 
-def _basis_floor(plan: Plan, mean_field: MeanField, result: BlockResult) -> tuple[str, tuple[Remedy, ...]]:
+def _basis_floor(
+    plan: LevelsPlan, mean_field: MeanField, result: BlockResult
+) -> tuple[str, tuple[Remedy, ...]]:
     lacking = lacking_modes(result.basis_errors, result.basis_errors.sum(axis=1).mean() / 2)
     cause = f"the basis of {modes_text(np.flatnonzero(lacking).tolist(), mean_field)}"
     way, remedies = plan.system.way_to_larger_basis(enlarged(mean_field.basis, lacking))

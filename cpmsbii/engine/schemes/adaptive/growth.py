@@ -8,7 +8,7 @@ from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.errors.basis import NOTABLE_ERROR, enlarged, lacking_modes
 from cpmsbii.engine.operator.configurations import without_known
 from cpmsbii.engine.operator.mean_field import MeanField, solve_mean_field
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.adaptive.aiming import aim_vectors
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
 from cpmsbii.engine.schemes.adaptive.corrected_levels import ROUNDING
@@ -24,7 +24,7 @@ from cpmsbii.oscillator import MAX_BASIS
 
 
 def supply_what_is_lacking(
-    plan: Plan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult
+    plan: LevelsPlan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult
 ) -> ModalBasis | None:
     """Give the state what the findings call for, and return the space to go on in; None if nothing lacks."""
     if state.on_last_block and plan.system.has_valleys and plan.system.large_amplitude and state.repeats:
@@ -56,7 +56,7 @@ def supply_what_is_lacking(
     return modal_basis if aimed or narrow.any() or len(new_states) else None
 
 
-def _is_far_detuned(plan: Plan, state: AdaptiveState, result: BlockResult) -> bool:
+def _is_far_detuned(plan: LevelsPlan, state: AdaptiveState, result: BlockResult) -> bool:
     """Under strong coupling aiming takes several blocks to settle, and more start states help at once."""
     errors, others = result.corrected.shift_errors[result.wanted], result.corrected.rank_errors[result.wanted]
     bearable = np.maximum(10 * usual_negligible_error(plan), 10 * others + result.basis_errors.sum(axis=1))
@@ -80,7 +80,7 @@ def _new_states(
 
 
 def _larger_basis(
-    plan: Plan,
+    plan: LevelsPlan,
     modal_basis: ModalBasis,
     errors: Floats,
     final_uncertainties: Floats,

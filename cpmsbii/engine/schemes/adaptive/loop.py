@@ -46,6 +46,8 @@ class _Examined(NamedTuple):
 
 
 class AdaptiveRun(LadderRun[AdaptiveState]):
+    _plan: LevelsPlan
+
     _modal_basis: ModalBasis
     _last: _Examined | None = None
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from cpmsbii.engine.operator.hamiltonian import Hamiltonian, in_modal_basis
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.operator.squared import Squared, squared_in_modal_basis
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.adaptive.start_states import Survey
 from cpmsbii.engine.system import Hole
 
@@ -21,7 +21,7 @@ class ModalBasis:
     survey: Survey | None = None
 
     @classmethod
-    def of(cls, plan: Plan, mean_field: MeanField, hole: Hole | None) -> "ModalBasis":
+    def of(cls, plan: LevelsPlan, mean_field: MeanField, hole: Hole | None) -> "ModalBasis":
         hamiltonian = in_modal_basis(mean_field)
         return cls(
             mean_field, hamiltonian, squared_in_modal_basis(mean_field, hamiltonian, plan.sketch), hole

@@ -5,7 +5,7 @@ import numpy as np
 from cpmsbii.engine import notices
 from cpmsbii.engine.errors.verdict import judge_levels, widest_useful_bar
 from cpmsbii.engine.execution.monitor import Monitor
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.results import Level
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult
 from cpmsbii.engine.schemes.adaptive.floors import floor_advice
@@ -18,7 +18,7 @@ from cpmsbii.messages import Notice
 
 
 def verdict_on(
-    plan: Plan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult, final: bool
+    plan: LevelsPlan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult, final: bool
 ) -> Verdict:
     corrected, first, stop = result.corrected, result.wanted.start, result.wanted.stop
     weights, shares = corrected.amplitudes[:, :stop] ** 2, corrected.shares[:, :stop]
@@ -41,7 +41,7 @@ def verdict_on(
 
 def publish_levels(
     monitor: Monitor,
-    plan: Plan,
+    plan: LevelsPlan,
     state: AdaptiveState,
     modal_basis: ModalBasis,
     result: BlockResult,
@@ -95,7 +95,7 @@ def publish_levels(
 
 
 def _warnings(
-    plan: Plan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult
+    plan: LevelsPlan, state: AdaptiveState, modal_basis: ModalBasis, result: BlockResult
 ) -> tuple[Notice, ...]:
     """While the run can still cure a fault by itself, there is nothing to warn of."""
     mean_field, corrected = modal_basis.mean_field, result.corrected

@@ -38,7 +38,6 @@ class AdaptiveState(LadderState):
     background: float = np.inf  # the ground state's second-order energy, in mean frequencies
     given_ranks: Integers = field(default_factory=no_counts)  # by a tolerance, for this block
     last_sizes: Floats = field(default_factory=no_numbers)
-    usual_shift_error: float = np.inf  # part of the format, but no longer read
     strays: Floats = field(default_factory=no_numbers)
     last_energies: Floats = field(default_factory=no_numbers)
     coefficients: Floats = field(default_factory=no_numbers)  # of the levels, on the start states and vectors

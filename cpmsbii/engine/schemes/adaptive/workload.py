@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpmsbii.arrays import Integers
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.adaptive.defaults import active_modals
 from cpmsbii.engine.schemes.interface import Workload
 from cpmsbii.engine.schemes.ladder import ground_rank, ranks_with_warm_up, useful_rank
 from cpmsbii.engine.tensors.task_costs import SET_UP_SECONDS
 
 
-def workload(plan: Plan) -> Workload:
+def workload(plan: LevelsPlan) -> Workload:
     final, _, blocks, (count, *_) = plan.parameters
     basis = np.array(plan.basis)
     active = basis if plan.system.has_valleys else active_modals(plan.candidates[:count], basis)
@@ -29,7 +29,7 @@ def workload(plan: Plan) -> Workload:
     return Workload(costs, seconds + survey, 2 * count, blocks, scratch, max(grounds[-1], final))
 
 
-def block_seconds(plan: Plan, sizes: Integers, ranks: Sequence[int]) -> float:
+def block_seconds(plan: LevelsPlan, sizes: Integers, ranks: Sequence[int]) -> float:
     """One block over vectors of these ranks."""
     costs, correcting = plan.costs(sizes), plan.correction_costs(sizes)
     sweeps, states = plan.settings.sweeps * plan.parameters[1], len(ranks) // costs.images

@@ -10,7 +10,6 @@ from cpmsbii.engine.operator.configurations import labelled_configuration, witho
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.schemes.ladder import with_ladder
 from cpmsbii.engine.settings import MAX_SHIFTS, Quality, Settings
-from cpmsbii.engine.system import System
 from cpmsbii.messages import InputError
 
 MODALS = 8
@@ -27,13 +26,6 @@ _RANKS: dict[Quality, tuple[int, ...]] = {
 _MOST_PARTNERS, _FEWEST_PARTNERS, _LARGE_MOLECULE = 40, 12, 48
 _PARTNERS_FOR_TOLERANCE = 4  # times as many, since the states without a vector then set the bars
 _RANGE_MARGIN = 1.15  # a fundamental this far above a range may still lend to it
-
-
-def sizing(asked: Settings, system: System, available: int) -> Settings:
-    """The basis is that of the lowest two levels, which gives the softest mode a few more functions."""
-    if asked.levels or asked.window:
-        raise InputError("This scheme lists bands, not levels; narrow it with a range from the ground state.")
-    return replace(asked, levels=min(2, available), transitions=None, shifts=None)
 
 
 def with_defaults(settings: Settings, operator: CompiledOperator, wanted: range, available: int) -> Settings:

@@ -5,7 +5,7 @@ from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.offers import Offers
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.requests import SpectrumRequest
-from cpmsbii.engine.schemes.bands.defaults import sizing, with_defaults
+from cpmsbii.engine.schemes.bands.defaults import with_defaults
 from cpmsbii.engine.schemes.bands.workload import workload
 from cpmsbii.engine.schemes.interface import Scheme, SchemeRun
 
@@ -31,6 +31,5 @@ SCHEME = Scheme(
     with_defaults=with_defaults,
     workload=workload,
     start=_start,
-    sizing=sizing,
     uses_mirrors=True,
 )

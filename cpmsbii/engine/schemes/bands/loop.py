@@ -65,7 +65,7 @@ class BandsRun(LadderRun[BandsState]):
         plan, starts = self._plan, first_states(self._plan)
         rank, _, blocks, _ = plan.parameters
         state = BandsState(ranks=ranks_with_warm_up(rank, blocks), quanta=starts[:0], lost=starts[:0])
-        shifts = plan.estimates[0] + plan.mean_field.excitation(starts)
+        shifts = plan.ground + plan.mean_field.excitation(starts)
         state.add(starts, shifts, self._hamiltonian.offsets, state.block_rank(self._sizes))
         self._monitor.update(start_shifts=tuple(shifts.tolist()))
         return state

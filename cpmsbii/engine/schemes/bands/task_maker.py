@@ -41,7 +41,7 @@ class TaskMaker:
         setup = BlockSetup(
             quanta=listed,
             active=self._sizes,
-            ground=float(plan.estimates[0]),
+            ground=plan.ground,
             cap=float(plan.mean_field.diagonal(listed[:1])[0]),
             mean_frequency=plan.operator.mean_frequency,
             solves=solves,

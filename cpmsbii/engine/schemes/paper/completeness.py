@@ -7,7 +7,7 @@ import numpy as np
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine import notices
 from cpmsbii.engine.errors.verdict import LEAST_START_WEIGHT
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.tensors.assignment import own_configurations
 from cpmsbii.engine.tensors.rough_model import RoughModel
 from cpmsbii.messages import Notice
@@ -46,7 +46,7 @@ class Census:
         losses = [self._uncaptured(expected <= height, height + tolerance) for height in heights]
         return max(losses, key=len, default=np.zeros(0, dtype=np.int64))
 
-    def notices(self, plan: Plan, stop: int) -> tuple[Notice, ...]:
+    def notices(self, plan: LevelsPlan, stop: int) -> tuple[Notice, ...]:
         """The levels reported end before number `stop`."""
         window = plan.window_at(self.values[0])
         levels, top = plan.settings.levels, window[1]

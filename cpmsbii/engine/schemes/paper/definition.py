@@ -3,14 +3,14 @@
 from cpmsbii.engine.execution.checkpoint import Checkpoint
 from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.offers import Offers
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.requests import LevelsRequest
 from cpmsbii.engine.schemes.interface import Scheme, SchemeRun
 from cpmsbii.engine.schemes.paper.defaults import with_defaults
 from cpmsbii.engine.schemes.paper.workload import workload
 
 
-def _start(plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> SchemeRun:
+def _start(plan: LevelsPlan, monitor: Monitor, checkpoint: Checkpoint) -> SchemeRun:
     from cpmsbii.engine.schemes.paper.loop import PaperRun
 
     return PaperRun(plan, monitor, checkpoint)

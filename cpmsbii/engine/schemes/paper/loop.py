@@ -13,7 +13,7 @@ from cpmsbii.engine.execution.monitor import Live, Monitor
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.hamiltonian import in_own_basis
 from cpmsbii.engine.operator.squared import squared_in_modal_basis
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.results import Level
 from cpmsbii.engine.schemes.paper.completeness import Census, state_energies
 from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
@@ -34,7 +34,7 @@ _LEAST_PART = 12
 
 
 class PaperRun:
-    def __init__(self, plan: Plan, monitor: Monitor, checkpoint: Checkpoint) -> None:
+    def __init__(self, plan: LevelsPlan, monitor: Monitor, checkpoint: Checkpoint) -> None:
         self._plan, self._monitor, self._checkpoint = plan, monitor, checkpoint
         self._hamiltonian = in_own_basis(plan.operator, plan.basis)
         self._costs = TaskCosts.of(plan.operator.chain, plan.basis)

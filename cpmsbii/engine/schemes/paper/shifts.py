@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.paper.completeness import Census
 
 
@@ -17,7 +17,7 @@ class Block:
     starts: Integers
 
 
-def first_block(plan: Plan) -> Block:
+def first_block(plan: LevelsPlan) -> Block:
     """Evenly spaced shifts. Every start state is used at least once, lest its level be lost."""
     count, estimates = plan.parameters[3][0], plan.estimates
     low, high = plan.window
@@ -35,7 +35,7 @@ def first_block(plan: Plan) -> Block:
     )
 
 
-def later_block(plan: Plan, census: Census, count: int) -> Block:
+def later_block(plan: LevelsPlan, census: Census, count: int) -> Block:
     """Shifts on the Ritz values of the first block, and the rest midway between the closest of them.
 
     Ritz values are upper bounds, so those of the wanted levels count even where they lie above the window.

@@ -1,6 +1,6 @@
 """What a run of the paper's scheme will cost."""
 
-from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.interface import Workload
 from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
 from cpmsbii.engine.tensors.task_costs import TaskCosts
@@ -9,7 +9,7 @@ STEPS_WANTED = 10
 """About how often a run shows its levels."""
 
 
-def workload(plan: Plan) -> Workload:
+def workload(plan: LevelsPlan) -> Workload:
     rank, inverses, blocks, (first, later) = plan.parameters
     costs = TaskCosts.of(plan.operator.chain, plan.basis)
     vectors = plan.first_level + first + (blocks - 1) * later
