@@ -13,6 +13,7 @@ from cpmsbii.engine.execution.monitor import Live
 from cpmsbii.engine.execution.workers import Task
 from cpmsbii.engine.operator.configurations import start_count
 from cpmsbii.engine.operator.mean_field import solve_mean_field
+from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.schemes.adaptive.block_result import BlockResult, project_and_correct
 from cpmsbii.engine.schemes.adaptive.carry_over import carry_over_block, carry_over_warm_up, retry_if_misled
 from cpmsbii.engine.schemes.adaptive.growth import supply_what_is_lacking
