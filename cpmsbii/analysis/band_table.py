@@ -9,7 +9,7 @@ from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.rounding import fixed, places_for, with_bar
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.table import table_csv
-from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK
+from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, VPT2_NOTE
 from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 
@@ -110,6 +110,7 @@ def table_note(spectrum: StickSpectrum, experiment: Experiment) -> str:
         "that error.": any(band.model_uncertainty is not None for band in bands),
         "Differences are computed minus measured, and include the force field's own error, which no bar "
         f"covers. {source_text(experiment)}": bool(experiment.values),
+        VPT2_NOTE: any(band.vpt2 is not None for band in bands),
         "Intensities are in km/mol.": spectrum.with_intensities,
         "Partners are the other lines that hold a share of the fundamental.": any(
             len(band.lines) > 1 for band in bands

@@ -25,6 +25,7 @@ SETTING_NAMES = {
 }
 SURFACE_CHOICES = {"auto": "auto", "no": "as given", "yes": "completed"}
 LARGE_AMPLITUDE_MARK = "◆"
+VPT2_NOTE = "VPT2 has its resonances diagonalised."
 
 
 def with_unit(name: str, unit: str) -> str:

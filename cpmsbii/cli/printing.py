@@ -11,7 +11,7 @@ from cpmsbii.analysis.caveats import FOR_INFORMATION
 from cpmsbii.analysis.errors import transition_bars
 from cpmsbii.analysis.matching import Matching, match_levels
 from cpmsbii.analysis.second_opinion import vpt2_transitions
-from cpmsbii.analysis.wording import settings_done
+from cpmsbii.analysis.wording import VPT2_NOTE, settings_done
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Problem, Reference
@@ -169,6 +169,8 @@ def _print_levels(
         level.label + "  (large amplitude)" * level.large_amplitude for level in snapshot.levels
     ]
     print_table(list(columns), list(zip(*columns.values(), strict=True)))
+    if "VPT2" in columns:
+        print_text(VPT2_NOTE)
     if reference and matching:
         _print_summary(reference, matching)
 

@@ -10,6 +10,7 @@ from cpmsbii.analysis.bands import (
     spectrum_lines,
 )
 from cpmsbii.analysis.experiment import Experiment, experiment_of, mean_differences
+from cpmsbii.analysis.wording import VPT2_NOTE
 from cpmsbii.cli import printing
 from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.results import Line
@@ -113,6 +114,8 @@ def _print_fundamentals(bands: tuple[FundamentalBand, ...], experiment: Experime
         "Shared with": ["(large amplitude) " * band.large_amplitude + partners_text(band) for band in bands],
     }
     _print_filled(columns)
+    if any(columns["VPT2"]):
+        printing.print_text(VPT2_NOTE)
 
 
 def _print_lines(lines: tuple[Line, ...], decimals: int) -> None:
