@@ -48,11 +48,21 @@ class EffectiveHamiltonian:
             energy -= sum(self._rotation.constants) / 4
         return float(energy)
 
-    def hops(self, a: Integers, b: Integers) -> Floats:
-        """h off its diagonal: what T leaves when its operators are put in order."""
-        size = len(self._frequencies)
-        k = np.tile(np.arange(size), len(a))
-        return self.exchanges(np.repeat(a, size), k, np.repeat(b, size), k).reshape(-1, size).sum(axis=1) / 2
+    @cached_property
+    def hops(self) -> Floats:
+        """h_ab = ½ Σ_k T_akbk, which T leaves when its operators are put in order; good off the diagonal."""
+        (rows, derivatives, summed, differenced), traced = self._by_pair, self._quartic.half_laplacian()
+        doubled = rows.diagonal()
+        static = derivatives @ differenced[doubled].sum(axis=0) + differenced @ derivatives[doubled].sum(
+            axis=0
+        )
+        half = static[rows] / 64
+        for column in rows:
+            modes, own = np.flatnonzero(column), column[column > 0]
+            half[np.ix_(modes, modes)] += (summed[own] + differenced[own]) @ derivatives[own].T / 32
+        half[tuple(traced.indices.T)] += traced.coefficients / 4
+        half += sum(momenta @ momenta.T + momenta.T @ momenta for momenta in self._momenta) / 4
+        return half + half.T
 
     def exchanges(self, a: Integers, b: Integers, c: Integers, d: Integers) -> Floats:
         """T, with the mean of the denominators that the two states see."""

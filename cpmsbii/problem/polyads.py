@@ -5,7 +5,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from itertools import chain, combinations, combinations_with_replacement, product
 
 import numpy as np
@@ -14,15 +14,13 @@ from scipy.optimize import linear_sum_assignment
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.problem.effective import EffectiveHamiltonian
 from cpmsbii.problem.fermi import LARGEST_ERROR, wavenumber
-from cpmsbii.problem.force_field import Monomial, derivative_factor
+from cpmsbii.problem.force_field import Monomial
 from cpmsbii.problem.polynomial import distinct_rows
 
 _MOST_COMPONENTS = 60  # of one degenerate level; beyond, quanta are too many for second order anyway
 _MOST_STATES = 24  # a polyad takes no more levels once it has these
 # In cm⁻¹, by the quanta that move. One has Gaussian's limit; two reach from water's 2ν1 to its 2ν3.
 _WIDEST_GAPS = {1: 100.0, 2: 300.0}
-
-_factor = lru_cache(maxsize=1 << 16)(derivative_factor)
 
 
 @dataclass(frozen=True)
@@ -138,10 +136,9 @@ class Polyads:
             rest = list(state)
             for mode in taken:
                 rest.remove(mode)
-            ways = math.sqrt(_factor(state) / _factor(taken)) / _factor(tuple(rest))
+            ways = _ways(taken, rest)
             for given, element in self._moves(taken):
-                other = tuple(sorted([*rest, *given]))
-                row[other] += element * ways * math.sqrt(_factor(other) / _factor(given))
+                row[tuple(sorted([*rest, *given]))] += element * math.sqrt(ways * _ways(given, rest))
         return row
 
     def _find_moves(self, taken: Monomial) -> list[tuple[Monomial, float]]:
@@ -179,10 +176,9 @@ class Polyads:
         }
 
     def _elements(self, starts: Integers, ends: Integers) -> Floats:
-        modes = np.hstack([np.repeat(starts, len(ends), axis=0), np.tile(ends, (len(starts), 1))]).T
-        if len(modes) == 2:
-            return self._hamiltonian.hops(*modes).reshape(len(starts), -1)
-        a, b, c, d = modes
+        if starts.shape[1] == 1:
+            return self._hamiltonian.hops[starts, ends.T]
+        (a, b), (c, d) = np.repeat(starts, len(ends), axis=0).T, np.tile(ends, (len(starts), 1)).T
         elements = self._hamiltonian.exchanges(a, b, c, d) / np.sqrt((1 + (a == b)) * (1 + (c == d)))
         return elements.reshape(len(starts), -1)
 
@@ -196,3 +192,11 @@ class Polyads:
             quanta: (modes, np.sort(sets[modes], axis=1), means[sets[modes]].sum(axis=1))
             for quanta, modes in states.items()
         }
+
+
+def _ways(quanta: Monomial, rest: list[int]) -> int:
+    """To pick these one or two quanta from among themselves and the rest."""
+    first = rest.count(quanta[0]) + 1
+    if len(quanta) == 1:
+        return first
+    return first * (first + 1) // 2 if quanta[0] == quanta[1] else first * (rest.count(quanta[1]) + 1)

@@ -162,6 +162,17 @@ def test_a_lone_state_has_all_the_weight():
     assert np.array_equal(theory.mixed((1, 0)), [theory.transitions((0, 1)), [1.0]])
 
 
+def test_distant_states_do_not_mix():
+    theory = Vpt2(ForceField((1000.0, 1250.0), {(0, 0, 0, 1): 50.0, (0, 0, 1, 1): 100.0}))
+    assert len(theory.mixed((0,))[0]) == len(theory.mixed((0, 0))[0]) == 1
+
+
+def test_many_quanta_and_many_modes_have_values():
+    assert vpt2_of_labels(ForceField((1000.0, 2000.0), {(0, 0, 1): 0.1}), ["200ν1"])[0]
+    chain = ForceField(1000.0 + np.arange(1000), {(mode, mode, mode + 1): 5.0 for mode in range(999)})
+    assert fundamentals(chain) == pytest.approx(Vpt2(chain).fundamentals)
+
+
 def test_a_label_gets_the_level_that_it_leads_or_the_nearest_with_a_good_share():
     field = ForceField((1000.0, 2010.0), {(0, 0, 1): 40.0})
     (lower, upper), weights = Vpt2(field).mixed((1,))
