@@ -143,9 +143,9 @@ def run(
     vectors to that file, and goes on from it if it exists.
     """
     source = _as_source(source, settings)
-    snapshot, calculation = _finish(source, source.job(**settings), workers, checkpoint)
+    snapshot, calculation = _finish(source, source.job(**settings), settings, workers, checkpoint)
     # A preset's levels are those of its polynomial, and are matched by position.
-    unfit = snapshot.model.surface == "completed" or snapshot.spectrum
+    unfit = snapshot.model.surface != "given" or snapshot.model.set_aside or snapshot.spectrum
     return Result(snapshot, reference or (None if source.preset and unfit else source.reference), calculation)
 
 
@@ -163,7 +163,7 @@ def spectrum(
     from cpmsbii.analysis.bands import fundamental_bands, spectrum_lines
 
     source = _as_source(source, settings)
-    snapshot, _ = _finish(source, source.spectrum_job(**settings), workers, checkpoint)
+    snapshot, _ = _finish(source, source.spectrum_job(**settings), settings, workers, checkpoint)
     return SpectrumResult(
         snapshot, fundamental_bands(snapshot, source.problem.force_field), spectrum_lines(snapshot)
     )
@@ -180,9 +180,20 @@ def _as_source(source: "Source | Problem | str | Path", settings: dict[str, Any]
 
 
 def _finish(
-    source: "Source", job: "Job", workers: int | str | None, checkpoint: Path | str | None
+    source: "Source",
+    job: "Job",
+    given: dict[str, Any],
+    workers: int | str | None,
+    checkpoint: Path | str | None,
 ) -> tuple[Snapshot, "Calculation"]:
-    calculation = solve(job.problem, job.settings, workers=workers, checkpoint=checkpoint)
+    from cpmsbii.engine.execution.checkpoint import saved_settings
+    from cpmsbii.jobs.defaults import with_stored_model
+
+    settings = job.settings
+    if checkpoint and Path(checkpoint).exists():
+        named = [name for name, value in given.items() if value is not None]
+        settings = with_stored_model(settings, saved_settings(Path(checkpoint)), named)
+    calculation = solve(job.problem, settings, workers=workers, checkpoint=checkpoint)
     snapshot = deque(calculation, maxlen=1)[0]
     if snapshot.status != "finished":
         raise RunFailed(snapshot)

@@ -67,7 +67,11 @@ class Source:
     def spectrum_job(self, **given: Any) -> Job:
         """The job of its spectrum. A job file that already asks for one keeps its own settings."""
         if self.settings and self.settings.scheme in schemes_for(SpectrumRequest):
-            chosen = {name: value for name, value in given.items() if value not in (None, "auto")}
+            chosen = {
+                name: value
+                for name, value in given.items()
+                if value is not None and (name, value) != ("complete", "auto")
+            }
             return self._job(overridden(self.settings, chosen))
         return self._job(spectrum_settings(self.problem.force_field, self.preset, **given))
 
@@ -83,7 +87,7 @@ def overridden(settings: Settings, chosen: Mapping[str, Any]) -> Settings:
     changed = {name for name, value in chosen.items() if value != getattr(settings, name)}
     dropped = (*_RANGE, "shifts") if changed.intersection(_RANGE) else ()
     fields: dict[str, Any] = dict.fromkeys(dropped)
-    return replace(settings, **fields | dict(chosen))
+    return settings.changed(**fields | dict(chosen))
 
 
 def open_source(names: Sequence[str | Path], options: ReadingOptions) -> Source:

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from cpmsbii.analysis.band_wording import bar_places, bar_text, plain_places, spread_text
 from cpmsbii.analysis.bands import FundamentalBand, fundamental_table, spectrum_lines
 from cpmsbii.analysis.experiment import Experiment
-from cpmsbii.analysis.rounding import fixed, places_for, with_bar
+from cpmsbii.analysis.rounding import fixed
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.table import table_csv
 from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, VPT2_NOTE
-from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 
 NOT_COMPUTED = "not computed"
@@ -27,44 +27,13 @@ _LINE_COLUMNS = [
 ]
 
 
-def model_text(model: ModelRecord, with_dipoles: bool) -> str:
-    surface = "completed surface" if model.surface == "completed" else "force field as given"
-    dipoles = "no dipole moment"
-    if with_dipoles:
-        dipoles = (
-            f"dipole moment to order {model.dipole_order}" if model.dipole_order else "with dipole moment"
-        )
-    return f"{surface}, with{'' if model.coriolis else 'out'} Coriolis terms, {dipoles}"
-
-
-def plain_places(unit: str) -> int:
-    """The decimals of a value without an error bar."""
-    return 1 if unit == WAVENUMBERS else 5
-
-
-def bar_text(value: float, bar: float | None, unit: str) -> str:
-    return with_bar(value, bar, _places(bar or 0.0, unit))
-
-
-def _places(bar: float, unit: str) -> int:
-    """No force field earns more than hundredths of a wavenumber, however small the solver's bar."""
-    return min(places_for(bar, unit), plain_places(unit) + 1)
-
-
-def spread_text(spread: float | None, unit: str) -> str:
-    if spread is None:
-        return ""
-    places = _places(spread, unit)
-    return fixed(max(spread, 10.0**-places), places)
-
-
 def printed_bands(spectrum: StickSpectrum, experiment: Experiment) -> pd.DataFrame:
     """Text cells. Of the empty columns only that of the experiment stays."""
     unit, places, rows = spectrum.unit, plain_places(spectrum.unit), []
     for band in spectrum.bands:
         seen, energy = experiment.of(band.mode), band.energy
         missing = _why_missing(spectrum, band.mode) if spectrum.computed or spectrum.outside_range else ""
-        shown = min(places, _places(band.uncertainty or 0.0, unit))
+        shown = min(places, bar_places(band.uncertainty or 0.0, unit))
         rows.append(
             {
                 "Mode": f"ν{band.mode}" + f" {LARGE_AMPLITUDE_MARK}" * band.large_amplitude,

@@ -7,7 +7,15 @@ from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
 
-FOR_INFORMATION = ("distant-hole", "completed", "fundamentals-above", "scale")
+FOR_INFORMATION = (
+    "distant-hole",
+    "completed",
+    "curvilinear",
+    "set-aside",
+    "symmetrised",
+    "fundamentals-above",
+    "scale",
+)
 """The codes of notices that report nothing wrong."""
 
 SHORTFALLS = {
@@ -15,6 +23,8 @@ SHORTFALLS = {
     "tolerance": "Not converged",
     "withheld": "Incomplete",
     "missing-bands": "Incomplete",
+    "second-order": "Partly second order",
+    "rough-bands": "Wide bars",
 }
 """The codes of notices that deny a finished run its success, the gravest first."""
 

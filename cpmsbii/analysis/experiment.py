@@ -110,7 +110,7 @@ def _nearest(values: Mapping[int, float], bands: Sequence[FundamentalBand]) -> d
         return {}
     from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
 
-    places, computed = list(values), [band.energy or band.vpt2 or band.harmonic for band in bands]
+    places, computed = list(values), [band.value or band.vpt2 or band.harmonic for band in bands]
     misses = np.abs(np.divide.outer(list(values.values()), computed) - 1)
     pairs = zip(*linear_sum_assignment(np.minimum(misses, _FARTHEST) ** 2), strict=True)
     return {places[row]: bands[column].mode for row, column in pairs if misses[row, column] < _FARTHEST}
@@ -130,9 +130,9 @@ def mean_differences(
     bands: Sequence[FundamentalBand], experiment: Experiment
 ) -> tuple[int, dict[str, float]]:
     """How many fundamentals are both computed and measured, and each method's mean miss on just those."""
-    both = [(band, seen) for band in bands if (seen := experiment.of(band.mode)) and band.energy is not None]
+    both = [(band, seen) for band in bands if (seen := experiment.of(band.mode)) and band.value is not None]
     means = {}
-    for method, field in (("computed", "energy"), ("VPT2", "vpt2"), ("harmonic", "harmonic")):
+    for method, field in (("computed", "value"), ("VPT2", "vpt2"), ("harmonic", "harmonic")):
         if both and all(getattr(band, field) is not None for band, _ in both):
             means[method] = sum(abs(getattr(band, field) - seen) for band, seen in both) / len(both)
     return len(both), means

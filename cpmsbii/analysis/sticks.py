@@ -2,16 +2,13 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from cpmsbii.analysis.bands import FundamentalBand, fundamental_bands, spectrum_lines
-from cpmsbii.energy_units import WAVENUMBERS
+from cpmsbii.analysis.bands import FundamentalBand, as_solved, fundamental_bands, spectrum_lines
 from cpmsbii.engine.results import Configuration, Line
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
-from cpmsbii.model.large_amplitude import large_amplitude_modes
+from cpmsbii.model.intensities import harmonic_intensities
+from cpmsbii.model.partition import floppy_modes
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.properties import KM_PER_MOL
 
 
 @dataclass(frozen=True)
@@ -34,23 +31,14 @@ class StickSpectrum:
         return self.computed or self.harmonic
 
 
-def harmonic_intensities(force_field: ForceField) -> list[float] | None:
-    if not force_field.dipoles or force_field.unit != WAVENUMBERS:
-        return None
-    slopes = np.array(
-        [force_field.dipoles.terms.get((mode,), (0, 0, 0)) for mode in range(force_field.modes)]
-    )
-    return (KM_PER_MOL * np.array(force_field.frequencies) * (slopes**2).sum(axis=1) / 2).tolist()
-
-
 def before_any_line(force_field: ForceField, settings: Settings) -> Snapshot:
-    floppy = tuple(force_field.mode_names[mode] for mode in large_amplitude_modes(force_field))
+    floppy = tuple(force_field.mode_names[mode] for mode in floppy_modes(force_field, settings))
     model = ModelRecord(coriolis=settings.coriolis, large_amplitude_modes=floppy)
     return Snapshot("running", "", 0.0, 0.0, None, force_field.unit, settings, (), (0.0, 0.0), model=model)
 
 
 def stick_spectrum(snapshot: Snapshot, force_field: ForceField) -> StickSpectrum:
-    intensities, spectrum = harmonic_intensities(force_field), snapshot.spectrum
+    intensities, spectrum = harmonic_intensities(as_solved(force_field, snapshot)), snapshot.spectrum
     harmonic = [
         Line(
             frequency,

@@ -24,6 +24,11 @@ SETTING_NAMES = {
     "seed": "Seed",
 }
 SURFACE_CHOICES = {"auto": "auto", "no": "as given", "yes": "completed"}
+SURFACES = {
+    "given": "force field as given",
+    "completed": "completed surface",
+    "curvilinear": "curvilinear coordinates",
+}
 LARGE_AMPLITUDE_MARK = "◆"
 VPT2_NOTE = "VPT2 has its resonances diagonalised."
 

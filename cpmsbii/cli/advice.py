@@ -72,7 +72,7 @@ def _remedied(remedy: Remedy, problem: Problem, has_sources: bool) -> list[str]:
     if folders and not has_sources:
         arguments.append(str(Path(folders[-1], "job.toml")))
     if remedy.complete:
-        arguments = with_option(arguments, "--complete", remedy.complete)
+        arguments = with_option(without_option(arguments, "--surface"), "--complete", remedy.complete)
     if remedy.freeze:
         arguments = with_option(arguments, "--freeze", *remedy.freeze, merge=True)
     sizes_listed = any("," in value for value in _split_off(arguments, "--basis", 1)[1])

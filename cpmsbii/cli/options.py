@@ -12,6 +12,7 @@ from cpmsbii.messages import InputError
 from cpmsbii.sources import ReadingOptions
 
 SchemeName = StrEnum("SchemeName", get_args(settings.SchemeName))  # type: ignore[misc]
+SurfaceName = StrEnum("SurfaceName", get_args(settings.SurfaceName))  # type: ignore[misc]
 
 
 class QualityName(StrEnum):
@@ -99,7 +100,22 @@ Coriolis = Annotated[
 ]
 SpectrumComplete = Annotated[
     CompletingName | None,
-    _option(_METHOD, "Solve a completed surface. By default, a quartic field is completed."),
+    _option(_METHOD, "In place of --surface: the completed or the given one, with no mode set aside."),
+]
+Surface = Annotated[
+    SurfaceName | None,
+    _option(
+        _METHOD,
+        "The model to solve. A spectrum's default is curvilinear where there is a geometry, else completed.",
+    ),
+]
+SetAside = Annotated[
+    str | None,
+    _option(
+        _METHOD,
+        "Modes to treat in second order. The default, auto, takes those of large amplitude.",
+        metavar="auto|none|MODE,...",
+    ),
 ]
 SpectrumCoriolis = Annotated[
     bool | None,

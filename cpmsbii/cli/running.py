@@ -75,7 +75,12 @@ def carry_out(request: RunCommand) -> int:
     assert run.last is not None
     # A log's VPT2 values are another approximation, so they are compared with only on request.
     # A preset's levels are those of its polynomial.
-    compared = source.preset and not request.json and run.last.model.surface == "given"
+    compared = (
+        source.preset
+        and not request.json
+        and run.last.model.surface == "given"
+        and not run.last.model.set_aside
+    )
     reference = own_reference or (source.reference if compared else None)
     if isinstance(asked, LevelsRequest):
         printing.print_run(run.last, job.problem, reference, warnings, request.json)

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from cpmsbii.analysis.band_wording import bar_text, plain_places, remarks, uncertainty_note
 from cpmsbii.analysis.bands import (
     FundamentalBand,
     fundamental_bands,
@@ -12,7 +13,6 @@ from cpmsbii.analysis.bands import (
 from cpmsbii.analysis.experiment import Experiment, experiment_of, mean_differences
 from cpmsbii.analysis.wording import VPT2_NOTE
 from cpmsbii.cli import printing
-from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.results import Line
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.formats import MeasuredSpectrum
@@ -50,18 +50,18 @@ def print_spectrum(
             **{key: value for key, value in asdict(snapshot).items() if key in kept},
             zero_point_energy=snapshot.zero_point_energy,
             fundamentals=list(map(asdict, bands)),
-            lines=list(map(asdict, lines)),
+            lines=[asdict(line) | {"total_uncertainty": line.total_uncertainty} for line in lines],
             reference=reference and _comparison(bands, experiment),
             measured=measured and _measured_facts(measured),
             warnings=list(map(asdict, warnings)),
         )
     elif snapshot.status != "failed":
-        decimals = 2 if snapshot.unit == WAVENUMBERS else 6
         printing.print_heading(snapshot, problem.name)
-        _print_fundamentals(bands, experiment, decimals)
+        _print_fundamentals(bands, experiment, snapshot.unit)
+        printing.print_text(f"\n{uncertainty_note(bands)}")
         if reference:
             _print_comparison(_comparison(bands, experiment))
-        _print_lines(lines, decimals)
+        _print_lines(lines, snapshot.unit)
         if measured:
             text = (
                 "Measured spectrum {name}: {points} points from {low:.0f} to {high:.0f} cm⁻¹, read as {scale}"
@@ -80,9 +80,9 @@ def _measured_facts(measured: MeasuredSpectrum) -> dict[str, Any]:
 
 def _comparison(bands: tuple[FundamentalBand, ...], experiment: Experiment) -> dict[str, Any]:
     pairs = [
-        {"mode": band.mode, "expected": seen, "error": band.energy - seen}
+        {"mode": band.mode, "expected": seen, "error": band.value - seen}
         for band in bands
-        if (seen := experiment.of(band.mode)) and band.energy is not None
+        if (seen := experiment.of(band.mode)) and band.value is not None
     ]
     return {
         "name": experiment.source,
@@ -100,39 +100,50 @@ def _print_comparison(comparison: dict[str, Any]) -> None:
         printing.print_text(f"Reference levels left unmatched: {', '.join(f'{value:g}' for value in left)}")
 
 
-def _print_fundamentals(bands: tuple[FundamentalBand, ...], experiment: Experiment, decimals: int) -> None:
+def _print_fundamentals(bands: tuple[FundamentalBand, ...], experiment: Experiment, unit: str) -> None:
+    plain = f".{plain_places(unit)}f"
+    has_parts = any(band.model_uncertainty is not None for band in bands)
     columns = {
         "Mode": [f"ν{band.mode}" for band in bands],
         "Symmetry": [band.symmetry or "" for band in bands],
-        "Harmonic": [_number(band.harmonic, f".{decimals}f") for band in bands],
-        "VPT2": [_number(band.vpt2, f".{decimals}f") for band in bands],
-        "Computed": [_number(band.energy, f".{decimals}f") for band in bands],
-        "±": [printing.bar_text(band.uncertainty) for band in bands],
+        "Harmonic": [_number(band.harmonic, plain) for band in bands],
+        "VPT2": [_number(band.vpt2, plain) for band in bands],
+        **_with_bars("Computed", [(band.value, band.total_uncertainty) for band in bands], unit),
+        "Solver ±": [printing.bar_text(band.solver_uncertainty or None) * has_parts for band in bands],
         "Model ±": [printing.bar_text(band.model_uncertainty) for band in bands],
-        "Reference": [_number(experiment.of(band.mode), f".{decimals}f") for band in bands],
+        "Reference": [_number(experiment.of(band.mode), plain) for band in bands],
         "km/mol": [_number(band.intensity, ".2f") for band in bands],
-        "Shared with": ["(large amplitude) " * band.large_amplitude + partners_text(band) for band in bands],
+        "Remarks": ["; ".join(filter(None, [*remarks(band, unit), partners_text(band)])) for band in bands],
     }
     _print_filled(columns)
     if any(columns["VPT2"]):
         printing.print_text(VPT2_NOTE)
 
 
-def _print_lines(lines: tuple[Line, ...], decimals: int) -> None:
+def _print_lines(lines: tuple[Line, ...], unit: str) -> None:
     if not lines:
         return
     marks = [
-        "  (estimated)" * line.estimated + "  (large amplitude)" * line.large_amplitude for line in lines
+        "  (estimated)" * line.estimated
+        + "  (second order)" * (line.method == "second-order")
+        + "  (large amplitude)" * line.large_amplitude
+        for line in lines
     ]
     columns = {
-        "Line": [_number(line.energy, f".{decimals}f") for line in lines],
-        "±": [printing.bar_text(line.uncertainty) for line in lines],
+        **_with_bars("Line", [(line.energy, line.total_uncertainty) for line in lines], unit),
         "km/mol": [_number(line.intensity, ".3f") for line in lines],
         "Symmetry": [line.symmetry or "" for line in lines],
         "Label": [line.label + mark for line, mark in zip(lines, marks, strict=True)],
     }
     print()
     _print_filled(columns)
+
+
+def _with_bars(
+    title: str, figures: list[tuple[float | None, float | None]], unit: str
+) -> dict[str, list[str]]:
+    cells = [("" if value is None else bar_text(value, bar, unit)).partition(" ± ") for value, bar in figures]
+    return {title: [value for value, _, _ in cells], "±": [bar for _, _, bar in cells]}
 
 
 def _print_filled(columns: dict[str, list[str]]) -> None:

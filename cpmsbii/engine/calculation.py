@@ -52,6 +52,13 @@ class Calculation(Iterator[Snapshot]):
             raise InputError(f"Wavefunctions come from a finished run, and this one is {snapshot.status}.")
         if index not in [level.index for level in snapshot.levels]:
             raise InputError(f"Level {index} is not among this run's levels.")
+        if snapshot.spectrum:
+            solved = [
+                at for at, line in enumerate(snapshot.spectrum.lines, 1) if line.method == "variational"
+            ]
+            if not solved or index not in [0, *solved]:
+                raise InputError(f"Level {index} comes from second order, and has no wavefunction.")
+            index = [0, *solved].index(index)
         return self._eigenstates.wavefunction(index, self._plan.operator.modes)
 
     @cached_property

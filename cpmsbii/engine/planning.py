@@ -145,7 +145,8 @@ def _mean_field(
     quanta = lowest_configurations(ladders, states)
     top = lowering + float(np.array(ladders)[np.arange(len(ladders)), quanta].sum(axis=1).max())
     margins = [scheme.valley_margin] if system.has_valleys else scheme.basis_margins
-    return _first_basis(system, operator, quanta.max(axis=0), margins, below=top)
+    highest = np.maximum(quanta.max(axis=0), max(system.least_basis - margins[0], 0))
+    return _first_basis(system, operator, highest, margins, below=top)
 
 
 def _first_basis(

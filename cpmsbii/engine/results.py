@@ -1,6 +1,10 @@
 """The two kinds of result: numbered levels, and a spectrum. Plain data throughout."""
 
+import math
 from dataclasses import dataclass
+from typing import Literal
+
+Method = Literal["variational", "second-order"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,7 @@ class Level:
     `energy` is `variational` plus the residual correction, where the scheme has one. `uncertainty` is the
     half-width of its error bar, within the basis if the user gave one; None in the paper scheme.
     `transition_uncertainty` is that of its distance from the ground state, where some error cancels.
-    `model_uncertainty` is how far other completions move its distance from the ground state; None on a given
+    `model_uncertainty` is how far that distance may be from the whole potential's; None on a given
     surface, and until the run has finished. A `large_amplitude` level excites such a mode.
     `intensity` is in km/mol from the ground state; None without dipoles, and until the run has finished.
     """
@@ -54,6 +58,11 @@ class Line:
     symmetry: str | None = None
     estimated: bool = False
     large_amplitude: bool = False
+    method: Method = "variational"
+
+    @property
+    def total_uncertainty(self) -> float:
+        return math.hypot(self.uncertainty, self.model_uncertainty or 0.0)
 
     @property
     def height(self) -> float:
@@ -70,11 +79,19 @@ class Share:
 
 @dataclass(frozen=True)
 class Fundamental:
-    """A mode's name, and the lines that hold its fundamental: none if it failed or lies `outside_range`."""
+    """A mode's name, and the lines that hold its fundamental: none if it failed or lies `outside_range`.
+
+    The `centre` and `width` are those of the whole band, and both uncertainties are the centre's.
+    """
 
     mode: str
     shares: tuple[Share, ...]
     outside_range: bool = False
+    centre: float | None = None
+    centre_uncertainty: float | None = None
+    width: float | None = None
+    model_uncertainty: float | None = None
+    method: Method = "variational"
 
 
 @dataclass(frozen=True)

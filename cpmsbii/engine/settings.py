@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from cpmsbii.messages import InputError
 
 SchemeName = Literal["adaptive", "paper", "bands"]
 Quality = Literal["quick", "standard", "precise"]
 Completing = Literal["auto", "yes", "no"]
+SurfaceName = Literal["given", "completed", "curvilinear"]
 
+_COMPLETING = {"given": "no", "completed": "yes", "curvilinear": "auto"}
 LIMITS = {"levels": 1000, "rank": 2000, "inverses": 200, "blocks": 50, "sweeps": 50}
 MAX_SHIFTS = 2000
 USUAL_TIME_LIMIT = 60.0
@@ -36,6 +38,9 @@ class Settings:
     states    labels such as "ν1 + 2ν5" that the bands scheme computes besides the fundamentals
     tolerance  raise the ranks until every error bar is this small; `rank` and `blocks` are then ceilings
     time_limit  the seconds that reaching the tolerance may take
+    surface   names the model, in place of `complete`. Any but the given one is averaged over its point group
+    set_aside  the modes to treat in second order: their names, "none", or "auto" for those of large
+              amplitude, which is the default where the `surface` is completed or curvilinear
     """
 
     scheme: SchemeName = "adaptive"
@@ -54,6 +59,8 @@ class Settings:
     states: tuple[str, ...] = ()
     tolerance: float | None = None
     time_limit: float | None = None
+    surface: SurfaceName | None = None
+    set_aside: Literal["auto", "none"] | tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.complete, bool):
@@ -94,6 +101,32 @@ class Settings:
                 object.__setattr__(self, name, _positive(name, getattr(self, name)))
         if self.time_limit and not self.tolerance:
             raise InputError("A time limit belongs to a tolerance: it ends the climb towards one.")
+        self._check_model()
+
+    def _check_model(self) -> None:
+        if self.surface is not None:
+            if self.surface not in get_args(SurfaceName):
+                raise InputError(
+                    f"Unknown surface {self.surface!r}; choose from {', '.join(get_args(SurfaceName))}."
+                )
+            if self.complete not in ("auto", _COMPLETING[self.surface]):
+                raise InputError(
+                    f"The {self.surface} surface contradicts complete = {self.complete}; give only one."
+                )
+            object.__setattr__(self, "complete", _COMPLETING[self.surface])
+        if self.set_aside not in (None, "auto", "none"):
+            given = self.set_aside.split(",") if isinstance(self.set_aside, str) else self.set_aside
+            names = (
+                str(name).strip().removeprefix("ν")
+                for name in (given if isinstance(given, Iterable) else [given])
+            )
+            object.__setattr__(self, "set_aside", tuple(dict.fromkeys(filter(None, names))) or "none")
+
+    def changed(self, **changes: Any) -> "Settings":
+        """A new `surface` or `complete` replaces both."""
+        if changes.keys() & {"surface", "complete"}:
+            changes = {"surface": None, "complete": "auto"} | changes
+        return replace(self, **changes)
 
     @property
     def has_window(self) -> bool:

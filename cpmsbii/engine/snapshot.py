@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from cpmsbii.engine.listed_spectrum import as_levels, as_spectrum
 from cpmsbii.engine.results import Fundamental, Level, Spectrum
-from cpmsbii.engine.settings import Completing, Settings
+from cpmsbii.engine.settings import Completing, Settings, SurfaceName
 from cpmsbii.messages import Notice
 
 Status = Literal["running", "finished", "cancelled", "failed"]
@@ -15,11 +15,13 @@ Status = Literal["running", "finished", "cancelled", "failed"]
 class ModelRecord:
     """Which Hamiltonian was solved, and to which order in q the intensities know the dipole moment."""
 
-    surface: Literal["given", "completed"] = "given"
+    surface: SurfaceName = "given"
     coriolis: bool = False
     large_amplitude_modes: tuple[str, ...] = ()
     dipole_order: int | None = None
     mirror_images: int = 1  # of each vector's terms
+    set_aside: tuple[str, ...] = ()  # the modes that act only in second order, and have no basis
+    point_group: str | None = None  # over which the constants were averaged
 
     def still_true(self, warnings: tuple[Notice, ...]) -> tuple[Notice, ...]:
         """A reader's warnings, less those that this model has made moot."""
@@ -58,6 +60,16 @@ class Step:
     uncertainties: tuple[float, ...]
     zero_point_energy: float
     transition_uncertainties: tuple[float, ...] = ()
+
+    @classmethod
+    def of_spectrum(
+        cls, spectrum: Spectrum, block: int, rank: int, seconds: float, shifts: tuple[float, ...]
+    ) -> "Step":
+        ground, lines = spectrum.ground, spectrum.lines
+        energies = (ground.energy, *(ground.energy + line.energy for line in lines))
+        bars = tuple(line.uncertainty for line in lines)
+        figures = energies, energies, (ground.uncertainty or 0.0, *bars), ground.energy, (0.0, *bars)
+        return cls(block, rank, len(shifts), 0, seconds, shifts, 0, *figures)
 
 
 @dataclass(frozen=True)

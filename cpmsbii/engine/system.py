@@ -12,6 +12,7 @@ from cpmsbii.engine.notices import Collapse
 from cpmsbii.engine.operator.compiled import CompiledOperator
 from cpmsbii.engine.operator.mean_field import MeanField
 from cpmsbii.engine.operator.terms import SumOfProducts, TermTable
+from cpmsbii.engine.results import Spectrum
 from cpmsbii.engine.snapshot import ModelRecord, Remedy
 from cpmsbii.engine.tensors.eigenstates import Eigenstates
 from cpmsbii.messages import Notice
@@ -59,6 +60,7 @@ class System:
     """As it stands, this serves any operator that is bounded below. A model overrides what it knows better.
 
     basis            functions for each mode; None lets the engine choose
+    least_basis      the fewest functions that it may choose
     has_valleys      whether states reach far along curved valleys, and so need all of a mode's functions
     large_amplitude  modes whose levels are marked, and which get no effort beyond the usual
     moments          components of a transition operator; an intensity is ΔE times their summed squares
@@ -68,6 +70,7 @@ class System:
 
     operator: SumOfProducts
     basis: tuple[int, ...] | None = None
+    least_basis: int = 0
     has_valleys: bool = False
     large_amplitude: tuple[int, ...] = ()
     moments: tuple[TermTable, ...] = ()
@@ -113,6 +116,10 @@ class System:
     def species_of(self, quanta: Integers, weights: Floats) -> list[str | None]:
         """Of the levels that have these `weights` (configurations, levels) on the product states."""
         return [None] * np.shape(weights)[1]
+
+    def whole_spectrum(self, spectrum: Spectrum) -> tuple[Spectrum, tuple[Notice, ...]]:
+        """With the bands, bars and warnings that the model can add to the solver's."""
+        return spectrum, ()
 
     def sketch(self, loss: float) -> SumOfProducts | None:
         """Fewer terms, for the correction, whose second order differs by about `loss` mean frequencies."""

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from cpmsbii.analysis.band_table import model_text, printed_bands, table_note
+from cpmsbii.analysis.band_table import printed_bands, table_note
+from cpmsbii.analysis.band_wording import model_text
 from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.rounding import rounded_levels, rounding_note
 from cpmsbii.analysis.sticks import StickSpectrum

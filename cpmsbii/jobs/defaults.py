@@ -6,8 +6,9 @@ from typing import Any
 
 from cpmsbii.engine.requests import SpectrumRequest
 from cpmsbii.engine.schemes.registry import offers_of, request_of, schemes_for
-from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.settings import Settings, SurfaceName
 from cpmsbii.model.completion import obstacle
+from cpmsbii.model.curvilinear.system import curvilinear_obstacle
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.presets import Preset
 
@@ -43,10 +44,7 @@ def at_rank(settings: Settings, rank: int) -> Settings:
 
 def continued(stored: Settings, asked: Settings, given: Collection[str]) -> Settings:
     """Of a new rank and a new tolerance, the one that was `given` replaces the other, which would cap it."""
-    if "scheme" in given and isinstance(request_of(asked), SpectrumRequest):
-        # Earlier releases gave `run --scheme bands` another model, in which such a run goes on.
-        model = {name: getattr(stored, name) for name in ("complete", "coriolis") if name not in given}
-        asked = replace(asked, **model)
+    asked = with_stored_model(asked, stored, given)
     if "rank" in given and "tolerance" not in given and asked.rank and asked.rank != stored.rank:
         return replace(at_rank(asked, asked.rank), blocks=asked.blocks if "blocks" in given else None)
     if "tolerance" in given and not stored.tolerance:
@@ -60,6 +58,24 @@ def spectrum_settings(force_field: ForceField, preset: Preset | None, **given: A
     chosen = {name: value for name, value in given.items() if value is not None}
     if chosen.get("complete") == "auto":
         del chosen["complete"]
-    quartic = force_field.order in (3, 4) and not obstacle(force_field)
-    best = {"complete": "yes" if quartic else "auto", "coriolis": force_field.rotation is not None}
-    return Settings(**(preset.spectrum if preset else best) | chosen | {"scheme": "bands"})
+    best = {"surface": best_surface(force_field), "coriolis": force_field.rotation is not None}
+    return Settings("bands", **preset.spectrum if preset else best).changed(**chosen | {"scheme": "bands"})
+
+
+def best_surface(force_field: ForceField) -> SurfaceName | None:
+    """None where the terms above fourth order are the file's to keep."""
+    if force_field.order not in (3, 4) or obstacle(force_field):
+        return None
+    return "completed" if curvilinear_obstacle(force_field) else "curvilinear"
+
+
+def with_stored_model(asked: Settings, stored: Settings, given: Collection[str]) -> Settings:
+    """A stored spectrum goes on in its own model, whatever is the default by now."""
+    if not isinstance(request_of(asked), SpectrumRequest):
+        return asked
+    own = [
+        "coriolis",
+        "set_aside",
+        *(() if {"surface", "complete"} & set(given) else ("surface", "complete")),
+    ]
+    return replace(asked, **{name: getattr(stored, name) for name in own if name not in given})

@@ -28,7 +28,8 @@ _ADVICE = ("fundamentals-above", "below-window")
 
 def with_remedy(problem: Problem, settings: Settings, remedy: Remedy) -> tuple[Problem, Settings]:
     problem = replace(problem, basis=remedy.basis or problem.basis)
-    settings = replace(settings, complete=remedy.complete or settings.complete)
+    if remedy.complete:
+        settings = settings.changed(complete=remedy.complete)
     if remedy.levels:
         settings = replace(settings, levels=remedy.levels, window=None, transitions=None, shifts=None)
     return problem.without_modes(remedy.freeze) if remedy.freeze else problem, settings
@@ -60,7 +61,9 @@ def remedies_for(
 
 
 def _completing(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
-    if plan.asked.complete == "no" and not obstacle(system_of(plan).problem.force_field):
+    if (plan.asked.complete == "no" or plan.asked.surface == "curvilinear") and not obstacle(
+        system_of(plan).problem.force_field
+    ):
         yield Remedy("Complete the surface", complete="yes")
     if plan.asked.complete == "yes":
         yield Remedy("Solve the polynomial as given", complete="no")
@@ -68,7 +71,7 @@ def _completing(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
 
 def _freezing(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
     """The large-amplitude modes; then with them the softest that is to blame; then all that are."""
-    force_field, floppy = system_of(plan).problem.force_field, plan.system.large_amplitude
+    force_field, floppy = system_of(plan).partition.part, plan.system.large_amplitude
     blamed = sorted(set(collapse.modes) - set(floppy), key=lambda mode: force_field.frequencies[mode])
     # A degenerate partner would open the same hole.
     softest = [
@@ -85,17 +88,17 @@ def _freezing(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
 
 
 def _freeze(plan: Plan, modes: tuple[int, ...]) -> Remedy:
-    names = tuple(system_of(plan).problem.force_field.mode_names[mode] for mode in modes)
+    names = tuple(plan.operator.mode_names[mode] for mode in modes)
     return Remedy(f"Freeze {', '.join(f'ν{name}' for name in names)}", freeze=names)
 
 
 def _smaller_bases(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
     """Only a basis that the user gave can be bettered: the solver has already shrunk its own."""
-    if plan.system.basis is None or system_of(plan).surface.completed:
+    if plan.system.basis is None or plan.system.record.set_aside or plan.system.record.surface != "given":
         return
     try:
         chosen = make_plan(
-            replace(system_of(plan).problem, basis=None), replace(plan.asked, complete="no")
+            replace(system_of(plan).problem, basis=None), plan.asked.changed(complete="no")
         ).basis
     except InputError:
         return
@@ -104,7 +107,7 @@ def _smaller_bases(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
 
 
 def _fewer_levels(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
-    completed = system_of(plan).surface.completed
+    completed = plan.system.record.surface != "given"
     half = (plan.first_level + plan.levels) // 2 if completed and isinstance(plan, LevelsPlan) else 0
     for count in sorted({half, collapse.sound} - {0}, reverse=True):
         yield Remedy(
@@ -119,7 +122,7 @@ def advice_on_success(plan: Plan, snapshot: Snapshot) -> tuple[tuple[Notice, ...
         warnings += below_window_notices(snapshot.window, [level.energy for level in snapshot.levels])
     remedies, floppy = list(snapshot.remedies), plan.system.large_amplitude
     withheld, system = any(notice.code == "withheld" for notice in warnings), system_of(plan)
-    if withheld and not (system.surface.completed or floppy or obstacle(system.problem.force_field)):
+    if withheld and not (system.record.surface != "given" or floppy or obstacle(system.problem.force_field)):
         remedies.append(Remedy("Complete the surface", complete="yes"))
     if 0 < len(floppy) < len(plan.basis):
         remedies.append(_freeze(plan, tuple(sorted(floppy))))
@@ -138,7 +141,7 @@ def advice_on_success(plan: Plan, snapshot: Snapshot) -> tuple[tuple[Notice, ...
 
 def _fundamentals_above(plan: Plan, snapshot: Snapshot) -> list[int]:
     force_field, weights = (
-        system_of(plan).problem.force_field,
+        system_of(plan).partition.part,
         {level.label: 1.0 for level in snapshot.levels},
     )
     for part in (part for level in snapshot.levels for part in level.configurations):
@@ -152,7 +155,7 @@ def _fundamentals_above(plan: Plan, snapshot: Snapshot) -> list[int]:
 
 def _fundamentals_notice(plan: Plan, modes: list[int]) -> tuple[Notice, int]:
     """The notice, and about how many levels reach the highest fundamental."""
-    force_field, ladders = system_of(plan).problem.force_field, plan.mean_field.ladders
+    force_field, ladders = system_of(plan).partition.part, plan.mean_field.ladders
     steps = np.array([ladder[1] - ladder[0] for ladder in ladders])
     # Correlation lowers a soft mode's ladder more than a stretch's, so count with the smaller step.
     even = [

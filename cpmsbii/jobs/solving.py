@@ -46,7 +46,9 @@ class Prepared:
         began, saved = time.perf_counter(), None
         if checkpoint and checkpoint.exists():
             saved = saved_inheritance(checkpoint, problem_fingerprint(problem, settings.coriolis))
-            if {"yes": "given", "no": "completed"}.get(settings.complete) == saved.surface:
+            if (
+                settings.surface or {"yes": "completed", "no": "given"}.get(settings.complete, saved.surface)
+            ) != saved.surface:
                 raise InputError(
                     f"The checkpoint {checkpoint} was made on the {saved.surface} surface, and a run cannot "
                     "go on to another one. Start a new run."

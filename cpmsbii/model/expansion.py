@@ -15,8 +15,6 @@ _KEPT_WHOLE = 3000
 _TERMS_A_MODE = 200
 _SMALLEST_EFFECT, _LARGEST_EFFECT = 1e-11, 3e-8  # in mean frequencies; see `_effects`
 
-_ROUGH_PRODUCTS, _ROUGH_EFFECT = 100_000, 5e-8
-
 _VARIANCE = 0.5  # of q in the harmonic ground state
 
 
@@ -33,14 +31,6 @@ def expanded(completion: Completion) -> tuple[ForceField, bool]:
     optional, room = _descending(map(effects, added)), _TERMS_A_MODE * given.modes
     threshold = np.clip(optional[room] if len(optional) > room else 0.0, _SMALLEST_EFFECT, _LARGEST_EFFECT)
     return _with_terms(given, own + _thinned(added, lambda form: effects(form) < threshold)[0]), True
-
-
-def rough_addition(completion: Completion) -> list[Form]:
-    """The added terms, good enough for their mean in a low level: most are replaced by their averages."""
-    frequencies, added = np.array(completion.force_field.frequencies), completion.added_terms(_ROUGH_PRODUCTS)
-    if sum(map(len, added)) <= _KEPT_WHOLE // 2:
-        return added
-    return _thinned(added, lambda form: _effects(form, frequencies) < _ROUGH_EFFECT)[0]
 
 
 def sketched(force_field: ForceField, loss: float) -> tuple[ForceField, float]:

@@ -1,6 +1,6 @@
 """A force field's polynomials as sums of products."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import chain
 
 import numpy as np
@@ -10,7 +10,6 @@ from cpmsbii.engine.operator.modes import HarmonicMode, Operators
 from cpmsbii.engine.operator.terms import SumOfProducts, TermTable
 from cpmsbii.model.coriolis import NEGLIGIBLE_COEFFICIENT, coriolis_terms
 from cpmsbii.problem.force_field import ForceField, Monomial
-from cpmsbii.problem.polynomial import Form
 from cpmsbii.problem.properties import KM_PER_MOL
 
 
@@ -49,15 +48,6 @@ def dipole_moments(force_field: ForceField) -> tuple[TermTable, ...]:
 def polynomial_terms(terms: Mapping[Monomial, float], operators: Operators) -> TermTable:
     coefficients = np.fromiter(terms.values(), np.float64, len(terms))
     return _with_powers(monomial_rows(terms), coefficients, operators)
-
-
-def form_terms(forms: Sequence[Form], force_field: ForceField) -> TermTable:
-    order = max(form.order for form in forms)
-    rows = [np.pad(form.indices, ((0, 0), (0, order - form.order)), constant_values=-1) for form in forms]
-    coefficients = np.concatenate([form.coefficients for form in forms])
-    return _with_powers(
-        np.vstack(rows).astype(np.int64), coefficients, harmonic_operators(force_field, order)
-    )
 
 
 def monomial_rows(terms: Mapping[Monomial, float]) -> Integers:

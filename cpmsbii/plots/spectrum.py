@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from cpmsbii.analysis.band_table import bar_text, plain_places
+from cpmsbii.analysis.band_wording import bar_text, plain_places
 from cpmsbii.analysis.broadening import broadened, thinned
 from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.sticks import StickSpectrum

@@ -121,15 +121,16 @@ def vpt2_of_labels(
     A label does not tell the components of a degenerate level apart. With `near` they are paired in order if
     all are there; without it they have None.
     """
-    modes = {name: mode for mode, name in enumerate(force_field.mode_names)}
-    values = Vpt2(force_field, coriolis).assigned([_excited_modes(label, modes) for label in labels], near)
+    values = Vpt2(force_field, coriolis).assigned(
+        [excited_modes(label, force_field.mode_names) for label in labels], near
+    )
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 
-def _excited_modes(label: str, modes: dict[str, int]) -> list[int] | None:
+def excited_modes(label: str, names: Sequence[str]) -> list[int] | None:
     excited: list[int] = []
     for part in () if label == "ground" else re.split(r" \+ (?=\d*ν)", label):
-        if not (found := _QUANTA.fullmatch(part)) or found[2] not in modes:
+        if not (found := _QUANTA.fullmatch(part)) or found[2] not in names:
             return None
-        excited += [modes[found[2]]] * int(found[1] or 1)
+        excited += [names.index(found[2])] * int(found[1] or 1)
     return excited

@@ -15,6 +15,7 @@ import numpy as np
 from cpmsbii.arrays import Integers
 from cpmsbii.engine.operator.mirrors import no_flips
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.engine.tensors.tensor import CPVector
 from cpmsbii.messages import InputError
@@ -117,6 +118,11 @@ def saved_inheritance(path: Path, fingerprint: str) -> Inheritance:
         modes = len(snapshot.basis)
         flips = archive["flips"].reshape(modes, -1) if header["version"] >= 3 else no_flips(modes)
     return Inheritance(snapshot.model.surface, flips)
+
+
+def saved_settings(path: Path) -> Settings:
+    with _opened(path) as (_, header):
+        return _snapshot_of(header["snapshot"]).settings
 
 
 def _snapshot_of(document: dict[str, Any]) -> Snapshot:

@@ -49,6 +49,10 @@ class Mode(ABC):
     def values(self, size: int, positions: Floats) -> Floats:
         """(positions, size): the functions at these values of the coordinate."""
 
+    def simplified(self) -> "Mode":
+        """The mode whose operators tell how far and how strongly its terms couple."""
+        return self
+
 
 @dataclass(frozen=True)
 class HarmonicMode(Mode):
@@ -120,8 +124,9 @@ class Operators:
 
     @cached_property
     def _first_columns(self) -> Floats:
+        plain = Operators(tuple(mode.simplified() for mode in self.modes))
         columns = np.array(
-            [self.matrices(mode, _PROBED_FUNCTIONS)[..., 0] for mode in range(len(self.modes))]
+            [plain.matrices(mode, _PROBED_FUNCTIONS)[..., 0] for mode in range(len(self.modes))]
         )
         return np.where(np.abs(columns) > 1e-12 * np.abs(columns).max(axis=2, keepdims=True), columns, 0.0)
 

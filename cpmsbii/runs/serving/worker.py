@@ -53,7 +53,8 @@ def _add_exact_levels(recording: Recording, snapshot: Snapshot) -> None:
     if any(notice.code in ("hole", "distant-hole") for notice in snapshot.warnings):
         return  # a full diagonalisation would count the hole's false states among the levels
     if (
-        snapshot.model.surface == "completed"
+        snapshot.model.surface != "given"
+        or snapshot.model.set_aside
         or snapshot.model.coriolis
         or any(notice.code == "withheld" for notice in snapshot.warnings)
     ):

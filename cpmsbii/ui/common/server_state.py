@@ -11,7 +11,7 @@ import streamlit as st
 from cpmsbii.engine.cost import Cost, estimate_cost
 from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.settings import Settings
-from cpmsbii.jobs.planning import make_plan, system_of
+from cpmsbii.jobs.planning import make_plan
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.presets import Preset, load_preset
 from cpmsbii.runs.serving.limits import ClassroomLimits
@@ -144,5 +144,5 @@ def _drafted(key: str, cores: int | None, _job: Job) -> tuple[Job, Draft | str]:
         plan.window,
         plan.levels if isinstance(plan, LevelsPlan) else None,
         plan.warnings,
-        system_of(plan).surface.completed,
+        plan.system.record.surface == "completed",
     )

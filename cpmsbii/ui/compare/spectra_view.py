@@ -3,7 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from cpmsbii.analysis.band_table import compared_csv, model_text, side_by_side, source_text
+from cpmsbii.analysis.band_table import compared_csv, side_by_side, source_text
+from cpmsbii.analysis.band_wording import model_text
 from cpmsbii.analysis.caveats import FOR_INFORMATION
 from cpmsbii.analysis.comparison import (
     UNRELATED,

@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from cpmsbii.analysis.band_table import spread_text
+from cpmsbii.analysis.band_wording import spread_text
 from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.energy_units import DIMENSIONLESS

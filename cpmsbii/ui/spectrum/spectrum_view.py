@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from cpmsbii.analysis.band_table import model_text
+from cpmsbii.analysis.band_wording import model_text
 from cpmsbii.analysis.caveats import FOR_INFORMATION
 from cpmsbii.analysis.experiment import experiment_of
 from cpmsbii.analysis.sticks import StickSpectrum, before_any_line

@@ -30,8 +30,6 @@ _RANGE_MARGIN = 1.15  # a fundamental this far above a range may still lend to i
 
 def with_defaults(settings: Settings, operator: CompiledOperator, wanted: range, available: int) -> Settings:
     modes = len(operator.modes)
-    for label in settings.states:
-        labelled_configuration(label, operator.mode_names)
     needed = 1 + modes + len(settings.states)
     partners = np.clip(_MOST_PARTNERS * (_LARGE_MOLECULE / modes) ** 3, _FEWEST_PARTNERS, _MOST_PARTNERS)
     partners *= _PARTNERS_FOR_TOLERANCE if settings.tolerance else 1
@@ -57,13 +55,14 @@ def first_states(plan: Plan) -> Integers:
 
 
 def named_states(plan: Plan) -> Integers:
-    names = plan.operator.mode_names
-    rows = np.array([labelled_configuration(label, names) for label in plan.settings.states], np.uint8)
-    rows = rows.reshape(-1, len(names))
-    for label, row in zip(plan.settings.states, rows, strict=True):
-        if (row >= plan.basis).any():
+    """Without those that excite a mode which is set aside."""
+    modes, rows = len(plan.basis), []
+    for label in plan.settings.states:
+        row = labelled_configuration(label, plan.operator.mode_names + plan.system.record.set_aside)
+        if (row[:modes] >= plan.basis).any():
             raise InputError(f"The state {label} lies beyond the basis. Give its modes more functions.")
-    return rows
+        rows += [] if row[modes:].any() else [row[:modes]]
+    return np.array(rows, np.uint8).reshape(-1, modes)
 
 
 def modals_in_use(plan: Plan) -> Integers:

@@ -7,6 +7,7 @@ import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.engine.plan import Plan
+from cpmsbii.engine.schemes.bands.centres import Centres, band_centres
 from cpmsbii.engine.schemes.bands.defaults import named_states
 from cpmsbii.engine.schemes.bands.mixing import Mixture
 from cpmsbii.engine.schemes.bands.neighbourhood import GAP
@@ -36,6 +37,7 @@ class Lines:
     wanted_shares: Floats
     intensities: Floats | None
     dark_bars: Floats
+    centres: Centres
 
     def narrower_than(self, widest: float) -> "Lines":
         """Without those too vague to be of use. The ground state stays; a mere estimate gets more room."""
@@ -108,4 +110,5 @@ def lines_of(
         wanted_shares=shares[columns],
         intensities=None if intensities is None else intensities[columns],
         dark_bars=dark_bars,
+        centres=band_centres(mixture, vector_bars + unsettled + _LEAST_BAR * scale, scale),
     )

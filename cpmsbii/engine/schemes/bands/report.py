@@ -1,5 +1,7 @@
 """A block's lines as the spectrum, history and warnings of a snapshot."""
 
+import math
+
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
@@ -9,6 +11,7 @@ from cpmsbii.engine.execution.monitor import Monitor
 from cpmsbii.engine.operator.configurations import configuration_label
 from cpmsbii.engine.plan import Plan
 from cpmsbii.engine.results import Fundamental, Level, Line, Share, Spectrum
+from cpmsbii.engine.schemes.bands.centres import Centres
 from cpmsbii.engine.schemes.bands.defaults import first_states
 from cpmsbii.engine.schemes.bands.lines import LEAST_SHARE, Lines
 from cpmsbii.engine.schemes.bands.mixing import Mixture
@@ -49,37 +52,30 @@ def publish_lines(
             )
             for at in range(1, len(energies))
         ),
-        _fundamentals(plan, state, weights * ~vague_rows[:, None], lost),
+        _fundamentals(plan, state, weights * ~vague_rows[:, None], lost, lines.centres),
     )
-    step = Step(
-        block=state.block,
-        rank=int(state.ranks[state.block]),
-        vectors=len(state.vectors),
-        dropped=0,
-        seconds=monitor.seconds,
-        shifts=tuple(state.shifts.tolist()),
-        first_level=0,
-        energies=tuple(energies),
-        variational=tuple(energies),
-        uncertainties=tuple(lines.bars.tolist()),
-        zero_point_energy=energies[0],
-        transition_uncertainties=(0.0, *lines.bars[1:].tolist()),
+    spectrum, of_the_model = plan.system.whole_spectrum(spectrum)
+    step = Step.of_spectrum(
+        spectrum, state.block, int(state.ranks[state.block]), monitor.seconds, tuple(state.shifts.tolist())
     )
     ordinary = ~(floppy | lines.estimated)
     errors = (weights[: len(state.quanta)].T @ basis_errors)[ordinary]
     return monitor.update(
         settings=plan.settings_at(state.ranks[: state.block + 1]),
-        window=(energies[0], energies[-1]),
+        window=(ground, step.energies[-1]),
         spectrum=spectrum,
         history=(*monitor.snapshot.history[: state.block - 1], step),
         warnings=plan.warnings
-        + _lost_notices(plan, lost)
+        + of_the_model
+        + _lost_notices(plan, lost, spectrum)
         + notices.basis_notices(plan.mean_field, errors, lines.bars[ordinary])
         + (wide_bar_notices(plan, lines.bars[ordinary]) if state.on_last_block else ()),
     )
 
 
-def _fundamentals(plan: Plan, state: BandsState, weights: Floats, lost: Integers) -> tuple[Fundamental, ...]:
+def _fundamentals(
+    plan: Plan, state: BandsState, weights: Floats, lost: Integers, centres: Centres
+) -> tuple[Fundamental, ...]:
     failed = lost[lost.sum(axis=1) == 1].any(axis=0)
     rows = {int(row.argmax()): at for at, row in enumerate(state.quanta) if row.sum() == 1}
     fundamentals = []
@@ -88,10 +84,24 @@ def _fundamentals(plan: Plan, state: BandsState, weights: Floats, lost: Integers
         # A degenerate mode's components share their lines at random, so small parts count too.
         held = np.flatnonzero((own >= min(LEAST_SHARE, own.max()) / 4) & (own.max() > LEAST_SHARE / 2))
         shares = tuple(Share(int(at), float(own[at])) for at in held if at)
-        fundamentals.append(
-            Fundamental(name, shares, plan.settings.has_window and not (shares or failed[mode]))
-        )
+        if shares:
+            fundamentals.append(Fundamental(name, shares, False, *_band(plan, centres, rows, mode)))
+        else:
+            fundamentals.append(Fundamental(name, (), plan.settings.has_window and not failed[mode]))
     return tuple(fundamentals)
+
+
+def _band(plan: Plan, centres: Centres, rows: dict[int, int], mode: int) -> tuple[float, float, float]:
+    """Centre, bar and width. Degenerate partners that only the solver's error splits get their mean."""
+    own, frequencies = rows[mode], plan.operator.frequencies
+    partners = [
+        row
+        for other, row in rows.items()
+        if math.isclose(frequencies[other], frequencies[mode])
+        and abs(centres.energies[row] - centres.energies[own]) <= centres.bars[row] + centres.bars[own]
+    ]
+    centre, bar, width = np.array(centres)[:, partners].mean(axis=1).tolist()
+    return centre, bar, width
 
 
 def _without_own_line(plan: Plan, mixture: Mixture, lines: Lines) -> np.ndarray:
@@ -102,9 +112,11 @@ def _without_own_line(plan: Plan, mixture: Mixture, lines: Lines) -> np.ndarray:
     return ~np.isin(own, lines.columns) & (transitions >= low) & (transitions <= high)
 
 
-def _lost_notices(plan: Plan, states: Integers) -> tuple[Notice, ...]:
+def _lost_notices(plan: Plan, states: Integers, spectrum: Spectrum) -> tuple[Notice, ...]:
     asked, names = {row.tobytes() for row in first_states(plan)}, plan.operator.mode_names
-    lost = dict.fromkeys(configuration_label(row, names) for row in states if row.tobytes() in asked)
+    supplied = {f"ν{each.mode}" for each in spectrum.fundamentals if each.shares or each.outside_range}
+    labels = dict.fromkeys(configuration_label(row, names) for row in states if row.tobytes() in asked)
+    lost = [label for label in labels if label not in supplied]
     if not lost:
         return ()
     message = (
