@@ -20,7 +20,6 @@ from benchmarks.measure import Case, measure
 from benchmarks.spectra import spectrum_cases, spectrum_cells
 from benchmarks.speed_up import one_and_two_cores
 from benchmarks.start_up import start_up_seconds
-from benchmarks.surfaces import MODELS, MOLECULES, model_error, molecule_cells
 from benchmarks.tasks import task_figures
 from cpmsbii.engine.solver import warm_up
 
@@ -94,21 +93,6 @@ def growth(_: Path | None) -> None:
     for quality in ("quick", "standard"):
         for modes in MODES:
             _row([modes, quality, *growth_cells(modes, quality)])
-
-
-def surfaces(samples: Path | None) -> None:
-    _header(["Model", "As given", "Completed"])
-    for name in MODELS:
-        errors = [model_error(name, choice) for choice in ("no", "yes")]
-        _row([name, *("hole" if error is None else f"{error:.2f}" for error in errors)])
-    if samples is None:
-        print("\nMolecules: skipped. Give --samples, or set CPMSBII_SAMPLES.")
-        return
-    _header(
-        ["Molecule", "Modes", "Levels", "Seconds", "MB", "Zero point", "Median bar", "Bars cover", "Others"]
-    )
-    for name, pattern in MOLECULES.items():
-        _row([name, *molecule_cells(sorted(map(str, samples.glob(pattern))))])
 
 
 def spectra(samples: Path | None) -> None:
@@ -224,7 +208,6 @@ def main() -> None:
         "dense": dense,
         "growth": growth,
         "completion": completion,
-        "surfaces": surfaces,
         "coriolis": coriolis,
         "spectra": spectra,
         "high-rank": high_rank,
