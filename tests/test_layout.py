@@ -22,7 +22,7 @@ MAY_IMPORT = {
     "jobs": {"problem", "engine", "model"},
     "analysis": SOLVING,
     "runs": {"problem", "engine", "jobs"},
-    "lessons": SOLVING | {"analysis"},
+    "lessons": SOLVING | {"formats", "analysis"},
     "plots": SOLVING | {"analysis", "lessons"},
     "exports": {"problem", "engine", "analysis", "plots"},
     "sources": {"problem", "engine", "jobs", "formats", "runs"},

@@ -1,6 +1,6 @@
 """The figures of the lessons, with a frame for each position of their sliders."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.arrays import Floats
 from cpmsbii.lessons import algorithm, holes
+from cpmsbii.lessons.coordinates import Pose
 from cpmsbii.lessons.filtering import Filtered, gain
 from cpmsbii.lessons.placement import Search
 from cpmsbii.lessons.rank import GRID, HIGHEST_RANK, Expansion
@@ -21,6 +22,7 @@ from cpmsbii.plots.theme import (
     ORANGE,
     VERMILION,
     joined,
+    log_axis,
     log_floor,
     log_range,
     new_layout,
@@ -32,6 +34,8 @@ _SIGNED = [[0, ORANGE], [0.5, "rgba(138, 143, 152, 0.08)"], [1, BLUE]]
 _SHADES = 99  # of each sign in a picture of a wavefunction, sent as whole numbers
 _SMALLEST_SHARE = 1e-10
 _WHOLE_SHARE_PIXELS = 30
+_TWO_LEGEND_LINES = 84
+_SHADE = {"mode": "none", "fill": "toself", "fillcolor": "rgba(230, 159, 0, 0.2)", "hoverinfo": "skip"}
 _BARE: dict[str, Any] = {"showgrid": False, "zeroline": False}
 
 
@@ -226,9 +230,8 @@ def hole_cut_film(given: holes.SurfaceLevels, completed: holes.SurfaceLevels) ->
         _points(holes.PATH, given.cut, "as given") | _surface_line(False),
         _points(holes.PATH, completed.cut, "completed") | _surface_line(True),
     ]
-    shade = {"mode": "none", "fill": "toself", "fillcolor": "rgba(230, 159, 0, 0.2)", "hoverinfo": "skip"}
     frames = [
-        [_points([-end, end, end, -end], [-top, -top, top, top], "reach") | shade, *curves]
+        [_points([-end, end, end, -end], [-top, -top, top, top], "reach") | _SHADE, *curves]
         for end in map(holes.reach, holes.SIZES)
     ]
     layout = new_layout("The potential", "q₁ = q₂", "V (cm⁻¹)", height=_HEIGHT)
@@ -257,6 +260,77 @@ def hole_level_film(given: holes.SurfaceLevels, completed: holes.SurfaceLevels) 
     )
     layout["xaxis"]["range"] = [holes.SIZES[0] - 0.5, holes.SIZES[-1] + 0.5]
     layout["yaxis"]["range"] = [-0.4 * completed.levels.max(), 1.1 * completed.levels.max()]
+    return Film(layout, frames)
+
+
+def bending_film(straight: Sequence[Pose], curved: Sequence[Pose]) -> Film:
+    """A frame for each bend, with the oxygen held still."""
+    ways = {"straight": straight, "curved": curved}
+    markers = {
+        "straight": {"color": VERMILION, "symbol": "square-open", "size": 13, "line": {"width": 3}},
+        "curved": {"color": BLUE, "size": 14},
+    }
+    hidden = {"showlegend": False, "hoverinfo": "skip"}
+    paths = [
+        joined([tuple(pose.hydrogens[side]) for pose in ways[name]] for side in range(2))
+        | hidden
+        | {"line": {"color": markers[name]["color"], "dash": dash, "width": 2}}
+        for name, dash in zip(ways, ("dash", "solid"), strict=True)
+    ]
+    oxygen = _points([0], [0]) | hidden | {"mode": "markers+text", "text": ["O"]}
+    oxygen |= {"marker": {"color": GREY, "size": 36}, "textfont": {"color": "black", "size": 18}}
+
+    def frame(at: int) -> list[Trace]:
+        bonds = joined([(0, 0), tuple(end)] for end in curved[at].hydrogens)
+        atoms = [
+            _points(*poses[at].hydrogens.T)
+            | {"name": f"{name}: O–H {poses[at].bond:.3f} Å", "marker": markers[name], "hoverinfo": "skip"}
+            for name, poses in ways.items()
+        ]
+        letters = _points(*(straight[at].hydrogens.T * 1.03 + [[0], [0.14]])) | hidden
+        letters |= {"mode": "text", "text": ["H", "H"], "textfont": {"size": 18}}
+        return [bonds | hidden | {"line": {"color": GREY, "width": 4}}, *paths, oxygen, *atoms, letters]
+
+    layout = new_layout("Water bends", height=_HEIGHT)
+    layout["margin"]["t"] = _TWO_LEGEND_LINES
+    blank = {"visible": False, "fixedrange": True}
+    layout["xaxis"] |= blank | {"range": [-1.05, 1.05]}
+    layout["yaxis"] |= blank | {"range": [-0.15, 1.2], "scaleanchor": "x"}
+    return Film(layout, [frame(at) for at in range(len(straight))])
+
+
+def model_error_film(errors: Mapping[str, Floats], rows: Sequence[str]) -> Film:
+    """A frame for each row, which it shades."""
+    looks = ((VERMILION, "square-open"), (GREEN, "diamond-open"), (BLUE, "circle"), (GREY, "x"))
+    dots = [
+        _points(np.abs(values), range(len(rows)), name)
+        | {
+            "marker": {
+                "color": colour,
+                "symbol": symbol,
+                "size": 12,
+                "line": {"width": 2 * ("open" in symbol)},
+            }
+        }
+        | {"hovertemplate": "%{x:.1f} cm⁻¹"}
+        for (name, values), (colour, symbol) in zip(errors.items(), looks, strict=True)
+    ]
+    sizes = np.abs(list(errors.values()))
+    low, high = sizes.min() / 1.5, sizes.max() * 1.5
+    frames = [
+        [
+            _points([low, high, high, low], row + np.array([-0.5, -0.5, 0.5, 0.5]))
+            | _SHADE
+            | {"showlegend": False},
+            *dots,
+        ]
+        for row in range(len(rows))
+    ]
+    layout = new_layout("Distance from the exact levels", height=_HEIGHT)
+    layout["margin"]["t"] = _TWO_LEGEND_LINES
+    layout["xaxis"] = log_axis("|error| (cm⁻¹)") | log_range(low, high)
+    layout["yaxis"] |= {"tickvals": list(range(len(rows))), "ticktext": list(rows), "zeroline": False}
+    layout["yaxis"]["range"] = [len(rows) - 0.5, -0.5]
     return Film(layout, frames)
 
 

@@ -38,8 +38,9 @@ def install(requirement, folder):
 
 
 def test_the_wheel_holds_the_tracked_files_and_no_others(wheel):
+    water = ("benchmarks/exact/h2o.csv", "benchmarks/exact/h2o_levels.csv")
     tracked = call(
-        "git", "ls-files", "cpmsbii", "app.py", "pages", "presets", ".streamlit", cwd=ROOT
+        "git", "ls-files", "cpmsbii", "app.py", "pages", "presets", ".streamlit", *water, cwd=ROOT
     ).stdout.split()
     expected = {name if name.startswith("cpmsbii/") else f"cpmsbii/_app/{name}" for name in tracked}
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected

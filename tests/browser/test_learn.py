@@ -58,6 +58,16 @@ def test_figures_follow_a_slider_that_is_still_held_without_the_server(server, p
     assert len(sent) == messages > 0
 
 
+def test_water_bends_and_each_level_has_its_errors(server, page):
+    page.goto(f"{server.url}/learn?lesson=Coordinates")
+    extra = readout(page, "Extra length")
+    expect(extra).to_contain_text("0.05")
+    slider(page, "Bend").fill("16")  # its positions count from -4, in quarters
+    expect(extra).to_have_text("0.000 Å")
+    slider(page, "Level").press("Home")
+    expect(readout(page, "As given: error")).to_have_text("-10.2 cm⁻¹")
+
+
 def test_the_paper_s_table_is_reproduced_by_a_real_run_which_the_url_keeps(server, page, new_page):
     page.goto(f"{server.url}/learn?lesson=The+paper")
     expect(readout(page, "Paper: mean relative error")).to_have_text("5.9e-4")

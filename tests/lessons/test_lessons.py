@@ -5,7 +5,7 @@ import pytest
 
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot, Step
-from cpmsbii.lessons import algorithm, filtering, holes, placement, rank, resonance
+from cpmsbii.lessons import algorithm, coordinates, filtering, holes, placement, rank, resonance
 from cpmsbii.lessons.paper_table import at_step, mean_error, side_by_side
 from cpmsbii.problem.exact import exact_reference
 from cpmsbii.problem.presets import load_preset
@@ -48,6 +48,28 @@ def test_the_completed_surface_has_no_hole_and_its_levels_stay_near_the_plateau(
     assert completed.cut.min() >= 0
     assert np.ptp(completed.levels[holes.SIZES.index(9) :], axis=0).max() < 0.01
     assert 6 < np.abs(completed.levels[-1] - given.levels[holes.SIZES.index(16)]).max() < 7
+
+
+def test_a_straight_bend_lengthens_the_bond_as_its_square_and_a_curved_one_does_not():
+    straight, curved = (np.array([pose.bond for pose in coordinates.bending(way)]) for way in (False, True))
+    extra = dict(zip(coordinates.BENDS, straight - curved, strict=True))
+    assert straight[coordinates.BENDS.index(0)] == pytest.approx(0.9579, abs=1e-4)
+    assert [extra[-3], extra[3]] == pytest.approx([0.05, 0.05], abs=0.005)
+    assert extra[2] / extra[1] == pytest.approx(4, rel=0.05)
+    # The mode has a little stretch of its own, in proportion to the bend.
+    assert curved == pytest.approx(
+        np.polyval(np.polyfit(coordinates.BENDS, curved, 1), coordinates.BENDS), abs=0.01
+    )
+
+
+def test_only_curved_coordinates_beat_vpt2_on_water_and_most_in_two_stretching_quanta():
+    errors = {name: np.abs(values) for name, values in coordinates.level_errors().items()}
+    means = {name: values.mean() for name, values in errors.items()}
+    assert means["Curvilinear"] < means["VPT2"] < means["Completed"] < means["As given"]
+    assert means["As given"] > 10 * means["Curvilinear"]
+    assert set(errors["As given"].argsort()[-3:]) == {6, 7, 8}
+    assert set((errors["VPT2"] - errors["Curvilinear"]).argsort()[-3:]) == {6, 7, 8}
+    assert errors["VPT2"][:3] == pytest.approx(errors["Curvilinear"][:3], abs=1.5)
 
 
 @pytest.mark.parametrize(("level", "needed"), [(0, 2), (10, 4)])

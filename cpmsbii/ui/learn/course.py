@@ -3,6 +3,7 @@
 import streamlit as st
 
 from cpmsbii.ui.learn.algorithm import ALGORITHM
+from cpmsbii.ui.learn.coordinates import COORDINATES
 from cpmsbii.ui.learn.filtering import FILTER
 from cpmsbii.ui.learn.holes import HOLES
 from cpmsbii.ui.learn.lesson import Lesson
@@ -11,7 +12,9 @@ from cpmsbii.ui.learn.rank import RANK
 from cpmsbii.ui.learn.resonance import RESONANCE
 from cpmsbii.ui.learn.shifts import SHIFTS
 
-_LESSONS = {lesson.tab: lesson for lesson in (ALGORITHM, RANK, FILTER, SHIFTS, RESONANCE, HOLES, PAPER)}
+_LESSONS = {
+    lesson.tab: lesson for lesson in (ALGORITHM, RANK, FILTER, SHIFTS, RESONANCE, HOLES, COORDINATES, PAPER)
+}
 _KEY = "lesson"
 
 

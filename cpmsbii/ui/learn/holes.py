@@ -39,6 +39,7 @@ HOLES = Lesson(
     "From n = 9 to 16 they agree to 0.01 cm⁻¹. At 17 the basis reaches the hole and a false level drops in; "
     "at 18 it is the lowest of all. The polynomial has no ground state, only a plateau, and a floppier "
     "molecule has not even that. The completed levels stay. They lie up to 7 cm⁻¹ from the plateau, since "
-    "the force field does not fix the added terms: Explore reports their effect as the model uncertainty.",
+    "the force field does not fix the added terms. Neither is the whole potential: the model uncertainty "
+    "estimates the distance to that, and the next lesson measures it.",
     computed(_scene, "A stretch and a bend, by dense diagonalisation. The cut moves both modes alike."),
 )
