@@ -177,7 +177,10 @@ def _print_levels(
 
 def _model_text(model: ModelRecord) -> str:
     dipoles = f", dipole moment to order {model.dipole_order}" if model.dipole_order else ""
-    return f"Model: {model.surface} surface, {'with' if model.coriolis else 'no'} Coriolis terms{dipoles}"
+    aside = "".join(f", ν{mode}" for mode in model.set_aside) + " set aside" * bool(model.set_aside)
+    return (
+        f"Model: {model.surface} surface{aside}, {'with' if model.coriolis else 'no'} Coriolis terms{dipoles}"
+    )
 
 
 def _print_summary(reference: Reference, matching: Matching) -> None:

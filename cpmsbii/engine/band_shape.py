@@ -14,9 +14,9 @@ def window(distances: Floats, reach: float) -> Floats:
 
 def centres_and_widths(energies: Floats, weights: Floats, reach: float) -> tuple[Floats, Floats]:
     """Of the states that have these `weights` (states, lines)."""
-    centres = energies[weights.argmax(axis=1)]
+    centres = weights @ energies / weights.sum(axis=1)
     for _ in range(8):
-        near = weights * window(energies - centres[:, None], reach)
+        near = weights * (window(energies - centres[:, None], reach) + 1e-300)
         near /= near.sum(axis=1, keepdims=True)
         centres = near @ energies
     return centres, np.sqrt((near * (energies - centres[:, None]) ** 2).sum(axis=1))

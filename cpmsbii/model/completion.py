@@ -56,13 +56,13 @@ class Completion:
         roots = self.linear @ at.T + self.quadratic.values(at) + self.cubic.values(at)
         return at @ self.gradient + (roots**2).sum(axis=0) / 2
 
-    def added_terms(self, most_products: int | None = None) -> list[Form]:
+    def added_terms(self) -> list[Form]:
         """What the squares hold beyond the file's terms: of fourth, fifth and sixth order."""
-        mixed = _screened_products(self.quadratic, self.cubic, most_products)
+        mixed = _screened_products(self.quadratic, self.cubic)
         return [
             self.supplied,
             _collected(self.quadratic, self.cubic, mixed),
-            _half_square(self.cubic, most_products),
+            _half_square(self.cubic),
         ]
 
 
@@ -95,10 +95,13 @@ def hessian(force_field: ForceField) -> Floats:
     return half + half.T
 
 
-def complete(force_field: ForceField, power: float = SHARING_POWER) -> Completion:
+def complete(force_field: ForceField) -> Completion:
     """Terms above the fourth order play no part. The force field must have no `obstacle`."""
     factor = np.linalg.cholesky(hessian(force_field))
-    inverse, shares = csr_array(np.tril(np.linalg.inv(factor))), np.array(force_field.frequencies) ** power
+    inverse, shares = (
+        csr_array(np.tril(np.linalg.inv(factor))),
+        np.array(force_field.frequencies) ** SHARING_POWER,
+    )
     slopes, quartic = Form.of(force_field, 1), Form.of(force_field, 4)
     quadratic = _shared_out(Form.of(force_field, 3), shares, inverse)
     square = _half_square(quadratic)
@@ -119,10 +122,10 @@ def _shared_out(form: Form, shares: Floats, inverse: csr_array) -> Parts:
     return Parts(monomials, inverse @ matrix)
 
 
-def _half_square(parts: Parts, most: int | None = None) -> Form:
+def _half_square(parts: Parts) -> Form:
     # The square of each term is positive, so however small they are, together they count.
     squares = diags_array((parts.matrix**2).sum(axis=0) / 2, shape=(len(parts.monomials),) * 2)
-    return _collected(parts, parts, csr_array(triu(_screened_products(parts, parts, most), k=1) + squares))
+    return _collected(parts, parts, csr_array(triu(_screened_products(parts, parts), k=1) + squares))
 
 
 def _collected(left: Parts, right: Parts, products: csr_array) -> Form:
@@ -131,15 +134,14 @@ def _collected(left: Parts, right: Parts, products: csr_array) -> Form:
     return Form.summed([Form(indices, pairs.data)])
 
 
-def _screened_products(left: Parts, right: Parts, most: int | None) -> csr_array:
+def _screened_products(left: Parts, right: Parts) -> csr_array:
     """leftᵀ right. Where that takes too many products, only those of large enough coefficients."""
-    most = most or _MOST_PRODUCTS
-    if np.diff(left.matrix.indptr).astype(float) @ np.diff(right.matrix.indptr) <= most:
+    if np.diff(left.matrix.indptr).astype(float) @ np.diff(right.matrix.indptr) <= _MOST_PRODUCTS:
         return csr_array(left.matrix.T @ right.matrix)
     (left_octaves, left_counts), (right_octaves, right_counts) = _octaves(left), _octaves(right)
     pairs = left_counts.T @ right_counts
     by_depth = np.bincount(np.add.outer(*map(np.arange, pairs.shape)).ravel(), pairs.ravel())
-    depth = int(np.searchsorted(np.cumsum(by_depth), most))
+    depth = int(np.searchsorted(np.cumsum(by_depth), _MOST_PRODUCTS))
     # A root's terms q_i q_j² multiply into even terms, mostly of one sign, which are all wanted.
     left_octaves[_even(left)] = np.minimum(left_octaves[_even(left)], (depth - 1) // 2)
     right_octaves[_even(right)] = np.minimum(right_octaves[_even(right)], (depth - 1) // 2)

@@ -18,7 +18,7 @@ _STRAIGHT_DISAGREEMENT, _CURVED_DISAGREEMENT = 1.3, 0.5
 @dataclass(frozen=True)
 class ModelBars:
     partition: Partition
-    surface: str
+    improves_on_vpt2: bool
 
     def of_state(self, excited: Sequence[int], disagreement: float = 0.0) -> float:
         """For the state with a quantum for each entry, whose energy differs from VPT2's by `disagreement`."""
@@ -31,7 +31,7 @@ class ModelBars:
             missing = _OF_LARGE_AMPLITUDE * anharmonicity
         else:  # what only second order knows counts twice
             missing = _MISSING_ORDERS * (anharmonicity + pairs[partition.aside].sum())
-        trust = _CURVED_DISAGREEMENT if self.surface == "curvilinear" else _STRAIGHT_DISAGREEMENT
+        trust = _CURVED_DISAGREEMENT if self.improves_on_vpt2 else _STRAIGHT_DISAGREEMENT
         return float(np.hypot(missing, trust * disagreement))
 
     def of_mixture(self, parts: Sequence[Configuration], disagreement: float) -> float:

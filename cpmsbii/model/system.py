@@ -80,6 +80,11 @@ class ForceFieldSystem(System):
         """Whether a completed surface is still there to fall back on."""
         return False
 
+    @property
+    def improves_on_vpt2(self) -> bool:
+        """Away from resonances, where VPT2 is at its best."""
+        return False
+
     @cached_property
     def fingerprint(self) -> str:
         return problem_fingerprint(self.problem, self.asked.coriolis)
@@ -105,7 +110,7 @@ class ForceFieldSystem(System):
         return spectrum, notices.of_bands(spectrum, self.record, self.partition.whole.unit)
 
     def with_model_bars(self, states: Sequence[_State], ground: float) -> tuple[_State, ...]:
-        """Unless the force field is solved as given, where it is the whole potential by definition."""
+        """None where the force field is solved as given, and so is the whole potential by definition."""
         if not self._has_model_bars:
             return tuple(states)
         energies, names = [each.energy - ground for each in states], self.partition.whole.mode_names
@@ -115,8 +120,10 @@ class ForceFieldSystem(System):
         # A state that was only estimated has the solver's bar for that.
         offs = np.nan_to_num(others - energies) * [not each.estimated for each in states]
         return tuple(
-            replace(each, model_uncertainty=self._bars.of_mixture(each.configurations, off))
-            for each, off in zip(states, offs.tolist(), strict=True)
+            replace(
+                each, model_uncertainty=self._bars.of_mixture(each.configurations, off) if energy else 0.0
+            )
+            for each, energy, off in zip(states, energies, offs.tolist(), strict=True)
         )
 
     @property
@@ -125,7 +132,7 @@ class ForceFieldSystem(System):
 
     @cached_property
     def _bars(self) -> ModelBars:
-        return ModelBars(self.partition, self.record.surface)
+        return ModelBars(self.partition, self.improves_on_vpt2)
 
     @cached_property
     def _symmetry(self) -> Symmetry:

@@ -55,7 +55,7 @@ def test_the_bands_scheme_is_the_spectrum_by_another_name(tmp_path):
     (tmp_path / "seen.txt").write_text("v2 1746\nv4 1167\n2v4 2327\n")
     options = ("--scheme", "bands", "--rank", 4, "--reference", tmp_path / "seen.txt", "--json")
     spectrum = json.loads(cpmsbii("run", "formaldehyde", *options).stdout)
-    assert (spectrum["model"]["surface"], spectrum["model"]["coriolis"]) == ("completed", True)
-    misses = [spectrum["fundamentals"][mode]["energy"] - seen for mode, seen in ((1, 1746), (3, 1167))]
+    assert (spectrum["model"]["surface"], spectrum["model"]["coriolis"]) == ("curvilinear", True)
+    misses = [spectrum["fundamentals"][mode]["value"] - seen for mode, seen in ((1, 1746), (3, 1167))]
     assert [pair["error"] for pair in spectrum["reference"]["pairs"]] == misses
     assert spectrum["reference"]["unmatched_references"] == [2327]

@@ -7,8 +7,9 @@ from tests.cli.test_cli import cpmsbii, result
 def test_json_has_the_promised_keys_and_a_stored_spectrum_is_refined(tmp_path):
     spectrum = result("spectrum", "formaldehyde", "--json", "--rank", 8, "--output", tmp_path / "run")
     assert {"status", "unit", "seconds", "zero_point_energy", "warnings"} <= spectrum.keys()
-    assert (spectrum["model"]["surface"], spectrum["model"]["coriolis"]) == ("completed", True)
+    assert (spectrum["model"]["surface"], spectrum["model"]["coriolis"]) == ("curvilinear", True)
     keys = "mode harmonic vpt2 energy uncertainty model_uncertainty intensity symmetry large_amplitude lines"
+    keys += " method centre centre_uncertainty width value total_uncertainty"
     assert [band["mode"] for band in spectrum["fundamentals"]] == list("123456")
     assert all(band[key] is not None for band in spectrum["fundamentals"] for key in keys.split())
     energies = [line["energy"] for line in spectrum["lines"]]

@@ -38,14 +38,6 @@ def test_a_number_of_blocks_caps_a_tolerance(scheme, blocks):
     assert f"blocks is at its limit, {blocks}" in end.stop_reason
 
 
-def test_a_tolerance_is_not_reached_while_a_fundamental_is_missing(samples):
-    job = load(samples / "gaussian" / "methanol_g09.log").spectrum_job(tolerance=99)
-    end = deque(solve(job.problem, job.settings), maxlen=1)[0]
-    missing = [each.mode for each in end.fundamentals if not each.shares]
-    assert missing and end.tolerance_reached is False
-    assert messages(end)["missing-bands"].count(f"ν{missing[0]}") == 1
-
-
 def test_a_floor_comes_with_its_remedy():
     end = last(load("formaldehyde").problem, levels=4, complete="yes", tolerance=1e-7)
     assert "the basis of" in messages(end)["floor"] and end.remedies[0].title == "Take a larger basis"

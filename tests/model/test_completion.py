@@ -14,7 +14,7 @@ from cpmsbii.model.expansion import expanded, sketched
 from cpmsbii.model.potential import potential
 from cpmsbii.problem.force_field import derivative_factor
 from tests.conftest import ROOT
-from tests.engine.tools import codes, column, exact, finish
+from tests.engine.tools import codes, column, finish
 from tests.model.confined import confined_levels
 from tests.random_fields import KINDS, random_problem
 
@@ -33,10 +33,10 @@ SWINGING = from_derivatives(
 )
 
 
-@given(st.integers(0, 999), st.sampled_from(KINDS), st.integers(2, 5), st.sampled_from([1.5, 2.0, 3.0]))
-def test_the_surface_has_the_files_derivatives_and_is_never_negative(seed, kind, modes, power):
+@given(st.integers(0, 999), st.sampled_from(KINDS), st.integers(2, 5))
+def test_the_surface_has_the_files_derivatives_and_is_never_negative(seed, kind, modes):
     force_field = random_problem(seed, kind, modes, 4).force_field
-    surface, points = complete(force_field, power), np.random.default_rng(seed).normal(0, 3, (200, modes))
+    surface, points = complete(force_field), np.random.default_rng(seed).normal(0, 3, (200, modes))
     solved, thinned = expanded(surface)
     assert not thinned
     assert potential(solved, points) == pytest.approx(surface.potential(points), rel=1e-9)
@@ -104,17 +104,6 @@ def test_the_completed_surface_is_near_the_whole_potential(name, error):
     whole = np.loadtxt(folder / f"{name}_exact.csv", delimiter=",", skiprows=1)[:, 1]
     energies = column(finish(load(folder / f"{name}.csv").problem, levels=8, complete="yes"))
     assert np.abs(energies - energies[0] - (whole - whole[0]))[1:].mean() < error
-
-
-@SCHEMES
-def test_the_model_uncertainty_is_the_spread_of_other_completions(scheme):
-    def transitions(power):
-        energies = exact(Problem(expanded(complete(SWINGING, power))[0], (16, 24)), 3)
-        return energies - energies[0]
-
-    spread = np.maximum(*(np.abs(transitions(power) - transitions(2.0)) for power in (1.5, 3.0)))
-    snapshot = finish(Problem(SWINGING), scheme=scheme, levels=3)
-    assert column(snapshot, "model_uncertainty") == pytest.approx(spread, rel=0.2, abs=1e-6)
 
 
 def test_frozen_modes_are_left_out_before_completing():

@@ -66,14 +66,14 @@ def test_experiment_is_kept_apart_from_the_solvers_references():
 def test_a_job_file_keeps_the_model(freeze):
     job = open_source(["formaldehyde"], ReadingOptions(freeze=freeze)).spectrum_job()
     read = parse_job(job_text(job), "job.toml")
-    assert (read, read.settings.complete, read.settings.coriolis) == (job, "yes", True)
+    assert (read, read.settings.surface, read.settings.coriolis) == (job, "curvilinear", True)
     given, kept = job.problem.force_field, read.problem.force_field
     assert (kept.modes, kept.rotation, kept.species) == (6 - len(freeze), given.rotation, given.species)
     assert kept.dipoles.terms.keys() == given.dipoles.terms.keys()
 
 
 def test_the_spectrum_is_as_near_experiment_as_the_preset_says():
-    with pytest.warns(UserWarning, match="completed surface"):
+    with pytest.warns(UserWarning, match="curvilinear"):
         bands = cpmsbii.spectrum("formaldehyde", workers=1).fundamentals
     measured = dict(zip(PRESET.experiment.labels, PRESET.experiment.energies, strict=True))
     errors = np.abs([band.energy - measured[f"ν{mode}"] for mode, band in enumerate(bands, start=1)])

@@ -24,7 +24,7 @@ _NOTABLE_PART = 0.1  # of a level's correction
 _HOPELESS = 0.4  # rank's part of a bar, against the rest, below which more is of no use
 _MEMORY_SHARE = 0.5
 
-_GAPS = ("missing-bands", "withheld")
+_GAPS = ("missing-bands", "second-order", "withheld")
 _SHORTFALLS = {
     "time": "a further block would pass the time limit of {limit:g} s",
     "rank": "the rank is at its limit, {rank}",

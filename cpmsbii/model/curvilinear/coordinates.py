@@ -18,6 +18,7 @@ from cpmsbii.problem.polynomial import Form
 # more slowly than the curve itself, and this share imitates that. Fitted; see the benchmark of exact levels.
 _MORSE_SHARE = 0.8
 _STEEPEST_MORSE = 1.6  # per bohr; real bonds have 0.8 to 1.4
+_MOST_LEFT = 0.6  # of the cubic terms. Molecules keep 0.1 to 0.4, and about 1 with one stretch reversed
 # The weight of the straight coordinates, which serve for what no angle describes, such as allene's twist.
 _STRAIGHT = 1e-9
 
@@ -67,6 +68,13 @@ class Curvilinear:
         """The potential's third derivatives along Q."""
         bending = np.array(force_field.frequencies)[:, None, None] * self.second
         return derivative_tensor(Form.of(force_field, 3), force_field.modes) - cyclic_sum(bending)
+
+    def suits(self, force_field: ForceField) -> bool:
+        """Whether the cubic terms shrink along Q, as they do if the geometry belongs to them."""
+        frequencies = np.array(force_field.frequencies)
+        gaps = frequencies[:, None, None] + frequencies[:, None] + frequencies
+        given = derivative_tensor(Form.of(force_field, 3), force_field.modes)
+        return bool((self.cubic(force_field) ** 2 / gaps).sum() <= _MOST_LEFT**2 * (given**2 / gaps).sum())
 
     def _along_modes(self, matrices: list[Floats], inverse: Floats) -> Floats:
         parts = [

@@ -16,6 +16,11 @@ from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField
 
 _LEAST_BASIS = 14  # with 10, an OH stretch lies 0.7 cm⁻¹ too high
+_UNSUITED = Notice(
+    "geometry",
+    "The geometry does not explain the cubic constants, so curvilinear coordinates gain nothing here. Check "
+    "that its modes have the force field's signs and order, or solve the completed surface.",
+)
 
 
 def curvilinear_obstacle(force_field: ForceField) -> str | None:
@@ -44,12 +49,15 @@ class CurvilinearSystem(ForceFieldSystem):
         )
         if part.order > 4:
             message += " The file's own terms above fourth order are replaced."
+        warnings = (Notice("curvilinear", message),) + (() if coordinates.suits(part) else (_UNSUITED,))
         operator = curvilinear_hamiltonian(part, coordinates, asked.coriolis)
-        fields = cls.common_fields(
-            problem, partition, asked, "curvilinear", operator, (Notice("curvilinear", message),)
-        )
+        fields = cls.common_fields(problem, partition, asked, "curvilinear", operator, warnings)
         if part.dipoles and part.unit == WAVENUMBERS:
             fields["moments"] = dipole_moments(
                 replace(part, dipoles=curved_dipoles(part.dipoles, coordinates))
             )
         return cls(**fields, least_basis=_LEAST_BASIS)
+
+    @property
+    def improves_on_vpt2(self) -> bool:
+        return _UNSUITED not in self.warnings

@@ -59,6 +59,12 @@ def test_the_paper_scheme_gives_the_same_levels_and_sends_each_hamiltonian_once(
     assert column(snapshot) == pytest.approx(column(finish(problem, scheme="paper", **ASKED)), abs=1e-6)
 
 
+def test_a_curvilinear_spectrum_is_the_same(cluster):
+    job = load(ROOT / "benchmarks" / "exact" / "nh3.csv").spectrum_job(rank=6)
+    remote, local = (finish(job.problem, workers=each, **vars(job.settings)) for each in (cluster[0], 1))
+    assert remote.model.set_aside and column(remote) == pytest.approx(column(local), abs=1e-6)
+
+
 def test_the_levels_survive_the_loss_of_a_worker(cluster):
     address, workers, client = cluster
     problem = load("acetonitrile").problem

@@ -122,7 +122,7 @@ def test_impossible_requests_are_explained(settings, cause):
         solve(Problem(ForceField((1000.0, 1500.0)), 5), settings)
 
 
-def test_a_fundamental_that_slides_is_named_and_the_others_come(monkeypatch):
+def test_a_fundamental_that_slides_comes_from_second_order_and_says_so(monkeypatch):
     solve_bright = task_maker.solve_bright
 
     def sliding(hamiltonian, setup, *arguments):
@@ -131,14 +131,12 @@ def test_a_fundamental_that_slides_is_named_and_the_others_come(monkeypatch):
 
     monkeypatch.setattr(task_maker, "solve_bright", sliding)
     problem = random_problem(1, "generic", 3, 7)
-    snapshot = bands(problem)
-    assert "missing-bands" in codes(snapshot)
-    assert "ν2" in snapshot.warnings[0].message
-    assert [band.energy is None for band in fundamental_bands(snapshot, problem.force_field)] == [
-        False,
-        True,
-        False,
-    ]
+    snapshot = bands(problem, tolerance=99)
+    assert "ν2" in snapshot.warnings[0].message and snapshot.warnings[0].code == "second-order"
+    found = fundamental_bands(snapshot, problem.force_field)
+    assert [band.method for band in found] == ["variational", "second-order", "variational"]
+    assert found[1].value == pytest.approx(found[1].vpt2, rel=1e-3) and found[1].total_uncertainty > 0
+    assert snapshot.tolerance_reached is False
 
 
 def test_a_run_resumes_refines_and_ignores_the_number_of_workers(tmp_path):

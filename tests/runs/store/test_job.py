@@ -70,7 +70,7 @@ def test_a_code_page_is_never_guessed(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("version = 3", "version = 99", "Update cpmsbii"),
+        ("version = 4", "version = 99", "Update cpmsbii"),
         ("rank = 4", "rnak = 4", "Unknown key 'rnak' in .settings."),
         ("rank = 4", "rank = 4.5", "rank must be a whole number"),
         ("rank = 4", "window = ['a', 'b']", "window must be a number"),

@@ -8,6 +8,8 @@ from cpmsbii.arrays import Floats
 from cpmsbii.engine.band_shape import REACH, centres_and_widths, window
 from cpmsbii.engine.schemes.bands.mixing import Mixture
 
+_NEARLY_ALL = 1.5  # a vector's bar holds nine errors in ten, and a table has dozens of centres
+
 
 class Centres(NamedTuple):
     """From the ground state."""
@@ -17,8 +19,8 @@ class Centres(NamedTuple):
     widths: Floats
 
 
-def band_centres(mixture: Mixture, own_bars: Floats, mean_frequency: float) -> Centres:
-    """`own_bars` are those of the vectors' energies."""
+def band_centres(mixture: Mixture, own_bars: Floats, tails: Floats, mean_frequency: float) -> Centres:
+    """`own_bars` are those of the vectors' energies, and `tails` their weights off their start states."""
     reach, dark = REACH * mean_frequency, mixture.dark
     centres, widths = centres_and_widths(mixture.energies, mixture.rotation[: len(own_bars)] ** 2, reach)
 
@@ -29,5 +31,8 @@ def band_centres(mixture: Mixture, own_bars: Floats, mean_frequency: float) -> C
     # Only the dark states beyond the window move a centre, and their energies are estimates.
     here = pushes(dark.energies)
     moves = np.maximum(*(np.abs(pushes(dark.energies + sign * dark.bars) - here) for sign in (1, -1)))
-    bars = np.hypot(own_bars, np.linalg.norm(moves, axis=1))
+    # The vector was solved at one energy, and its lines lie at others.
+    bars = (
+        np.hypot(_NEARLY_ALL * own_bars, np.linalg.norm(moves, axis=1)) + tails * widths**2 / mean_frequency
+    )
     return Centres(centres - mixture.energies[mixture.ground], bars, widths)

@@ -110,5 +110,5 @@ def lines_of(
         wanted_shares=shares[columns],
         intensities=None if intensities is None else intensities[columns],
         dark_bars=dark_bars,
-        centres=band_centres(mixture, vector_bars + unsettled + _LEAST_BAR * scale, scale),
+        centres=band_centres(mixture, vector_bars + unsettled + _LEAST_BAR * scale, tails, scale),
     )

@@ -98,7 +98,10 @@ def _band(plan: Plan, centres: Centres, rows: dict[int, int], mode: int) -> tupl
         row
         for other, row in rows.items()
         if math.isclose(frequencies[other], frequencies[mode])
-        and abs(centres.energies[row] - centres.energies[own]) <= centres.bars[row] + centres.bars[own]
+        and (
+            plan.system.record.point_group
+            or abs(centres.energies[row] - centres.energies[own]) <= centres.bars[row] + centres.bars[own]
+        )
     ]
     centre, bar, width = np.array(centres)[:, partners].mean(axis=1).tolist()
     return centre, bar, width
