@@ -34,7 +34,6 @@ _SIGNED = [[0, ORANGE], [0.5, "rgba(138, 143, 152, 0.08)"], [1, BLUE]]
 _SHADES = 99  # of each sign in a picture of a wavefunction, sent as whole numbers
 _SMALLEST_SHARE = 1e-10
 _WHOLE_SHARE_PIXELS = 30
-_TWO_LEGEND_LINES = 84
 _SHADE = {"mode": "none", "fill": "toself", "fillcolor": "rgba(230, 159, 0, 0.2)", "hoverinfo": "skip"}
 _BARE: dict[str, Any] = {"showgrid": False, "zeroline": False}
 
@@ -292,7 +291,6 @@ def bending_film(straight: Sequence[Pose], curved: Sequence[Pose]) -> Film:
         return [bonds | hidden | {"line": {"color": GREY, "width": 4}}, *paths, oxygen, *atoms, letters]
 
     layout = new_layout("Water bends", height=_HEIGHT)
-    layout["margin"]["t"] = _TWO_LEGEND_LINES
     blank = {"visible": False, "fixedrange": True}
     layout["xaxis"] |= blank | {"range": [-1.05, 1.05]}
     layout["yaxis"] |= blank | {"range": [-0.15, 1.2], "scaleanchor": "x"}
@@ -327,7 +325,6 @@ def model_error_film(errors: Mapping[str, Floats], rows: Sequence[str]) -> Film:
         for row in range(len(rows))
     ]
     layout = new_layout("Distance from the exact levels", height=_HEIGHT)
-    layout["margin"]["t"] = _TWO_LEGEND_LINES
     layout["xaxis"] = log_axis("|error| (cm⁻¹)") | log_range(low, high)
     layout["yaxis"] |= {"tickvals": list(range(len(rows))), "ticktext": list(rows), "zeroline": False}
     layout["yaxis"]["range"] = [len(rows) - 0.5, -0.5]
