@@ -1,6 +1,6 @@
 """A small spectrum with every kind of line, made up rather than computed."""
 
-from cpmsbii.engine.results import Configuration, Fundamental, Level, Share
+from cpmsbii.engine.results import Configuration, Fundamental, Level, Line, Share, Spectrum
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot, Step
 from cpmsbii.problem.definition import Problem, Reference
@@ -11,6 +11,27 @@ FIELD = ForceField((1000.0, 2010.0, 3000.0), {(0, 0, 1): -20.0, (0, 0, 0, 0): 1.
 SPECTRUM_JOB = Job(Problem(FIELD, name="toy"), Settings("bands", "quick"))
 MEASURED = Reference("a paper", (988.0, 2025.0), ("ν1", "ν2"), relative=True)
 _GROUND = 3000.0
+
+
+def split_snapshot():
+    """Curvilinear: ν1 was set aside, ν2 is split between two lines, and ν3 fell back on second order."""
+    second_order = {"method": "second-order", "weight": 1.0}
+    lines = (
+        Line(990.0, 0.0, "ν1", model_uncertainty=40.0, large_amplitude=True, **second_order),
+        Line(1960.0, 8.0, "2ν1", weight=0.45, model_uncertainty=1.0),
+        Line(2020.0, 9.0, "ν2", weight=0.55, model_uncertainty=1.0),
+        Line(2900.0, 0.0, "ν3", model_uncertainty=6.0, **second_order),
+    )
+    fundamentals = (
+        Fundamental("1", (Share(1, 1.0),), False, 990.0, 0.0, 0.0, 40.0, "second-order"),
+        Fundamental("2", (Share(2, 0.45), Share(3, 0.55)), False, 1993.2, 3.0, 30.0, 4.0),
+        Fundamental("3", (Share(4, 1.0),), False, 2900.0, 0.0, 0.0, 6.0, "second-order"),
+    )
+    whole = spectrum_snapshot()
+    return whole.updated(
+        spectrum=Spectrum(whole.spectrum.ground, lines, fundamentals),
+        model=ModelRecord("curvilinear", large_amplitude_modes=("1",), set_aside=("1",), point_group="Cs"),
+    )
 
 
 def spectrum_snapshot(shift=0.0):

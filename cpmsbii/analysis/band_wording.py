@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 
 from cpmsbii.analysis.bands import FundamentalBand
-from cpmsbii.analysis.wording import SURFACES
+from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, SECOND_ORDER_MARK, modes_text, surface_text
 from cpmsbii.energy_units import WAVENUMBERS
+from cpmsbii.engine.results import Line
 from cpmsbii.engine.snapshot import ModelRecord
 
 
@@ -34,13 +35,20 @@ def spread_text(spread: float | None, unit: str) -> str:
     return f"{max(spread, 10.0**-places):.{places}f}"
 
 
+def marks(band: FundamentalBand | Line) -> str:
+    """To follow a name. Second order is the cure for a large amplitude, so its mark replaces that one."""
+    if band.method == "second-order":
+        return f" {SECOND_ORDER_MARK}"
+    return f" {LARGE_AMPLITUDE_MARK}" * band.large_amplitude
+
+
 def remarks(band: FundamentalBand, unit: str) -> list[str]:
     width = f", width {spread_text(band.width, unit)}" if band.width else ""
     said = {
         "second order": band.method == "second-order",
         "large amplitude": band.large_amplitude,
         f"centre of its lines{width}": band.split,
-        f"shares a line with {', '.join(f'ν{mode}' for mode in band.shared_with)}": band.shared_with,
+        f"shares a line with {modes_text(band.shared_with)}": band.shared_with,
     }
     return [remark for remark, holds in said.items() if holds]
 
@@ -55,11 +63,9 @@ def uncertainty_note(bands: Sequence[FundamentalBand]) -> str:
 
 
 def model_text(model: ModelRecord, with_dipoles: bool) -> str:
-    surface = SURFACES[model.surface]
     dipoles = "no dipole moment"
     if with_dipoles:
         dipoles = (
             f"dipole moment to order {model.dipole_order}" if model.dipole_order else "with dipole moment"
         )
-    aside = f", {', '.join(f'ν{mode}' for mode in model.set_aside)} set aside" if model.set_aside else ""
-    return f"{surface}{aside}, with{'' if model.coriolis else 'out'} Coriolis terms, {dipoles}"
+    return f"{surface_text(model)}, with{'' if model.coriolis else 'out'} Coriolis terms, {dipoles}"

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from cpmsbii.analysis.errors import match_run
-from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.analysis.wording import surface_text
+from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
 
@@ -25,6 +26,7 @@ SHORTFALLS = {
     "missing-bands": "Incomplete",
     "second-order": "Partly second order",
     "rough-bands": "Wide bars",
+    "too-soft": "Wide bars",
 }
 """The codes of notices that deny a finished run its success, the gravest first."""
 
@@ -41,6 +43,16 @@ def shortfall(snapshot: Snapshot) -> str | None:
     return next((word for code, word in SHORTFALLS.items() if code in codes), None)
 
 
+def shortfall_sentence(snapshot: Snapshot) -> str:
+    flaw = (shortfall(snapshot) or "").lower().replace("wide bars", "having wide bars")
+    return flaw and f"The program reported this run as {flaw}."
+
+
+def is_as_given(model: ModelRecord) -> bool:
+    """Whether the file's whole polynomial was solved, so that its exact levels are the run's."""
+    return model.surface == "given" and not model.set_aside
+
+
 def mixes_surfaces(snapshots: Iterable[Snapshot]) -> bool:
     return len({snapshot.model.surface for snapshot in snapshots}) > 1
 
@@ -50,8 +62,8 @@ def table_cautions(snapshot: Snapshot, finished: bool, notices: Iterable[Notice]
     cautions = [notice.message for notice in notices if notice.code in ("edited", "frozen", "passive")]
     if not finished:
         cautions.append("These are partial results, not converged.")
-    elif flaw := shortfall(snapshot):
-        cautions.append(f"The program reported this run as {flaw.lower()}.")
+    elif flaw := shortfall_sentence(snapshot):
+        cautions.append(flaw)
     return cautions
 
 
@@ -61,12 +73,13 @@ def reference_caveat(snapshot: Snapshot, reference: Reference | None) -> str | N
         return None
     if not reference.complete:
         return _label_caveat(snapshot, reference)
-    if snapshot.model.surface == "given":
+    if is_as_given(snapshot.model):
         return None
-    # A full list was computed on some surface, and hardly on this very completion.
+    # A full list was computed on some surface, and hardly in this very model.
     return (
-        f"Errors against {reference.name} do not measure the solver on a completed surface. A preset's exact "
-        "and published levels belong to the force field as given, so a difference remains at any rank."
+        f"Errors against {reference.name} do not measure the solver in this model "
+        f"({surface_text(snapshot.model)}). A preset's exact and published levels belong to the force field "
+        "as given, so a difference remains at any rank."
     )
 
 

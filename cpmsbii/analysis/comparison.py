@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from cpmsbii.analysis.errors import accuracy
-from cpmsbii.analysis.wording import settings_in_use
+from cpmsbii.analysis.wording import SURFACES, modes_text, settings_in_use
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.definition import Reference
 from cpmsbii.problem.force_field import ForceField
@@ -38,9 +38,11 @@ def model_warning(runs: Sequence[Series], force_fields: Mapping[str, ForceField]
         model, field = run.snapshot.model, force_fields[run.name]
         changes = force_field_changes(field, base_field)
         if model.surface != base.surface:
-            changes.append(
-                "the completed surface" if model.surface == "completed" else "the surface as given"
-            )
+            changes.append("the " * (model.surface != "curvilinear") + SURFACES[model.surface])
+        elif model.point_group != base.point_group and not changes:
+            changes.append("symmetrised constants" if model.point_group else "constants not symmetrised")
+        if set(model.set_aside) != set(base.set_aside):
+            changes.append(f"{modes_text(model.set_aside) or 'no mode'} set aside")
         if model.coriolis != base.coriolis:
             changes.append("Coriolis terms" if model.coriolis else "no Coriolis terms")
         elif model.coriolis and not changes and field.rotation != base_field.rotation:

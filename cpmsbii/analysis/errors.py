@@ -4,10 +4,13 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+from cpmsbii.analysis.bands import fundamental_bands
+from cpmsbii.analysis.experiment import experiment_of
 from cpmsbii.analysis.matching import Matching, match_levels
-from cpmsbii.engine.results import Level
-from cpmsbii.engine.snapshot import Snapshot, Step
+from cpmsbii.engine.results import Level, Spectrum
+from cpmsbii.engine.snapshot import ModelRecord, Snapshot, Step
 from cpmsbii.problem.definition import Reference
+from cpmsbii.problem.force_field import ForceField
 
 ByLevel = dict[int, float]
 
@@ -54,23 +57,36 @@ def _own_or_summed(snapshot: Snapshot, own: Mapping[int, float | None], absolute
     return {index: own.get(index) or bar + ground for index, bar in absolute.items() if index}
 
 
-def headline_bars(snapshot: Snapshot) -> ByLevel:
-    """Of a spectrum only its fundamentals' main lines: its faint and estimated ones would swamp them."""
-    bars = error_bars(snapshot)
-    if not snapshot.spectrum:
-        return bars
-    held = (fundamental.shares for fundamental in snapshot.fundamentals if fundamental.shares)
-    main = {max(shares, key=lambda share: share.weight).level for shares in held}
-    return {index: bar for index, bar in bars.items() if index in main}
-
-
 def accuracy(
     snapshot: Snapshot, reference: Reference | None, indices: Collection[int] | None = None
 ) -> Accuracy | None:
     """Over the given levels, or all. Estimated only if there is no reference; None if nothing matches."""
-    errors = headline_bars(snapshot) if reference is None else level_errors(snapshot, reference)
+    if snapshot.spectrum:
+        errors = _band_errors(snapshot, snapshot.spectrum, reference)
+    else:
+        errors = error_bars(snapshot) if reference is None else level_errors(snapshot, reference)
     sizes = [abs(error) for index, error in errors.items() if indices is None or index in indices]
     return Accuracy(fmean(sizes), max(sizes), len(sizes)) if sizes else None
+
+
+def _band_errors(snapshot: Snapshot, spectrum: Spectrum, reference: Reference | None) -> ByLevel:
+    """Of the values that lead the table of fundamentals, by mode. Faint lines would swamp them."""
+    # The real force field is slow to read, and would only say which bands are degenerate.
+    places = [
+        each.centre or max((spectrum.line_of(share).energy for share in each.shares), default=0.0)
+        for each in spectrum.fundamentals
+    ]
+    names = tuple(each.mode for each in spectrum.fundamentals)
+    stand_in = ForceField(tuple(place if place > 0 else 1.0 for place in places), mode_names=names)
+    bands = fundamental_bands(replace(snapshot, model=ModelRecord()), stand_in)
+    if reference is None:
+        return {at: band.total_uncertainty or 0.0 for at, band in enumerate(bands) if band.value is not None}
+    experiment = experiment_of([replace(reference, complete=False)], bands)
+    return {
+        at: band.value - seen
+        for at, band in enumerate(bands)
+        if band.value is not None and (seen := experiment.of(band.mode))
+    }
 
 
 def step_errors(snapshot: Snapshot, reference: Reference) -> list[ByLevel]:

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pandas as pd
 
 from cpmsbii.analysis.errors import error_bars, match_run, step_changes, transition_bars
-from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, decimals
+from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, MODEL_UNCERTAINTY, decimals
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.definition import Reference
 
@@ -78,8 +78,7 @@ def rounding_note(snapshot: Snapshot, reference: Reference | None = None) -> str
         )
     if any(level.model_uncertainty for level in levels):
         sentences.append(
-            "The model uncertainty is how far other completions of the surface move a transition, and is no "
-            "part of the solver's error."
+            f"A transition's model uncertainty is {MODEL_UNCERTAINTY}, and is no part of the solver's error."
         )
     if any(level.large_amplitude for level in levels):
         sentences.append(

@@ -30,6 +30,11 @@ class StickSpectrum:
         """The best that is known."""
         return self.computed or self.harmonic
 
+    def split_bands_of(self, line: Line) -> list[FundamentalBand]:
+        """Those that are given by their centre, and have a share in this line."""
+        split = (band for band in self.bands if band.split)
+        return [band for band in split if any(each.energy == line.energy for each in band.lines)]
+
 
 def before_any_line(force_field: ForceField, settings: Settings) -> Snapshot:
     floppy = tuple(force_field.mode_names[mode] for mode in floppy_modes(force_field, settings))

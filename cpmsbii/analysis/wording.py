@@ -1,12 +1,13 @@
 """Numbers and settings as people read them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 from cpmsbii.energy_units import DIMENSIONLESS
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import LIMITS, Settings
-from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 
 SETTING_NAMES = {
     "scheme": "Scheme",
@@ -23,13 +24,13 @@ SETTING_NAMES = {
     "sweeps": "ALS sweeps",
     "seed": "Seed",
 }
-SURFACE_CHOICES = {"auto": "auto", "no": "as given", "yes": "completed"}
 SURFACES = {
     "given": "force field as given",
     "completed": "completed surface",
     "curvilinear": "curvilinear coordinates",
 }
-LARGE_AMPLITUDE_MARK = "◆"
+LARGE_AMPLITUDE_MARK, SECOND_ORDER_MARK = "◆", "†"
+MODEL_UNCERTAINTY = "how far the model may be from the whole potential"
 VPT2_NOTE = "VPT2 has its resonances diagonalised."
 
 
@@ -76,6 +77,21 @@ def basis_text(basis: tuple[int, ...]) -> str:
     return str(basis[0]) if len(set(basis)) == 1 else ", ".join(map(str, basis))
 
 
+def modes_text(names: Iterable[str]) -> str:
+    return ", ".join(f"ν{name}" for name in names)
+
+
+def surface_text(model: ModelRecord) -> str:
+    return SURFACES[model.surface] + (f", {modes_text(model.set_aside)} set aside" if model.set_aside else "")
+
+
+def surface_asked(settings: Settings) -> str | None:
+    """None where the run decides."""
+    if settings.surface == "curvilinear":
+        return settings.surface
+    return {"yes": "completed", "no": "as given"}.get(settings.complete)
+
+
 def settings_done(snapshot: Snapshot) -> Settings:
     """With the R and B behind the levels: a run may have been refined, or stopped early."""
     if not snapshot.history:
@@ -100,6 +116,8 @@ def settings_in_use(snapshot: Snapshot) -> dict[str, str]:
         "Basis": basis_text(snapshot.basis),
         "Mirror images": str(snapshot.model.mirror_images),
         "Surface": snapshot.model.surface,
-        "Surface asked for": SURFACE_CHOICES[snapshot.settings.complete],
+        "Surface asked for": surface_asked(snapshot.settings) or "auto",
+        "Set aside": modes_text(snapshot.model.set_aside) or "—",
+        "Averaged over": snapshot.model.point_group or "—",
         "Coriolis terms": "yes" if snapshot.model.coriolis else "no",
     }

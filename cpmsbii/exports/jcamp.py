@@ -4,9 +4,11 @@ import math
 import re
 import textwrap
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 
+from cpmsbii.analysis.band_wording import bar_text, remarks, uncertainty_note
 from cpmsbii.analysis.broadening import trace_on
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.arrays import Floats
@@ -21,7 +23,9 @@ _LARGEST_ORDINATE = 9_999_999
 _VALUES_IN_A_ROW = 8
 
 
-def broadened_jcamp(title: str, spectrum: StickSpectrum, width: float, shape: str) -> str:
+def broadened_jcamp(
+    title: str, spectrum: StickSpectrum, width: float, shape: str, notes: Sequence[str] = ()
+) -> str:
     """The figure's trace over every line. `width` is the full width at half height."""
     grid, step = _even_grid([stick.energy for stick in spectrum.sticks], width)
     trace = trace_on(grid, spectrum.sticks, width, shape)
@@ -36,7 +40,7 @@ def broadened_jcamp(title: str, spectrum: StickSpectrum, width: float, shape: st
         f"{'' if spectrum.with_intensities else ', since no dipole moment was given'}."
     )
     opening = {
-        "TITLE": _one_ascii_line(title),
+        "TITLE": _ascii(title)[: _LINE_LENGTH - len("##TITLE=")].strip() or "spectrum",
         "JCAMP-DX": "4.24",
         "DATA TYPE": "INFRARED SPECTRUM",
         "ORIGIN": f"Computed by cpmsbii {__version__}",
@@ -60,7 +64,7 @@ def broadened_jcamp(title: str, spectrum: StickSpectrum, width: float, shape: st
     places = max(0, -math.floor(math.log10(step)))
     lines = [
         *(f"##{label}={value}" for label, value in opening.items()),
-        *textwrap.wrap(remark, _LINE_LENGTH, initial_indent="$$ ", subsequent_indent="$$ "),
+        *(line for text in (remark, *notes, *_fundamentals(spectrum)) for line in _comment(text)),
         *(f"##{label}={value}" for label, value in description.items()),
         *(
             " ".join([f"{grid[at]:.{places}f}", *map(str, ordinates[at : at + _VALUES_IN_A_ROW])])
@@ -71,6 +75,23 @@ def broadened_jcamp(title: str, spectrum: StickSpectrum, width: float, shape: st
     return "".join(f"{line}\r\n" for line in lines)
 
 
+def _fundamentals(spectrum: StickSpectrum) -> list[str]:
+    unit = spectrum.unit
+    rows = [
+        "; ".join(
+            [f"ν{band.mode} at {bar_text(band.value, band.total_uncertainty, unit)}", *remarks(band, unit)]
+        )
+        for band in spectrum.bands
+        if band.value is not None
+    ]
+    return [f"Fundamentals. {uncertainty_note(spectrum.bands)}", *rows] if rows else []
+
+
+def _comment(text: str) -> list[str]:
+    text = _ascii(text.replace("ν", "v").replace("±", "+/-"))
+    return textwrap.wrap(text, _LINE_LENGTH, initial_indent="$$ ", subsequent_indent="$$ ")
+
+
 def _even_grid(energies: list[float], width: float) -> tuple[Floats, float]:
     """The step has one digit, so that every row's place is written exactly."""
     low, high = max(0.0, min(energies) - _MARGIN * width), max(energies) + _MARGIN * width
@@ -78,8 +99,8 @@ def _even_grid(energies: list[float], width: float) -> tuple[Floats, float]:
     return step * np.arange(math.floor(low / step), math.ceil(high / step) + 1), step
 
 
-def _one_ascii_line(text: str) -> str:
+def _ascii(text: str) -> str:
     """`##` would begin a label and `$$` a comment. What ASCII lacks becomes a question mark."""
     letters = (each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
     line = re.sub(r"[^ -~]", "?", " ".join("".join(letters).replace("−", "-").split()))
-    return re.sub(r"([#$])\1+", r"\1", line)[: _LINE_LENGTH - len("##TITLE=")].strip() or "spectrum"
+    return re.sub(r"([#$])\1+", r"\1", line)

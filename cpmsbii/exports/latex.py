@@ -6,21 +6,19 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from cpmsbii.analysis.band_table import printed_bands, table_note
+from cpmsbii.analysis.band_table import DETAILS_NOTE, band_details, marks_notes, printed_bands, table_note
 from cpmsbii.analysis.band_wording import model_text
 from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.rounding import rounded_levels, rounding_note
 from cpmsbii.analysis.sticks import StickSpectrum
+from cpmsbii.analysis.wording import surface_text
 from cpmsbii.energy_units import DIMENSIONLESS
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.exports.latex_spelling import latex_text, printable_text
 from cpmsbii.problem.definition import Reference
 
-_ALIGNMENT = {"Mode": "l", "Symmetry": "l", "Resonance partners": r"p{0.2\linewidth}"}
-_IN_PRINT = {"Symmetry": "Sym.", "Experiment": "Expt.", "Difference": "Diff.", "Intensity": "Int."} | {
-    "Model uncertainty": "Model",
-    "Resonance partners": "Partners",
-}
+_ALIGNMENT = {"Mode": "l", "Symmetry": "l", "Remarks": r"p{0.26\linewidth}", "Lines": r"p{0.34\linewidth}"}
+_IN_PRINT = {"Symmetry": "Sym.", "Experiment": "Expt.", "Difference": "Diff.", "Intensity": "Int."}
 _ROWS_ON_A_PAGE = 40
 _NUMBER = re.compile(r"[-+]?[\d.][-+\d.e ±]*", re.ASCII)
 # TeX measures a caption or a cell on one line, and fails beyond 16,384 pt. In characters:
@@ -33,8 +31,7 @@ def latex_table(
 ) -> str:
     table = rounded_levels(snapshot, reference)
     unit = "" if snapshot.unit == DIMENSIONLESS else f", in {snapshot.unit}"
-    surface = "its completed surface" if snapshot.model.surface == "completed" else "the force field as given"
-    lead = f"Vibrational levels of {name} on {surface}{unit}."
+    lead = f"Vibrational levels of {name}{unit}: {surface_text(snapshot.model)}."
     caption = " ".join([lead, rounding_note(snapshot, reference), *cautions])
     return booktabs_table(table, ["l" if heading == "Assignment" else "r" for heading in table], caption)
 
@@ -45,12 +42,15 @@ def band_latex(
     model: ModelRecord,
     experiment: Experiment,
     cautions: Sequence[str] = (),
+    *,
+    details: bool = False,
 ) -> str:
-    table = printed_bands(spectrum, experiment)
+    table = band_details(spectrum) if details else printed_bands(spectrum, experiment)
+    note = " ".join([DETAILS_NOTE, *marks_notes([spectrum])]) if details else table_note(spectrum, experiment)
     table = table.loc[:, (table != "").any()]
     unit = "" if spectrum.unit == DIMENSIONLESS else f", in {spectrum.unit}"
     lead = f"Fundamentals of {name}{unit}: {model_text(model, spectrum.with_intensities)}."
-    caption = " ".join([lead, table_note(spectrum, experiment), *cautions])
+    caption = " ".join([lead, note, *cautions])
     alignments = [_ALIGNMENT.get(heading, "r") for heading in table]
     return booktabs_table(table.rename(columns=_IN_PRINT), alignments, caption, small=True)
 

@@ -1,13 +1,14 @@
 """How a run was computed, in a paragraph for a paper."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby
 from statistics import fmean
 
-from cpmsbii.analysis.caveats import shortfall
-from cpmsbii.analysis.errors import headline_bars, transition_bars
-from cpmsbii.analysis.wording import amount, basis_text
+from cpmsbii.analysis.bands import fundamental_bands
+from cpmsbii.analysis.caveats import shortfall_sentence
+from cpmsbii.analysis.errors import error_bars, transition_bars
+from cpmsbii.analysis.wording import MODEL_UNCERTAINTY, amount, basis_text, modes_text
 from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import Settings
@@ -36,10 +37,12 @@ def method_paragraph(problem: Problem, snapshot: Snapshot, version: str, notices
         _hamiltonian(problem, snapshot),
         *(notice.message for notice in notices if notice.code == "edited"),
         _frozen_modes(notices),
+        *_second_order(snapshot),
         _basis(snapshot),
         _settings(snapshot),
         _range(snapshot.settings),
-        *_uncertainties(snapshot),
+        *(_band_uncertainties(problem, snapshot) if snapshot.spectrum else _level_uncertainties(snapshot)),
+        _shortcoming(snapshot),
     ]
     return f"{' '.join(filter(None, sentences))}\n\n[1] {CITATION}.\n"
 
@@ -49,12 +52,40 @@ def _hamiltonian(problem: Problem, snapshot: Snapshot) -> str:
     modes = _counted(force_field.modes, "mode")
     polynomial = f"the force field, a polynomial of degree {force_field.order} in {modes}"
     coriolis = "included" if snapshot.model.coriolis else "left out"
-    if snapshot.model.surface == "given":
-        return f"The potential was {polynomial}, as given; Coriolis terms were {coriolis}."
-    return (
-        f"The potential was a completed surface: {polynomial}, with higher terms that keep it from falling "
-        f"away and leave its derivatives up to fourth order unchanged. Coriolis terms were {coriolis}."
-    )
+    potential = {
+        "given": f"The potential was {polynomial}, as given.",
+        "completed": f"The potential was a completed surface: {polynomial}, with higher terms that keep it "
+        "from falling away and leave its derivatives up to fourth order unchanged.",
+        "curvilinear": f"The potential was {polynomial}, re-expanded to fourth order in curvilinear normal "
+        "coordinates (Morse functions of the bond lengths, and angles), with the kinetic energy to second "
+        "order in them.",
+    }[snapshot.model.surface]
+    if group := snapshot.model.point_group:
+        potential += f" Its constants were first averaged over the point group {group}."
+    return f"{potential} Coriolis terms were {coriolis}."
+
+
+def _second_order(snapshot: Snapshot) -> list[str]:
+    sentences, aside = [], snapshot.model.set_aside
+    if aside:
+        own = "also gave the bands that excite" if snapshot.spectrum else "gave no levels that excite"
+        them = "them" if len(aside) > 1 else "it"
+        sentences.append(
+            f"{_modes_were(aside)} set aside, and acted on the others through second-order perturbation "
+            f"theory (VPT2), which {own} {them}."
+        )
+    sentences += [notice.message for notice in snapshot.warnings if notice.code == "too-soft"]
+    fallen = [each.mode for each in snapshot.fundamentals if each.method == "second-order"]
+    if fallen := [mode for mode in fallen if mode not in aside]:
+        sentences.append(
+            f"{_modes_were(fallen)} taken from VPT2 with its resonances diagonalised, since the solver "
+            "did not converge there."
+        )
+    return sentences
+
+
+def _modes_were(modes: Sequence[str]) -> str:
+    return f"Modes {modes_text(modes)} were" if len(modes) > 1 else f"Mode {modes_text(modes)} was"
 
 
 def _frozen_modes(notices: Sequence[Notice]) -> str:
@@ -66,7 +97,8 @@ def _frozen_modes(notices: Sequence[Notice]) -> str:
 
 
 def _basis(snapshot: Snapshot) -> str:
-    spread = "for each mode" if len(set(snapshot.basis)) == 1 else "for the modes in turn"
+    mode = "solved mode" if snapshot.model.set_aside else "mode"
+    spread = f"for each {mode}" if len(set(snapshot.basis)) == 1 else f"for the {mode}s in turn"
     return f"The basis held {basis_text(snapshot.basis)} harmonic-oscillator functions {spread}."
 
 
@@ -117,29 +149,58 @@ def _range(settings: Settings) -> str:
     return f"It was given {' and '.join(aims)}." if aims else ""
 
 
-def _uncertainties(snapshot: Snapshot) -> list[str]:
+def _level_uncertainties(snapshot: Snapshot) -> list[str]:
     sentences, unit = [], snapshot.unit
-    if bars := headline_bars(snapshot).values():
+    if bars := error_bars(snapshot).values():
         sentences.append(
-            f"The {'fundamentals' if snapshot.spectrum else 'energies'} include a residual correction, "
-            "and their estimated error within this basis is "
-            f"{amount(fmean(bars), unit)} on average and at most {amount(max(bars), unit)}."
+            "The energies include a residual correction, and their estimated error within this basis is "
+            f"{_sizes(bars, unit)}."
         )
-    if not snapshot.spectrum and (bars := transition_bars(snapshot).values()):
-        sentences.append(
-            f"That of the transitions is {amount(fmean(bars), unit)} on average and at most "
-            f"{amount(max(bars), unit)}."
-        )
+    if bars := transition_bars(snapshot).values():
+        sentences.append(f"That of the transitions is {_sizes(bars, unit)}.")
     if spreads := [level.model_uncertainty for level in snapshot.levels if level.model_uncertainty]:
-        sentences.append(
-            f"Apart from that, other completions of the surface move the transitions by "
-            f"{amount(fmean(spreads), unit)} on average and at most {amount(max(spreads), unit)}."
-        )
-    if snapshot.status != "finished":
-        sentences.append("The run did not finish, so these levels are partial results.")
-    elif flaw := shortfall(snapshot):
-        sentences.append(f"The program reported this run as {flaw.lower()}.")
+        sentences.append(_model_uncertainty(snapshot, spreads))
     return sentences
+
+
+def _band_uncertainties(problem: Problem, snapshot: Snapshot) -> list[str]:
+    sentences, unit = [], snapshot.unit
+    bands = [band for band in fundamental_bands(snapshot, problem.force_field) if band.value is not None]
+    if split := [band.mode for band in bands if band.split]:
+        sentences.append(f"No line holds most of {modes_text(split)}, for which the band's centre is given.")
+    if bars := [band.solver_uncertainty or 0.0 for band in bands if band.method != "second-order"]:
+        sentences.append(
+            "The solved fundamentals include a residual correction, and the solver's estimated error within "
+            f"this basis is {_sizes(bars, unit)}."
+        )
+    if spreads := [band.model_uncertainty for band in bands if band.model_uncertainty]:
+        totals = _sizes([band.total_uncertainty or 0.0 for band in bands], unit)
+        sentences += [
+            _model_uncertainty(snapshot, spreads),
+            f"The quoted uncertainty adds the two in quadrature, and is {totals}.",
+        ]
+    return [*sentences, "The error of the electronic-structure method is not included."]
+
+
+def _model_uncertainty(snapshot: Snapshot, spreads: list[float]) -> str:
+    # A run that shows none of these may have been stored when the estimate was another.
+    known = (
+        snapshot.settings.surface
+        or snapshot.model.set_aside
+        or any(each.centre for each in snapshot.fundamentals)
+    )
+    how = " It is estimated from each state's anharmonicity and its distance from VPT2." * bool(known)
+    return f"The model uncertainty, {MODEL_UNCERTAINTY}, is {_sizes(spreads, snapshot.unit)}.{how}"
+
+
+def _sizes(sizes: Collection[float], unit: str) -> str:
+    return f"{amount(fmean(sizes), unit)} on average and at most {amount(max(sizes), unit)}"
+
+
+def _shortcoming(snapshot: Snapshot) -> str:
+    if snapshot.status != "finished":
+        return "The run did not finish, so these levels are partial results."
+    return shortfall_sentence(snapshot)
 
 
 def _counted(count: int, noun: str) -> str:

@@ -25,7 +25,7 @@ figure:last-child:nth-child(odd) { grid-column: 1 / -1; }
 .table { overflow-x: auto; }
 table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.2rem 0.8rem; text-align: right; border-bottom: 1px solid #ddd; }
-td { white-space: nowrap; }
+td:not(:last-child) { white-space: nowrap; }
 """
 
 

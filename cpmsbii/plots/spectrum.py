@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from cpmsbii.analysis.band_wording import bar_text, plain_places
+from cpmsbii.analysis.band_wording import bar_text, marks, plain_places
+from cpmsbii.analysis.bands import FundamentalBand
 from cpmsbii.analysis.broadening import broadened, thinned
 from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.sticks import StickSpectrum
-from cpmsbii.analysis.wording import LARGE_AMPLITUDE_MARK, with_unit
+from cpmsbii.analysis.wording import SECOND_ORDER_MARK, with_unit
 from cpmsbii.arrays import Floats
 from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.results import Line
@@ -101,17 +102,18 @@ def compared_spectra(runs: Sequence[tuple[str, StickSpectrum, int]], look: Spect
         grid, trace = broadened(spectrum.sticks, look.width, look.shape, _span(spectra, look, whole=True))
         trace /= (trace.max() or 1.0) if len(kinds) > 1 else 1.0
         top = max(top, float(trace.max()))
-        peaks = [band.energy for band in spectrum.bands if band.energy is not None]
+        bands = [band for band in spectrum.bands if band.value is not None]
+        peaks = [band.value or 0.0 for band in bands]
         line = {"color": PALETTE[style], "width": 1.8, "dash": _DASHES[style]}
         traces += [
             _curve(short_name(name, 64), grid, trace, line) | {"legendgroup": str(style)},
             {
                 "x": peaks,
                 "y": np.interp(peaks, grid, trace).tolist(),
-                "text": [plot_text(f"ν{band.mode}") for band in spectrum.bands if band.energy is not None],
+                "text": [plot_text(_band_place(band, spectrum.unit)) for band in bands],
                 "mode": "markers",
                 "marker": {"color": PALETTE[style], "symbol": SYMBOLS[style], "size": 8},
-                "hovertemplate": f"%{{text}} at %{{x:.6g}}<extra>{short_name(name)}</extra>",
+                "hovertemplate": f"%{{text}}<extra>{short_name(name)}</extra>",
                 "legendgroup": str(style),
                 "showlegend": False,
             },
@@ -163,12 +165,17 @@ def _stems(sticks: Sequence[Line]) -> list[dict[str, Any]]:
     traces = [_upright(sticks) | {"line": {"color": BLUE, "width": 2}, "showlegend": False, "name": "Sticks"}]
     for name, symbol, present in (
         ("Estimated", "circle-open", any(stick.estimated for stick in sticks)),
-        ("Large amplitude", "diamond", any(stick.large_amplitude for stick in sticks)),
+        ("Large amplitude", "diamond", any(_shape(stick) == "diamond" for stick in sticks)),
+        (f"Second order {SECOND_ORDER_MARK}", "square", any(_shape(stick) == "square" for stick in sticks)),
     ):
         if present:
             marker = {"color": BLUE, "symbol": symbol, "size": 8}
             traces.append({"name": name, "x": [None], "y": [None], "mode": "markers", "marker": marker})
     return traces
+
+
+def _shape(stick: Line) -> str:
+    return "square" if stick.method == "second-order" else "diamond" if stick.large_amplitude else "circle"
 
 
 def _tips(sticks: Sequence[Line]) -> dict[str, Any]:
@@ -178,11 +185,9 @@ def _tips(sticks: Sequence[Line]) -> dict[str, Any]:
 
 def _heads(sticks: Sequence[Line]) -> dict[str, Any]:
     faint = _LEAST_PROMINENT * max(stick.height for stick in sticks)
-    symbols = [
-        ("diamond" if stick.large_amplitude else "circle") + "-open" * stick.estimated for stick in sticks
-    ]
+    symbols = [_shape(stick) + "-open" * stick.estimated for stick in sticks]
     sizes = [
-        4 if stick.height < faint else 5 if symbol == "circle" else 8
+        4 if stick.height < faint and symbol != "square" else 5 if symbol == "circle" else 8
         for stick, symbol in zip(sticks, symbols, strict=True)
     ]
     marker = {"symbol": symbols, "size": sizes, "color": BLUE, "opacity": 1, "line": {"width": 0}}
@@ -211,16 +216,24 @@ def _rings(spectrum: StickSpectrum, selected: int | None) -> dict[str, Any]:
 def stick_place(stick: Line, spectrum: StickSpectrum) -> str:
     if not spectrum.computed:
         return f"{stick.energy:.{plain_places(spectrum.unit)}f}"
-    return bar_text(stick.energy, stick.uncertainty, spectrum.unit)
+    return bar_text(stick.energy, stick.total_uncertainty, spectrum.unit)
 
 
 def stick_name(stick: Line) -> str:
-    return stick.label + f" {LARGE_AMPLITUDE_MARK}" * stick.large_amplitude + " (estimated)" * stick.estimated
+    return stick.label + marks(stick) + " (estimated)" * stick.estimated
 
 
 def _hover(stick: Line, spectrum: StickSpectrum) -> str:
     height = f"{stick.height:.2f} km/mol" if spectrum.with_intensities else f"weight {stick.height:.2f}"
-    return f"{plot_text(stick_name(stick))}<br>{stick_place(stick, spectrum)}<br>{height}"
+    rows = [stick_name(stick), stick_place(stick, spectrum), height]
+    rows += ["second order"] * (stick.method == "second-order")
+    rows += [f"part of {_band_place(band, spectrum.unit)}" for band in spectrum.split_bands_of(stick)]
+    return "<br>".join(map(plot_text, rows))
+
+
+def _band_place(band: FundamentalBand, unit: str) -> str:
+    place = bar_text(band.value or 0.0, band.total_uncertainty, unit)
+    return f"ν{band.mode}{marks(band)}{', centred' * band.split} at {place}"
 
 
 def _labels(

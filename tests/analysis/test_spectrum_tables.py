@@ -9,18 +9,20 @@ import pandas as pd
 import pytest
 
 import cpmsbii
-from cpmsbii.analysis.band_table import band_csv, line_csv, printed_bands, side_by_side
+from cpmsbii.analysis.band_table import band_csv, band_details, line_csv, printed_bands, side_by_side
 from cpmsbii.analysis.broadening import LINE_SHAPES, broadened, thinned
 from cpmsbii.analysis.errors import accuracy
 from cpmsbii.analysis.experiment import TYPED, Experiment, experiment_of, mean_differences
 from cpmsbii.analysis.sticks import before_any_line, stick_spectrum
 from cpmsbii.engine.results import Line
 from cpmsbii.engine.settings import Settings
+from cpmsbii.exports.jcamp import broadened_jcamp
 from cpmsbii.exports.latex import band_latex
+from cpmsbii.exports.method_paragraph import method_paragraph
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import ForceField
-from tests.stored_spectra import FIELD, MEASURED, spectrum_snapshot
+from tests.stored_spectra import FIELD, MEASURED, spectrum_snapshot, split_snapshot
 
 SNAPSHOT = spectrum_snapshot()
 SPECTRUM = stick_spectrum(SNAPSHOT, FIELD)
@@ -47,13 +49,44 @@ def test_thinning_keeps_a_peak_of_one_point():
     assert len(kept) <= 500 and places[kept.argmax()] == 54_321
 
 
-def test_the_table_rounds_to_the_bar_and_keeps_the_models_doubt_apart():
-    table = printed_bands(SPECTRUM, EXPERIMENT).to_dict("list")
+def test_the_table_rounds_to_the_total_and_keeps_its_parts():
+    table, details = (
+        printed_bands(SPECTRUM, EXPERIMENT).to_dict("list"),
+        band_details(SPECTRUM).to_dict("list"),
+    )
     assert table["Mode"] == ["ν1 ◆", "ν2", "ν3"]
-    assert table["Computed"] == ["990.00 ± 0.01", "2020.0 ± 1.3", "not computed"]
-    assert table["Model uncertainty"] == ["0.50", "12", ""]
-    assert table["Difference"] == ["+2.0", "-5.0", ""]
-    assert table["Resonance partners"] == ["", "2ν1 at 1960 (30%)", ""]
+    assert table["Computed"] == ["990.0 ± 0.5", "2020 ± 12", "not computed"]
+    assert (details["Solver ±"], details["Model ±"]) == (["0.01", "1.3"], ["0.5", "12"])
+    assert table["Difference"] == ["+2.0", "-5", ""]
+    assert table["Remarks"] == ["", "2ν1 at 1960 (30%)", ""]
+
+
+def test_a_split_band_leads_with_its_centre_everywhere():
+    run = split_snapshot()
+    spectrum = stick_spectrum(run, FIELD)
+    table = printed_bands(spectrum, EXPERIMENT).to_dict("list")
+    assert table["Mode"] == ["ν1 †", "ν2", "ν3 †"] and table["Difference"][1] == "-32"
+    assert (table["Computed"][1], table["Remarks"][1]) == ("1993 ± 5", "centre of 2020 (55%); 1960 (45%)")
+    assert list(side_by_side([spectrum], EXPERIMENT)["Run 1"][:2]) == ["990 ± 40 †", "1993 ± 5 (centre)"]
+    row = pd.read_csv(io.StringIO(band_csv(spectrum, run.model, EXPERIMENT))).iloc[1]
+    assert list(row[["value", "total_uncertainty", "energy", "uncertainty"]]) == [1993.2, 5.0, 2020.0, 9.0]
+    assert row["difference"] == pytest.approx(-31.8) == -accuracy(run, MEASURED).largest
+    assert accuracy(run, None).mean == 17.0
+    assert "$$ v2 at 1993 +/- 5; centre" in broadened_jcamp("toy", spectrum, 10.0, "Gaussian")
+    assert r"$1993 \pm 5$ & $3$ & $4$" in band_latex("toy", spectrum, run.model, EXPERIMENT, details=True)
+
+
+def test_the_method_is_true_of_a_curvilinear_spectrum():
+    text = method_paragraph(Problem(FIELD), split_snapshot(), "1.2", ())
+    facts = (
+        "curvilinear",
+        "group Cs",
+        "ν1 was set aside",
+        "ν3 was taken from VPT2",
+        "most of ν2",
+        "is 17 cm⁻¹",
+    )
+    assert all(fact in text for fact in facts) and "completed" not in text and "as given" not in text
 
 
 def test_a_band_outside_the_asked_range_is_no_failure():
@@ -130,7 +163,7 @@ def test_users_text_stays_text_in_the_exports():
     spectrum = replace(SPECTRUM, bands=(replace(SPECTRUM.bands[0], symmetry=r"=\x$"), *SPECTRUM.bands[1:]))
     latex = band_latex(r"\input{x}", spectrum, SNAPSHOT.model, replace(EXPERIMENT, source="50% & more"))
     assert r"\input" not in latex and r"50\% \& more" in latex and r"=\textbackslash{}x\$" in latex
-    assert r"$2020.0 \pm 1.3$" in latex and "& not computed &" in latex and r"(30\%)" in latex
+    assert r"$2020 \pm 12$" in latex and "& not computed &" in latex and r"(30\%)" in latex
     assert r"'=\x$" in band_csv(spectrum, SNAPSHOT.model, EXPERIMENT)
 
 
@@ -142,4 +175,4 @@ def test_a_long_table_keeps_its_small_type_to_itself():
 
 def test_a_spectrums_own_accuracy_is_that_of_its_fundamentals():
     found = accuracy(SNAPSHOT, None)
-    assert (found.count, found.largest) == (2, 1.26)
+    assert (found.count, found.largest) == (2, math.hypot(1.26, 12.0))

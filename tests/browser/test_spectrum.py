@@ -7,7 +7,7 @@ def test_a_band_is_clicked_and_a_typed_value_outlasts_a_reload(server, page):
     page.goto(f"{server.url}/spectrum")
     button(page, "Run").click()
     expect(status(page, "Finished")).to_be_visible()
-    expect(page.get_by_text("completed surface, with Coriolis terms, dipole moment")).to_be_visible()
+    expect(page.get_by_text("curvilinear coordinates, with Coriolis terms, dipole moment")).to_be_visible()
     settle(page)
 
     carbonyl = f"{plot('spectrum_figure')}?.data?.at(-1).text.findIndex(text => /^ν2<br>.*±/.test(text)) + 1"
@@ -23,7 +23,7 @@ def test_a_band_is_clicked_and_a_typed_value_outlasts_a_reload(server, page):
 
     # The grid is a canvas, so its cell is found by place, and checked by its twin for screen readers.
     grid = page.locator(".st-key-band_table")
-    first_measured, place = grid.get_by_test_id("glide-cell-6-0"), {"x": 560, "y": 50}
+    first_measured, place = grid.get_by_test_id("glide-cell-5-0"), {"x": 500, "y": 50}
     expect(first_measured).to_be_attached()
     grid.hover(position=place)
     grid.click(position=place, delay=100)

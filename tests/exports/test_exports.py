@@ -101,7 +101,11 @@ def test_the_method_states_the_settings_the_surface_and_the_frozen_modes():
         "R = 4, B = 2 blocks",
     ):
         assert fact in text
-    assert "0 to 1600 above the ground state" in text and "is 0.50 cm⁻¹" in text and "by 3.0 cm⁻¹" in text
+    assert (
+        "0 to 1600 above the ground state" in text
+        and "is 0.50 cm⁻¹" in text
+        and "potential, is 3.0 cm⁻¹" in text
+    )
     plain = method_paragraph(JOB.problem, snapshot("cancelled"), "1.2", ())
     assert "as given" in plain and "No mode was frozen" in plain and "partial results" in plain
 

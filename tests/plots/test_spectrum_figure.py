@@ -6,7 +6,7 @@ import pytest
 from cpmsbii.analysis.sticks import stick_spectrum
 from cpmsbii.engine.results import Line
 from cpmsbii.plots.spectrum import MeasuredTrace, SpectrumLook, compared_spectra, spectrum_figure
-from tests.stored_spectra import FIELD, spectrum_snapshot
+from tests.stored_spectra import FIELD, spectrum_snapshot, split_snapshot
 
 SPECTRUM, LOOK = stick_spectrum(spectrum_snapshot(), FIELD), SpectrumLook(10.0)
 
@@ -15,6 +15,13 @@ def test_doubtful_lines_are_marked_by_shape_and_named_in_the_legend():
     figure = spectrum_figure(SPECTRUM, LOOK)
     assert figure.data[-2].marker.symbol == ("diamond", "circle", "circle", "circle-open")
     assert {"Estimated", "Large amplitude", "Harmonic"} <= {trace.name for trace in figure.data}
+
+
+def test_second_order_has_a_shape_and_a_split_bands_lines_name_its_centre():
+    figure = spectrum_figure(stick_spectrum(split_snapshot(), FIELD), LOOK)
+    assert figure.data[-2].marker.symbol == ("square", "circle", "circle", "square")
+    assert "Second order †" in {trace.name for trace in figure.data}
+    assert figure.data[-1].text[1].endswith("part of ν2, centred at 1993 ± 5")
 
 
 def test_the_axis_runs_either_way_and_reaches_the_overtones_on_request():

@@ -74,6 +74,8 @@ def test_exact_levels_of_two_models_are_offered_apart(tmp_path):
         ({}, lambda field: field, None),
         ({"coriolis": True}, lambda field: field, "has Coriolis terms"),
         ({"surface": "completed"}, lambda field: field, "has the completed surface"),
+        ({"surface": "curvilinear"}, lambda field: field, "has curvilinear coordinates"),
+        ({"set_aside": ("1",)}, lambda field: field, "has ν1 set aside"),
         (
             {},
             lambda field: replace(field, terms={**field.terms, (0, 0, 0, 0): 2.0}),
@@ -104,7 +106,7 @@ def test_spectra_with_other_dipoles_say_so(tmp_path):
     assert "another dipole moment" in words(app.warning)
 
 
-@pytest.mark.parametrize("sidebar", [{}, {"form_coriolis": False, "form_complete": "yes"}])
+@pytest.mark.parametrize("sidebar", [{}, {"form_coriolis": False, "form_surface": "curvilinear"}])
 def test_paper_against_adaptive_solves_explores_model(monkeypatch, tmp_path, sidebar):
     asked, stand_in = [], recorded(tmp_path, snapshot())
 
@@ -117,7 +119,11 @@ def test_paper_against_adaptive_solves_explores_model(monkeypatch, tmp_path, sid
         press(open_page(page, {"form_problem": "formaldehyde", **sidebar}), label)
     explore, adaptive, paper = asked
     assert adaptive == explore and explore.coriolis == (not sidebar)
-    assert (paper.scheme, paper.coriolis, paper.complete) == ("paper", explore.coriolis, explore.complete)
+    assert (paper.scheme, paper.coriolis, paper.surface) == (
+        "paper",
+        explore.coriolis,
+        sidebar.get("form_surface"),
+    )
 
 
 def test_a_double_click_starts_one_pair(monkeypatch):

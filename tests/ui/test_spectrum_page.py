@@ -7,7 +7,7 @@ import pytest
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Remedy
 from cpmsbii.problem.definition import Reference
-from cpmsbii.runs.serving.workbench import RunRequest
+from cpmsbii.runs.serving.workbench import RunRequest, Workbench
 from cpmsbii.runs.store.catalogue import Store, data_folder
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context, KeptFile, Overlay
@@ -49,7 +49,7 @@ def test_a_dropped_file_is_one_click_from_its_spectrum_which_can_be_refined():
     assert "no dipole moment" in words(app.caption)
     app = wait_for_runs(press(app, "Run"))
     first = shown_run(app)
-    assert "2ν1 at 23" in table(app)["Resonance partners"][1]
+    assert "2ν1 at 23" in table(app)["Remarks"][1]
     assert "completed surface, without Coriolis terms" in words(app.markdown)
     assert "sidebar has changed" not in words(app.caption)
     app = wait_for_runs(press(app, "Continue"))
@@ -69,6 +69,27 @@ def test_named_states_are_asked_for_and_a_wrong_one_is_refused():
     assert {"2ν3", "ν1 + ν3"} <= labels
 
 
+@pytest.mark.parametrize(
+    ("model", "shown"),
+    [
+        ({"surface": "completed"}, ("best: completed", "auto")),
+        ({"complete": "yes"}, ("completed, not averaged", "none")),
+        ({}, ("as given, unless it has a hole", "none")),
+        ({"complete": "no", "set_aside": ("1",)}, ("as given", "chosen")),
+    ],
+)
+def test_an_opened_run_fills_the_form_with_its_own_model(tmp_path, monkeypatch, model, shown):
+    job, asked = replace(SPECTRUM_JOB, settings=Settings("bands", "quick", **model)), []
+    run = recorded(tmp_path, spectrum_snapshot(), job=job)
+    monkeypatch.setattr(Workbench, "start", lambda self, who, requests: asked.extend(requests) or [run])
+    app = open_page("spectrum", run=run.id)
+    surface = control(app.selectbox, "Surface")
+    assert (surface.options[surface.index], app.session_state["spectrum_form_set_aside"]) == shown
+    assert "curvilinear" not in surface.options and "no geometry" in words(app.caption)
+    press(app, "Run")
+    assert asked[0].job.settings == job.settings
+
+
 def test_a_question_about_the_file_is_asked_here_too():
     app = press(dropped("i,j,k,value\n1,,,-300\n2,,,1500\n3,,,2000\n"), "Freeze mode 1 and go on")
     assert list(table(app)["Mode"]) == ["ν2", "ν3"]
@@ -76,7 +97,7 @@ def test_a_question_about_the_file_is_asked_here_too():
 
 def test_a_link_opens_a_run_on_its_own_page_whichever_it_names(tmp_path):
     spectrum, levels = stored_spectrum(tmp_path / "spectrum"), recorded(tmp_path / "levels", snapshot())
-    assert list(table(open_page("explore", run=spectrum.id))["Difference"]) == ["+2.0", "-5.0", ""]
+    assert list(table(open_page("explore", run=spectrum.id))["Difference"]) == ["+2.0", "-5", ""]
     assert "Zero-point energy" in [metric.label for metric in open_page("spectrum", run=levels.id).metric]
     assert "no such run" in words(open_page("spectrum", run="0" * 32).error)
 
@@ -148,7 +169,7 @@ def test_a_measured_spectrum_is_read_as_detected_or_as_chosen(tmp_path):
 def test_compare_sets_spectra_side_by_side_and_apart_from_levels(tmp_path):
     first, second = stored_spectrum(tmp_path / "a"), stored_spectrum(tmp_path / "b", spectrum_snapshot(1.5))
     app = open_page("compare", runs=f"{first.id},{recorded(tmp_path / 'c', snapshot()).id},{second.id}")
-    assert list(table(app)["2 minus 1"]) == ["+1.50", "+1.50", ""]
+    assert list(table(app)["2 minus 1"]) == ["+1.50", "+1.5", ""]
     assert len(next(frame.value for frame in app.dataframe if "Against" in frame.value)) == 1
 
 

@@ -186,15 +186,15 @@ def latest_run():
 
 
 def test_the_choice_of_surface_reaches_the_job_and_returns_with_the_run():
-    state = {"form_problem": "fermi-resonance", "form_complete": "yes", "form_levels": 3}
+    state = {"form_problem": "fermi-resonance", "form_surface": "yes", "form_levels": 3}
     first = wait_for_runs(press(open_page("explore", state), "Run"))
     assert 'complete = "yes"' in job_text(latest_run().folder.job())
     second = open_page("explore", run=first.query_params["run"])
-    assert second.session_state["form_complete"] == "yes"
+    assert second.session_state["form_surface"] == "yes"
     assert "**Surface: completed.** As asked" in words(second.caption) and len(second.warning) == 1
     assert "do not measure the solver" in words(second.warning)
     assert " transition transition_uncertainty model_uncertainty " in " ".join(second.dataframe[0].value)
-    assert press(second, "Reset").session_state["form_complete"] == "auto"
+    assert press(second, "Reset").session_state["form_surface"] == "usual"
 
 
 def test_a_stored_runs_remedy_starts_the_changed_job_and_fills_the_form(tmp_path):
@@ -205,7 +205,7 @@ def test_a_stored_runs_remedy_starts_the_changed_job_and_fills_the_form(tmp_path
     assert app.session_state["kept_choices"]["form_problem", OF_A_RUN].problem.force_field.mode_names == (
         "1",
     )
-    assert app.session_state["form_complete"] == "no"
+    assert app.session_state["form_surface"] == "no"
     assert "Frozen at q = 0: mode 2a" in words(app.warning)
     assert "sidebar has changed" not in words(app.caption)
 
@@ -237,7 +237,7 @@ def test_compare_tells_the_surfaces_apart(tmp_path):
 
 
 def test_a_sweep_on_a_completed_surface_is_not_measured_against_the_presets_levels():
-    state = {"form_problem": "fermi-resonance", "form_complete": "yes", "sweep_values_rank": "2, 4"}
+    state = {"form_problem": "fermi-resonance", "form_surface": "yes", "sweep_values_rank": "2, 4"}
     app = wait_for_runs(press(open_page("tune", state), "Start sweep"))
     table = app.dataframe[0].value
     assert "Mean error bar (cm⁻¹)" in table and list(table["Surface"]) == ["completed"] * 2

@@ -35,7 +35,8 @@ def default_name(job: Job) -> str:
     for name, phrase in _PHRASES.items():
         if (value := getattr(settings, name)) not in (None, getattr(usual, name)):
             parts.append(phrase.format(_value_text(name, value)))
-    parts += filter(None, [_SURFACES.get(settings.complete), "Coriolis" if settings.coriolis else None])
+    surface = "curvilinear" if settings.surface == "curvilinear" else _SURFACES.get(settings.complete)
+    parts += filter(None, [surface, _aside(settings), "Coriolis" * settings.coriolis])
     return ", ".join(parts)
 
 
@@ -43,6 +44,14 @@ def unused_name(name: str, taken: Collection[str]) -> str:
     name = tidy_name(name)
     numbered = (f"{name[: MAX_NAME - len(f' ({number})')]} ({number})" for number in count(2))
     return next(each for each in numbered if each not in taken) if name in taken else name
+
+
+def _aside(settings: Settings) -> str:
+    if isinstance(settings.set_aside, tuple):
+        return ", ".join(f"ν{name}" for name in settings.set_aside) + " set aside"
+    return {"auto": "large amplitudes set aside", "none": "nothing set aside"}.get(
+        settings.set_aside or "", ""
+    )
 
 
 def _value_text(name: str, value: Any) -> str:

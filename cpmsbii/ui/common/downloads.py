@@ -9,7 +9,7 @@ import streamlit as st
 from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat, table_cautions
 from cpmsbii.analysis.rounding import rounded_levels, rounding_note
 from cpmsbii.analysis.table import level_csv
-from cpmsbii.analysis.wording import duration, settings_in_use
+from cpmsbii.analysis.wording import duration, settings_in_use, surface_text
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.exports.latex import latex_table
 from cpmsbii.exports.method_paragraph import method_paragraph
@@ -107,7 +107,7 @@ def _report(run: Run, state: RunState, snapshot: Snapshot, reference: Reference 
     context = run.folder.context()
     notes = [
         f"{status_word(state)} after {duration(snapshot.seconds)}. Unit of energy: {snapshot.unit}.",
-        f"Surface: {snapshot.model.surface}.",
+        f"Model: {surface_text(snapshot.model)}.",
     ]
     if state.status != "finished":
         notes.append(f"These levels are partial results, not converged. {state.reason}")

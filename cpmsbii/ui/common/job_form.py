@@ -5,13 +5,21 @@ from typing import Any
 
 import streamlit as st
 
-from cpmsbii.analysis.wording import SETTING_NAMES, SURFACE_CHOICES, basis_text
+from cpmsbii.analysis.wording import SETTING_NAMES, basis_text
 from cpmsbii.engine.requests import LevelsRequest
 from cpmsbii.engine.schemes.registry import offers_of, schemes_for
 from cpmsbii.engine.settings import LIMITS, MAX_SHIFTS, Settings
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
+from cpmsbii.ui.common.model_fields import (
+    USUAL,
+    blank_model,
+    model_settings,
+    model_values,
+    set_aside_fields,
+    surface_field,
+)
 from cpmsbii.ui.common.molecule_choice import Choice
 from cpmsbii.ui.common.problem_choice import (
     check_parameters,
@@ -31,10 +39,11 @@ _ENDS = tuple(end for ends in _WINDOWS.values() for end in ends)
 _BLANK: dict[str, Any] = dict.fromkeys((*_TUNED, "levels", *_ENDS, "sweeps", *TOLERANCE_FIELDS)) | {
     "basis": "",
     "seed": "",
-    "complete": "auto",
     "coriolis": True,
+    **blank_model(),
 }
-_CHOSEN = ("scheme", "quality", "complete")
+_CHOSEN = ("scheme", "quality")
+_SURFACES = {USUAL: "auto", "curvilinear": "curvilinear", "yes": "completed", "no": "as given"}
 _LABELS = SETTING_NAMES | {
     "later_shifts": "Later shifts S₂",
     "from": "Window from",
@@ -83,7 +92,7 @@ def job_form(
         _scheme_controls(choice)
         if tolerance:
             tolerance_fields("form_")
-        _fields(draft if isinstance(draft, Draft) else None)
+        _fields(choice, draft if isinstance(draft, Draft) else None)
     return choice, draft
 
 
@@ -99,9 +108,16 @@ def load_into_form(job: Job, context: Context) -> None:
     _put(basis=basis_text(basis) if basis and basis != current_choice().problem.basis else "")
 
 
+def form_model(choice: Choice) -> dict[str, Any]:
+    """The settings of the model as the sidebar stands, or would on a first visit."""
+    force_field = choice.problem.force_field
+    coriolis = st.session_state.get("form_coriolis", True) and force_field.rotation is not None
+    return model_settings("form_", force_field, Settings()) | {"coriolis": coriolis}
+
+
 def _job(choice: Choice, accuracy: dict[str, float | None]) -> Job:
     check_parameters(choice)
-    given: dict[str, Any] = {name: _get(name) for name in _CHOSEN} | accuracy
+    given: dict[str, Any] = {name: _get(name) for name in _CHOSEN} | accuracy | form_model(choice)
     given |= {name: _count(name) for name in LIMITS}
     for setting, ends in _WINDOWS.items():
         low, high = map(_get, ends)
@@ -110,7 +126,6 @@ def _job(choice: Choice, accuracy: dict[str, float | None]) -> Job:
         given[setting] = None if low is None else (low, high)
     given["seed"] = whole_numbers("The seed", _get("seed") or "0", most=1)[0]
     basis = whole_numbers("The basis", _get("basis"), most=1000) if _get("basis").strip() else None
-    given["coriolis"] = _get("coriolis") and choice.problem.force_field.rotation is not None
     first = _count("shifts")
     later = _count("later_shifts") if offers_of(given["scheme"]).later_shifts else None
     if later and not first:
@@ -141,15 +156,14 @@ def _scheme_controls(choice: Choice) -> None:
         help="Chooses R, P, B and S for you. Standard suits most uses. A number that you type overrules it.",
         **common,
     )
-    st.segmented_control(
-        "Surface",
-        list(SURFACE_CHOICES),
-        format_func=SURFACE_CHOICES.__getitem__,
-        key="form_complete",
-        help="A polynomial force field often has a hole: far out, it falls without limit. Its completed "
-        "surface has the same derivatives up to fourth order, and no hole. Auto (recommended) solves the "
-        "force field as given, and completes it only where a hole spoils the levels.",
-        **common,
+    surface_field(
+        "form_",
+        choice.problem.force_field,
+        _SURFACES,
+        "A polynomial force field often has a hole: far out, it falls without limit. **Auto** solves it as "
+        "given, unless a hole spoils the levels. **Completed** has the same derivatives up to fourth order, "
+        "and no hole. So has **curvilinear**, which needs a geometry and comes closest to the whole "
+        "potential. It sets large-amplitude modes aside; see Advanced.",
     )
     if choice.problem.force_field.rotation:
         st.toggle(
@@ -171,7 +185,7 @@ def _scheme_controls(choice: Choice) -> None:
         st.button("Reset", on_click=_recommended, help="Back to the recommended settings.", width="stretch")
 
 
-def _fields(draft: Draft | None) -> None:
+def _fields(choice: Choice, draft: Draft | None) -> None:
     automatic = _values(draft.settings) | _automatic_window(draft) if draft else {}
     if draft and draft.settings.tolerance:
         automatic |= {"rank": None, "blocks": None}
@@ -186,7 +200,8 @@ def _fields(draft: Draft | None) -> None:
         st.caption("The shifts go in the absolute window below, and Levels says how many are listed.")
     else:
         st.caption("An absolute window is set below." if absolute else "Measured from the ground state.")
-    with st.expander("Advanced", expanded=absolute):
+    with st.expander("Advanced", expanded=absolute or _get("set_aside") == "chosen"):
+        set_aside_fields("form_", choice.problem.force_field, Settings())
         for name in _WINDOWS["window"]:
             _number(name, automatic.get(name))
         _number("sweeps", automatic.get("sweeps"))
@@ -241,7 +256,7 @@ def _values(settings: Settings) -> dict[str, Any]:
 
 
 def _put_settings(settings: Settings) -> None:
-    _put(**_values(settings))
+    _put(**_values(settings), **model_values(settings, Settings()))
 
 
 def _put_paper_values(settings: Settings) -> None:

@@ -19,8 +19,8 @@ from cpmsbii.ui.common.text import plain
 _SELECTED = "view_level"
 _MOST_LISTED = 30
 MODEL_UNCERTAINTY = (
-    "How far other ways of completing the surface move a transition. It is no part of the error bar, and no "
-    "rank lowers it. It indicates the surface's own error, but does not bound it."
+    "How far the model may be from the whole potential, estimated from the state's anharmonicity and its "
+    "distance from VPT2. It is no part of the solver's error bar, and no rank lowers it."
 )
 _TITLES = {
     "uncertainty": "Energy ±",

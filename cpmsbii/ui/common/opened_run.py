@@ -4,12 +4,14 @@ import time
 
 import streamlit as st
 
+from cpmsbii.engine.settings import Settings
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import problem_differences
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.address import addressed, set_address
 from cpmsbii.ui.common.job_form import load_into_form, reset_form
+from cpmsbii.ui.common.model_fields import model_values
 from cpmsbii.ui.common.molecule_choice import own_choice
 from cpmsbii.ui.common.problem_choice import PROBLEMS
 from cpmsbii.ui.common.refusals import explained_later
@@ -65,7 +67,11 @@ def is_in_form(run: Run, draft: Draft) -> bool:
     if run.state().status == "damaged":
         return True
     job = run.folder.job()
-    return job.settings == draft.job.settings and not problem_differences(job.problem, draft.job.problem)
+    stored, typed = (
+        (each.changed(surface=None, set_aside=None), model_values(each, Settings()))
+        for each in (job.settings, draft.job.settings)
+    )
+    return stored == typed and not problem_differences(job.problem, draft.job.problem)
 
 
 def close_run() -> None:

@@ -11,6 +11,7 @@ import streamlit as st
 from cpmsbii.engine.cost import Cost, estimate_cost
 from cpmsbii.engine.plan import LevelsPlan
 from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.jobs.planning import make_plan
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.presets import Preset, load_preset
@@ -54,7 +55,7 @@ def preset(name: str, **parameters: float) -> Preset:
 class Draft:
     """A job that can start, with its cost and what the solver would choose for it.
 
-    A job that is not `completed` from the start may still turn to the completed surface on its way.
+    One whose `model` is as given may still turn to the completed surface on its way.
     """
 
     job: Job
@@ -64,7 +65,7 @@ class Draft:
     window: tuple[float, float]
     levels: int | None
     warnings: tuple[Notice, ...]
-    completed: bool
+    model: ModelRecord
 
 
 def draft_of(job: Job) -> Draft:
@@ -144,5 +145,5 @@ def _drafted(key: str, cores: int | None, _job: Job) -> tuple[Job, Draft | str]:
         plan.window,
         plan.levels if isinstance(plan, LevelsPlan) else None,
         plan.warnings,
-        plan.system.record.surface == "completed",
+        plan.system.record,
     )

@@ -6,7 +6,7 @@ from typing import Literal
 import streamlit as st
 
 from cpmsbii.analysis.caveats import FOR_INFORMATION, shortfall
-from cpmsbii.analysis.wording import duration, time_left
+from cpmsbii.analysis.wording import duration, modes_text, time_left
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.runs.store.catalogue import Run
@@ -23,7 +23,9 @@ _BADGES: dict[RunStatus, tuple[Literal["gray", "blue", "green", "orange", "red"]
     "failed": ("red", "error"),
     "damaged": ("red", "broken_image"),
 }
-_HOLD_THROUGHOUT = ("completed", "large-amplitude")
+SURFACE_NOTICES = ("completed", "curvilinear", "symmetrised")
+"""The codes of notices that only spell out the name of a run's surface."""
+_HOLD_THROUGHOUT = (*SURFACE_NOTICES, "large-amplitude", "set-aside", "too-soft")
 COMPILING = "Compiling the engine. This happens once, at the first start, and takes about half a minute."
 
 
@@ -77,25 +79,27 @@ def show_ending(state: RunState) -> None:
 
 
 def show_surface(snapshot: Snapshot) -> None:
-    """The engine's `completed` notice belongs in this line's tooltip, and nowhere else."""
-    if snapshot.model.surface == "given":
-        st.caption("**Surface: as given.** The force field's own polynomial, with nothing added.")
-        return
+    model = snapshot.model
     why = "As asked," if snapshot.settings.complete == "yes" else "A hole spoils the levels as given, so"
-    details = " ".join(notice.message for notice in snapshot.warnings if notice.code == "completed")
-    st.caption(
-        f"**Surface: completed.** {why} higher terms were added that keep the potential from falling away.",
-        help=plain(details) or None,
-    )
+    text = {
+        "given": "**Surface: as given.** The force field's own polynomial, with nothing added.",
+        "completed": f"**Surface: completed.** {why} higher terms were added that keep the potential from "
+        "falling away.",
+        "curvilinear": "**Surface: curvilinear.** The force field, along the arcs on which the atoms move.",
+    }[model.surface]
+    if model.set_aside:
+        text += plain(f" Set aside, with the levels that excite them: {modes_text(model.set_aside)}.")
+    details = " ".join(notice.message for notice in snapshot.warnings if notice.code in SURFACE_NOTICES)
+    st.caption(text, help=plain(details) or None)
 
 
 def show_outlook(draft: Draft) -> None:
     """What is known of a run before it starts."""
-    if draft.completed and draft.job.settings.complete == "auto":
+    if draft.model.surface == "completed" and draft.job.settings.complete == "auto":
         st.caption(
             ":material/info: This force field has a hole, so the run will solve its completed surface."
         )
-    show_notices(notice for notice in draft.warnings if notice.code != "completed")
+    show_notices(notice for notice in draft.warnings if notice.code not in SURFACE_NOTICES)
 
 
 def settled_notices(state: RunState) -> list[Notice]:

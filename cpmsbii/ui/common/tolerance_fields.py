@@ -22,8 +22,9 @@ def tolerance_fields(prefix: str) -> None:
         step=0.1,
         placeholder="none",
         key=f"{prefix}tolerance",
-        help="Raise the rank, for each vector as it needs, until every error bar is this small. It takes the "
-        "place of the quality, and an R or B that you type is then the highest allowed.",
+        help="Raise the rank, for each vector as it needs, until the solver's part of every error bar is "
+        "this small. It takes the place of the quality, and an R or B that you type is then the "
+        "highest allowed.",
         **common,
     )
     second.number_input(

@@ -1,7 +1,6 @@
 """Choosing the runs to compare."""
 
 from collections import Counter
-from typing import Any
 
 import streamlit as st
 
@@ -11,8 +10,7 @@ from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.address import addressed, set_address
 from cpmsbii.ui.common.departure import opening_query
-from cpmsbii.ui.common.job_form import reset_form
-from cpmsbii.ui.common.molecule_choice import Choice
+from cpmsbii.ui.common.job_form import form_model, reset_form
 from cpmsbii.ui.common.navigation import page_path
 from cpmsbii.ui.common.opened_run import close_run
 from cpmsbii.ui.common.problem_choice import check_parameters, current_choice, problem_selector
@@ -120,18 +118,9 @@ def _new_problem() -> None:
 def _start_both() -> None:
     with explained_later():
         check_parameters(choice := current_choice())
-        jobs = [choice.job(scheme=scheme, **_explores_model(choice)) for scheme in ("adaptive", "paper")]
+        jobs = [choice.job(scheme=scheme, **form_model(choice)) for scheme in ("adaptive", "paper")]
         runs = start([RunRequest(job, choice.context) for job in jobs])
         set_address("runs", ",".join(run.id for run in runs))
-
-
-def _explores_model(choice: Choice) -> dict[str, Any]:
-    """As its sidebar stands, or would on a first visit."""
-    rotates = choice.problem.force_field.rotation is not None
-    return {
-        "complete": st.session_state.get("form_complete"),
-        "coriolis": rotates and st.session_state.get("form_coriolis", True),
-    }
 
 
 def _distinct_names(runs: list[Run]) -> dict[str, str]:

@@ -3,8 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from cpmsbii.analysis.band_table import compared_csv, side_by_side, source_text
-from cpmsbii.analysis.band_wording import model_text
+from cpmsbii.analysis.band_table import (
+    DETAILS_NOTE,
+    band_details,
+    compared_csv,
+    marks_notes,
+    side_by_side,
+    source_text,
+)
+from cpmsbii.analysis.band_wording import model_text, uncertainty_note
 from cpmsbii.analysis.caveats import FOR_INFORMATION
 from cpmsbii.analysis.comparison import (
     UNRELATED,
@@ -108,7 +115,8 @@ def _draw(compared: list[_Compared], cautions: list[str]) -> None:
         if not force_field_changes(problem.force_field, first_problem.force_field)
     ]
     experiment = experiment_of([series.reference for series in alike if series.reference], first.bands)
-    table = side_by_side([spectrum for _, _, spectrum in compared], experiment)
+    spectra = {series.name: spectrum for series, _, spectrum in compared}
+    table = side_by_side(list(spectra.values()), experiment)
     legend = pd.DataFrame(
         {
             "Column": f"Run {number}",
@@ -119,14 +127,24 @@ def _draw(compared: list[_Compared], cautions: list[str]) -> None:
     )
     problems = {series.name: problem.name for series, problem, _ in compared}
     differences = differing_settings([series for series, _, _ in compared], problems)
-    legend = legend.merge(differences.drop(columns=["Surface", "Coriolis terms"], errors="ignore"))
+    legend = legend.merge(
+        differences.drop(
+            columns=["Surface", "Surface asked for", "Set aside", "Coriolis terms"], errors="ignore"
+        )
+    )
     st.subheader(plain(with_unit("Fundamentals", first.unit)), anchor=False)
     st.dataframe(legend, hide_index=True)
     st.dataframe(table, hide_index=True)
+    bands = [band for spectrum in spectra.values() for band in spectrum.bands]
+    st.caption(" ".join([uncertainty_note(bands), *marks_notes(list(spectra.values()))]))
     if experiment.values:
         whose = f" They were given for {first_series.name}." if len(alike) < len(compared) else ""
         st.caption(plain(source_text(experiment) + whose))
-    spectra = {series.name: spectrum for series, _, spectrum in compared}
+    with st.expander("Solver's and model's uncertainty, centres, widths and lines"):
+        tabs = st.tabs([f"Run {number + 1}" for number in range(len(spectra))])
+        for tab, spectrum in zip(tabs, spectra.values(), strict=True):
+            tab.dataframe(band_details(spectrum), hide_index=True)
+        st.caption(DETAILS_NOTE)
     download(
         "Fundamentals (CSV)",
         lambda: compared_csv(spectra, experiment, " ".join(cautions)).encode("utf-8-sig"),

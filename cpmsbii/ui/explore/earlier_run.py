@@ -1,5 +1,7 @@
 """The run that the one on the page is compared with."""
 
+from operator import attrgetter
+
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.catalogue import Run
@@ -12,8 +14,8 @@ def earlier_run(run: Run) -> Snapshot | None:
     state, now = before.state() if before else None, run.state().snapshot
     if not (before and state and state.status == "finished" and state.snapshot and state.snapshot.levels):
         return None
-    old = state.snapshot.model
-    if now is None or (old.surface, old.coriolis) != (now.model.surface, now.model.coriolis):
+    old, facts = state.snapshot.model, attrgetter("surface", "coriolis", "set_aside", "point_group")
+    if now is None or facts(old) != facts(now.model):
         return None
     try:
         same = before.folder.job().problem.force_field == run.folder.job().problem.force_field

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat
+from cpmsbii.analysis.caveats import FOR_INFORMATION, is_as_given, reference_caveat
 from cpmsbii.analysis.wording import settings_in_use
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.definition import Reference
@@ -15,6 +15,7 @@ from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.server_state import tick_seconds, workbench
 from cpmsbii.ui.common.stage.component import show_scene
 from cpmsbii.ui.common.status import (
+    SURFACE_NOTICES,
     activity,
     progress_of,
     settled_notices,
@@ -72,21 +73,21 @@ def _panel(run_id: str, was_live: bool) -> None:
         notices = [
             notice
             for notice in settled_notices(frame.state)
-            if notice.message != state.reason and notice.code != "completed"
+            if notice.message != state.reason and notice.code not in SURFACE_NOTICES
         ]
-        completed = snapshot is not None and snapshot.model.surface == "completed"
+        as_given = snapshot is None or is_as_given(snapshot.model)
         with (messages := st.container(gap="xsmall")):
             show_ending(state)
             if frame.state.active and st.session_state.get(_PAUSED):
                 st.caption("The display is paused: everything below is from an earlier moment of the run.")
-            if snapshot and completed:
+            if snapshot and not as_given:
                 show_surface(snapshot)
             show_notices(notice for notice in notices if notice.code not in FOR_INFORMATION)
         if snapshot and (snapshot.levels or frame.state.active):
             _results(run, snapshot, frame)
         with messages:  # after the figures, since finding a remedy's cost can take seconds
             remedy_buttons(run, state)
-        if snapshot and not completed:
+        if snapshot and as_given:
             show_surface(snapshot)
         show_notices(notice for notice in notices if notice.code in FOR_INFORMATION)
         if snapshot:

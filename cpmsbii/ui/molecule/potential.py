@@ -7,7 +7,7 @@ import streamlit as st
 from cpmsbii.analysis.landscape import MAX_MODES_FOR_PAIR_SEARCH, CutHole, find_hole, lowest_hole
 from cpmsbii.analysis.wording import amount
 from cpmsbii.model.completion import Completion, complete, obstacle
-from cpmsbii.model.large_amplitude import large_amplitude_modes
+from cpmsbii.model.set_aside import motions_to_set_aside
 from cpmsbii.plots.force_field import mode_cut_figure, pair_cut_figure, path_figure
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.ui.common.charts import show_figure
@@ -36,8 +36,8 @@ def show_large_amplitude(force_field: ForceField) -> None:
         )
         st.info(
             f"**Large-amplitude motion: {plain(named)}.** No expansion about one minimum describes a "
-            "torsion, an inversion or an intermolecular mode. A run marks the levels that excite one, which "
-            "can be far off. To leave it out, add it to **Frozen modes** in the sidebar.",
+            "torsion, an inversion or an intermolecular mode. Spectrum sets it aside, and treats it in "
+            "second order. On Explore, set it aside under **Advanced**, or add it to **Frozen modes** here.",
             icon=":material/360:",
         )
 
@@ -71,7 +71,7 @@ def _survey(force_field: ForceField) -> _Survey:
         holes = ((hole, reach) for reach in _REACHES if (hole := lowest_hole(force_field, reach)))
         weakest, reach = next(holes, (None, _REACHES[0]))
         completion = None if obstacle(force_field) else complete(force_field)
-        known = _Survey(force_field, weakest, reach, completion, large_amplitude_modes(force_field))
+        known = _Survey(force_field, weakest, reach, completion, motions_to_set_aside(force_field))
         st.session_state[_SURVEY] = known
     return known
 

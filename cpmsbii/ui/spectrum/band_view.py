@@ -3,10 +3,10 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from cpmsbii.analysis.band_wording import spread_text
+from cpmsbii.analysis.band_wording import bar_text, spread_text
 from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.sticks import StickSpectrum
-from cpmsbii.energy_units import DIMENSIONLESS
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.results import Line
 from cpmsbii.formats.references.numbering import quanta_in
 from cpmsbii.plots.spectrum import spectrum_figure, stick_name, stick_place
@@ -101,7 +101,14 @@ def _close_look(spectrum: StickSpectrum, stick: Line, force_field: ForceField) -
     labels = [stick.label, *(part.label for part in parts)]
     modes = list(dict.fromkeys(mode for label in labels for mode in quanta_in(label) if mode in names))
     if force_field.geometry is None:
-        st.caption("This force field has no geometry, so the motion cannot be shown.")
+        gain = (
+            " With one, as in a program's own output, curvilinear coordinates would apply. They spare a "
+            "completed surface's error, often 10 to 30 cm⁻¹ in an X–H stretch."
+        )
+        st.caption(
+            "This force field has no geometry, so the motion cannot be shown."
+            + gain * (force_field.unit == WAVENUMBERS)
+        )
     elif modes:
         place, mode = st.container(), modes[0]
         if len(modes) > 1:
@@ -120,16 +127,22 @@ def _close_look(spectrum: StickSpectrum, stick: Line, force_field: ForceField) -
 
 
 def _facts(spectrum: StickSpectrum, line: Line) -> str:
-    unit = "" if spectrum.unit == DIMENSIONLESS else f" {spectrum.unit}"
+    unit = spectrum.unit
     facts = [f"{line.height:.2f} km/mol"] if spectrum.with_intensities else []
     if not spectrum.computed:
         return " · ".join([*facts, "in the harmonic model"])
     if line.symmetry:
         facts.append(line.symmetry if facts else f"Symmetry {line.symmetry}")
-    if line.model_uncertainty is not None:
-        facts.append(f"model uncertainty {spread_text(line.model_uncertainty, spectrum.unit)}{unit}")
+    if line.method == "second-order":
+        facts.append("from second order alone")
+    elif line.model_uncertainty is not None:
+        parts = spread_text(line.uncertainty, unit), spread_text(line.model_uncertainty, unit)
+        facts.append("solver ± {}, model ± {}".format(*parts))
+    for band in spectrum.split_bands_of(line):
+        centre = bar_text(band.value or 0.0, band.total_uncertainty, unit)
+        facts.append(f"part of ν{band.mode}, centred at {centre}")
     if line.estimated:
         facts.append("its energy is only estimated; name it under Also compute to have it computed")
-    if line.large_amplitude:
+    if line.large_amplitude and line.method != "second-order":
         facts.append("large amplitude: it can be off by far more than its bar")
     return " · ".join(facts)

@@ -4,7 +4,15 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from cpmsbii.analysis.band_table import band_csv, line_csv
+from cpmsbii.analysis.band_table import (
+    DETAILS_NOTE,
+    band_csv,
+    band_details,
+    line_csv,
+    printed_bands,
+    table_note,
+)
+from cpmsbii.analysis.band_wording import model_text
 from cpmsbii.analysis.caveats import table_cautions
 from cpmsbii.analysis.experiment import Experiment, experiment_of
 from cpmsbii.analysis.sticks import StickSpectrum
@@ -33,14 +41,17 @@ class Drawing:
 
     content: tuple[StickSpectrum, SpectrumLook, Experiment, MeasuredTrace | None] | None = None
 
-    def html(self, title: str) -> str:
+    def html(self, title: str, notes: list[str]) -> str:
         assert self.content
-        return html_report(title, [], [spectrum_figure(*self.content)], [], {})
+        spectrum, _, experiment, _ = self.content
+        tables = [printed_bands(spectrum, experiment), band_details(spectrum)]
+        reading = {"Reading the tables": f"{table_note(spectrum, experiment)} {DETAILS_NOTE}"}
+        return html_report(title, notes, [spectrum_figure(*self.content)], tables, reading)
 
-    def jcamp(self, title: str) -> str:
+    def jcamp(self, title: str, notes: list[str]) -> str:
         assert self.content
         spectrum, look, *_ = self.content
-        return broadened_jcamp(title, spectrum, look.width, look.shape)
+        return broadened_jcamp(title, spectrum, look.width, look.shape, notes)
 
 
 def drawing() -> Drawing:
@@ -56,7 +67,6 @@ def spectrum_export_menu(run: Run, state: RunState) -> None:
     with st.popover("Export", icon=":material/download:", disabled=state.active, help=hint):
         if not state.active and state.snapshot and state.snapshot.levels:
             _table_downloads(store, run, state, state.snapshot, stem)
-            _figure_downloads(run, state.snapshot, stem)
         purpose = "Another installation can import it on its Runs page."
         download("Whole run", lambda: export_run(store.get(run.id) or run), stem + SUFFIX, purpose)
         download("Settings (job.toml)", lambda: job_text(run.folder.job()), "job.toml")
@@ -80,6 +90,12 @@ def _table_downloads(store: Store, run: Run, state: RunState, snapshot: Snapshot
         "Rounded to the error bars.",
     )
     download(
+        "Uncertainties and widths (LaTeX)",
+        lambda: band_latex(problem.name, spectrum, model, Experiment(""), cautions, details=True),
+        f"{stem}-details.tex",
+        "The solver's and the model's part of each bar, and each band's centre, width and lines.",
+    )
+    download(
         "All lines (CSV)",
         lambda: line_csv(snapshot).encode(_FOR_EXCEL),
         f"{stem}-lines.csv",
@@ -91,15 +107,18 @@ def _table_downloads(store: Store, run: Run, state: RunState, snapshot: Snapshot
         f"{stem}-method.txt",
         "A paragraph for a paper, with the settings and the citation.",
     )
+    _figure_downloads(
+        run, snapshot, stem, [f"Model: {model_text(model, spectrum.with_intensities)}.", *cautions]
+    )
 
 
-def _figure_downloads(run: Run, snapshot: Snapshot, stem: str) -> None:
+def _figure_downloads(run: Run, snapshot: Snapshot, stem: str, notes: list[str]) -> None:
     drawn, title = drawing(), run.entry.name
-    purpose = "As drawn, with any measured spectrum, in one page that needs no network."
-    download("Figure (HTML)", lambda: drawn.html(title), f"{stem}.html", purpose)
+    purpose = "As drawn, with any measured spectrum and the tables, in one page that needs no network."
+    download("Figure (HTML)", lambda: drawn.html(title, notes), f"{stem}.html", purpose)
     if snapshot.unit == WAVENUMBERS:
         purpose = "With the chosen line width, for an instrument's software."
-        download("Broadened spectrum (JCAMP-DX)", lambda: drawn.jcamp(title), f"{stem}.jdx", purpose)
+        download("Broadened spectrum (JCAMP-DX)", lambda: drawn.jcamp(title, notes), f"{stem}.jdx", purpose)
 
 
 def _experiment(store: Store, run: Run, spectrum: StickSpectrum) -> Experiment:

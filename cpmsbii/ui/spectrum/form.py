@@ -5,81 +5,94 @@ from typing import Any
 
 import streamlit as st
 
-from cpmsbii.analysis.wording import SURFACE_CHOICES
+from cpmsbii.analysis.wording import surface_asked
 from cpmsbii.engine.settings import LIMITS, Settings
 from cpmsbii.jobs.defaults import spectrum_settings
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import problem_differences
+from cpmsbii.problem.presets import Preset
 from cpmsbii.runs.store.job import Job
+from cpmsbii.ui.common.model_fields import (
+    USUAL,
+    blank_model,
+    model_settings,
+    model_values,
+    set_aside_fields,
+    surface_field,
+)
 from cpmsbii.ui.common.molecule_choice import Choice
 from cpmsbii.ui.common.tolerance_fields import TOLERANCE_FIELDS, tolerance_fields, tolerance_settings
 from cpmsbii.ui.common.typed_numbers import count, number_field
 
-_OF_A_MOLECULE: dict[str, Any] = {"complete": "auto", "coriolis": True, "states": ""} | dict.fromkeys(
+_OF_A_MOLECULE: dict[str, Any] = {"coriolis": True, "states": ""} | dict.fromkeys(
     ("rank", "from", "to", *TOLERANCE_FIELDS)
 )
-_SURFACES = SURFACE_CHOICES | {"auto": "best"}
+_SURFACES = {"curvilinear": "curvilinear", "completed": "completed", "no": "as given"}
 _LONGEST_STATES = 2000
 
 
 def reset_spectrum_form() -> None:
-    _put(**_OF_A_MOLECULE)
+    _put(**_OF_A_MOLECULE, **blank_model())
 
 
-def fill_spectrum_form(job: Job) -> None:
+def fill_spectrum_form(job: Job, preset: Preset | None) -> None:
     settings, force_field = job.settings, job.problem.force_field
     low, high = settings.transitions or (None, None)
     _put(
         quality=settings.quality,
-        complete=settings.complete,
         coriolis=settings.coriolis or force_field.rotation is None,
         states=", ".join(settings.states),
         rank=settings.rank,
         tolerance=settings.tolerance,
         time_limit=settings.time_limit,
         **{"from": low, "to": high},
+        **model_values(settings, spectrum_settings(force_field, preset)),
     )
 
 
 def describes(job: Job, other: Job) -> bool:
     """Whether the two agree in all that this form can set."""
-    fields = ("quality", "complete", "coriolis", "states", "rank", "transitions", *TOLERANCE_FIELDS)
+    fields = ("quality", "coriolis", "states", "rank", "transitions", *TOLERANCE_FIELDS)
     same = all(getattr(job.settings, name) == getattr(other.settings, name) for name in fields)
+    same &= model_values(job.settings, Settings()) == model_values(other.settings, Settings())
     return same and not problem_differences(job.problem, other.problem)
 
 
 def spectrum_form(subject: Choice) -> Job | InputError:
-    for name, value in (_OF_A_MOLECULE | {"quality": "standard"}).items():
+    for name, value in (_OF_A_MOLECULE | blank_model() | {"quality": "standard"}).items():
         st.session_state.setdefault(_key(name), value)
-    _model_controls(subject)
+    best = spectrum_settings(subject.problem.force_field, subject.preset)
+    _model_controls(subject, best)
     _band_controls()
     try:
-        return Job(subject.problem, _settings(subject), subject.preset.name if subject.preset else None)
+        return Job(subject.problem, _settings(subject, best), subject.preset.name if subject.preset else None)
     except InputError as error:
         return error
 
 
-def _model_controls(subject: Choice) -> None:
-    common: dict[str, Any] = {"required": True, "width": "stretch", "persist_state": "session"}
+def _model_controls(subject: Choice, best: Settings) -> None:
+    force_field = subject.problem.force_field
     st.segmented_control(
         "Quality",
         ["quick", "standard", "precise"],
         key=_key("quality"),
         on_change=lambda: _put(rank=None, tolerance=None, time_limit=None),
         help="A higher quality narrows the solver's error bars, and takes longer.",
-        **common,
+        required=True,
+        width="stretch",
+        persist_state="session",
     )
     tolerance_fields(_key(""))
-    st.segmented_control(
-        "Surface",
-        list(_SURFACES),
-        format_func=_SURFACES.__getitem__,
-        key=_key("complete"),
-        help="Best (recommended) completes a quartic force field: it keeps the derivatives up to fourth "
-        "order, and adds the terms that stop it from falling away. A benchmark stays as published.",
-        **common,
+    surface_field(
+        _key(""),
+        force_field,
+        {USUAL: f"best: {surface_asked(best) or 'as given'}"} | _SURFACES,
+        "All keep the derivatives up to fourth order. **Curvilinear** lets the atoms move on arcs, which "
+        "comes closest to the whole potential, and needs a geometry. **Completed** adds the terms that stop "
+        "the polynomial from falling away. A benchmark's best is to stay as published.",
     )
-    if subject.problem.force_field.rotation is None:
+    set_aside_fields(_key(""), force_field, best)
+    if force_field.rotation is None:
         st.caption("No Coriolis terms: this force field has no rotational data.")
     else:
         meaning = (
@@ -117,7 +130,7 @@ def _band_controls() -> None:
         )
 
 
-def _settings(subject: Choice) -> Settings:
+def _settings(subject: Choice, best: Settings) -> Settings:
     low, high = _get("from"), _get("to")
     if (low is None) != (high is None):
         raise InputError("Give both ends of the range of bands, or neither.")
@@ -125,13 +138,12 @@ def _settings(subject: Choice) -> Settings:
         subject.problem.force_field,
         subject.preset,
         quality=_get("quality"),
-        complete=_get("complete"),
         coriolis=None if _get("coriolis") else False,
         states=tuple(filter(None, map(str.strip, re.split("[,;]", _get("states"))))),
         transitions=None if low is None else (low, high),
         rank=count("Rank R", _get("rank"), LIMITS["rank"]),
         **tolerance_settings(_key("")),
-    )
+    ).changed(**model_settings(_key(""), subject.problem.force_field, best))
 
 
 def _key(name: str) -> str:

@@ -42,8 +42,7 @@ def opened_spectrum() -> Run | None:
             switch_to_page_of(run)
         if refill or new or st.session_state.get(_IN_FORM) != run.id:
             st.session_state[_IN_FORM] = run.id
-            choose_subject_of(job, context)
-            fill_spectrum_form(job)
+            fill_spectrum_form(job, choose_subject_of(job, context))
         return run
     return None
 

@@ -3,11 +3,13 @@
 import streamlit as st
 
 from cpmsbii.analysis.band_wording import model_text
-from cpmsbii.analysis.caveats import FOR_INFORMATION
+from cpmsbii.analysis.caveats import FOR_INFORMATION, shortfall
 from cpmsbii.analysis.experiment import experiment_of
 from cpmsbii.analysis.sticks import StickSpectrum, before_any_line
-from cpmsbii.analysis.wording import duration, settings_in_use
+from cpmsbii.analysis.wording import duration, modes_text, settings_in_use
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.settings import Settings
+from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.problem.presets import Preset
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import RunState
@@ -28,7 +30,9 @@ from cpmsbii.ui.explore.remedy_buttons import remedy_buttons
 from cpmsbii.ui.spectrum.band_view import show_bands
 from cpmsbii.ui.spectrum.overlay import settled_overlay
 from cpmsbii.ui.spectrum.sticks_cache import sticks_of
-from cpmsbii.ui.spectrum.table_view import numbering_warning, show_band_table
+from cpmsbii.ui.spectrum.table_view import numbering_warning, show_band_details, show_band_table
+
+_WIDE_BAR = 25.0  # cm⁻¹
 
 
 def show_harmonic(subject: Choice, settings: Settings) -> None:
@@ -82,7 +86,10 @@ def _results(run: Run, state: RunState) -> None:
     show_band_table(spectrum, experiment, run if editable else None)
     if doubt := numbering_warning(run, experiment):
         st.warning(plain(doubt), icon=":material/warning:")
-    show_notices(notice for notice in notices if notice.code in FOR_INFORMATION)
+    show_band_details(spectrum)
+    if about := [notice for notice in notices if notice.code in FOR_INFORMATION]:
+        with st.expander("About this model"):
+            show_notices(about)
     show_notices(snapshot.model.still_true(context.warnings))
     if job.preset:
         _show_origin(preset(job.preset))
@@ -99,12 +106,25 @@ def _status_line(run: Run, state: RunState, spectrum: StickSpectrum) -> None:
             st.text(activity(run, state), width="stretch")
             st.progress(progress_of(state), width=160)
         elif state.snapshot and spectrum.computed:
+            _flag_wide_bars(state.snapshot, spectrum)
             model = model_text(state.snapshot.model, spectrum.with_intensities)
             st.markdown(f"**Model:** {model}.", width="stretch")
             found = f"{len(spectrum.computed)} lines in {duration(state.snapshot.seconds)}"
             st.caption(f"{found}. Click one, or drag to zoom.", width="content")
         else:
             st.text("Only the harmonic spectrum is shown.", width="stretch")
+
+
+def _flag_wide_bars(snapshot: Snapshot, spectrum: StickSpectrum) -> None:
+    """The solver does not warn of large-amplitude modes' bars, and did not of a stored run's."""
+    wide = [band.mode for band in spectrum.bands if (band.total_uncertainty or 0.0) > _WIDE_BAR]
+    if wide and spectrum.unit == WAVENUMBERS and not shortfall(snapshot):
+        st.badge(
+            f"{len(wide)} wide bar{'s' * (len(wide) > 1)}",
+            color="orange",
+            icon=":material/warning:",
+            help=plain(f"Uncertain by over {_WIDE_BAR:g} {WAVENUMBERS}: {modes_text(wide)}."),
+        )
 
 
 def _say_if_weights(spectrum: StickSpectrum) -> None:

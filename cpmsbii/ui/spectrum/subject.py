@@ -8,7 +8,7 @@ import streamlit as st
 from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import problem_differences
-from cpmsbii.problem.presets import PRESET_NAMES
+from cpmsbii.problem.presets import PRESET_NAMES, Preset
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
 from cpmsbii.ui.common.molecule_choice import OF_A_RUN, OWN, Choice, Chooser
@@ -27,12 +27,14 @@ def _molecules() -> list[str]:
     return sorted(named, key=lambda name: not fields[name].dipoles)
 
 
-def choose_subject_of(job: Job, context: Context) -> None:
+def choose_subject_of(job: Job, context: Context) -> Preset | None:
+    """Returns the preset, if the subject is one."""
     name = job.preset or ""
     if name in _molecules() and not problem_differences(job.problem, preset(name).problem):
         SUBJECTS.choose(name, Choice(preset(name).problem, context, preset(name)))
-    else:
-        SUBJECTS.choose_molecule_of(job, context)
+        return preset(name)
+    SUBJECTS.choose_molecule_of(job, context)
+    return None
 
 
 def subject_choice(on_change: Callable[[], None]) -> Choice | InputError:

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from cpmsbii.analysis.band_table import printed_bands, source_text, table_note
+from cpmsbii.analysis.band_table import DETAILS_NOTE, band_details, printed_bands, source_text, table_note
 from cpmsbii.analysis.experiment import Experiment, experiment_of, mean_differences, with_experiment
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.wording import amount, with_unit
@@ -17,28 +17,27 @@ from cpmsbii.messages import InputError
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import Context
 from cpmsbii.ui.common.additions import amend_run
-from cpmsbii.ui.common.level_view import MODEL_UNCERTAINTY
 from cpmsbii.ui.common.reference_input import give_levels, reference_input
 from cpmsbii.ui.common.refusals import explained, explained_later, show_pending_refusal
 from cpmsbii.ui.common.text import plain
 
 _REVISION = "spectrum_table_revision"
-_MOST_ROWS, _SCROLLING_HEIGHT, _MOST_UNPLACED = 15, 560, 12
+_MOST_ROWS, _SCROLLING_HEIGHT, _MOST_UNPLACED = 24, 560, 12
 _MEANINGS = {
     "VPT2": "Second-order perturbation theory, with its resonances diagonalised.",
-    "Computed": "The line that holds most of the fundamental, with the solver's estimate of its own error.",
-    "Model uncertainty": MODEL_UNCERTAINTY,
+    "Computed": "The line that holds most of the fundamental, or the band's centre if none does. After ± "
+    "stands the solver's and the model's uncertainty together.",
     "Difference": "Computed minus experiment.",
     "Intensity": "In km/mol.",
-    "Resonance partners": "The other lines that hold a share of this fundamental.",
+    "Remarks": "With the other lines that hold a share of this fundamental. The fold below lists all.",
 }
-_PARTNERS, _PARTNER_LETTERS = "Resonance partners", 50
+_REMARK_LETTERS = 56
 _TYPING = "Type a value, or click the first cell and paste a column."
-_TITLES = {"Model uncertainty": "Model ±", "Intensity": "km/mol"}
-# In pixels, so that a laptop's screen leaves room for the partners. Other units have longer numbers.
-_WIDTHS = {"Mode": 58, "Symmetry": 76, "Harmonic": 76, "VPT2": 64, "Computed": 118, "Model uncertainty": 66}
-_WIDTHS |= {"Experiment": 108, "Difference": 80, "Intensity": 64, "Resonance partners": 300}
-_WORDS = ("Mode", "Symmetry", "Resonance partners")
+_TITLES = {"Intensity": "km/mol"}
+# In pixels, so that a laptop's screen leaves room for the remarks. Other units have longer numbers.
+_WIDTHS = {"Mode": 62, "Symmetry": 76, "Harmonic": 76, "VPT2": 64, "Computed": 118}
+_WIDTHS |= {"Experiment": 108, "Difference": 80, "Intensity": 64, "Remarks": 350}
+_WORDS = ("Mode", "Symmetry", "Remarks")
 
 
 def show_band_table(spectrum: StickSpectrum, experiment: Experiment, editable: Run | None = None) -> None:
@@ -51,15 +50,8 @@ def show_band_table(spectrum: StickSpectrum, experiment: Experiment, editable: R
     with st.container():
         show_pending_refusal()
     table = printed_bands(spectrum, experiment)
-    overflow = []
-    if _PARTNERS in table:
-        full = table[_PARTNERS]
-        table = table.assign(**{_PARTNERS: full.map(_fitted)})
-        cut = table[_PARTNERS] != full
-        overflow = [
-            f"**{plain(mode)}:** {plain(text)}"
-            for mode, text in zip(table["Mode"][cut], full[cut], strict=True)
-        ]
+    if "Remarks" in table:
+        table = table.assign(Remarks=table["Remarks"].map(_fitted))
     widths = _WIDTHS if spectrum.unit == WAVENUMBERS else {}
     columns: dict[str, Any] = {
         name: st.column_config.TextColumn(
@@ -91,11 +83,6 @@ def show_band_table(spectrum: StickSpectrum, experiment: Experiment, editable: R
             )
     else:
         st.dataframe(table, **options)
-    if overflow:
-        with st.container(
-            height="content" if len(overflow) <= _MOST_ROWS else _SCROLLING_HEIGHT // 2, border=False
-        ):
-            st.caption("  \n".join(["All partners of the bands that have more:", *overflow]))
     if spectrum.computed:
         st.caption(plain(table_note(spectrum, experiment)))
     elif experiment.values:
@@ -106,14 +93,23 @@ def show_band_table(spectrum: StickSpectrum, experiment: Experiment, editable: R
         st.caption(plain(f"Given, but not in the table, since they match no fundamental: {listed}."))
 
 
-def _fitted(partners: str) -> str:
-    """A cell cannot wrap, so it holds the strongest partners that fit, and counts the rest."""
-    entries = partners.split("; ")
-    for shown in range(len(entries), 0, -1):
-        text = "; ".join(entries[:shown]) + f"; {len(entries) - shown} more below" * (shown < len(entries))
-        if len(text) <= _PARTNER_LETTERS:
-            return text
-    return f"{len(entries)}, listed below"
+def show_band_details(spectrum: StickSpectrum) -> None:
+    if len(details := band_details(spectrum)):
+        with st.expander("Solver's and model's uncertainty, centres, widths and lines"):
+            st.table(details.map(plain), border="horizontal", hide_index=True)
+            st.caption(DETAILS_NOTE)
+
+
+def _fitted(remarks: str) -> str:
+    """A cell cannot wrap, so it holds the strongest lines that fit, and counts the rest."""
+    lines = [entry for entry in remarks.split("; ") if entry.endswith("%)")]
+    text = remarks
+    for shown in range(len(lines) - 1, 0, -1):
+        if len(text) > _REMARK_LETTERS:
+            text = remarks.replace(
+                "; ".join(lines), "; ".join([*lines[:shown], f"{len(lines) - shown} more"])
+            )
+    return text
 
 
 def _agreement(spectrum: StickSpectrum, experiment: Experiment, editable: bool) -> str:

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
+from cpmsbii.analysis.caveats import is_as_given
 from cpmsbii.analysis.prediction import TRUSTED_REACH, Prediction, Trend, predict_from
 from cpmsbii.analysis.sweep import ErrorOf
-from cpmsbii.analysis.wording import amount_range, basis_text, duration, memory, settings_in_use
+from cpmsbii.analysis.wording import amount_range, basis_text, duration, memory, settings_in_use, surface_text
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.messages import InputError
 from cpmsbii.plots.tuning import trend_figure
@@ -73,8 +74,10 @@ def _show_prediction(prediction: Prediction, trend: Trend, job: Job) -> None:
         st.metric("Time", duration(prediction.seconds), help="Predicted, for this computer.", width="content")
         st.metric("Memory", memory(prediction.bytes), width="content")
     st.caption(plain(_other_settings(trend, job)))
-    if anchor.model.surface == "completed":
-        st.caption("For the completed surface, which the sweep solved and the job file asks for.")
+    if not is_as_given(anchor.model):
+        st.caption(
+            plain(f"For the sweep's model, which the job file asks for: {surface_text(anchor.model)}.")
+        )
     if rank > TRUSTED_REACH * trend.top_rank:
         st.warning(
             f"This is over {TRUSTED_REACH} times the largest rank tried, so it is only a guess. "

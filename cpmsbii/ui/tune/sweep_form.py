@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from cpmsbii.analysis.caveats import is_as_given
 from cpmsbii.analysis.sweep import Values, point_name, sweep_settings
 from cpmsbii.engine.cost import Cost
 from cpmsbii.engine.schemes.registry import offers_of
@@ -32,7 +33,9 @@ def sweep_form(draft: Draft, context: Context) -> None:
 
 def _requests(draft: Draft, context: Context, grid: dict[str, Values]) -> tuple[list[RunRequest], Cost]:
     points = sweep_settings(draft.job.settings, draft.window, grid)
-    if not offers_of(draft.job.settings.scheme).error_bars and (context.limit is None or draft.completed):
+    if not offers_of(draft.job.settings.scheme).error_bars and not (
+        context.limit and is_as_given(draft.model)
+    ):
         points = {(): _yardstick(draft, list(points.values())[-1])} | points
     sweep, parameters = new_id(), tuple(grid)
     requests, costs = [], []
@@ -59,7 +62,12 @@ def _requests(draft: Draft, context: Context, grid: dict[str, Values]) -> tuple[
 def _yardstick(draft: Draft, widest: Settings) -> Settings:
     """The paper scheme has no error bars, so an adaptive run of no lower rank stands in for a reference."""
     yardstick = Settings(
-        quality="precise", levels=widest.levels, complete=widest.complete, coriolis=widest.coriolis
+        quality="precise",
+        levels=widest.levels,
+        complete=widest.complete,
+        coriolis=widest.coriolis,
+        surface=widest.surface,
+        set_aside=widest.set_aside,
     )
     if not widest.levels:
         yardstick = replace(yardstick, window=widest.window, transitions=widest.transitions)

@@ -15,6 +15,7 @@ from cpmsbii.runs.store.catalogue import MAX_NAME
             {"transitions": (0, 1500), "complete": "yes"},
             "adaptive, standard, transitions 0 to 1500, completed",
         ),
+        ({"surface": "curvilinear", "set_aside": "4"}, "adaptive, standard, curvilinear, ν4 set aside"),
         ({"scheme": "paper", "inverses": 3}, "paper scheme, R = 20, P = 3"),
     ],
 )
