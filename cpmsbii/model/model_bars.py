@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpmsbii.engine.results import Configuration
+from cpmsbii.engine.results import Level, Line
 from cpmsbii.model.partition import Partition
 from cpmsbii.problem.vpt2 import excited_modes
 
@@ -13,6 +13,7 @@ from cpmsbii.problem.vpt2 import excited_modes
 _MISSING_ORDERS, _OF_LARGE_AMPLITUDE = 0.035, 0.3
 # Of the distance from VPT2, which is the better of the two in straight coordinates, and the worse in curved.
 _STRAIGHT_DISAGREEMENT, _CURVED_DISAGREEMENT = 1.3, 0.5
+_LEAST_SHARE = 0.2  # of the largest, for a level of VPT2 to stand for a state
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,15 @@ class ModelBars:
         trust = _CURVED_DISAGREEMENT if self.improves_on_vpt2 else _STRAIGHT_DISAGREEMENT
         return float(np.hypot(missing, trust * disagreement))
 
-    def of_mixture(self, parts: Sequence[Configuration], disagreement: float) -> float:
-        names = self.partition.whole.mode_names
-        states = [(excited_modes(part.label, names), part.weight) for part in parts]
+    def of_level(self, level: Level | Line, transition: float) -> float:
+        """The mean over its configurations. One that was only estimated has the solver's bar for that."""
+        names, disagreement = self.partition.whole.mode_names, 0.0
+        if not (own := excited_modes(level.label, names)):
+            return 0.0
+        if not level.estimated:
+            energies, weights = self.partition.theory.mixed(own)
+            alike = energies[weights >= _LEAST_SHARE * weights.max()]
+            disagreement = float(np.nan_to_num(np.abs(alike - transition).min()))
+        states = [(excited_modes(part.label, names), part.weight) for part in level.configurations]
         bars = [self.of_state(excited, disagreement) if excited else 0.0 for excited, _ in states]
         return float(np.average(bars, weights=[weight for _, weight in states]))

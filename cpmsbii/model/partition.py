@@ -111,9 +111,9 @@ def is_refined(asked: Settings) -> bool:
 
 def floppy_modes(force_field: ForceField, asked: Settings) -> list[int]:
     """A model that names neither surface nor modes keeps the rule by which its runs were stored."""
-    return (motions_to_set_aside if is_refined(asked) or asked.set_aside else large_amplitude_modes)(
-        force_field
-    )
+    if is_refined(asked) or asked.set_aside:
+        return motions_to_set_aside(force_field, asked.surface == "curvilinear")
+    return large_amplitude_modes(force_field)
 
 
 def _beyond_second_order(force_field: ForceField, aside: list[int], coriolis: bool) -> list[int]:

@@ -14,7 +14,7 @@ _STEEP = 0.5  # the stiffest methyl torsions have 0.55, and acetylene's bend 0.4
 _SOFT, _HIGHEST = 550.0, 1300.0
 
 
-def motions_to_set_aside(force_field: ForceField) -> list[int]:
+def motions_to_set_aside(force_field: ForceField, curvilinear: bool = False) -> list[int]:
     """Torsions, inversions, ring puckers and motions between fragments: their indices, softest first.
 
     Degenerate partners go together, and one mode always stays.
@@ -27,6 +27,8 @@ def motions_to_set_aside(force_field: ForceField) -> list[int]:
         return (np.bincount(sets, values) / np.bincount(sets))[sets]
 
     steepness, anharmonicity = map(shared, diagonal_measures(force_field))
+    if curvilinear and force_field.rotation and force_field.rotation.linear:
+        steepness *= 0  # that of a bend is only the arc of its atoms, which curvilinear coordinates follow
     found, soft = is_hopeless(steepness, anharmonicity), shared(frequencies) < _SOFT
     if force_field.geometry:
         turning, inverting, between_fragments, stretching = map(shared, motion_shares(force_field.geometry))

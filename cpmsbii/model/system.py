@@ -24,7 +24,6 @@ from cpmsbii.model.partition import Partition
 from cpmsbii.model.second_order_bands import SecondOrderBands
 from cpmsbii.molecule.symmetry import Symmetry
 from cpmsbii.problem.definition import Problem
-from cpmsbii.problem.vpt2 import excited_modes
 
 _WIDEST_BAR = 100.0  # cm⁻¹
 
@@ -113,17 +112,9 @@ class ForceFieldSystem(System):
         """None where the force field is solved as given, and so is the whole potential by definition."""
         if not self._has_model_bars:
             return tuple(states)
-        energies, names = [each.energy - ground for each in states], self.partition.whole.mode_names
-        others = self.partition.theory.assigned(
-            [excited_modes(each.label, names) for each in states], energies
-        )
-        # A state that was only estimated has the solver's bar for that.
-        offs = np.nan_to_num(others - energies) * [not each.estimated for each in states]
         return tuple(
-            replace(
-                each, model_uncertainty=self._bars.of_mixture(each.configurations, off) if energy else 0.0
-            )
-            for each, energy, off in zip(states, energies, offs.tolist(), strict=True)
+            replace(each, model_uncertainty=self._bars.of_level(each, each.energy - ground))
+            for each in states
         )
 
     @property

@@ -37,6 +37,10 @@ def test_an_inversion_or_a_torsion_is_set_aside(name, with_geometry):
     assert [line.label for line in result.lines if line.large_amplitude] == ["ν1"]
 
 
+def test_a_soft_bend_of_a_linear_molecule_is_solved():
+    assert spectrum(field("hnc")).snapshot.model.set_aside == ()
+
+
 def test_a_named_state_of_a_mode_that_is_set_aside_comes_from_second_order():
     (line,) = (line for line in spectrum(field("h2o2"), states=["v1+v3"]).lines if line.label == "ν1 + ν3")
     assert line.method == "second-order" and abs(line.energy - 1570.01) < line.total_uncertainty
