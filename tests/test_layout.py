@@ -19,16 +19,17 @@ MAY_IMPORT = {
     "molecule": {"problem"},
     "formats": {"problem", "molecule"},
     "model": {"problem", "molecule", "engine"},
+    "building": {"problem", "molecule", "engine", "model", "formats"},
     "jobs": {"problem", "engine", "model"},
     "analysis": SOLVING,
-    "runs": {"problem", "engine", "jobs"},
+    "runs": {"problem", "molecule", "engine", "jobs", "building"},
     "lessons": SOLVING | {"formats", "analysis"},
     "plots": SOLVING | {"analysis", "lessons"},
     "exports": {"problem", "engine", "analysis", "plots"},
-    "sources": {"problem", "engine", "jobs", "formats", "runs"},
-    "interface": SOLVING | {"formats", "analysis", "runs", "plots", "sources"},
-    "cli": SOLVING | {"formats", "analysis", "runs", "sources", "interface"},
-    "ui": SOLVING | {"formats", "analysis", "runs", "lessons", "plots", "exports"},
+    "sources": SOLVING | {"formats", "building", "runs"},
+    "interface": SOLVING | {"formats", "building", "analysis", "runs", "plots", "sources"},
+    "cli": SOLVING | {"formats", "building", "analysis", "runs", "sources", "interface"},
+    "ui": SOLVING | {"formats", "building", "analysis", "runs", "lessons", "plots", "exports"},
 }
 
 

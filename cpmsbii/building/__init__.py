@@ -1,0 +1,1 @@
+"""From a molecule to its force field, by electronic structure."""
