@@ -222,8 +222,9 @@ def side_by_side(spectra: Sequence[StickSpectrum], experiment: Experiment) -> pd
             value = bar_text(band.value, band.total_uncertainty, unit)
             row[f"Run {number}"] = value + marks(band) + " (centre)" * band.split
             if number > 1 and first and first.value is not None:
-                # How far two models differ is known as well as each was solved.
+                # The models' errors largely cancel, which earns one more digit.
                 bar = math.hypot(band.solver_uncertainty or 0.0, first.solver_uncertainty or 0.0)
-                shifts[f"{number} minus 1"] = f"{band.value - first.value:+z.{bar_places(bar, unit)}f}"
+                places = min(bar_places(bar, unit), bar_places(band.total_uncertainty or 0.0, unit) + 1)
+                shifts[f"{number} minus 1"] = f"{band.value - first.value:+z.{places}f}"
         rows.append(row | shifts)
     return _filled(rows)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
-from cpmsbii.analysis.errors import match_run
+from cpmsbii.analysis.errors import accuracy, match_run
 from cpmsbii.analysis.wording import surface_text
+from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
@@ -35,12 +36,32 @@ MIXED_SURFACES = (
     "differ at any rank."
 )
 
+WIDE_BAR = 25.0  # cm⁻¹
 _MISLABELLED = 0.15  # of a transition energy; a force field is seldom off by more than 5 %
 
 
 def shortfall(snapshot: Snapshot) -> str | None:
     codes = {notice.code for notice in snapshot.warnings}
     return next((word for code, word in SHORTFALLS.items() if code in codes), None)
+
+
+def has_unreported_wide_bars(snapshot: Snapshot) -> bool:
+    """A spectrum warns of no large-amplitude mode's bar, and one stored earlier of no model's."""
+    judged = snapshot.spectrum and snapshot.unit == WAVENUMBERS and not shortfall(snapshot)
+    bars = accuracy(snapshot, None) if judged else None
+    return bars is not None and bars.largest > WIDE_BAR
+
+
+def outdated_bars(snapshot: Snapshot) -> str:
+    """Centres came with the present estimate of the model's uncertainty."""
+    stored_earlier = snapshot.spectrum and not any(each.centre for each in snapshot.fundamentals)
+    if (
+        stored_earlier
+        and any(each.shares for each in snapshot.fundamentals)
+        and not is_as_given(snapshot.model)
+    ):
+        return "This run is from an earlier version, whose model uncertainty is often far too small."
+    return ""
 
 
 def shortfall_sentence(snapshot: Snapshot) -> str:
@@ -64,7 +85,7 @@ def table_cautions(snapshot: Snapshot, finished: bool, notices: Iterable[Notice]
         cautions.append("These are partial results, not converged.")
     elif flaw := shortfall_sentence(snapshot):
         cautions.append(flaw)
-    return cautions
+    return list(filter(None, [*cautions, outdated_bars(snapshot)]))
 
 
 def reference_caveat(snapshot: Snapshot, reference: Reference | None) -> str | None:

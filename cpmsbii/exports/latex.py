@@ -17,7 +17,7 @@ from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.exports.latex_spelling import latex_text, printable_text
 from cpmsbii.problem.definition import Reference
 
-_ALIGNMENT = {"Mode": "l", "Symmetry": "l", "Remarks": r"p{0.26\linewidth}", "Lines": r"p{0.34\linewidth}"}
+_ALIGNMENT = {"Mode": "l", "Symmetry": "l", "Remarks": r"p{0.22\linewidth}", "Lines": r"p{0.29\linewidth}"}
 _IN_PRINT = {"Symmetry": "Sym.", "Experiment": "Expt.", "Difference": "Diff.", "Intensity": "Int."}
 _ROWS_ON_A_PAGE = 40
 _NUMBER = re.compile(r"[-+]?[\d.][-+\d.e ±]*", re.ASCII)
@@ -47,7 +47,7 @@ def band_latex(
 ) -> str:
     table = band_details(spectrum) if details else printed_bands(spectrum, experiment)
     note = " ".join([DETAILS_NOTE, *marks_notes([spectrum])]) if details else table_note(spectrum, experiment)
-    table = table.loc[:, (table != "").any()]
+    table = table.loc[:, (table != "").any()].replace({"Symmetry": {'"': "''"}}, regex=True)
     unit = "" if spectrum.unit == DIMENSIONLESS else f", in {spectrum.unit}"
     lead = f"Fundamentals of {name}{unit}: {model_text(model, spectrum.with_intensities)}."
     caption = " ".join([lead, note, *cautions])

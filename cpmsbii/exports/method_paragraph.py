@@ -6,7 +6,7 @@ from itertools import groupby
 from statistics import fmean
 
 from cpmsbii.analysis.bands import fundamental_bands
-from cpmsbii.analysis.caveats import shortfall_sentence
+from cpmsbii.analysis.caveats import outdated_bars, shortfall_sentence
 from cpmsbii.analysis.errors import error_bars, transition_bars
 from cpmsbii.analysis.wording import MODEL_UNCERTAINTY, amount, basis_text, modes_text
 from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
@@ -42,6 +42,7 @@ def method_paragraph(problem: Problem, snapshot: Snapshot, version: str, notices
         _settings(snapshot),
         _range(snapshot.settings),
         *(_band_uncertainties(problem, snapshot) if snapshot.spectrum else _level_uncertainties(snapshot)),
+        outdated_bars(snapshot),
         _shortcoming(snapshot),
     ]
     return f"{' '.join(filter(None, sentences))}\n\n[1] {CITATION}.\n"

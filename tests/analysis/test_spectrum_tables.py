@@ -87,6 +87,9 @@ def test_the_method_is_true_of_a_curvilinear_spectrum():
         "is 17 cm⁻¹",
     )
     assert all(fact in text for fact in facts) and "completed" not in text and "as given" not in text
+    assert "earlier version" not in text and "earlier version" in method_paragraph(
+        Problem(FIELD), SNAPSHOT, "1", ()
+    )
 
 
 def test_a_band_outside_the_asked_range_is_no_failure():

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from cpmsbii.formats import SourceFile, read_force_field
-from tests.browser.driving import button, go_to, metric, saved, status, traces
+from tests.browser.driving import button, choose, go_to, metric, saved, status, traces
 from tests.formats.miniatures import GAUSSIAN, MLCP
 
 # Two equal oscillators joined by 600 q₁q₂: normal frequencies √(1000 × 400) and √(1000 × 1600).
@@ -104,8 +104,8 @@ def test_a_hole_fails_as_given_and_its_remedy_gives_levels(server, page):
     assert {"as given", "completed"} <= {trace.get("name") for trace in traces(page, "path_into_the_hole")}
 
     button(page, "Use in Explore").click()
-    page.get_by_role("radio", name="as given").click()
-    expect(page.get_by_role("radio", name="as given")).to_be_checked()
+    choose(page, "Surface", "as given")
+    expect(page.get_by_role("combobox", name="Surface")).to_have_value("as given")
     button(page, "Run").click()
     expect(status(page, "Failed")).to_be_visible()
 
@@ -113,4 +113,4 @@ def test_a_hole_fails_as_given_and_its_remedy_gives_levels(server, page):
     expect(status(page, "Finished")).to_be_visible()
     expect(metric(page, "Zero-point energy")).to_contain_text("2083.")
     expect(page.get_by_text("Surface: completed.")).to_be_visible()
-    expect(page.get_by_role("radio", name="completed")).to_be_checked()
+    expect(page.get_by_role("combobox", name="Surface")).to_have_value("completed")

@@ -88,7 +88,7 @@ def show_surface(snapshot: Snapshot) -> None:
         "curvilinear": "**Surface: curvilinear.** The force field, along the arcs on which the atoms move.",
     }[model.surface]
     if model.set_aside:
-        text += plain(f" Set aside, with the levels that excite them: {modes_text(model.set_aside)}.")
+        text += f" Levels that excite {plain(modes_text(model.set_aside))} are set aside."
     details = " ".join(notice.message for notice in snapshot.warnings if notice.code in SURFACE_NOTICES)
     st.caption(text, help=plain(details) or None)
 

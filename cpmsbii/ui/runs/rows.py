@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 from math import isfinite
 
-from cpmsbii.analysis.caveats import FOR_INFORMATION, is_as_given, reference_caveat, shortfall
+from cpmsbii.analysis.caveats import FOR_INFORMATION, has_unreported_wide_bars, reference_caveat, shortfall
 from cpmsbii.analysis.errors import accuracy
 from cpmsbii.analysis.sweep import point_name
-from cpmsbii.analysis.wording import amount, duration, surface_text
+from cpmsbii.analysis.wording import SURFACES, amount, duration, modes_text
 from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.catalogue import Run
@@ -167,8 +167,13 @@ def _note(run: Run, state: RunState) -> str:
     elif state.status == "finished" and (snapshot := state.snapshot):
         if is_spectrum(run):
             parts.append("spectrum")
-        if not is_as_given(snapshot.model):
-            parts.append(surface_text(snapshot.model))
+        model, name = snapshot.model, run.entry.name
+        if model.surface != "given" and model.surface not in name:
+            parts.append(SURFACES[model.surface])
+        if model.set_aside and "set aside" not in name:
+            parts.append(f"{modes_text(model.set_aside)} set aside")
+        if has_unreported_wide_bars(snapshot):
+            parts.append("some wide bars")
         if codes := [notice.code for notice in snapshot.warnings if notice.code not in FOR_INFORMATION]:
             parts.append("warnings: " + ", ".join(dict.fromkeys(codes)))
     origins = {"app": "", "import": "imported", "command line": run.entry.folder}

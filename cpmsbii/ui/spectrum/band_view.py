@@ -102,8 +102,8 @@ def _close_look(spectrum: StickSpectrum, stick: Line, force_field: ForceField) -
     modes = list(dict.fromkeys(mode for label in labels for mode in quanta_in(label) if mode in names))
     if force_field.geometry is None:
         gain = (
-            " With one, as in a program's own output, curvilinear coordinates would apply. They spare a "
-            "completed surface's error, often 10 to 30 cm⁻¹ in an X–H stretch."
+            " A geometry would also allow curvilinear coordinates, which often bring X–H stretches 10 to "
+            "30 cm⁻¹ closer."
         )
         st.caption(
             "This force field has no geometry, so the motion cannot be shown."

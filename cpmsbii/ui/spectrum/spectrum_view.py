@@ -3,7 +3,7 @@
 import streamlit as st
 
 from cpmsbii.analysis.band_wording import model_text
-from cpmsbii.analysis.caveats import FOR_INFORMATION, shortfall
+from cpmsbii.analysis.caveats import FOR_INFORMATION, WIDE_BAR, has_unreported_wide_bars, outdated_bars
 from cpmsbii.analysis.experiment import experiment_of
 from cpmsbii.analysis.sticks import StickSpectrum, before_any_line
 from cpmsbii.analysis.wording import duration, modes_text, settings_in_use
@@ -31,8 +31,6 @@ from cpmsbii.ui.spectrum.band_view import show_bands
 from cpmsbii.ui.spectrum.overlay import settled_overlay
 from cpmsbii.ui.spectrum.sticks_cache import sticks_of
 from cpmsbii.ui.spectrum.table_view import numbering_warning, show_band_details, show_band_table
-
-_WIDE_BAR = 25.0  # cm⁻¹
 
 
 def show_harmonic(subject: Choice, settings: Settings) -> None:
@@ -78,6 +76,8 @@ def _results(run: Run, state: RunState) -> None:
     with st.container(gap="xsmall"):
         show_ending(state)
         show_notices(notice for notice in notices if notice.code not in FOR_INFORMATION)
+        if outdated := outdated_bars(snapshot):
+            st.caption(f":material/info: {outdated} Press Run for today's.")
         remedy_buttons(run, state)
         _say_if_weights(spectrum)
         overlay = settled_overlay(force_field, context.overlay, run)
@@ -116,14 +116,13 @@ def _status_line(run: Run, state: RunState, spectrum: StickSpectrum) -> None:
 
 
 def _flag_wide_bars(snapshot: Snapshot, spectrum: StickSpectrum) -> None:
-    """The solver does not warn of large-amplitude modes' bars, and did not of a stored run's."""
-    wide = [band.mode for band in spectrum.bands if (band.total_uncertainty or 0.0) > _WIDE_BAR]
-    if wide and spectrum.unit == WAVENUMBERS and not shortfall(snapshot):
+    wide = [band.mode for band in spectrum.bands if (band.total_uncertainty or 0.0) > WIDE_BAR]
+    if wide and has_unreported_wide_bars(snapshot):
         st.badge(
             f"{len(wide)} wide bar{'s' * (len(wide) > 1)}",
             color="orange",
             icon=":material/warning:",
-            help=plain(f"Uncertain by over {_WIDE_BAR:g} {WAVENUMBERS}: {modes_text(wide)}."),
+            help=plain(f"Uncertain by over {WIDE_BAR:g} {WAVENUMBERS}: {modes_text(wide)}."),
         )
 
 
