@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.molecule.normal_modes import BOHR_PER_ANGSTROM
+from cpmsbii.molecule.structure import Structure
 from cpmsbii.problem.properties import Geometry
 
 # Single-bond covalent radii, in Å.
@@ -31,18 +32,18 @@ def covalent_radii(elements: Sequence[str]) -> Floats:
     )
 
 
-def stretches(geometry: Geometry) -> Floats:
+def stretches(geometry: Geometry | Structure) -> Floats:
     """(atoms, atoms): each distance, as a multiple of a single bond's length."""
     positions, radii = np.array(geometry.positions), covalent_radii(geometry.elements)
     return np.linalg.norm(positions[:, None] - positions, axis=2) / (radii[:, None] + radii)
 
 
-def bonds(geometry: Geometry) -> Integers:
+def bonds(geometry: Geometry | Structure) -> Integers:
     """(bonds, 2), the lower atom first."""
     return np.argwhere(np.triu(stretches(geometry) < LONGEST_BOND, 1))
 
 
-def links(geometry: Geometry) -> Integers:
+def links(geometry: Geometry | Structure) -> Integers:
     """The bonds, and the closest contacts that join the fragments; all of those that symmetry makes alike."""
     lengths = stretches(geometry)
     contacts = minimum_spanning_tree(lengths).data

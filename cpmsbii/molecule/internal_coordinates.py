@@ -44,13 +44,16 @@ class Expansions:
         return arms.reshape(len(displacements), *self.first.shape).swapaxes(0, 1)
 
 
-def internal_coordinates(geometry: Geometry) -> list[Expansions]:
-    """The lengths come first. Fragments are joined by a length alone, which is far softer than a bond."""
+def internal_coordinates(geometry: Geometry, about: Floats | None = None) -> list[Expansions]:
+    """The lengths come first. Fragments are joined by a length alone, which is far softer than a bond.
+
+    They are chosen for the geometry, and expanded `about` its positions or others.
+    """
     positions, pairs = np.array(geometry.positions), bonds(geometry).tolist()
     near = [[i + j - atom for i, j in pairs if atom in (i, j)] for atom in range(len(positions))]
 
-    def arms(atoms: Any) -> Floats:
-        return np.diff(positions[np.array(atoms)], axis=-2)
+    def arms(atoms: Any, at: Floats | None = None) -> Floats:
+        return np.diff((positions if at is None else at)[np.array(atoms)], axis=-2)
 
     def is_bent(*atoms: int) -> bool:
         return bool(_cosine(arms(atoms)) > _STRAIGHT)
@@ -67,8 +70,8 @@ def internal_coordinates(geometry: Geometry) -> list[Expansions]:
     ]
     joined = links(geometry)
     firmness = np.maximum(stretches(geometry)[tuple(joined.T)], 1.0) ** -6
-    return [Expansions(joined, 0.45 * firmness, *_derivatives(_length, arms(joined)))] + [
-        Expansions(np.array(rows), np.full(len(rows), stiffness), *_derivatives(function, arms(rows)))
+    return [Expansions(joined, 0.45 * firmness, *_derivatives(_length, arms(joined, about)))] + [
+        Expansions(np.array(rows), np.full(len(rows), stiffness), *_derivatives(function, arms(rows, about)))
         for function, stiffness, rows in kinds
         if rows
     ]
@@ -95,8 +98,16 @@ def _angle(arms: Any) -> Any:
 
 
 def _kink(axis: int, arms: Any) -> Any:
-    """One component of the bend of a straight angle."""
-    return np.diff(_unit(arms), axis=-2)[..., 0, axis]
+    """One component of the bend of a straight angle, turned back with the angle's own axis."""
+    first, second = np.moveaxis(_unit(arms), -2, 0)
+    bend, along = second - first, _unit(first + second)
+    rest = _at_rest(along)
+    return (bend - (along + rest) * (_dot(bend, rest) / (1 + _dot(along, rest)))[..., None])[..., axis]
+
+
+def _at_rest(values: Any) -> Any:
+    """The mean over the circle, which is the second axis."""
+    return values.mean(axis=1, keepdims=True)
 
 
 def _spokes(arms: Any) -> Any:
@@ -115,10 +126,10 @@ def _is_flat(arms: Floats) -> bool:
 
 
 def _dihedral(arms: Any) -> Any:
-    """Measured from that of the mean over the circle, the second axis, which keeps it off the branch cut."""
+    """Measured from its value at rest, which keeps it off the branch cut."""
     a, b, c = np.moveaxis(arms, -2, 0)
     cosine, sine = _dot(np.cross(a, b), np.cross(b, c)), np.sqrt(_dot(b, b)) * _dot(a, np.cross(b, c))
-    rest_cosine, rest_sine = cosine.mean(axis=1, keepdims=True), sine.mean(axis=1, keepdims=True)
+    rest_cosine, rest_sine = _at_rest(cosine), _at_rest(sine)
     return np.arctan((sine * rest_cosine - cosine * rest_sine) / (cosine * rest_cosine + sine * rest_sine))
 
 

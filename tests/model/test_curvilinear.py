@@ -74,7 +74,7 @@ def test_levels_and_intensities_are_those_of_a_grid(rest):
         bends = level.quanta[0] * molecule.linear
         if bends < 2:
             line = lines[label]
-            assert abs(line.energy - level.energy) < 2 * line.total_uncertainty
+            assert abs(line.energy - level.energy) < line.total_uncertainty
             share = 0.01 if sum(level.quanta) == 1 else 0.1
             assert line.intensity * (1 + bends) == pytest.approx(level.intensity, rel=share, abs=0.01), label
 

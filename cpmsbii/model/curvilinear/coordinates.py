@@ -5,11 +5,11 @@ Bonds enter as Morse coordinates, (1 − exp(−a Δr))/a. Q is q to first order
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import permutations
 
 import numpy as np
 
 from cpmsbii.arrays import Floats
+from cpmsbii.model.curvilinear.tensors import cyclic_sum, derivative_tensor
 from cpmsbii.molecule.internal_coordinates import Expansions, internal_coordinates
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.polynomial import Form
@@ -25,31 +25,44 @@ _STRAIGHT = 1e-9
 
 @dataclass(frozen=True)
 class Curvilinear:
-    """`motions` are those of each kind's arms, and `inverse` (modes, coordinates) takes the set to Q."""
+    """`motions` are those of each kind's arms. `slopes` are the coordinates' derivatives along q, and their
+    `inverse` takes the coordinates to Q. `exponents` are the bonds' a."""
 
     kinds: list[Expansions]
     motions: list[Floats]
+    slopes: Floats
     inverse: Floats
+    exponents: Floats
 
     @classmethod
-    def of(cls, force_field: ForceField) -> "Curvilinear":
+    def of(cls, force_field: ForceField, share: float = _MORSE_SHARE) -> "Curvilinear":
         assert force_field.geometry
-        kinds, frequencies = internal_coordinates(force_field.geometry), np.array(force_field.frequencies)
+        plain = cls._plain(internal_coordinates(force_field.geometry), force_field)
+        cubic, pulls = plain.cubic(force_field), plain.inverse.T[: len(plain.exponents)]
+        lengthening = (pulls * plain.slopes[: len(pulls)]).sum(axis=1)
+        softening = -np.einsum("ijk,ti,tj,tk->t", cubic, pulls, pulls, pulls, optimize=True)
+        exponents = softening / (3 * (pulls**2 @ force_field.frequencies) * lengthening + 1e-300)
+        return plain._with_morse(share * np.clip(exponents, 0, _STEEPEST_MORSE))
+
+    def along(self, own: ForceField, other: ForceField) -> "Curvilinear":
+        """These coordinates, made for their `own` force field, at another's geometry and along its modes."""
+        assert own.geometry and other.geometry
+        kinds = internal_coordinates(own.geometry, np.array(other.geometry.positions))
+        return self._plain(kinds, other)._with_morse(self.exponents)
+
+    @classmethod
+    def _plain(cls, kinds: list[Expansions], force_field: ForceField) -> "Curvilinear":
+        assert force_field.geometry
         motions = [kind.arm_motions(np.array(force_field.geometry.displacements)) for kind in kinds]
         slopes = np.vstack(
             [(each @ kind.first[..., None])[..., 0] for kind, each in zip(kinds, motions, strict=True)]
         )
         weighted = slopes.T * np.concatenate([kind.stiffness for kind in kinds])
-        plain = cls(
-            kinds, motions, np.linalg.solve(weighted @ slopes + _STRAIGHT * np.diag(frequencies), weighted)
-        )
-        cubic, pulls = plain.cubic(force_field), plain.inverse.T[: len(kinds[0].atoms)]
-        lengthening = (pulls * slopes[: len(pulls)]).sum(axis=1)
-        softening = -np.einsum("ijk,ti,tj,tk->t", cubic, pulls, pulls, pulls, optimize=True)
-        exponents = softening / (3 * (pulls**2 @ frequencies) * lengthening + 1e-300)
-        return replace(
-            plain, kinds=[_morse(kinds[0], _MORSE_SHARE * np.clip(exponents, 0, _STEEPEST_MORSE)), *kinds[1:]]
-        )
+        inverse = np.linalg.solve(weighted @ slopes + _STRAIGHT * np.diag(force_field.frequencies), weighted)
+        return cls(kinds, motions, slopes, inverse, np.zeros(len(kinds[0].atoms)))
+
+    def _with_morse(self, exponents: Floats) -> "Curvilinear":
+        return replace(self, kinds=[_morse(self.kinds[0], exponents), *self.kinds[1:]], exponents=exponents)
 
     @cached_property
     def second(self) -> Floats:
@@ -81,18 +94,6 @@ class Curvilinear:
             motion @ each @ motion.swapaxes(1, 2) for each, motion in zip(matrices, self.motions, strict=True)
         ]
         return np.tensordot(inverse, np.concatenate(parts), 1)
-
-
-def derivative_tensor(form: Form, modes: int) -> Floats:
-    tensor = np.zeros((modes,) * form.order)
-    for order in permutations(range(form.order)):
-        tensor[tuple(form.indices.T[list(order)])] = form.coefficients * form.repeats.prod(axis=1)
-    return tensor
-
-
-def cyclic_sum(tensor: Floats) -> Floats:
-    """Over the last three axes."""
-    return tensor + np.moveaxis(tensor, -1, -3) + np.moveaxis(tensor, -3, -1)
 
 
 def _morse(lengths: Expansions, exponents: Floats) -> Expansions:

@@ -1,22 +1,35 @@
-"""The potential, the kinetic energy and the dipole moment as polynomials in Q, built one slice at a time."""
+"""The potential and the kinetic energy as polynomials in Q, built one slice at a time."""
 
-from collections.abc import Callable, Iterator
-from itertools import permutations
+from collections.abc import Iterator
 
 import numpy as np
 
 from cpmsbii.arrays import Floats, Integers
-from cpmsbii.model.curvilinear.coordinates import Curvilinear, derivative_tensor
+from cpmsbii.model.curvilinear.coordinates import Curvilinear
+from cpmsbii.model.curvilinear.tensors import form_of, mean_over_orders, monomials, semidiagonal
 from cpmsbii.molecule.symmetry.averaging import symmetric_completion
 from cpmsbii.problem.force_field import ForceField
-from cpmsbii.problem.polynomial import Form, distinct_rows
-from cpmsbii.problem.properties import Dipoles
+from cpmsbii.problem.polynomial import Form
 
 
 def potential_forms(force_field: ForceField, coordinates: Curvilinear) -> list[Form]:
     """Cubic and quartic. A kind of constant that the file lacks vanishes along Q, where it is small."""
-    frequencies, second, modes = np.array(force_field.frequencies), coordinates.second, force_field.modes
     cubic, given = coordinates.cubic(force_field), Form.of(force_field, 4)
+    triples, quadruples = monomials(force_field.modes, 3), semidiagonal(force_field.modes)
+    possible = Form(quadruples, np.zeros(len(quadruples)))
+    quartic = Form.summed(
+        [given, possible.where(possible.even | np.isin(_patterns(possible), _patterns(given)))]
+    )
+    excess = quartic_excess(np.array(force_field.frequencies), cubic, coordinates, quartic.indices)
+    quartic = Form.summed([quartic, form_of(quartic.indices, -excess)])
+    if not (given.mode_counts == 4).any():
+        quartic = symmetric_completion(force_field, quartic)
+    return [form_of(triples, cubic[tuple(triples.T)]), quartic]
+
+
+def quartic_excess(frequencies: Floats, cubic: Floats, coordinates: Curvilinear, indices: Integers) -> Floats:
+    """By how much these fourth derivatives along q exceed those along Q, where the third are `cubic`."""
+    second = coordinates.second
     paired = 6 * cubic + 3 * np.moveaxis(second, 0, 2) * frequencies
 
     def excess(mode: int) -> Floats:
@@ -24,16 +37,7 @@ def potential_forms(force_field: ForceField, coordinates: Curvilinear) -> list[F
             paired[mode], second, 1
         )
 
-    triples = monomials(modes, 3)
-    doubled = np.vstack([triples[:, order] for order in ([0, 0, 1, 2], [0, 1, 1, 2], [0, 1, 2, 2])])
-    possible = Form(doubled, np.zeros(len(doubled)))
-    known = possible.where(possible.even | np.isin(_patterns(possible), _patterns(given)))
-    quartic = Form.summed([given, known])
-    change = _form(quartic.indices, -_symmetrised(quartic.indices, excess))
-    quartic = Form.summed([quartic, change])
-    if not (given.mode_counts == 4).any():
-        quartic = symmetric_completion(force_field, quartic)
-    return [_form(triples, cubic[tuple(triples.T)]), quartic]
+    return mean_over_orders(indices, excess)
 
 
 def metric_slices(
@@ -66,62 +70,6 @@ def volume_energy(force_field: ForceField, coordinates: Curvilinear) -> float:
     return float(frequencies @ slopes**2 / 8 + (divergence @ slopes + frequencies @ curvatures) / 4)
 
 
-def curved_dipoles(dipoles: Dipoles, coordinates: Curvilinear) -> Dipoles:
-    """To third order. Of the terms in three different modes, only those that the file has."""
-    modes, second = len(coordinates.inverse), coordinates.second
-    forms = [_dipole_forms(dipoles, order) for order in (1, 2, 3)]
-    slopes, curvatures = (np.array([derivative_tensor(form, modes) for form in own]) for own in forms[:2])
-    curvatures -= np.tensordot(slopes, second, 1)
-    pairs = monomials(modes, 2)
-    triples = distinct_rows(np.vstack([pairs[:, [0, 0, 1]], pairs[:, [0, 1, 1]], forms[2][0].indices]))[0]
-
-    def excess(mode: int) -> Floats:
-        return np.moveaxis(
-            coordinates.third(mode, slopes) + 3 * np.tensordot(curvatures[:, mode], second, 1), 0, 2
-        )
-
-    changes = -_symmetrised(triples, excess)
-    quadratic = [_form(pairs, own[tuple(pairs.T)]) for own in curvatures]
-    cubic = [Form.summed([form, _form(triples, own)]) for form, own in zip(forms[2], changes.T, strict=True)]
-    terms = {
-        monomial: (x, y, z)
-        for axes in (forms[0], quadratic, cubic)
-        for monomial, x, y, z in zip(
-            axes[0].terms(), *(form.coefficients.tolist() for form in axes), strict=True
-        )
-    }
-    return Dipoles(terms)
-
-
-def monomials(modes: int, order: int) -> Integers:
-    rows = np.indices((modes,) * order, np.int16).reshape(order, -1).T
-    return rows[(np.diff(rows, axis=1) >= 0).all(axis=1)]
-
-
-def _dipole_forms(dipoles: Dipoles, order: int) -> list[Form]:
-    terms = {monomial: vector for monomial, vector in dipoles.terms.items() if len(monomial) == order}
-    indices = np.array(list(terms), np.int16).reshape(-1, order)
-    return [Form(indices, column) for column in np.array(list(terms.values())).reshape(-1, 3).T]
-
-
-def _form(indices: Integers, derivatives: Floats) -> Form:
-    return Form(indices, derivatives / Form(indices, derivatives).repeats.prod(axis=1))
-
-
 def _patterns(form: Form) -> Integers:
     """A number that tells iiii, iiij, iijj, iijk and ijkl apart."""
     return form.repeats.prod(axis=1)
-
-
-def _symmetrised(indices: Integers, slice_at: Callable[[int], Floats]) -> Floats:
-    """A tensor's mean over the orders of each row of `indices`. It is symmetric in its last two indices."""
-    orders = [order for order in permutations(range(indices.shape[1])) if order[-2] < order[-1]]
-    rows = np.vstack([indices[:, order] for order in orders])
-    ascending = np.argsort(rows[:, 0], kind="stable")
-    modes, starts = np.unique(rows[ascending, 0], return_index=True)
-    parts = [
-        slice_at(mode)[tuple(rows[places, 1:].T)]
-        for mode, places in zip(modes.tolist(), np.split(ascending, starts[1:]), strict=True)
-    ]
-    values = np.concatenate(parts)[np.argsort(ascending)]
-    return values.reshape(len(orders), len(indices), *values.shape[1:]).mean(axis=0)

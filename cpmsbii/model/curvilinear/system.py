@@ -7,7 +7,7 @@ from cpmsbii.engine.settings import Settings
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.model.completion import obstacle
 from cpmsbii.model.curvilinear.coordinates import Curvilinear
-from cpmsbii.model.curvilinear.expansion import curved_dipoles
+from cpmsbii.model.curvilinear.dipoles import curved_dipoles
 from cpmsbii.model.curvilinear.hamiltonian import curvilinear_hamiltonian
 from cpmsbii.model.operators import dipole_moments
 from cpmsbii.model.partition import Partition
