@@ -17,7 +17,7 @@ from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.exports.latex_spelling import latex_text, printable_text
 from cpmsbii.problem.definition import Reference
 
-_ALIGNMENT = {"Mode": "l", "Symmetry": "l", "Remarks": r"p{0.22\linewidth}", "Lines": r"p{0.29\linewidth}"}
+_ALIGNMENT = {"Mode": "l", "Symmetry": "l", "Remarks": r"p{0.2\linewidth}", "Lines": r"p{0.29\linewidth}"}
 _IN_PRINT = {"Symmetry": "Sym.", "Experiment": "Expt.", "Difference": "Diff.", "Intensity": "Int."}
 _ROWS_ON_A_PAGE = 40
 _NUMBER = re.compile(r"[-+]?[\d.][-+\d.e ±]*", re.ASCII)

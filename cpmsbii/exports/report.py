@@ -21,6 +21,7 @@ p { max-width: 60rem; white-space: pre-line; overflow-wrap: anywhere; }
 .figures { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 1.5rem; margin: 2rem 0; }
 @media (max-width: 60rem) { .figures { grid-template-columns: minmax(0, 1fr); } }
 figure { margin: 0; break-inside: avoid; }
+.figures.single { grid-template-columns: minmax(0, 1fr); }
 figure:last-child:nth-child(odd) { grid-column: 1 / -1; }
 .table { overflow-x: auto; }
 table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums; }
@@ -54,7 +55,7 @@ def html_report(
         f'<meta name="viewport" content="width=device-width, initial-scale=1"><title>{escape(title)}</title>'
         f"<style>{_STYLE}</style><script>{get_plotlyjs()}</script></head><body><h1>{escape(title)}</h1>"
         f"{''.join(f'<p>{escape(note)}</p>' for note in notes)}"
-        f'<div class="figures">{drawn}</div>{listed}{closing}'
+        f'<div class="figures{" single" * (len(figures) == 1)}">{drawn}</div>{listed}{closing}'
         f"<p>Made with cpmsbii {__version__}.</p></body></html>"
     )
 

@@ -89,12 +89,13 @@ def _table_downloads(store: Store, run: Run, state: RunState, snapshot: Snapshot
         f"{stem}.tex",
         "Rounded to the error bars.",
     )
-    download(
-        "Uncertainties and widths (LaTeX)",
-        lambda: band_latex(problem.name, spectrum, model, Experiment(""), cautions, details=True),
-        f"{stem}-details.tex",
-        "The solver's and the model's part of each bar, and each band's centre, width and lines.",
-    )
+    if any(band.value is not None for band in spectrum.bands):
+        download(
+            "Uncertainties and widths (LaTeX)",
+            lambda: band_latex(problem.name, spectrum, model, Experiment(""), cautions, details=True),
+            f"{stem}-details.tex",
+            "The solver's and the model's part of each bar, and each band's centre, width and lines.",
+        )
     download(
         "All lines (CSV)",
         lambda: line_csv(snapshot).encode(_FOR_EXCEL),
