@@ -153,7 +153,7 @@ def _print_levels(
     }
     columns = {name: cells for name, cells in columns.items() if any(cells)}
     if snapshot.levels[0].model_uncertainty is not None:
-        columns["Model ±"] = [f"{level.model_uncertainty:.2g}" for level in snapshot.levels]
+        columns["Model ±"] = [bar_text(level.model_uncertainty) for level in snapshot.levels]
     if any(second_opinions := vpt2_transitions(snapshot, problem.force_field)):
         columns["VPT2"] = [f"{value:.{decimals}f}" if value else "" for value in second_opinions]
     if snapshot.levels[0].intensity is not None:

@@ -41,9 +41,7 @@ class Partition:
             force_field, group = averaged.force_field, averaged.group
             if averaged.largest_change > _NOTABLE_CHANGE * np.mean(force_field.frequencies):
                 change = energy_text(float(f"{averaged.largest_change:.2g}"), force_field.unit)
-                message = (
-                    f"The constants were averaged over the point group {group}, which moved one by {change}."
-                )
+                message = f"The constants were averaged over the group {group}, and moved by up to {change}."
                 warnings.append(Notice("symmetrised", message))
         choice, floppy = (
             asked.set_aside or ("auto" if is_refined(asked) else "none"),

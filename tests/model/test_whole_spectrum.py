@@ -37,6 +37,11 @@ def test_an_inversion_or_a_torsion_is_set_aside(name, with_geometry):
     assert [line.label for line in result.lines if line.large_amplitude] == ["ν1"]
 
 
+def test_a_torsion_that_is_solved_widens_the_bars_of_the_others():
+    bands = spectrum(field("h2o2"), set_aside="none").fundamentals
+    assert all(abs(band.value - exact) < band.total_uncertainty for band, exact in zip(bands, EXACT["h2o2"], strict=False))
+
+
 def test_a_soft_bend_of_a_linear_molecule_is_solved():
     assert spectrum(field("hnc")).snapshot.model.set_aside == ()
 

@@ -60,4 +60,4 @@ class CurvilinearSystem(ForceFieldSystem):
 
     @property
     def improves_on_vpt2(self) -> bool:
-        return _UNSUITED not in self.warnings
+        return _UNSUITED not in self.warnings and not self.large_amplitude
