@@ -116,6 +116,11 @@ def _computed(
         fundamental = replace(
             fundamental, centre=centre, centre_uncertainty=bar, model_uncertainty=main.model_uncertainty
         )
+    elif fundamental.model_uncertainty:
+        # A line that is this vague may not hold the band after all, whereas the centre stands.
+        split |= main.uncertainty > math.hypot(
+            fundamental.centre_uncertainty or 0.0, fundamental.model_uncertainty
+        )
     solver = fundamental.centre_uncertainty if split else main.uncertainty
     model = fundamental.model_uncertainty if split else main.model_uncertainty
     return replace(

@@ -7,6 +7,7 @@ from cpmsbii.analysis.wording import surface_text
 from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.messages import Notice
+from cpmsbii.model.notices import WIDE_BAR
 from cpmsbii.problem.definition import Reference
 
 FOR_INFORMATION = (
@@ -36,7 +37,6 @@ MIXED_SURFACES = (
     "differ at any rank."
 )
 
-WIDE_BAR = 25.0  # cm⁻¹
 _MISLABELLED = 0.15  # of a transition energy; a force field is seldom off by more than 5 %
 
 

@@ -25,7 +25,8 @@ class ModelRecord:
 
     def still_true(self, warnings: tuple[Notice, ...]) -> tuple[Notice, ...]:
         """A reader's warnings, less those that this model has made moot."""
-        return tuple(notice for notice in warnings if not (self.coriolis and notice.code == "coriolis"))
+        moot = {"coriolis": self.coriolis, "semi-quartic": self.surface == "curvilinear"}
+        return tuple(notice for notice in warnings if not moot.get(notice.code))
 
 
 @dataclass(frozen=True)

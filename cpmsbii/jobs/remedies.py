@@ -61,9 +61,7 @@ def remedies_for(
 
 
 def _completing(plan: Plan, collapse: Collapse) -> Iterator[Remedy]:
-    if (plan.asked.complete == "no" or plan.asked.surface == "curvilinear") and not obstacle(
-        system_of(plan).problem.force_field
-    ):
+    if plan.asked.complete == "no" and not obstacle(system_of(plan).problem.force_field):
         yield Remedy("Complete the surface", complete="yes")
     if plan.asked.complete == "yes":
         yield Remedy("Solve the polynomial as given", complete="no")

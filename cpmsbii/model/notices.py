@@ -12,7 +12,7 @@ from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.messages import Notice
 from cpmsbii.model.partition import Partition
 
-_WIDE_SOLVER_BAR, _WIDE_BAR = 10.0, 25.0  # cm⁻¹, on a band's centre: the solver's part, and the whole
+_WIDE_SOLVER_BAR, WIDE_BAR = 10.0, 25.0  # cm⁻¹, on a band's centre: the solver's part, and the whole
 
 
 def of_large_amplitudes(partition: Partition, asked: Settings) -> tuple[Notice, ...]:
@@ -62,8 +62,8 @@ def of_bands(spectrum: Spectrum, record: ModelRecord, unit: str) -> tuple[Notice
     if wide := _listed(mode for mode, (solver, _) in bars.items() if solver > _WIDE_SOLVER_BAR):
         message = f"The solver's bar is over {_WIDE_SOLVER_BAR:g} {unit} for {wide}. Raise the quality."
         found.append(Notice("rough-bands", message))
-    elif wide := _listed(mode for mode, parts in bars.items() if math.hypot(*parts) > _WIDE_BAR):
-        message = f"The model leaves {wide} uncertain by over {_WIDE_BAR:g} {unit}, which no rank narrows."
+    elif wide := _listed(mode for mode, parts in bars.items() if math.hypot(*parts) > WIDE_BAR):
+        message = f"The model leaves the centre of {wide} uncertain by over {WIDE_BAR:g} {unit}, at any rank."
         found.append(Notice("rough-bands", message))
     return tuple(found)
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import cpmsbii
 from cpmsbii import Dipoles, ForceField, InputError, Problem, Rotation
+from cpmsbii.analysis.bands import fundamental_bands
 from cpmsbii.analysis.caveats import shortfall
 from cpmsbii.engine.notices import Collapse
 from cpmsbii.engine.schemes.bands.loop import BandsRun
@@ -39,7 +40,10 @@ def test_an_inversion_or_a_torsion_is_set_aside(name, with_geometry):
 
 def test_a_torsion_that_is_solved_widens_the_bars_of_the_others():
     bands = spectrum(field("h2o2"), set_aside="none").fundamentals
-    assert all(abs(band.value - exact) < band.total_uncertainty for band, exact in zip(bands, EXACT["h2o2"], strict=False))
+    assert all(
+        abs(band.value - exact) < band.total_uncertainty
+        for band, exact in zip(bands, EXACT["h2o2"], strict=False)
+    )
 
 
 def test_a_soft_bend_of_a_linear_molecule_is_solved():
@@ -114,6 +118,15 @@ def test_a_split_band_leads_with_its_centre_and_a_shared_line_counts_once():
     assert (first.shared_with, second.shared_with) == (("2",), ("1",))
     held = sum(line.intensity for line in result.lines if 1900 < line.energy < 2100)
     assert first.intensity + second.intensity == pytest.approx(held)
+
+
+def test_a_vague_line_gives_way_to_the_centre():
+    result = spectrum(field("h2o"))
+    sharp = result.snapshot.spectrum
+    vague = replace(sharp, lines=tuple(replace(line, uncertainty=20.0) for line in sharp.lines))
+    assert not any(band.split for band in result.fundamentals)
+    for band in fundamental_bands(result.snapshot.updated(spectrum=vague), field("h2o")):
+        assert band.value == band.centre and band.total_uncertainty < 10
 
 
 def rearranged(force_field, order, signs):

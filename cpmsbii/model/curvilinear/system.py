@@ -45,7 +45,8 @@ class CurvilinearSystem(ForceFieldSystem):
         coordinates = Curvilinear.of(part)
         message = (
             "The force field was solved in curvilinear coordinates, along which bonds stretch and bend. "
-            "That keeps its derivatives up to fourth order, and supplies most of the higher ones."
+            "That keeps its derivatives up to fourth order, and supplies most of the higher ones. "
+            "Constants that the file lacks are taken as zero along these coordinates, where they are small."
         )
         if part.order > 4:
             message += " The file's own terms above fourth order are replaced."
