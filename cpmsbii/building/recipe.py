@@ -1,8 +1,10 @@
 """What is to be built, and what comes of it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from cpmsbii.building.plain import digest_of
 from cpmsbii.messages import Notice
 from cpmsbii.molecule.structure import HarmonicField, Structure
 from cpmsbii.problem.force_field import ForceField
@@ -22,6 +24,11 @@ class Recipe:
     conformer: int = 1
     harmonic: str | HarmonicField | Any | None = None
     anharmonicity: str | ForceField | Any = GFN2
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal where the fields will be. A recipe with an ASE calculator has none, and raises InputError."""
+        return digest_of(self.structures, self.conformer, self.harmonic, self.anharmonicity)
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,7 @@ class Task:
                 next(steps)
         except StopIteration as end:
             return end.value
+        steps.close()
         raise CancelledError
 
 
