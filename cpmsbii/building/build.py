@@ -15,7 +15,7 @@ from cpmsbii.building.engines.interface import Engine
 from cpmsbii.building.engines.tight_binding import TightBinding
 from cpmsbii.building.execution.foreman import Foreman, Reporting
 from cpmsbii.building.minima import WAVENUMBERS_PER_HARTREE, minima
-from cpmsbii.building.parts import Parts, recipe_key
+from cpmsbii.building.parts import RecipeParts, recipe_key
 from cpmsbii.building.plain import harmonic_field_from
 from cpmsbii.building.recipe import BuildProgress, BuiltField, Recipe
 from cpmsbii.messages import InputError, Notice
@@ -56,7 +56,7 @@ def stored_field(recipe: Recipe, folder: Path | None) -> BuiltField | None:
 def _steps(foreman: Foreman, recipe: Recipe, cache: FieldCache) -> Reporting[BuiltField]:
     if stored := stored_field(recipe, cache.folder):
         return stored
-    parts = Parts.of(recipe)
+    parts = RecipeParts.of(recipe)
     first, second = (cache if key else FieldCache(None) for key in (parts.anharmonic_key, parts.harmonic_key))
     first_key, second_key = parts.anharmonic_key or "", parts.harmonic_key or ""
     given = recipe.anharmonicity

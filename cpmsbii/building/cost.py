@@ -9,7 +9,7 @@ from cpmsbii.building.engines.choice import missing_engine
 from cpmsbii.building.engines.interface import Engine
 from cpmsbii.building.images import Images, geometry_of
 from cpmsbii.building.minima import descent_gradients
-from cpmsbii.building.parts import Parts, recipe_key
+from cpmsbii.building.parts import RecipeParts, recipe_key
 from cpmsbii.building.recipe import Recipe
 from cpmsbii.engine.cost import Cost
 from cpmsbii.engine.execution.workers import available_cores
@@ -26,7 +26,7 @@ def build_cost(recipe: Recipe, workers: int | str | None = None, folder: Path | 
 
     Parts that are stored cost nothing, and neither do those whose engine is missing.
     """
-    cache, parts = FieldCache(folder), Parts.of(recipe)
+    cache, parts = FieldCache(folder), RecipeParts.of(recipe)
     if not parts.starts or cache.has(recipe_key(recipe) or "") or missing_engine(recipe):
         return Cost(0.0, 0.0)
     cores = workers if isinstance(workers, int) and workers else available_cores()

@@ -13,7 +13,7 @@ from cpmsbii.problem.force_field import ForceField
 
 
 @dataclass(frozen=True)
-class Parts:
+class RecipeParts:
     """An engine is None where that part is given, or not wanted. A calculator's part has no key."""
 
     starts: tuple[Structure, ...]
@@ -23,7 +23,7 @@ class Parts:
     harmonic_key: str | None
 
     @classmethod
-    def of(cls, recipe: Recipe) -> "Parts":
+    def of(cls, recipe: Recipe) -> "RecipeParts":
         given, better = recipe.anharmonicity, recipe.harmonic
         anharmonic = None if isinstance(given, ForceField) else engine_for(given)
         harmonic = None if isinstance(better, HarmonicField | None) or better is given else engine_for(better)
