@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+PROVENANCE = ("built", "conformer", "qualitative", "hybrid", "isotopes")
+"""The codes of the notices that say how a force field was made, and so go wherever it goes."""
+
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the place, and is shown to the user as plain text."""

@@ -2,6 +2,7 @@
 
 from cpmsbii.formats.choices import CONVENTIONS
 from cpmsbii.formats.questions import (
+    AnharmonicityNeeded,
     CompanionsNeeded,
     ConventionNeeded,
     ImaginaryModes,
@@ -14,6 +15,7 @@ from cpmsbii.formats.references.measured import MeasuredSpectrum, read_measured_
 from cpmsbii.formats.references.measured_units import MEASURED_AXES, MEASURED_SCALES
 from cpmsbii.formats.references.reading import ReferenceReading, read_reference, reference_reading
 from cpmsbii.formats.source import SourceFile
+from cpmsbii.formats.structures.reading import read_harmonic_field, read_structure
 from cpmsbii.formats.tables.writer import TEMPLATE, write_table
 from cpmsbii.formats.units import UNITS
 
@@ -23,6 +25,7 @@ __all__ = [
     "MEASURED_SCALES",
     "TEMPLATE",
     "UNITS",
+    "AnharmonicityNeeded",
     "CompanionsNeeded",
     "ConventionNeeded",
     "ImaginaryModes",
@@ -35,8 +38,10 @@ __all__ = [
     "SpectrumGiven",
     "list_jobs",
     "read_force_field",
+    "read_harmonic_field",
     "read_measured_spectrum",
     "read_reference",
+    "read_structure",
     "reference_reading",
     "write_table",
 ]

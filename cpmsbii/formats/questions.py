@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from cpmsbii.formats.source import SourceFile
 from cpmsbii.messages import InputError
+from cpmsbii.molecule.structure import HarmonicField, Structure
 
 
 class ConventionNeeded(InputError):
@@ -28,6 +29,14 @@ class SpectrumGiven(NotAForceField):
     def __init__(self, message: str, file: SourceFile) -> None:
         super().__init__(message)
         self.file = file
+
+
+class AnharmonicityNeeded(InputError):
+    """The files hold a geometry or a plain frequency job, which is `found`. A force field can be built."""
+
+    def __init__(self, message: str, found: Structure | HarmonicField) -> None:
+        super().__init__(message)
+        self.found = found
 
 
 class ImaginaryModes(InputError):

@@ -17,7 +17,8 @@ from cpmsbii.formats.programs.unread import by_product_advice, unread_program_ad
 from cpmsbii.formats.questions import CompanionsNeeded, ImaginaryModes, NotAForceField, SpectrumGiven
 from cpmsbii.formats.references import measured_jcamp, measured_points
 from cpmsbii.formats.references.measured_recognition import is_spectrum
-from cpmsbii.formats.source import MAX_FILES, SourceFile, UnreadableFile, check_size, decode
+from cpmsbii.formats.source import SourceFile, UnreadableFile, check_files, decode
+from cpmsbii.formats.structures.finding import refuse_structures
 from cpmsbii.formats.tables import table
 from cpmsbii.formats.tables.layout import Table, find_table
 from cpmsbii.formats.tables.sheet import Sheet, is_number, split_text
@@ -31,7 +32,7 @@ _TASTE = 500_000
 _WHAT_TO_GIVE = (
     "Give a force field: a Gaussian Freq=Anharmonic log or .fchk, CFOUR's quadratic, cubic and quartic, "
     "ORCA's .vpt2, a VHCI or LOVCI input, MLCP's f2, f3 and f4, a SINDO or MidasCpp .mop, or a table with "
-    "the header i,j,k,l,value."
+    "the header i,j,k,l,value. One can also be built from an XYZ, MOL or SDF file, or a plain frequency job."
 )
 
 
@@ -66,13 +67,12 @@ def read_force_field(
         None if unit is None else known_unit(unit, "The chosen unit"),
         None if convention is None else known_convention(convention, "The chosen convention"),
     )
-    if not 1 <= len(files) <= MAX_FILES:
-        raise InputError(f"Give 1 to {MAX_FILES} files for a force field, not {len(files)}.")
-    check_size(", ".join(file.name for file in files), sum(len(file.content) for file in files))
+    check_files(files)
 
     try:
         reading = _reading(files, choices, [freeze] if isinstance(freeze, str) else freeze, job)
-    except InputError:
+    except InputError as error:
+        refuse_structures(files, error)
         _refuse_spectra(files)
         raise
     # A spectrum passes for a table of frequencies only with its wavenumbers as the numbers of the modes.

@@ -99,6 +99,12 @@ def check_size(name: str, size: int, megabytes: int = MAX_MEGABYTES) -> None:
         raise InputError(f"{name}: the size is over the limit of {megabytes} MB.")
 
 
+def check_files(files: Sequence[SourceFile]) -> None:
+    if not 1 <= len(files) <= MAX_FILES:
+        raise InputError(f"Give 1 to {MAX_FILES} files for a force field, not {len(files)}.")
+    check_size(", ".join(file.name for file in files), sum(len(file.content) for file in files))
+
+
 def excess(files: Sequence[SourceFile], megabytes: float, lines: float) -> str | None:
     """Which of these limits the files are over together, in words. Nothing is parsed."""
     if sum(file.unpacked_size for file in files) > megabytes * 2**20:

@@ -44,6 +44,11 @@ def symbol_of_number(atomic_number: int) -> str:
     return _BY_NUMBER.get(atomic_number, UNKNOWN)
 
 
+def number_of_symbol(symbol: str) -> int:
+    """0 for what is no element."""
+    return next((number for number, known in _BY_NUMBER.items() if known == symbol), 0)
+
+
 def symbol_of_mass(mass: float) -> str:
     fitting = (symbol for symbol, masses in _ISOTOPES.items() if any(abs(mass - m) < 2e-3 for m in masses))
     return next(fitting, UNKNOWN)

@@ -1,13 +1,13 @@
 """A molecule before it has a force field, and the result of a plain frequency job. Plain data throughout."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cpmsbii.problem.properties import Vector
 
 
 @dataclass(frozen=True)
 class Structure:
-    """`positions` are in bohr and `masses` in u. `unpaired` counts electrons."""
+    """`positions` are in bohr and `masses` in u. `unpaired` counts electrons. `smiles` is for drawing."""
 
     name: str
     elements: tuple[str, ...]
@@ -15,6 +15,7 @@ class Structure:
     masses: tuple[float, ...]
     charge: int = 0
     unpaired: int = 0
+    smiles: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)

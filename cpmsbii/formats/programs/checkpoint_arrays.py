@@ -36,6 +36,13 @@ class CheckpointArrays:
     def size(self, name: str) -> int:
         return int(self._heading(name)[2])
 
+    def whole(self, name: str) -> int:
+        """A number that stands on its heading's line."""
+        found = re.search(rf"^[ \t]*{name}[ \t]+I[ \t]+(-?\d{{1,9}})[ \t]*$", self._text.head, re.MULTILINE)
+        if not found:
+            raise self._text.place(0).error(f"the file does not state its “{name}”. Copy all of it.")
+        return int(found[1])
+
     def array(self, name: str, *shape: int) -> Floats:
         """In this shape, the last index running fastest; without one, whatever its length."""
         heading, place = self._heading(name), self.place(name)

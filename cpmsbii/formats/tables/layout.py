@@ -20,6 +20,7 @@ PROPERTY_ROWS = {
     "atom_position": (6, "the atom's number, its element and its mass, then x, y and z"),
     "atom_motion": (5, "a mode and an atom's number, then x, y and z"),
     "mode_species": (2, "a mode and its symmetry species"),
+    "provenance_note": (2, "a code, then its text"),
 }
 """Each keyword that may begin a row, with the fewest cells that follow it and what they hold."""
 

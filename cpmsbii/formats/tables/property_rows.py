@@ -1,4 +1,4 @@
-"""The rows of our own table that begin with a keyword: rotation, dipoles, geometry and species."""
+"""The rows of our own table that begin with a keyword: rotation, dipoles, geometry, species, provenance."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from cpmsbii.formats.tables.layout import PROPERTY_ROWS, Table, mode_key, proper
 from cpmsbii.formats.tables.property_units import clauses_about, geometry_notices, rotation_notices, unit_size
 from cpmsbii.formats.tables.sheet import Sheet, is_number
 from cpmsbii.formats.units import WAVENUMBERS_IN
-from cpmsbii.messages import Notice
+from cpmsbii.messages import PROVENANCE, Notice
 from cpmsbii.problem.force_field import MAX_MODES, derivative_factor
 from cpmsbii.problem.properties import HIGHEST_DIPOLE_ORDER, Dipoles, Geometry, Rotation, Vector
 
@@ -92,6 +92,9 @@ def _rows(table: Table, constants: Constants) -> Iterator[_PropertyRow]:
     }
     for row in table.properties:
         keyword, joined, cells = property_keyword(row) or ("", "", [])
+        if keyword == "provenance_note":
+            constants.notices += _provenance(cells, row.place)
+            continue
         further = {column - len(row.cells) + len(cells) for column in table.further_columns}
         cells, words = _without_words(keyword, cells, row.place, further)
         remarks = (joined, *words, beside.get(row.place, ""), above.get(row.place, ""))
@@ -105,6 +108,15 @@ def _rows(table: Table, constants: Constants) -> Iterator[_PropertyRow]:
         if not fewest <= len(cells) <= most:
             raise row.place.error(f"a row “{keyword}” holds {meaning}.")
         yield _PropertyRow(keyword, cells, row.place, sheet, size)
+
+
+def _provenance(cells: list[str], place: Place) -> list[Notice]:
+    """Its text is only ever shown: no unit or number is looked for in it."""
+    code, *words = list(filter(None, cells)) or [""]
+    if code.lower() not in PROVENANCE or not words:
+        raise place.error(f"a row “provenance_note” holds one of {', '.join(PROVENANCE)}, then its text.")
+    text = re.sub(r"(^|; ?)'", r"\1", " ".join(words))
+    return [Notice(code.lower(), "".join(filter(str.isprintable, text)))]
 
 
 def _without_words(

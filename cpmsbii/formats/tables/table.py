@@ -13,8 +13,8 @@ from cpmsbii.formats.units import known_unit
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.problem.definition import MAX_BASIS, MIN_BASIS
 
-VERSION = 2
-"""Version 2 added the rows of properties. A table without them is still written as version 1."""
+VERSION = 3
+"""Version 2 added the rows of properties, and 3 the provenance. The lowest that serves is written."""
 
 SIGNATURE = "cpmsbii force field version"
 

@@ -2,10 +2,12 @@
 
 import csv
 import io
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 
 from cpmsbii.formats.tables.table import SIGNATURE, VERSION
 from cpmsbii.formats.units import as_unit
+from cpmsbii.messages import PROVENANCE, Notice
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import ForceField, derivative_factor
 
@@ -31,8 +33,11 @@ i,j,k,l,value
 """
 
 
-def write_table(problem: Problem) -> str:
-    """CSV text with derivatives. Mode names, basis sizes and linear terms get a column if there are any."""
+def write_table(problem: Problem, notices: Iterable[Notice] = ()) -> str:
+    """CSV text with derivatives. Mode names, basis sizes and linear terms get a column if there are any.
+
+    Of the `notices`, those that say how the field was made are kept.
+    """
     force_field = problem.force_field
     modes = range(force_field.modes)
     width = max(4, force_field.order)
@@ -46,10 +51,12 @@ def write_table(problem: Problem) -> str:
 
     stream = io.StringIO()
     properties = list(_property_rows(force_field))
-    stream.write(f"# {SIGNATURE} {VERSION if properties else 1}\n")
+    notes = [notice for notice in dict.fromkeys(notices) if notice.code in PROVENANCE and notice.message]
+    stream.write(f"# {SIGNATURE} {VERSION if notes else 2 if properties else 1}\n")
     stream.write(f"# unit: {as_unit(force_field.unit) or force_field.unit}\n# convention: derivative\n")
     table = csv.writer(stream, lineterminator="\n")
     table.writerow([*"ijklmn"[:width], *(f"i{order}" for order in range(7, width + 1)), "value", *extras])
+    stream.writelines(f'provenance_note,{note.code},"{_as_note(note.message)}"\n' for note in notes)
     for mode, frequency in enumerate(force_field.frequencies):
         row = [
             mode + 1,
@@ -94,6 +101,12 @@ def _digits(coefficient: float, factor: int) -> str:
     """The derivative, in few digits where dividing by `factor` still gives the coefficient exactly."""
     short = f"{coefficient * factor:.15g}"
     return short if float(short) / factor == coefficient else repr(coefficient * factor)
+
+
+def _as_note(message: str) -> str:
+    """One line, in which nothing can pass for a formula, even where semicolons separate the cells."""
+    line = " ".join("".join(letter if letter.isprintable() else " " for letter in message[:5000]).split())
+    return re.sub(r"""(^|; ?)(?=[-=+@'"−])""", r"\1'", line).replace('"', '""')
 
 
 def _as_text(name: str) -> str:

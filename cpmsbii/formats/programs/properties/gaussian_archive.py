@@ -27,8 +27,38 @@ class GaussianArchive(NamedTuple):
     dipole_derivatives: Floats | None
 
 
+class ArchivedJob(NamedTuple):
+    """`positions` are in ångströms. The fourth of the `sections` begins with the charge and multiplicity."""
+
+    elements: tuple[str, ...]
+    masses: Floats
+    positions: Floats
+    hessian: Floats
+    dipole_derivatives: Floats | None
+    sections: list[str]
+    place: Place
+
+
 def read_archive(text: Text, start: int, frequencies: Floats) -> GaussianArchive | None:
     """With the Hessian's modes in the order of `frequencies`. None for a log that has no such entry."""
+    if not (job := archived_job(text, start)):
+        return None
+    size = len(job.hessian)
+    is_linear = distance_from_axis(job.positions) < NEARLY_STRAIGHT and len(frequencies) != size - 6
+    positions = job.positions * BOHR_PER_ANGSTROM
+    count = max(size - 6 + is_linear, 1)
+    found, vectors = vibrations(job.hessian, job.masses, positions, count, projected=True)
+    vectors = vectors[_matched(found, frequencies, job.place)]
+    modes = NormalModes(job.elements, job.masses, positions, frequencies, vectors)
+    return GaussianArchive(modes, job.dipole_derivatives)
+
+
+def archive_starts(text: Text) -> list[int]:
+    return [opening.start() for opening in _OPENING.finditer(text.content)]
+
+
+def archived_job(text: Text, start: int) -> ArchivedJob | None:
+    """The first entry from `start` on, if it has a Hessian."""
     opening = _OPENING.search(text.content, start)
     atoms = _atoms(text, start)
     if not opening or len(atoms) < 2:
@@ -49,17 +79,9 @@ def read_archive(text: Text, start: int, frequencies: Floats) -> GaussianArchive
     if positions is None or len(positions) != len(atoms):
         raise place.error("the archive holds a Z-matrix, and the log no input orientation.")
     elements, masses = zip(*atoms, strict=True)
-    is_linear = distance_from_axis(positions) < NEARLY_STRAIGHT and len(frequencies) != size - 6
-    positions = positions * BOHR_PER_ANGSTROM
-    count = max(size - 6 + is_linear, 1)
-    found, vectors = vibrations(hessian, np.array(masses), positions, count, projected=True)
-    modes = NormalModes(
-        elements, np.array(masses), positions, frequencies, vectors[_matched(found, frequencies, place)]
-    )
-    derivatives = re.search(r"\\DipoleDeriv=([^\\]*)", sections[results])
-    return GaussianArchive(
-        modes, _numbers(derivatives[1], 3 * size, place).reshape(size, 3) if derivatives else None
-    )
+    listed = re.search(r"\\DipoleDeriv=([^\\]*)", sections[results])
+    derivatives = _numbers(listed[1], 3 * size, place).reshape(size, 3) if listed else None
+    return ArchivedJob(elements, np.array(masses), positions, hessian, derivatives, sections, place)
 
 
 def _atoms(text: Text, start: int) -> list[tuple[str, float]]:

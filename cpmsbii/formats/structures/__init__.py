@@ -1,0 +1,1 @@
+"""Files from which a force field can be built: geometries, and plain frequency jobs."""
