@@ -21,6 +21,7 @@ from cpmsbii.building.recipe import BuildProgress, BuiltField, Recipe
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.model.transfer import harmonic_part, hybrid
 from cpmsbii.molecule.structure import HarmonicField, Structure
+from cpmsbii.molecule.vibrations import normal_modes_of
 from cpmsbii.problem.force_field import ForceField
 
 
@@ -57,6 +58,8 @@ def _steps(foreman: Foreman, recipe: Recipe, cache: FieldCache) -> Reporting[Bui
     if stored := stored_field(recipe, cache.folder):
         return stored
     parts = RecipeParts.of(recipe)
+    if isinstance(recipe.harmonic, HarmonicField):
+        normal_modes_of(recipe.harmonic)  # refuses a saddle point before any work
     first, second = (cache if key else FieldCache(None) for key in (parts.anharmonic_key, parts.harmonic_key))
     first_key, second_key = parts.anharmonic_key or "", parts.harmonic_key or ""
     given = recipe.anharmonicity

@@ -58,9 +58,11 @@ def newton_steps(
     for _ in range(_NEWTON_STEPS):
         reply = survey(positions)
         step = inverse @ reply.gradient
-        visited.append((positions, reply.energy, float(step @ reply.gradient) / 2))
-        if visited[-1][2] < engine.settled / 10:
+        height = float(step @ reply.gradient) / 2
+        if height < engine.settled:  # so short a step needs no check
+            visited.append((positions - step, reply.energy, height))
             break
+        visited.append((positions, reply.energy, height))
         positions = positions - step / max(1.0, float(np.linalg.norm(step)) / _LONGEST_NEWTON_STEP)
     return *min(visited, key=lambda each: each[2]), visited[0][2]
 

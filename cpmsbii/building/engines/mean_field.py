@@ -27,7 +27,12 @@ class GaussianOrbitals(Engine):
 
     def __init__(self, functional: str, basis: str) -> None:
         self._functional, self._basis = functional, basis
-        self.name = f"{functional.upper()}/{basis}"
+        self.name = (
+            f"{functional}/{basis}".upper()
+            .replace("DEF2", "def2")
+            .replace("AUG-", "aug-")
+            .replace("CC-P", "cc-p")
+        )
 
     @property
     def credit(self) -> str:

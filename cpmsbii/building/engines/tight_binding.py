@@ -11,13 +11,13 @@ from cpmsbii.messages import InputError
 from cpmsbii.molecule.structure import Structure
 
 _HEAVIEST = 86
-_ACCURACY = 1e-3  # a factor on tblite's thresholds
-_DAMPINGS = (0.4, 0.1)  # its default, and a cautious one for a second try
+_TRIES = ((1e-4, 0.4), (1e-3, 0.1))
+"""The factor on tblite's thresholds, and its mixer's damping. The second try is more cautious."""
 
 
 class TightBinding(Engine):
     name = "GFN2-xTB"
-    step = 0.03
+    step = 0.02
     settled = 1e-11
 
     @property
@@ -53,13 +53,13 @@ class TightBinding(Engine):
         numbers, start = np.array(atomic_numbers(structure)), np.array(structure.positions)
         calculator = Calculator(self.name, numbers, start, structure.charge, structure.unpaired)
         calculator.set("verbosity", 0)
-        calculator.set("accuracy", _ACCURACY)
         last: Any = None
 
         def survey(positions: Floats) -> Reply:
             nonlocal last
             calculator.update(positions.reshape(-1, 3))
-            for damping in _DAMPINGS:
+            for accuracy, damping in _TRIES:
+                calculator.set("accuracy", accuracy)
                 calculator.set("mixer-damping", damping)
                 try:
                     last = calculator.singlepoint(last)
