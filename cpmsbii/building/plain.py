@@ -16,7 +16,7 @@ def plain(value: Any, *, names: bool = True) -> Any:
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, Structure | HarmonicField | ForceField | Rotation | Dipoles | Geometry):
-        keys = [key for key in value.__dataclass_fields__ if names or key != "name"]
+        keys = [key for key in value.__dataclass_fields__ if names or key not in ("name", "smiles")]
         return {key: plain(getattr(value, key), names=names) for key in keys}
     if isinstance(value, Mapping):
         return list(value.items())

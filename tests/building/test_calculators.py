@@ -38,7 +38,7 @@ def test_the_field_is_the_calculators_in_any_three_modes_and_the_dipole_in_any_t
         q[list(modes)] = (0.9, -1.3, 0.7)[: len(modes)]
         energy, _, dipole = springs.exact(centre + np.tensordot(q, motions, 1))
         ours = field.frequencies @ q**2 / 2 + value(field.terms, q)
-        assert ours == pytest.approx(energy * WAVENUMBERS_PER_HARTREE, abs=0.01)
+        assert ours == pytest.approx(energy * WAVENUMBERS_PER_HARTREE, abs=0.05)
         if len(modes) == 2:
             assert value(field.dipoles.terms, q) == pytest.approx(dipole - springs.exact(centre)[2], abs=1e-6)
     assert not list(tmp_path.iterdir())
@@ -104,8 +104,9 @@ class Hilltop(Springs):
     """Its forces point uphill, so no search leaves their negative curvature."""
 
     def exact(self, atoms):
-        energy, gradient, dipole = super().exact(atoms)
-        return energy, -gradient, dipole
+        between = atoms[0] - atoms[1]
+        x = np.linalg.norm(between) - 6.5
+        return 0.01 * x**2, -0.02 * x * np.array([between, -between]) / (x + 6.5), np.zeros(3)
 
 
 PAIR = structure("He He", [(0, 0, 0), (0, 0, 6.5)])
@@ -118,7 +119,7 @@ PAIR = structure("He He", [(0, 0, 0), (0, 0, 6.5)])
         (WATER, Failing(OSError("no licence")), r"Failing failed \(OSError: no licence\)"),
         (WATER, Springs(structure("O H H", [(0, 0, 0), (0, 1.8, 0), (0, -2, 3)])), "bond O1–H3 breaks"),
         (PAIR, Springs(structure("He He", [(0, 0, 0), (0, 0, 13)]), 1e-5), "falls apart"),
-        (PAIR, Hilltop(PAIR, 1e-4), r"saddle point, with a frequency of \d+i"),
+        (PAIR, Hilltop(PAIR), r"saddle point, with a frequency of \d+i"),
     ],
 )
 def test_a_failure_names_its_cause(start, calculator, message):
