@@ -51,7 +51,7 @@ _MEASURED = {
 
 
 def times(options: argparse.Namespace) -> None:
-    """The whole command, with nothing stored but the compiled kernels. The memory is that of all processes."""
+    """The whole command, with nothing stored but the compiled kernels. Memory is that of all processes."""
     _header("Molecule", "Seconds", "Target", "CPU seconds", "MB")
     for name, (smiles, target) in _TIMED.items():
         if options.only and name not in options.only:

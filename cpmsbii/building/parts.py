@@ -7,8 +7,10 @@ from cpmsbii.building.engines.interface import Engine
 from cpmsbii.building.plain import digest_of
 from cpmsbii.building.recipe import Recipe
 from cpmsbii.messages import InputError
+from cpmsbii.molecule.bonds import symbols_of
 from cpmsbii.molecule.matching import same_molecule
 from cpmsbii.molecule.structure import HarmonicField, Structure
+from cpmsbii.molecule.structure_checks import check_atom_count, checked_spin
 from cpmsbii.problem.force_field import ForceField
 
 
@@ -31,6 +33,9 @@ class RecipeParts:
         if harmonic and anharmonic and all(named) and harmonic.name == anharmonic.name:
             harmonic = None
         starts = _starts(recipe) if anharmonic or harmonic else ()
+        for each in starts[:1]:
+            check_atom_count(each.name, len(each.elements))
+            checked_spin(each.name, symbols_of(each.elements), each.charge, each.unpaired)
         first = digest_of(starts, recipe.conformer, anharmonic.name) if anharmonic and named[0] else None
         origin = first if anharmonic else starts
         second = digest_of("harmonic", origin, harmonic.name) if harmonic and named[1] and origin else None
@@ -55,7 +60,10 @@ def _starts(recipe: Recipe) -> tuple[Structure, ...]:
                 "Another harmonic part needs the force field's geometry and normal modes, which this one "
                 "lacks. Give a file that has them."
             )
-        own = Structure("the force field", geometry.elements, geometry.positions, geometry.masses)
+        name, elements = "the force field", tuple(symbols_of(geometry.elements))
+        own = Structure(
+            name, elements, geometry.positions, geometry.masses, 0, checked_spin(name, elements, 0, None)
+        )
         if recipe.structures:  # a force field knows neither its charge nor its spin
             own = replace(own, charge=recipe.structures[0].charge, unpaired=recipe.structures[0].unpaired)
     elif recipe.structures:

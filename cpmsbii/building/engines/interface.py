@@ -9,6 +9,7 @@ from typing import NamedTuple
 from cpmsbii.arrays import Floats
 from cpmsbii.messages import InputError
 from cpmsbii.molecule.bonds import symbols_of
+from cpmsbii.molecule.elements import number_of_symbol
 from cpmsbii.molecule.structure import Structure
 
 
@@ -75,12 +76,7 @@ class Engine(ABC):
 
 
 def atomic_numbers(structure: Structure) -> list[int]:
-    from periodictable import elements
-
-    try:
-        return [elements.symbol(symbol).number for symbol in symbols_of(structure.elements)]
-    except ValueError as error:
-        raise InputError(f"{structure.name} has an {error}. Give each atom's symbol, such as Cl.") from None
+    return [number_of_symbol(symbol) for symbol in symbols_of(structure.elements)]
 
 
 def version_of(package: str) -> str:
