@@ -4,13 +4,17 @@ import json
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 import streamlit as st
 from openpyxl import Workbook
 from streamlit.testing.v1 import AppTest
 
+from cpmsbii.building.conformers import structures_of
+from cpmsbii.building.drawing import drawing_svg
 from cpmsbii.exports.latex import latex_text
+from cpmsbii.formats import SourceFile, read_structure
 from cpmsbii.runs.store.catalogue import Store, data_folder
 from tests.conftest import ROOT
 
@@ -28,6 +32,15 @@ def test_every_requirement_is_imported():
     imported = set(re.findall(r"^ *(?:from|import) (\w+)", source, re.MULTILINE))
     required = re.findall(r"^[\w-]+", (ROOT / "requirements.txt").read_text(), re.MULTILINE)
     assert {name.replace("-", "_") for name in required} <= imported
+
+
+def test_a_name_and_an_extended_xyz_file_give_structures():
+    pytest.importorskip("rdkit")
+    (water,) = structures_of("heavy water")
+    assert sum(water.masses) == pytest.approx(20.023, abs=1e-3)
+    assert drawing_svg(replace(water, smiles="")).startswith("<svg")
+    text = b"2\nProperties=pos:R:3:species:S:1\n0 0 0 H\n0 0 0.92 F\n"
+    assert read_structure([SourceFile("a.xyz", text)]).elements == ("H", "F")
 
 
 def test_the_help_is_shown():

@@ -73,6 +73,8 @@ def _not_understood(text: str) -> InputError:
 def _fault(text: str) -> str:
     """The usual slips. RDKit tells only its log what it stumbled over."""
     outside = re.sub(r"\[[^][]*\]", "", text)
+    if re.fullmatch("[cnos]+", text):
+        return "In SMILES, atoms outside aromatic rings are capitals. "
     if re.search("[a-z]{4}", outside) and not re.search(r"[a-z]\d", outside):
         return ""
     if re.fullmatch(r"([A-Z][a-z]?\d*)+[-+]?", text) and "H" in text:

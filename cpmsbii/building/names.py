@@ -29,5 +29,7 @@ def listed_name(text: str) -> str | None:
 
 
 def similar_names(text: str) -> list[str]:
-    close = difflib.get_close_matches(_key(text), _KNOWN, cutoff=0.75)
+    """Formulas are left out, since those that look alike are unrelated."""
+    words = [key for key in _KNOWN if re.search("[a-z]{2}[aeiuy]|[aeiuy][a-z]{2}", key)]
+    close = difflib.get_close_matches(_key(text), words, n=2, cutoff=0.75)
     return list(dict.fromkeys(_KNOWN[key] for key in close))

@@ -40,9 +40,11 @@ def completed(name: str, molecule: Any) -> Any:
     """With its valences checked, and with every hydrogen as an atom."""
     from rdkit import Chem
 
-    if molecule.GetNumAtoms() > 1:
+    try:
         molecule.UpdatePropertyCache(strict=False)
         check_atom_count(name, molecule.GetNumAtoms(onlyExplicit=False))
+    except RuntimeError:
+        raise InputError(f"{name}: an atom has far too many hydrogens or charges. Correct it.") from None
     for problem in Chem.DetectChemistryProblems(molecule):
         if not hasattr(problem, "GetAtomIdx"):
             raise InputError(
@@ -58,9 +60,7 @@ def completed(name: str, molecule: Any) -> Any:
         raise InputError(f"{name}: atom {atom.GetIdx() + 1} ({atom.GetSymbol()}) {cause}.")
     Chem.SanitizeMol(molecule)
     Chem.AssignStereochemistry(molecule, cleanIt=True)
-    molecule = Chem.AddHs(molecule, addCoords=bool(molecule.GetNumConformers()))
-    check_atom_count(name, molecule.GetNumAtoms())
-    return molecule
+    return Chem.AddHs(molecule, addCoords=bool(molecule.GetNumConformers()))
 
 
 def as_structure(name: str, molecule: Any, angstroms: Floats, charge: int | None) -> Structure:
@@ -137,6 +137,12 @@ def _embedded(name: str, part: Any) -> list[Floats]:
     from rdkit import Chem
     from rdkit.Chem import rdDistGeom
 
+    crowded = {5: Chem.ChiralType.CHI_TRIGONALBIPYRAMIDAL, 6: Chem.ChiralType.CHI_OCTAHEDRAL}
+    for atom in part.GetAtoms():
+        # Without a stated arrangement, RDKit heaps more than four neighbours together.
+        if atom.GetDegree() in crowded and atom.GetChiralTag() == Chem.ChiralType.CHI_UNSPECIFIED:
+            atom.SetChiralTag(crowded[atom.GetDegree()])
+            atom.SetUnsignedProp("_chiralPermutation", 1)
     loose = part.GetSubstructMatches(Chem.MolFromSmarts("[!D1]-[!D1]"))
     options: Any = rdDistGeom.ETKDGv3()
     options.randomSeed, options.maxIterations = _SEED, 20
@@ -154,14 +160,16 @@ def _embedded(name: str, part: Any) -> list[Floats]:
 
 
 def _relaxed(molecule: Any, starts: list[Floats]) -> Iterator[tuple[float, Floats]]:
-    """By MMFF94, in kcal/mol. A molecule that it does not know keeps its first shapes."""
+    """By MMFF94 or else UFF, in kcal/mol. A molecule that neither knows keeps its first shapes."""
     from rdkit import Chem
     from rdkit.Chem import rdForceFieldHelpers as helpers
 
     molecule = Chem.Mol(molecule)
-    types = helpers.MMFFGetMoleculeProperties(molecule)
+    # MMFF is made for organic molecules, and takes the bonds of N₂ or CO₂ for single ones.
+    types = helpers.MMFFGetMoleculeProperties(molecule) if "H" in _elements(molecule) else None
+    is_known = types is not None or helpers.UFFHasAllMoleculeParams(molecule)
     for positions in starts:
-        if types is None:
+        if not is_known:
             yield 0.0, positions
             continue
         conformer = Chem.Conformer(len(positions))
@@ -169,7 +177,10 @@ def _relaxed(molecule: Any, starts: list[Floats]) -> Iterator[tuple[float, Float
             conformer.SetAtomPosition(atom, position)
         molecule.RemoveAllConformers()
         molecule.AddConformer(conformer, assignId=True)
-        field = helpers.MMFFGetMoleculeForceField(molecule, types, ignoreInterfragInteractions=False)
+        if types is None:
+            field = helpers.UFFGetMoleculeForceField(molecule, ignoreInterfragInteractions=False)
+        else:
+            field = helpers.MMFFGetMoleculeForceField(molecule, types, ignoreInterfragInteractions=False)
         field.Minimize(maxIts=1000)
         yield field.CalcEnergy(), np.reshape(field.Positions(), (-1, 3))
 

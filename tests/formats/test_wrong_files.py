@@ -96,7 +96,6 @@ WITHOUT_TEXT = [
         (archive(), "is not an .xlsx workbook"),
         (workbook([[]]), "is empty"),
         (workbook([["water", 1595.3], ["ammonia", 950.1]]), "not a force field in a known format"),
-        ("3\nwater\nO 0.0 0.0 0.1\nH 0.0 0.8 -0.5\nH 0.0 -0.8 -0.5", "not a force field in a known format"),
         ("1648.5 1594.7\n3832.2 3657.1\n3942.5 3755.9", "not a force field in a known format"),
         ("1264.5 0.99 ()\n449.5 0.99 (1w0)\n898.0 0.98 (2w0)\n940.7 0.97 (1w1)", "a known format"),
         ("##JCAMP-DX=5\n##DATA TYPE=NMR SPECTRUM\n##XYDATA=(X++(Y..Y))\n1 2 3", "is a JCAMP-DX file"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from types import ModuleType
 
 from cpmsbii.formats.lines import Text
 from cpmsbii.formats.programs import gaussian_checkpoint
@@ -15,10 +16,32 @@ from cpmsbii.molecule.structure import HarmonicField, Structure
 _READERS = (gaussian_job, orca_hessian, molfile, xyz)
 
 
-def found_in(
-    files: Sequence[SourceFile], charge: int | None, *, plain_only: bool = False
-) -> Structure | HarmonicField | None:
-    """None if any file is of another kind, or with `plain_only` an anharmonic job."""
+def found_in(files: Sequence[SourceFile], charge: int | None) -> Structure | HarmonicField | None:
+    """None if any file is of another kind."""
+    if not (chosen := _chosen(files, plain_only=False)):
+        return None
+    reader, text, title = chosen
+    found: Structure | HarmonicField = reader.read(text, title, charge)
+    return found
+
+
+def refuse_structures(files: Sequence[SourceFile], refusal: InputError) -> None:
+    """Where the files are no force field because they are only its beginning, say so instead."""
+    if not (chosen := _chosen(files, plain_only=True)):
+        return
+    reader, text, title = chosen
+    if reader in (molfile, xyz):
+        message = f"{text.name} is a geometry, without force constants. GFN2-xTB can build them from it."
+        raise AnharmonicityNeeded(message, reader.read(text, title, None)) from None
+    try:
+        found = reader.read(text, title, None)
+    except InputError as error:
+        raise InputError(f"{refusal} Nor can the anharmonic part be added: {error}") from None
+    raise AnharmonicityNeeded(f"{refusal} Or let GFN2-xTB add the anharmonic part.", found) from None
+
+
+def _chosen(files: Sequence[SourceFile], *, plain_only: bool) -> tuple[ModuleType, Text, str] | None:
+    """The reader, the text and its title."""
     known = []
     for file in dict.fromkeys(files):
         text = None
@@ -39,18 +62,6 @@ def found_in(
     if len({title for *_, title in known}) > 1:
         names = ", ".join(text.name for _, text, _ in known)
         raise InputError(f"{names}: each of these is a molecule of its own. Give one at a time.")
-    reader, text, title = min(
+    return min(
         known, key=lambda each: (_READERS.index(each[0]), not gaussian_checkpoint.is_checkpoint(each[1]))
     )
-    found: Structure | HarmonicField = reader.read(text, title, charge)
-    return found
-
-
-def refuse_structures(files: Sequence[SourceFile], refusal: InputError) -> None:
-    """Where the files are no force field because they are only its beginning, say so instead."""
-    found = found_in(files, None, plain_only=True)
-    if isinstance(found, Structure):
-        message = f"{files[0].name} is a geometry, without force constants. GFN2-xTB can build them from it."
-        raise AnharmonicityNeeded(message, found) from None
-    if found:
-        raise AnharmonicityNeeded(f"{refusal} Or let GFN2-xTB add the anharmonic part.", found) from None

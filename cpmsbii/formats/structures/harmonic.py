@@ -22,7 +22,8 @@ def own_charge(name: str, own: int, chosen: int | None) -> int:
 
 def method_name(words: Sequence[str]) -> str:
     """From Gaussian's method and basis. R marks the usual closed shell."""
-    method = "/".join(words)
+    # An external program goes by its path, which nobody wants to publish.
+    method = "an external program" if "external" in "".join(words).lower() else "/".join(words)
     method = method[1:] if method.startswith("R") and not method.startswith(("RO", "Rev")) else method
     return f"{''.join(filter(str.isprintable, method))[:60] or 'an unnamed method'} (Gaussian)"
 

@@ -16,9 +16,11 @@ from cpmsbii.molecule.structure_checks import check_atom_count, checked_structur
 
 _VALUE = r"[ \t,;]+[-+]?[\d.][-+\d.,eEdD]{0,40}"
 _ROW = rf"[ \t]*[A-Za-z]{{1,2}}\d{{0,3}}(?:{_VALUE}){{3}}"
+_NUMBERED_ROW = r"[ \t]*\d{1,3}(?:[ \t]+[-+]?\d*\.\d+){3}"
 _COUNT = r"^[ \t]*\d{1,9}[ \t,;]*$"
 _OPENING = re.compile(
-    rf"\s*(?:{_COUNT}\n(?:.*\n)?\s*{_ROW}|(?:-?\d[ ,]+\d *\n)?(?:{_ROW}[ \t]*(?:\n|\Z)){{2}})", re.M
+    rf"\s*(?:{_COUNT}\n(?:.*\n)?\s*(?:{_ROW}|{_NUMBERED_ROW})|(?:-?\d[ ,]+\d *\n)?(?:{_ROW}[ \t]*(?:\n|\Z)){{2}})",
+    re.M,
 )
 _STATED = r"(?<![a-z_])(?:{})[ \t]*[=: ][ \t]*\"?([-+]?\d{{1,9}}(?:\.\d+)?)"
 _BARE_CHARGE_AND_SPIN = re.compile(r"\s*([-+]?\d)[ \t,]+([1-9])\s*")
@@ -51,7 +53,7 @@ def read(text: Text, title: str, charge: int | None) -> Structure:
 def _last_frame(text: Text) -> tuple[str, list[_Line], int]:
     place, first = next(text.lines())
     if not re.match(_COUNT, first):
-        has_comment = not re.match(_ROW + r"|\s*\d+(\s+[-+]?\d*\.\d+){3}", first)
+        has_comment = not re.match(f"{_ROW}|{_NUMBERED_ROW}", first)
         check_atom_count(text.name, len(re.findall(r"\S.*", text.content)) - has_comment)
         return first * has_comment, list(text.lines())[has_comment:], 1
     count = int(first.strip(" \t,;"))

@@ -156,7 +156,7 @@ def test_what_may_be_misread_is_warned_of(text, code):
         ("i,j,k,value\n0,0,1,5.0\n0,1,1,7.0", "no frequencies"),
         ("i,j,k,l,value\n", "line 1: no constants follow"),
         ("i,value (kcal)\n1,3", "line 1: the unit “kcal” is unknown"),
-        ("# cpmsbii force field version 3\n" + TABLE, "needs a newer cpmsbii"),
+        ("# cpmsbii force field version 4\n" + TABLE, "needs a newer cpmsbii"),
         ("Dear colleague,\nthe file follows tomorrow.", "not a force field in a known format"),
         (" \n", "is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
