@@ -6,7 +6,17 @@ The names in `__all__` are the public interface. Every module below this one is 
 from cpmsbii.engine.results import Level
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.interface import Result, RunFailed, SpectrumResult, load, load_reference, run, solve, spectrum
+from cpmsbii.interface import (
+    Result,
+    RunFailed,
+    SpectrumResult,
+    load,
+    load_reference,
+    run,
+    solve,
+    spectrum,
+    write_field,
+)
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import ForceField
@@ -33,4 +43,5 @@ __all__ = [
     "run",
     "solve",
     "spectrum",
+    "write_field",
 ]

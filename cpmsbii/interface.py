@@ -16,12 +16,15 @@ from cpmsbii.problem.definition import Problem, Reference
 if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
+    from ase import Atoms
 
     from cpmsbii.analysis.bands import FundamentalBand
     from cpmsbii.engine.calculation import Calculation
     from cpmsbii.engine.tensors.tensor import Wavefunction
     from cpmsbii.runs.store.job import Job
     from cpmsbii.sources import Source
+
+_MOLECULE_OPTIONS = ("smiles", "harmonic", "anharmonicity", "charge", "conformer", "isotopes")
 
 
 class RunFailed(RuntimeError):
@@ -84,7 +87,14 @@ class SpectrumResult:
 
 
 def load(
-    *sources: str | Path,
+    *sources: "Source | Atoms | str | Path",
+    smiles: str | None = None,
+    harmonic: Any = None,
+    anharmonicity: Any = None,
+    charge: int | None = None,
+    conformer: int | None = None,
+    isotopes: str | None = None,
+    workers: int | str | None = None,
     basis: int | Sequence[int] | None = None,
     freeze: Sequence[str | int] = (),
     unit: str | None = None,
@@ -92,16 +102,43 @@ def load(
     job: int | None = None,
     **parameters: float,
 ) -> "Source":
-    """A preset, a job file or the files of one force field; it has `problem`, `reference` and `warnings`.
+    """A force field, read or built; it has `problem`, `reference` and `warnings`.
 
+    `harmonic` and `anharmonicity` are each a method's name or an ASE calculator, or the first a file.
     `job` picks one of several force fields in a file, counting from 1.
     """
-    from cpmsbii.sources import ReadingOptions, open_source
+    from cpmsbii.sources import ReadingOptions, Unbuilt, fields_folder, open_source
 
     sizes = None if basis is None else tuple(basis) if isinstance(basis, Iterable) else (basis,)
     names = freeze if isinstance(freeze, Iterable) and not isinstance(freeze, str) else [freeze]
-    options = ReadingOptions(unit, convention, tuple(map(str, names)), sizes, parameters, job)
-    return open_source(sources, options)
+    options = ReadingOptions(
+        unit=unit,
+        convention=convention,
+        freeze=tuple(map(str, names)),
+        basis=sizes,
+        parameters=parameters,
+        job=job,
+        smiles=smiles,
+        harmonic=harmonic,
+        anharmonicity=anharmonicity,
+        charge=charge,
+        conformer=conformer,
+        isotopes=isotopes,
+    )
+    opened = open_source(sources, options)
+    if not isinstance(opened, Unbuilt):
+        return opened
+    source = opened.build(workers, fields_folder())
+    assert source is not None  # nothing cancels it
+    return source
+
+
+def write_field(source: "Source | Problem", path: str | Path, *, overwrite: bool = False) -> None:
+    """Write a force field as our table, which `load` reads back with how it was made."""
+    from cpmsbii.sources import check_table_path, save_table
+
+    check_table_path(Path(path), overwrite)
+    save_table(_as_source(source, {}, None)[0], Path(path))
 
 
 def load_reference(path: str | Path, *, relative: bool | None = None, column: str | None = None) -> Reference:
@@ -130,19 +167,20 @@ def solve(
 
 
 def run(
-    source: "Source | Problem | str | Path",
+    source: "Source | Problem | Atoms | str | Path | None" = None,
     *,
     reference: Reference | None = None,
     workers: int | str | None = None,
     checkpoint: Path | str | None = None,
-    **settings: Any,
+    **options: Any,
 ) -> Result:
-    """Solve to the end with these `Settings` fields. Warnings go through the `warnings` module.
+    """Solve to the end. Warnings go through the `warnings` module.
 
+    The `options` are the fields of `Settings`, and those of `load` from `smiles` to `isotopes`.
     `workers` is a number of threads or a Dask scheduler's address. With `checkpoint`, the run saves its
     vectors to that file, and goes on from it if it exists.
     """
-    source = _as_source(source, settings)
+    source, settings = _as_source(source, options, workers)
     snapshot, calculation = _finish(source, source.job(**settings), settings, workers, checkpoint)
     # A preset's levels are those of its polynomial, and are matched by position.
     unfit = snapshot.model.surface != "given" or snapshot.model.set_aside or snapshot.spectrum
@@ -150,11 +188,11 @@ def run(
 
 
 def spectrum(
-    source: "Source | Problem | str | Path",
+    source: "Source | Problem | Atoms | str | Path | None" = None,
     *,
     workers: int | str | None = None,
     checkpoint: Path | str | None = None,
-    **settings: Any,
+    **options: Any,
 ) -> SpectrumResult:
     """Every fundamental and the lines around it, with the best physics that the source allows.
 
@@ -162,21 +200,27 @@ def spectrum(
     """
     from cpmsbii.analysis.bands import fundamental_bands, spectrum_lines
 
-    source = _as_source(source, settings)
+    source, settings = _as_source(source, options, workers)
     snapshot, _ = _finish(source, source.spectrum_job(**settings), settings, workers, checkpoint)
     return SpectrumResult(
         snapshot, fundamental_bands(snapshot, source.problem.force_field), spectrum_lines(snapshot)
     )
 
 
-def _as_source(source: "Source | Problem | str | Path", settings: dict[str, Any]) -> "Source":
-    from cpmsbii.sources import Source
+def _as_source(
+    source: Any, options: dict[str, Any], workers: int | str | None
+) -> tuple["Source", dict[str, Any]]:
+    """And the options that are settings."""
+    from cpmsbii.sources import Source, check_settings
 
-    if unknown := settings.keys() - (known := [each.name for each in fields(Settings)]):
+    if unknown := options.keys() - (known := [*(each.name for each in fields(Settings)), *_MOLECULE_OPTIONS]):
         raise InputError(f"There is no setting {min(unknown)!r}; the settings are {', '.join(known)}.")
-    if isinstance(source, str | Path):
-        return load(source)
-    return Source(source, "python") if isinstance(source, Problem) else source
+    molecule = {name: options[name] for name in _MOLECULE_OPTIONS if name in options}
+    settings = {name: value for name, value in options.items() if name not in molecule}
+    check_settings(settings)
+    if isinstance(source, Problem):
+        source = Source(source, "python")
+    return load(*([] if source is None else [source]), workers=workers, **molecule), settings
 
 
 def _finish(

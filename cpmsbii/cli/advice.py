@@ -7,11 +7,13 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from cpmsbii.building.recipe import GFN2
 from cpmsbii.engine.snapshot import Remedy
-from cpmsbii.formats import ConventionNeeded, ImaginaryModes, ScaleNeeded
+from cpmsbii.formats import AnharmonicityNeeded, ConventionNeeded, ImaginaryModes, ScaleNeeded
 from cpmsbii.formats.references.level_columns import ColumnNeeded
 from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
+from cpmsbii.sources import TableExists, UnknownSource
 
 
 def command_with(option: str, *values: str, merge: bool = False) -> str:
@@ -54,6 +56,15 @@ def way_out(error: InputError) -> str:
         commands = {f"If they are {scale}": command_with("--reference-scale", scale) for scale in scales}
     elif isinstance(error, ColumnNeeded):
         commands = {f"To read {name}": command_with("--reference-column", name) for name in error.columns}
+    elif isinstance(error, AnharmonicityNeeded):
+        commands = {"To add the anharmonic part from GFN2-xTB": command_with("--anharmonicity", GFN2)}
+    elif isinstance(error, UnknownSource) and error.name in sys.argv[2:]:
+        arguments = [*sys.argv[1:2], *(each for each in sys.argv[2:] if each != error.name)]
+        commands = {
+            "To build its force field": command_text(with_option(arguments, "--smiles", error.smiles))
+        }
+    elif isinstance(error, TableExists):
+        commands = {"To replace it": command_with("--overwrite")}
     else:
         commands = {}
     return "".join(f"\n{purpose}:\n  {command}" for purpose, command in commands.items())

@@ -1,16 +1,20 @@
 """The commands: what each takes, and what it calls."""
 
-from pathlib import Path
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Any
 
 import typer
 
 from cpmsbii.cli import options, printing
+from cpmsbii.cli.building import write_field_table
+from cpmsbii.cli.groups import MethodGroup, ReferenceGroup, SourceGroup, WorkerGroup, with_groups
 from cpmsbii.cli.reading import offer_other_jobs, reference_and_warnings
-from cpmsbii.cli.running import RunCommand, carry_out
+from cpmsbii.cli.request import RunCommand, Running
+from cpmsbii.cli.running import carry_out
+from cpmsbii.cli.source_printing import print_source, print_unbuilt
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.messages import InputError
-from cpmsbii.sources import open_source
+from cpmsbii.sources import Unbuilt, open_source
 from cpmsbii.version import __version__
 
 application = typer.Typer(
@@ -54,167 +58,99 @@ def app(
 
 
 @application.command()
-def inspect(
-    sources: options.Sources = None,
-    json: options.Json = False,
-    unit: options.Unit = None,
-    convention: options.Convention = None,
-    job: options.JobNumber = None,
-    freeze: options.Freeze = None,
-    basis: options.Basis = None,
-    parameters: options.Parameters = None,
-    reference: options.ReferenceFile = None,
-    reference_scale: options.ReferenceScale = None,
-    reference_column: options.ReferenceColumn = None,
-) -> None:
-    """Show what is understood of a force field and of reference levels, without running anything."""
-    source = open_source(
-        sources or [], options.reading_options(unit, convention, freeze, basis, parameters, job)
-    )
+@with_groups
+def inspect(source: SourceGroup, compared: ReferenceGroup, json: options.Json = False) -> None:
+    """Show what is understood of a source and of reference levels, without computing anything."""
+    opened = open_source(source.names, source.reading)
+    if isinstance(opened, Unbuilt):
+        print_unbuilt(opened, json)
+        if compared.reference:
+            printing.inform("Reference levels are matched to modes, so they are read once there is a field.")
+        return
     own_reference, warnings = reference_and_warnings(
-        source, reference, options.is_relative(reference_scale), column=reference_column
+        opened, compared.reference, compared.relative, column=compared.reference_column
     )
-    printing.print_source(source, own_reference, warnings, json)
-    offer_other_jobs(source, job)
+    print_source(opened, own_reference, warnings, json)
+    offer_other_jobs(opened, source.job)
 
 
 @application.command()
+@with_groups
+def field(
+    source: SourceGroup, pool: WorkerGroup, output: options.TableFile, overwrite: options.Overwrite = False
+) -> None:
+    """Build a molecule's force field, and write it as a table."""
+    raise typer.Exit(write_field_table(source.names, source.reading, output, overwrite, pool.chosen))
+
+
+@application.command()
+@with_groups
 def run(
-    sources: options.Sources = None,
+    source: SourceGroup,
+    compared: ReferenceGroup,
+    method: MethodGroup,
+    pool: WorkerGroup,
     json: options.Json = False,
     scheme: options.Scheme = None,
-    quality: options.Quality = None,
-    tolerance: options.Tolerance = None,
-    time_limit: options.TimeLimit = None,
-    surface: options.Surface = None,
-    set_aside: options.SetAside = None,
     complete: options.Complete = None,
     levels: options.Levels = None,
     window: options.Window = None,
-    transitions: options.Transitions = None,
     coriolis: options.Coriolis = None,
-    rank: options.Rank = None,
     inverses: options.Inverses = None,
     blocks: options.Blocks = None,
     shifts: options.Shifts = None,
     sweeps: options.Sweeps = None,
-    seed: options.Seed = None,
-    unit: options.Unit = None,
-    convention: options.Convention = None,
-    job: options.JobNumber = None,
-    freeze: options.Freeze = None,
-    basis: options.Basis = None,
-    parameters: options.Parameters = None,
-    reference: options.ReferenceFile = None,
-    reference_scale: options.ReferenceScale = None,
-    reference_column: options.ReferenceColumn = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
     output: options.Output = None,
     resume: options.Resume = False,
 ) -> None:
     """Compute levels. An option that is given overrides the quality and a job file."""
-    if levels is not None and (window or transitions) and not (scheme and offers_of(scheme).levels_in_window):
+    has_range = window or method.transitions
+    if levels is not None and has_range and not (scheme and offers_of(scheme).levels_in_window):
         raise InputError(f"Give --levels or {'--window' if window else '--transitions'}, not both.")
-    _check_running(workers, scheduler, output, resume)
-    given = {
-        "scheme": scheme and scheme.value,
-        "quality": quality and quality.value,
-        "tolerance": tolerance,
-        "time_limit": time_limit,
-        "surface": surface and surface.value,
-        "set_aside": set_aside,
-        "complete": complete and complete.value,
-        "levels": levels,
-        "window": window,
-        "transitions": transitions,
-        "coriolis": coriolis,
-        "rank": rank,
-        "inverses": inverses,
-        "blocks": blocks,
-        "shifts": options.whole_numbers(shifts, "--shifts"),
-        "sweeps": sweeps,
-        "seed": seed,
-    }
-    request = RunCommand(
-        sources=sources or [],
-        reading=options.reading_options(unit, convention, freeze, basis, parameters, job),
-        settings={name: value for name, value in given.items() if value is not None},
-        reference=reference,
-        relative=options.is_relative(reference_scale),
-        reference_column=reference_column,
-        workers=scheduler or workers,
-        output=output,
-        resume=resume,
-        json=json,
+    settings = method.settings(
+        scheme=scheme,
+        complete=complete,
+        levels=levels,
+        window=window,
+        coriolis=coriolis,
+        inverses=inverses,
+        blocks=blocks,
+        shifts=options.whole_numbers(shifts, "--shifts"),
+        sweeps=sweeps,
     )
-    raise typer.Exit(carry_out(request))
+    command = _command(source, compared, settings)
+    raise typer.Exit(carry_out(command, Running(pool.chosen, output, resume, json)))
 
 
 @application.command()
+@with_groups
 def spectrum(
-    sources: options.Sources = None,
+    source: SourceGroup,
+    compared: ReferenceGroup,
+    method: MethodGroup,
+    pool: WorkerGroup,
     json: options.Json = False,
-    quality: options.Quality = None,
-    tolerance: options.Tolerance = None,
-    time_limit: options.TimeLimit = None,
-    surface: options.Surface = None,
-    set_aside: options.SetAside = None,
     complete: options.SpectrumComplete = None,
     coriolis: options.SpectrumCoriolis = None,
-    transitions: options.Transitions = None,
     states: options.States = None,
-    rank: options.Rank = None,
-    seed: options.Seed = None,
-    unit: options.Unit = None,
-    convention: options.Convention = None,
-    job: options.JobNumber = None,
-    freeze: options.Freeze = None,
-    basis: options.Basis = None,
-    parameters: options.Parameters = None,
-    reference: options.ReferenceFile = None,
-    reference_scale: options.ReferenceScale = None,
-    reference_column: options.ReferenceColumn = None,
     measured: options.Measured = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
     output: options.Output = None,
     resume: options.Resume = False,
 ) -> None:
     """Compute every fundamental, the lines that share it, and the other bands that have intensity."""
-    _check_running(workers, scheduler, output, resume)
-    given = {
-        "quality": quality and quality.value,
-        "tolerance": tolerance,
-        "time_limit": time_limit,
-        "surface": surface and surface.value,
-        "set_aside": set_aside,
-        "complete": complete and complete.value,
-        "coriolis": coriolis,
-        "transitions": transitions,
-        "states": tuple(states) if states else None,
-        "rank": rank,
-        "seed": seed,
-    }
-    command = RunCommand(
-        sources=sources or [],
-        reading=options.reading_options(unit, convention, freeze, basis, parameters, job),
-        settings={name: value for name, value in given.items() if value is not None},
-        reference=reference,
-        relative=options.is_relative(reference_scale),
-        reference_column=reference_column,
-        workers=scheduler or workers,
-        output=output,
-        resume=resume,
-        json=json,
-        spectrum=True,
-        measured=measured,
+    settings = method.settings(complete=complete, coriolis=coriolis, states=tuple(states) if states else None)
+    command = replace(
+        _command(source, compared, settings), spectrum=True, measured=str(measured) if measured else None
     )
-    raise typer.Exit(carry_out(command))
+    raise typer.Exit(carry_out(command, Running(pool.chosen, output, resume, json)))
 
 
-def _check_running(workers: int | None, scheduler: str | None, output: Path | None, resume: bool) -> None:
-    if workers is not None and scheduler:
-        raise InputError("Give --workers or --scheduler, not both: a scheduler has its own workers.")
-    if resume and output is None:
-        raise InputError("--resume needs --output FOLDER, the folder of the run to go on with.")
+def _command(source: SourceGroup, compared: ReferenceGroup, settings: dict[str, Any]) -> RunCommand:
+    return RunCommand(
+        source.names,
+        source.reading,
+        settings,
+        reference=str(compared.reference) if compared.reference else None,
+        relative=compared.relative,
+        reference_column=compared.reference_column,
+    )

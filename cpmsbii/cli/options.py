@@ -9,7 +9,6 @@ import typer
 from cpmsbii.engine import settings
 from cpmsbii.formats import UNITS
 from cpmsbii.messages import InputError
-from cpmsbii.sources import ReadingOptions
 
 SchemeName = StrEnum("SchemeName", get_args(settings.SchemeName))  # type: ignore[misc]
 SurfaceName = StrEnum("SurfaceName", get_args(settings.SurfaceName))  # type: ignore[misc]
@@ -36,18 +35,43 @@ def _option(panel: str, help: str, *names: str, metavar: str | None = None) -> A
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel, show_default=False)
 
 
-_READING, _METHOD, _RUNNING = "Force field", "Method", "Running"
+_MOLECULE, _READING, _METHOD, _RUNNING = "Molecule", "Force field", "Method", "Running"
 
 Sources = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="SOURCE...",
         show_default=False,
-        help="A preset (acetonitrile, oscillators-64, henon-heiles, fermi-resonance, formaldehyde), a "
-        "job.toml, or the file or files of one force field.",
+        help="A molecule's name (ethanol), a geometry, a frequency job, the files of one force field, a "
+        "job.toml, or a preset (acetonitrile, oscillators-64, henon-heiles, fermi-resonance, formaldehyde).",
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a table.")]
+
+Smiles = Annotated[str | None, _option(_MOLECULE, "In place of SOURCE, such as CCO.", metavar="TEXT")]
+Harmonic = Annotated[
+    str | None,
+    _option(
+        _MOLECULE,
+        "A better harmonic field: a method such as b3lyp/def2-svp (with PySCF), or a frequency job.",
+        metavar="METHOD|FILE",
+    ),
+]
+Anharmonicity = Annotated[
+    str | None,
+    _option(
+        _MOLECULE,
+        "Adds that part to a plain frequency job, or replaces a file's own. A molecule's default is gfn2.",
+        metavar="METHOD",
+    ),
+]
+Charge = Annotated[int | None, _option(_MOLECULE, "Where the source does not state it.", metavar="N")]
+Conformer = Annotated[
+    int | None, _option(_MOLECULE, "By energy. The default, 1, is the lowest.", metavar="N")
+]
+Isotopes = Annotated[
+    str | None, _option(_MOLECULE, "By element, or by atom from 1.", metavar="H=D|3=D,1=13C")
+]
 
 Unit = Annotated[str | None, _option(_READING, f"The file's unit: {', '.join(UNITS)}.")]
 Convention = Annotated[
@@ -150,7 +174,7 @@ Shifts = Annotated[str | None, _option(_METHOD, "Shifts in the first and later b
 Sweeps = Annotated[int | None, _option(_METHOD, "ALS sweeps in each solve.", metavar="N_ALS")]
 Seed = Annotated[int | None, _option(_METHOD, "A run replays exactly from its seed.", metavar="N")]
 
-Workers = Annotated[int | None, _option(_RUNNING, "Threads. The default is one a core.", metavar="N")]
+Workers = Annotated[int | None, _option(_RUNNING, "Cores to use. The default is all.", metavar="N")]
 Scheduler = Annotated[
     str | None, _option(_RUNNING, "Run the tasks on this Dask scheduler.", metavar="ADDRESS")
 ]
@@ -158,6 +182,8 @@ Output = Annotated[
     Path | None,
     _option(_RUNNING, "Store the run and its checkpoint here; the app lists it.", metavar="FOLDER"),
 ]
+TableFile = Annotated[Path, _option(_RUNNING, "The table to write.", metavar="FILE.csv")]
+Overwrite = Annotated[bool, _option(_RUNNING, "Replace that file if it exists.", "--overwrite")]
 Resume = Annotated[
     bool,
     _option(
@@ -166,10 +192,6 @@ Resume = Annotated[
         "--resume",
     ),
 ]
-
-
-def is_relative(scale: ScaleName | None) -> bool | None:
-    return None if scale is None else scale == ScaleName.relative
 
 
 def whole_numbers(text: str | None, option: str) -> tuple[int, ...] | None:
@@ -181,20 +203,12 @@ def whole_numbers(text: str | None, option: str) -> tuple[int, ...] | None:
         raise InputError(f"{option} takes whole numbers separated by commas, not {text!r}.") from None
 
 
-def reading_options(
-    unit: str | None,
-    convention: str | None,
-    freeze: list[str] | None,
-    basis: str | None,
-    changes: list[str] | None,
-    job: int | None,
-) -> ReadingOptions:
+def named_numbers(changes: list[str]) -> dict[str, float]:
     parameters = {}
-    for change in changes or []:
+    for change in changes:
         name, _, value = change.partition("=")
         try:
             parameters[name.strip()] = float(value)
         except ValueError:
             raise InputError(f"--set takes NAME=NUMBER, not {change!r}.") from None
-    frozen = [name for names in freeze or [] for name in names.split(",") if name.strip()]
-    return ReadingOptions(unit, convention, frozen, whole_numbers(basis, "--basis"), parameters, job)
+    return parameters

@@ -15,10 +15,13 @@ from cpmsbii.analysis.wording import VPT2_NOTE, settings_done
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
 from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Problem, Reference
-from cpmsbii.sources import Source
 from cpmsbii.version import __version__
 
 JSON_VERSION = 1
+_QUALITATIVE = (
+    "Qualitative: the harmonic field is GFN2-xTB's. For a better one, add --harmonic b3lyp/def2-svp, or "
+    "--harmonic FILE with a frequency job.\n"
+)
 
 
 def inform(message: str) -> None:
@@ -27,51 +30,6 @@ def inform(message: str) -> None:
 
 def complain(message: str) -> None:
     inform(f"Error: {message}")
-
-
-def print_source(
-    source: Source, reference: Reference | None, warnings: tuple[Notice, ...], as_json: bool
-) -> None:
-    problem, force_field = source.problem, source.problem.force_field
-    if as_json:
-        print_json(
-            name=problem.name,
-            format=source.format,
-            unit=force_field.unit,
-            frequencies=force_field.frequencies,
-            mode_names=force_field.mode_names,
-            basis=problem.basis,
-            terms=force_field.terms_by_order(),
-            reference=reference and asdict(reference),
-            warnings=list(map(asdict, warnings)),
-        )
-        return
-    terms = ", ".join(f"{count} of order {order}" for order, count in force_field.terms_by_order().items())
-    print_text(f"{problem.name}: {source.format}, {force_field.modes} modes, {force_field.unit}")
-    print_text(f"Terms beyond the harmonic ones: {terms or 'none'}\n")
-    sizes = problem.basis or ("automatic",) * force_field.modes
-    modes = zip(force_field.mode_names, force_field.frequencies, sizes, strict=True)
-    print_table(
-        ("Frequency", "Functions", "Mode"),
-        [(f"{value:.4f}", str(size), f"ν{name}") for name, value, size in modes],
-    )
-    if reference:
-        _print_reference(reference)
-    print_warnings(warnings)
-
-
-def _print_reference(reference: Reference) -> None:
-    scale = "relative to the zero-point energy" if reference.relative else "absolute"
-    if reference.relative and reference.zero_point_energy is not None:
-        scale += f" ({reference.zero_point_energy:.4f})"
-    matched = "by label where there is one, else by nearness" if reference.labels else "by nearness"
-    count = len(reference.energies)
-    print_text(
-        f"\nReference {reference.name}: {count} level{'s' * (count > 1)}, {scale}; "
-        f"matched {'in order' if reference.complete else matched}\n"
-    )
-    levels = zip(reference.energies, reference.labels or ("",) * count, strict=True)
-    print_table(("Energy", "Label"), [(f"{energy:.4f}", label) for energy, label in levels])
 
 
 def print_run(
@@ -94,6 +52,7 @@ def print_run(
             reference=reference and matching and _comparison(reference, matching),
         )
     elif snapshot.status != "failed":
+        print_heading(snapshot, problem.name, warnings)
         _print_levels(snapshot, problem, reference, matching)
         print_warnings(warnings)
     if snapshot.status == "failed":
@@ -118,7 +77,7 @@ def _comparison(reference: Reference, matching: Matching) -> dict[str, Any]:
     }
 
 
-def print_heading(snapshot: Snapshot, name: str) -> None:
+def print_heading(snapshot: Snapshot, name: str, warnings: Iterable[Notice]) -> None:
     settings = settings_done(snapshot)
     shifts = ",".join(map(str, settings.shifts or ()))
     print_text(
@@ -126,6 +85,7 @@ def print_heading(snapshot: Snapshot, name: str) -> None:
         f"B = {settings.blocks}, S = {shifts}; {snapshot.status} after {snapshot.seconds:.2f} s; "
         f"energies: {snapshot.unit}\n{_model_text(snapshot.model)}\n"
         + (f"{snapshot.stop_reason}\n" if snapshot.tolerance_reached else "")
+        + _QUALITATIVE * any(notice.code == "qualitative" for notice in warnings)
     )
 
 
@@ -137,7 +97,6 @@ def _print_levels(
     snapshot: Snapshot, problem: Problem, reference: Reference | None, matching: Matching | None
 ) -> None:
     bars, ground = transition_bars(snapshot), snapshot.zero_point_energy or 0.0
-    print_heading(snapshot, problem.name)
     if not snapshot.levels:
         return
     # Seven digits of the excitation energies, whatever their unit.

@@ -1,15 +1,19 @@
-"""Progress on standard error: a bar on a terminal, and a line for each block in a log."""
+"""While a stage runs: Ctrl-C, and on standard error a bar for a terminal or a few lines for a log."""
 
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from cpmsbii.analysis.wording import time_left
+from cpmsbii.analysis.wording import duration, time_left
+from cpmsbii.building.recipe import BuildProgress
 from cpmsbii.engine.snapshot import Snapshot
+
+CANCELLED = 130
 
 
 @contextmanager
-def progress_display() -> Iterator[Callable[[Snapshot], None]]:
+def progress_display() -> Iterator[Callable[[Snapshot | BuildProgress], None]]:
     if not sys.stderr.isatty():
         yield _log_lines()
         return
@@ -22,10 +26,10 @@ def progress_display() -> Iterator[Callable[[Snapshot], None]]:
         yield lambda snapshot: progress.update(bar, completed=snapshot.progress, description=_text(snapshot))
 
 
-def _log_lines() -> Callable[[Snapshot], None]:
+def _log_lines() -> Callable[[Snapshot | BuildProgress], None]:
     shown = ""
 
-    def show(snapshot: Snapshot) -> None:
+    def show(snapshot: Snapshot | BuildProgress) -> None:
         nonlocal shown
         block = snapshot.stage.partition(":")[0]
         if block != shown:
@@ -35,6 +39,21 @@ def _log_lines() -> Callable[[Snapshot], None]:
     return show
 
 
-def _text(snapshot: Snapshot) -> str:
+def _text(snapshot: Snapshot | BuildProgress) -> str:
     left = snapshot.seconds_left
-    return snapshot.stage + ("" if left is None else ", " + time_left(snapshot, f"{max(left, 1):.0f} s"))
+    if left is None:
+        return snapshot.stage
+    if isinstance(snapshot, BuildProgress):
+        return f"{snapshot.stage}, about {duration(left)} left"
+    return f"{snapshot.stage}, {time_left(snapshot, f'{max(left, 1):.0f} s')}"
+
+
+@contextmanager
+def on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
+    """Ctrl-C and a batch system's SIGTERM end the run in good order, with its checkpoint saved."""
+    earlier = {number: signal.signal(number, lambda *_: stop()) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

@@ -12,7 +12,7 @@ from cpmsbii.sources import Source
 
 
 def reference_and_warnings(
-    source: Source, path: Path | None, relative: bool | None, column: str | None = None
+    source: Source, path: Path | str | None, relative: bool | None, column: str | None = None
 ) -> tuple[Reference | None, tuple[Notice, ...]]:
     """The user's own reference levels, and the warnings of both the source and those levels."""
     if path is None:

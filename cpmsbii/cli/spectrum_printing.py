@@ -56,7 +56,7 @@ def print_spectrum(
             warnings=list(map(asdict, warnings)),
         )
     elif snapshot.status != "failed":
-        printing.print_heading(snapshot, problem.name)
+        printing.print_heading(snapshot, problem.name, warnings)
         _print_fundamentals(bands, experiment, snapshot.unit)
         printing.print_text(f"\n{uncertainty_note(bands)}")
         if reference:

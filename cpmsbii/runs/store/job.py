@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
@@ -17,11 +18,15 @@ from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.force_field import MAX_TERMS, ForceField, Monomial
 from cpmsbii.problem.presets import load_preset
-from cpmsbii.runs.store.files import check_header, decode, header, read_bytes, write_atomically
+from cpmsbii.runs.store.files import Record, check_header, decode, header, read_bytes, write_atomically
 from cpmsbii.runs.store.job_properties import PROPERTY_KEYS, has_properties, parse_properties, properties_text
 from cpmsbii.runs.store.job_values import NUMBER, check_keys, one, several
 
 _KEYS = ("format", "version", "name", "preset", "basis", "parameters", "settings", "force_field")
+_MOLECULE_KEYS = {
+    **dict.fromkeys(("molecule", "smiles", "harmonic", "anharmonicity", "isotopes"), str),
+    **dict.fromkeys(("charge", "conformer"), int),
+}
 _FORCE_FIELD_KEYS = ("unit", "frequencies", "mode_names", "terms", *PROPERTY_KEYS)
 
 
@@ -50,12 +55,26 @@ class Job:
         return f"{self.problem.name}, {scheme}" + (f", R = {settings.rank}" if settings.rank else "")
 
 
+@dataclass(frozen=True)
+class JobFile:
+    """As a user may write it. With a `molecule` or `smiles` among its `options`, there is no `job` yet."""
+
+    job: Job | None
+    options: dict[str, Any]
+    name: str | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
 def write_job(path: Path, job: Job, *, self_contained: bool = False) -> None:
     write_atomically(path, job_text(job, self_contained=self_contained))
 
 
 def read_job(path: Path) -> Job:
     return parse_job(decode(read_bytes(path), path.name), path.name)
+
+
+def read_job_file(path: Path) -> JobFile:
+    return _parsed(decode(read_bytes(path), path.name), path.name, _job_file)
 
 
 def job_text(job: Job, *, self_contained: bool = False) -> str:
@@ -103,15 +122,36 @@ def _force_field_text(force_field: ForceField) -> str:
 
 
 def parse_job(text: str, source: str) -> Job:
+    return _parsed(text, source, _job)
+
+
+def _parsed(text: str, source: str, read: Callable[[dict[str, Any]], Record]) -> Record:
     try:
         document = tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not valid TOML: {error}.") from error
     check_header(document, "job", source)
     try:
-        return _job(document)
+        return read(document)
     except (InputError, OverflowError) as error:
         raise InputError(f"{source}: {error}") from error
+
+
+def _job_file(document: dict[str, Any]) -> JobFile:
+    check_keys(document, (*_KEYS, *_MOLECULE_KEYS), "the top of the file")
+    options = {key: one(document, key, kind) for key, kind in _MOLECULE_KEYS.items() if key in document}
+    origins = [
+        key for key in ("molecule", "smiles", "preset", "force_field", "parameters") if key in document
+    ]
+    if not origins:
+        raise InputError("Name a preset, a molecule or its smiles, or give a [force_field] table.")
+    if origins[0] not in options:
+        return JobFile(_job({key: document[key] for key in document.keys() - options}), options)
+    if len(origins) > 1:
+        raise InputError(f"Give {origins[0]} or {origins[1]}, not both.")
+    settings = _given_settings(one(document, "settings", dict) or {})
+    options["basis"] = several(document, "basis", int)
+    return JobFile(None, options, one(document, "name", str), settings)
 
 
 def _job(document: dict[str, Any]) -> Job:

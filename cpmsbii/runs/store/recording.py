@@ -90,8 +90,7 @@ class Recording:
                 os.utime(self.folder.claim_file)
 
 
-def start_recording(path: Path, job: Job, context: Context | None = None) -> Recording:
-    """Begin a run in a new or empty folder, and list it in the app."""
+def check_unused(path: Path) -> None:
     folder = RunFolder(path.expanduser().resolve())
     if (folder.path / "state.json").exists():
         raise InputError(f"{path} already holds a run. Resume it, or choose another folder.")
@@ -100,6 +99,12 @@ def start_recording(path: Path, job: Job, context: Context | None = None) -> Rec
             raise InputError(
                 f"{path} holds a file {name}, which the run would replace. Choose another folder."
             )
+
+
+def start_recording(path: Path, job: Job, context: Context | None = None) -> Recording:
+    """Begin a run in a new or empty folder, and list it in the app."""
+    check_unused(path)
+    folder = RunFolder(path.expanduser().resolve())
     try:
         folder.create(job, context or Context())
         folder.write_state(RunState("running"))

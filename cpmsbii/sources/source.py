@@ -1,34 +1,43 @@
-"""From what a user names, a preset, a job file or force-field files, to a problem."""
+"""A problem with what came along, and the changes to it that need no electronic structure."""
 
-import re
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from cpmsbii.engine.requests import SpectrumRequest
 from cpmsbii.engine.schemes.registry import schemes_for
 from cpmsbii.engine.settings import Settings
-from cpmsbii.formats import SourceFile, read_force_field
 from cpmsbii.jobs.defaults import preset_settings, spectrum_settings
 from cpmsbii.messages import InputError, Notice, frozen_notice
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.exact import exact_reference
-from cpmsbii.problem.presets import PRESET_NAMES, Preset, load_preset
-from cpmsbii.runs.store.job import Job, read_job
+from cpmsbii.problem.presets import Preset, load_preset
+from cpmsbii.runs.store.job import Job
 
 _RANGE = ("levels", "window", "transitions")
 
 
 @dataclass(frozen=True)
 class ReadingOptions:
+    """`harmonic` and `anharmonicity` are each a method's name or an ASE calculator, or the first a file."""
+
     unit: str | None = None
     convention: str | None = None
     freeze: Sequence[str] = ()
     basis: tuple[int, ...] | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
     job: int | None = None
+    smiles: str | None = None
+    harmonic: Any = None
+    anharmonicity: Any = None
+    charge: int | None = None
+    conformer: int | None = None
+    isotopes: str | None = None
+
+    def given(self, *names: str) -> list[str]:
+        return [name for name in names if getattr(self, name) is not None]
 
 
 @dataclass(frozen=True)
@@ -90,22 +99,14 @@ def overridden(settings: Settings, chosen: Mapping[str, Any]) -> Settings:
     return settings.changed(**fields | dict(chosen))
 
 
-def open_source(names: Sequence[str | Path], options: ReadingOptions) -> Source:
-    if not names:
-        raise InputError(f"Name a preset ({', '.join(PRESET_NAMES)}), a job file, or a force field's files.")
-    first = str(names[0])
-    if len(names) == 1 and first in PRESET_NAMES:
-        preset = load_preset(first, **options.parameters)
-        source = _frozen(Source(preset.problem, "preset", preset=preset), options)
-    elif options.parameters:
-        raise InputError(f"Only a preset has parameters, and {first} is none.")
-    elif len(names) == 1 and first.lower().endswith(".toml"):
-        source = _frozen(job_source(read_job(Path(first))), options)
-    else:
-        source = _read_files(names, options)
-    if options.basis is None:
-        return source
-    return replace(source, problem=replace(source.problem, basis=options.basis))
+def is_file(name: str | Path) -> bool:
+    """A pipe counts. Path's own test would raise for text that is too long to be a file's name."""
+    return os.path.exists(name) and not Path(name).is_dir()  # noqa: PTH110
+
+
+def check_settings(given: Mapping[str, Any]) -> None:
+    """Refuse a bad value before anything is built. A time limit's tolerance may stand in a job file."""
+    Settings(**{name: value for name, value in given.items() if value is not None and name != "time_limit"})
 
 
 def job_source(job: Job) -> Source:
@@ -113,39 +114,33 @@ def job_source(job: Job) -> Source:
     return Source(job.problem, "job", preset=preset, settings=job.settings)
 
 
-def _read_files(names: Sequence[str | Path], options: ReadingOptions) -> Source:
-    for name in map(str, names):
-        if re.fullmatch(r"[\w-]{1,60}", name) and not Path(name).exists():
-            close = get_close_matches(name.lower(), PRESET_NAMES, n=1)
-            hint = f"Did you mean {close[0]}?" if close else f"The presets are {', '.join(PRESET_NAMES)}."
-            if name in PRESET_NAMES:
-                raise InputError(f"The preset {name} must be the only source.")
-            raise InputError(f"There is no file or preset named {name}. {hint}")
-    files = [SourceFile.from_path(Path(name)) for name in names]
-    reading = read_force_field(
-        files, unit=options.unit, convention=options.convention, freeze=options.freeze, job=options.job
-    )
-    return Source(reading.problem, reading.format, reading.warnings, supplied=reading.reference)
-
-
-def _frozen(source: Source, options: ReadingOptions) -> Source:
-    """Apply the reading options to a preset or job, which states its own unit and convention."""
-    if options.unit or options.convention:
-        raise InputError(
-            f"A {source.format} states its own unit and convention; these options are for files."
-        )
-    if options.job is not None:
-        raise InputError(
-            f"A {source.format} holds one force field; a job is chosen only in a program's file."
-        )
-    if not options.freeze:
+def adjusted(source: Source, options: ReadingOptions) -> Source:
+    """With the options' isotopes, frozen modes and basis, in this order: new masses mix all modes."""
+    if options.isotopes is not None:
+        source = _isotopologue(source, options.isotopes)
+    if options.freeze:
+        source = _frozen(source, options.freeze)
+    if options.basis is None:
         return source
+    return replace(source, problem=replace(source.problem, basis=options.basis))
+
+
+def _isotopologue(source: Source, isotopes: str) -> Source:
+    """The parent's references no longer apply."""
+    from cpmsbii.model.transfer import isotopologue
+
+    force_field, notice = isotopologue(source.problem.force_field, isotopes)
+    problem = Problem(force_field, source.problem.basis, f"{source.problem.name} ({isotopes.strip()})")
+    return Source(problem, source.format, (*source.warnings, notice), settings=source.settings)
+
+
+def _frozen(source: Source, freeze: Sequence[str]) -> Source:
     force_field = source.problem.force_field
-    names = [str(name).strip().removeprefix("ν") for name in options.freeze]
+    names = [str(name).strip().removeprefix("ν") for name in freeze]
     for name in names:
         if name not in force_field.mode_names:
             raise InputError(
                 f"Cannot freeze mode {name}: there is no such mode among the {force_field.modes}."
             )
-    notice = frozen_notice(names)
-    return replace(source, problem=source.problem.without_modes(names), warnings=(notice,), preset=None)
+    warnings = (*source.warnings, frozen_notice(names))
+    return replace(source, problem=source.problem.without_modes(names), warnings=warnings, preset=None)
