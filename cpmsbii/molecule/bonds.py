@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse.csgraph import minimum_spanning_tree
 
 from cpmsbii.arrays import Floats, Integers
 from cpmsbii.molecule.normal_modes import BOHR_PER_ANGSTROM
@@ -45,6 +44,8 @@ def bonds(geometry: Geometry | Structure) -> Integers:
 
 def links(geometry: Geometry | Structure) -> Integers:
     """The bonds, and the closest contacts that join the fragments; all of those that symmetry makes alike."""
+    from scipy.sparse.csgraph import minimum_spanning_tree  # slow to import
+
     lengths = stretches(geometry)
     contacts = minimum_spanning_tree(lengths).data
     joining = np.isclose(lengths[..., None], contacts, rtol=1e-3).any(axis=2)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse.csgraph import minimum_spanning_tree
 
 from cpmsbii.arrays import Floats
 from cpmsbii.messages import InputError
@@ -77,6 +76,8 @@ def checked_structure(
 
 
 def _check_distances(structure: Structure) -> None:
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
     positions = np.array(structure.positions) / BOHR_PER_ANGSTROM
     distances = np.linalg.norm(positions[:, None] - positions, axis=2)
     lengths = stretches(structure) + np.diag([np.inf] * len(positions))

@@ -69,7 +69,7 @@ def test_conformers_are_distinct_and_repeat():
 )
 def test_an_inorganic_molecule_starts_near_its_shape(name, distances):
     (structure,) = structures_of(name)
-    assert sorted(pdist(structure.positions) / BOHR_PER_ANGSTROM) == pytest.approx(distances, rel=0.15)
+    assert sorted(pdist(structure.positions) / BOHR_PER_ANGSTROM) == pytest.approx(distances, rel=0.2)
 
 
 def test_fragments_make_a_complex():

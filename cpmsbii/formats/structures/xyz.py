@@ -18,10 +18,8 @@ _VALUE = r"[ \t,;]+[-+]?[\d.][-+\d.,eEdD]{0,40}"
 _ROW = rf"[ \t]*[A-Za-z]{{1,2}}\d{{0,3}}(?:{_VALUE}){{3}}"
 _NUMBERED_ROW = r"[ \t]*\d{1,3}(?:[ \t]+[-+]?\d*\.\d+){3}"
 _COUNT = r"^[ \t]*\d{1,9}[ \t,;]*$"
-_OPENING = re.compile(
-    rf"\s*(?:{_COUNT}\n(?:.*\n)?\s*(?:{_ROW}|{_NUMBERED_ROW})|(?:-?\d[ ,]+\d *\n)?(?:{_ROW}[ \t]*(?:\n|\Z)){{2}})",
-    re.M,
-)
+_PASTED = rf"(?:-?\d[ ,]+\d *\n)?(?:{_ROW}[ \t]*(?:\n|\Z)){{2}}"
+_OPENING = re.compile(rf"{_COUNT}\n(?:.*\n)?\s*(?:{_ROW}|{_NUMBERED_ROW})|{_PASTED}", re.MULTILINE)
 _STATED = r"(?<![a-z_])(?:{})[ \t]*[=: ][ \t]*\"?([-+]?\d{{1,9}}(?:\.\d+)?)"
 _BARE_CHARGE_AND_SPIN = re.compile(r"\s*([-+]?\d)[ \t,]+([1-9])\s*")
 
