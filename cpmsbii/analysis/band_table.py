@@ -17,7 +17,7 @@ from cpmsbii.analysis.bands import FundamentalBand, LineShare, fundamental_table
 from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.rounding import fixed
 from cpmsbii.analysis.sticks import StickSpectrum
-from cpmsbii.analysis.table import table_csv
+from cpmsbii.analysis.table import table_csv, with_notes
 from cpmsbii.analysis.wording import (
     LARGE_AMPLITUDE_MARK,
     MODEL_UNCERTAINTY,
@@ -26,20 +26,18 @@ from cpmsbii.analysis.wording import (
     modes_text,
 )
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
+from cpmsbii.messages import Notice
 
 NOT_COMPUTED = "not computed"
 OUTSIDE_RANGE = "outside the range"
+# Scripts may count these columns and the model's after them, so new ones go behind.
+_BAND_COLUMNS = [
+    *("mode", "harmonic", "vpt2", "symmetry", "large_amplitude", "energy", "uncertainty"),
+    *("model_uncertainty", "intensity", "centre", "partners", "experiment", "difference"),
+]
 _LINE_COLUMNS = [
-    "energy",
-    "total_uncertainty",
-    "uncertainty",
-    "model_uncertainty",
-    "intensity",
-    "label",
-    "symmetry",
-    "estimated",
-    "large_amplitude",
-    "method",
+    *("energy", "uncertainty", "model_uncertainty", "intensity"),
+    *("label", "symmetry", "estimated", "large_amplitude"),
 ]
 DETAILS_NOTE = (
     f"The solver's and the model's uncertainty add in quadrature. The latter is {MODEL_UNCERTAINTY}. Centre "
@@ -152,28 +150,34 @@ def marks_notes(spectra: Sequence[StickSpectrum]) -> list[str]:
     return [f"{mark} {sentence}" for mark, sentence in sentences.items() if mark in used]
 
 
-def band_csv(spectrum: StickSpectrum, model: ModelRecord, experiment: Experiment) -> str:
+def band_csv(
+    spectrum: StickSpectrum, model: ModelRecord, experiment: Experiment, notices: Iterable[Notice] = ()
+) -> str:
     table = fundamental_table(spectrum.bands)
     seen = pd.Series([experiment.of(band.mode) for band in spectrum.bands], dtype=float)
-    leading = ["mode", "value", "total_uncertainty"]
-    table = table[[*leading, *table.columns.drop(leading)]].assign(
-        solver_uncertainty=pd.Series([band.solver_uncertainty for band in spectrum.bands], dtype=float),
+    table = table.assign(
         experiment=seen,
-        difference=table["value"] - seen,
+        difference=table["energy"] - seen,
+        solver_uncertainty=pd.Series([band.solver_uncertainty for band in spectrum.bands], dtype=float),
+        value_difference=table["value"] - seen,
     )
-    return _with_model(table, model, spectrum.unit)
+    return _with_model(table, _BAND_COLUMNS, model, spectrum.unit, notices)
 
 
-def line_csv(snapshot: Snapshot) -> str:
-    rows = [[getattr(line, name) for name in _LINE_COLUMNS] for line in spectrum_lines(snapshot)]
-    return _with_model(pd.DataFrame(rows, columns=_LINE_COLUMNS), snapshot.model, snapshot.unit)
+def line_csv(snapshot: Snapshot, notices: Iterable[Notice] = ()) -> str:
+    columns = [*_LINE_COLUMNS, "total_uncertainty", "method"]
+    rows = [[getattr(line, name) for name in columns] for line in spectrum_lines(snapshot)]
+    table = pd.DataFrame(rows, columns=columns)
+    return _with_model(table, _LINE_COLUMNS, snapshot.model, snapshot.unit, notices)
 
 
-def _with_model(table: pd.DataFrame, model: ModelRecord, unit: str) -> str:
+def _with_model(
+    table: pd.DataFrame, leading: list[str], model: ModelRecord, unit: str, notices: Iterable[Notice]
+) -> str:
     facts = {"surface": model.surface, "coriolis": model.coriolis, "dipole_order": model.dipole_order}
-    return table_csv(
-        table.assign(**facts, unit=unit, set_aside=" ".join(model.set_aside), point_group=model.point_group)
-    )
+    whole = table[leading].assign(**facts, unit=unit).join(table.drop(columns=leading))
+    whole = whole.assign(set_aside=" ".join(model.set_aside), point_group=model.point_group)
+    return table_csv(with_notes(whole, notices))
 
 
 def compared_csv(spectra: Mapping[str, StickSpectrum], experiment: Experiment, warning: str) -> str:
@@ -186,16 +190,18 @@ def compared_csv(spectra: Mapping[str, StickSpectrum], experiment: Experiment, w
         "Symmetry": first["symmetry"],
         "Experiment": pd.Series(map(experiment.of, modes), modes, dtype=float),
     }
-    for number, (name, table) in enumerate(zip(spectra, tables, strict=True), start=1):
+    numbered = list(enumerate(tables, start=1))
+    columns |= {
+        f"Run {at}: {name}": table["energy"] for name, (at, table) in zip(spectra, numbered, strict=True)
+    }
+    columns |= {f"{at} minus 1": table["energy"] - first["energy"] for at, table in numbered[1:]}
+    for number, table in numbered:
+        columns[f"Run {number} uncertainty"] = table["uncertainty"]
         columns[f"Run {number} value"] = table["value"]
         columns[f"Run {number} total uncertainty"] = table["total_uncertainty"]
         if number > 1:
             columns[f"Value {number} minus value 1"] = table["value"] - first["value"]
         columns[f"Run {number} method"] = table["method"]
-        columns[f"Run {number}: {name}"] = table["energy"]
-        columns[f"Run {number} uncertainty"] = table["uncertainty"]
-        if number > 1:
-            columns[f"{number} minus 1"] = table["energy"] - first["energy"]
     floppy = {band.mode for spectrum in spectra.values() for band in spectrum.bands if band.large_amplitude}
     columns["Large amplitude"] = [mode in floppy for mode in modes]
     facts = {"Unit": next(iter(spectra.values())).unit, "Warning": warning}

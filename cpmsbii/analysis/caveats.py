@@ -1,12 +1,12 @@
 """What a reader must know before trusting a run's levels, or its errors."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from cpmsbii.analysis.errors import accuracy, match_run
 from cpmsbii.analysis.wording import surface_text
 from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.snapshot import ModelRecord, Snapshot
-from cpmsbii.messages import Notice
+from cpmsbii.messages import PROVENANCE, Notice
 from cpmsbii.model.notices import WIDE_BAR
 from cpmsbii.problem.definition import Reference
 
@@ -18,6 +18,9 @@ FOR_INFORMATION = (
     "symmetrised",
     "fundamentals-above",
     "scale",
+    "built",
+    "conformer",
+    "isotopes",
 )
 """The codes of notices that report nothing wrong."""
 
@@ -78,9 +81,21 @@ def mixes_surfaces(snapshots: Iterable[Snapshot]) -> bool:
     return len({snapshot.model.surface for snapshot in snapshots}) > 1
 
 
-def table_cautions(snapshot: Snapshot, finished: bool, notices: Iterable[Notice]) -> list[str]:
-    """For a caption: how the force field departs from its file, and how the run fell short."""
-    cautions = [notice.message for notice in notices if notice.code in ("edited", "frozen", "passive")]
+def provenance(notices: Iterable[Notice]) -> list[Notice]:
+    """How the force field was made. What limits its accuracy comes first, and the details last."""
+    kept = (notice for notice in dict.fromkeys(notices) if notice.code in PROVENANCE)
+    return sorted(kept, key=lambda notice: (notice.code in FOR_INFORMATION, notice.code == "built"))
+
+
+def flagged_title(title: str, notices: Iterable[Notice]) -> str:
+    """For a file whose reader may show its title and none of its notes."""
+    return f"Qualitative: {title}" if any(notice.code == "qualitative" for notice in notices) else title
+
+
+def table_cautions(snapshot: Snapshot, finished: bool, notices: Sequence[Notice]) -> list[str]:
+    """For a caption: how the force field was made and changed, and how the run fell short."""
+    cautions = [notice.message for notice in provenance(notices)]
+    cautions += [notice.message for notice in notices if notice.code in ("edited", "frozen", "passive")]
     if not finished:
         cautions.append("These are partial results, not converged.")
     elif flaw := shortfall_sentence(snapshot):

@@ -1,11 +1,14 @@
 """A run's levels as a table."""
 
 import re
+from collections.abc import Iterable
 
 import pandas as pd
 
+from cpmsbii.analysis.caveats import provenance
 from cpmsbii.analysis.errors import match_run, transition_bars
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.messages import Notice
 from cpmsbii.problem.definition import Reference
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -47,9 +50,15 @@ def level_table(snapshot: Snapshot, reference: Reference | None = None) -> pd.Da
     return pd.DataFrame(columns)
 
 
-def level_csv(snapshot: Snapshot, reference: Reference | None = None) -> str:
+def level_csv(snapshot: Snapshot, reference: Reference | None = None, notices: Iterable[Notice] = ()) -> str:
     """`level_table` with every digit, and then the unit."""
-    return table_csv(level_table(snapshot, reference).assign(unit=snapshot.unit))
+    return table_csv(with_notes(level_table(snapshot, reference).assign(unit=snapshot.unit), notices))
+
+
+def with_notes(table: pd.DataFrame, notices: Iterable[Notice]) -> pd.DataFrame:
+    """How the force field was made goes into every row, so that sorting or filtering cannot lose it."""
+    notes = " ".join(notice.message for notice in provenance(notices))
+    return table.assign(notes=notes) if notes else table
 
 
 def table_csv(table: pd.DataFrame) -> str:

@@ -102,5 +102,5 @@ def _even_grid(energies: list[float], width: float) -> tuple[Floats, float]:
 def _ascii(text: str) -> str:
     """`##` would begin a label and `$$` a comment. What ASCII lacks becomes a question mark."""
     letters = (each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
-    line = re.sub(r"[^ -~]", "?", " ".join("".join(letters).replace("−", "-").split()))
+    line = re.sub(r"[^ -~]", "?", " ".join("".join(letters).replace("−", "-").replace("–", "-").split()))
     return re.sub(r"([#$])\1+", r"\1", line)

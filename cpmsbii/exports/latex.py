@@ -9,6 +9,7 @@ import pandas as pd
 from cpmsbii.analysis.band_table import DETAILS_NOTE, band_details, marks_notes, printed_bands, table_note
 from cpmsbii.analysis.band_wording import model_text
 from cpmsbii.analysis.experiment import Experiment
+from cpmsbii.analysis.isotope_shifts import SHIFTS_NOTE, Substitution, printed_shifts
 from cpmsbii.analysis.rounding import rounded_levels, rounding_note
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.wording import surface_text
@@ -52,6 +53,14 @@ def band_latex(
     lead = f"Fundamentals of {name}{unit}: {model_text(model, spectrum.with_intensities)}."
     caption = " ".join([lead, note, *cautions])
     alignments = [_ALIGNMENT.get(heading, "r") for heading in table]
+    return booktabs_table(table.rename(columns=_IN_PRINT), alignments, caption, small=True)
+
+
+def shifts_latex(substitution: Substitution, cautions: Sequence[str] = ()) -> str:
+    table = printed_shifts(substitution).replace({"Symmetry": {'"': "''"}}, regex=True)
+    lead = f"Isotope shifts of {substitution.name} against {substitution.parent}, in {substitution.unit}."
+    alignments = [_ALIGNMENT.get(heading, "r") for heading in table]
+    caption = " ".join([lead, SHIFTS_NOTE, *cautions])
     return booktabs_table(table.rename(columns=_IN_PRINT), alignments, caption, small=True)
 
 

@@ -13,7 +13,7 @@ from cpmsbii.engine.schemes.paper.defaults import FIRST_INVERSES
 from cpmsbii.engine.schemes.registry import offers_of
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot, Step
-from cpmsbii.messages import Notice
+from cpmsbii.messages import PROVENANCE, Notice
 from cpmsbii.problem.definition import Problem
 
 CITATION = (
@@ -24,7 +24,7 @@ _FROZEN = re.compile(r"Frozen at q = 0: mode (.*)\. The zero-point")
 
 
 def method_paragraph(problem: Problem, snapshot: Snapshot, version: str, notices: Sequence[Notice]) -> str:
-    """`notices` are those from reading the force field, which alone record its edits and frozen modes."""
+    """`notices` are those from reading the force field, which alone record its origin and changes."""
     offers = offers_of(snapshot.settings.scheme)
     first, last = snapshot.levels[0].index, snapshot.levels[-1].index
     levels = f"Vibrational levels {first} to {last}" if first else f"The lowest {last + 1} vibrational levels"
@@ -34,6 +34,7 @@ def method_paragraph(problem: Problem, snapshot: Snapshot, version: str, notices
     sentences = [
         f"{levels} of {problem.name} were computed with cpmsbii {version}, {method} multiple-shift block "
         "inverse iteration on tensors in canonical polyadic (CP) format [1].",
+        *_origin(notices),
         _hamiltonian(problem, snapshot),
         *(notice.message for notice in notices if notice.code == "edited"),
         _frozen_modes(notices),
@@ -46,6 +47,15 @@ def method_paragraph(problem: Problem, snapshot: Snapshot, version: str, notices
         _shortcoming(snapshot),
     ]
     return f"{' '.join(filter(None, sentences))}\n\n[1] {CITATION}.\n"
+
+
+def _origin(notices: Sequence[Notice]) -> list[str]:
+    """In the order in which the force field was made. A paper has no use for the advice to make a better."""
+    return [
+        re.split(r"(?<=\.) (?=[A-Z])", notice.message)[0] if notice.code == "qualitative" else notice.message
+        for notice in dict.fromkeys(notices)
+        if notice.code in PROVENANCE
+    ]
 
 
 def _hamiltonian(problem: Problem, snapshot: Snapshot) -> str:

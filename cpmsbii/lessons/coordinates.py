@@ -9,12 +9,10 @@ from scipy.optimize import fsolve
 
 from cpmsbii.arrays import Floats
 from cpmsbii.engine.settings import Settings, SurfaceName
-from cpmsbii.formats import SourceFile, read_force_field, reference_reading
 from cpmsbii.jobs.solving import solve
-from cpmsbii.locations import EXACT_FOLDER
+from cpmsbii.lessons.water import exact_levels, water
 from cpmsbii.model.curvilinear.coordinates import Curvilinear
 from cpmsbii.molecule.normal_modes import BOHR_PER_ANGSTROM
-from cpmsbii.problem.definition import Problem
 from cpmsbii.problem.vpt2 import vpt2_of_labels
 
 BENDS = tuple(step / 4 for step in range(-16, 17))
@@ -50,14 +48,9 @@ class Pose:
 
 
 @cache
-def _water() -> Problem:
-    return read_force_field([SourceFile.from_path(EXACT_FOLDER / "h2o.csv")]).problem
-
-
-@cache
 def bending(curved: bool) -> list[Pose]:
     """At each of BENDS, with both stretching coordinates at zero: the straight q, or the model's Q."""
-    field = _water().force_field
+    field = water().force_field
     assert field.geometry
     coordinates = Curvilinear.of(field)
     third = np.stack([coordinates.third(mode) for mode in range(field.modes)], axis=-1)
@@ -75,17 +68,15 @@ def bending(curved: bool) -> list[Pose]:
 @cache
 def level_errors() -> dict[str, Floats]:
     """For each model, its LEVELS less the exact ones."""
-    file = SourceFile.from_path(EXACT_FOLDER / "h2o_levels.csv")
-    reference = reference_reading(file, relative=True, column="exact").with_warnings_issued()
-    exact = dict(zip(reference.labels, reference.energies, strict=True))
+    exact = exact_levels("h2o")
     found = {name: _solved(surface) for name, surface in _SURFACES.items()}
-    found["VPT2"] = np.array(vpt2_of_labels(_water().force_field, list(LEVELS), coriolis=True))
+    found["VPT2"] = np.array(vpt2_of_labels(water().force_field, list(LEVELS), coriolis=True))
     return {name: energies - [exact[label] for label in LEVELS] for name, energies in found.items()}
 
 
 def _solved(surface: SurfaceName) -> Floats:
     settings = Settings("bands", surface=surface, coriolis=True, states=tuple(LEVELS))
-    spectrum = deque(solve(_water(), settings, workers=1), maxlen=1)[0].spectrum
+    spectrum = deque(solve(water(), settings, workers=1), maxlen=1)[0].spectrum
     assert spectrum
     energies = {line.label: line.energy for line in spectrum.lines}
     return np.array([energies[label] for label in LEVELS])

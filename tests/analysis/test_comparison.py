@@ -70,5 +70,6 @@ def test_the_csv_of_compared_spectra_holds_numbers():
     first, _, lost = csv.DictReader(io.StringIO(text))
     names = ("Experiment", "Run 1: =first", "Run 2: up", "Run 2 uncertainty", "2 minus 1", "3 minus 1")
     assert [float(first[name]) for name in names] == pytest.approx([988, 990, 991.48, 0.004, 1.48, -0.25])
+    assert list(first)[3:8] == ["Run 1: =first", "Run 2: up", "Run 3: down", "2 minus 1", "3 minus 1"]
     assert [lost[name] for name in names] == [""] * 6
     assert (first["Mode"], first["Large amplitude"], first["Warning"]) == ("ν1", "True", "'=careful")

@@ -38,7 +38,7 @@ def install(requirement, folder):
 
 
 def test_the_wheel_holds_the_tracked_files_and_no_others(wheel):
-    water = ("benchmarks/exact/h2o.csv", "benchmarks/exact/h2o_levels.csv")
+    water = [f"benchmarks/exact/{name}.csv" for name in ("h2o", "h2o_levels", "hdo_levels", "d2o_levels")]
     tracked = call(
         "git", "ls-files", "cpmsbii", "app.py", "pages", "presets", ".streamlit", *water, cwd=ROOT
     ).stdout.split()

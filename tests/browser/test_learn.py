@@ -68,6 +68,15 @@ def test_water_bends_and_each_level_has_its_errors(server, page):
     expect(readout(page, "As given: error")).to_have_text("-10.2 cm⁻¹")
 
 
+def test_water_takes_other_masses(server, page):
+    page.goto(f"{server.url}/learn?lesson=Isotopes")
+    expect(readout(page, "Exact ratio")).to_have_text("1.3693")
+    slider(page, "Molecule").fill("1")  # heavy oxygen
+    slider(page, "Band").press("Home")
+    expect(readout(page, "Shift")).to_contain_text("-6.")
+    expect(readout(page, "Exact ratio")).to_have_text("—")
+
+
 def test_the_paper_s_table_is_reproduced_by_a_real_run_which_the_url_keeps(server, page, new_page):
     page.goto(f"{server.url}/learn?lesson=The+paper")
     expect(readout(page, "Paper: mean relative error")).to_have_text("5.9e-4")

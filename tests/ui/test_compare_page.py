@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from cpmsbii.building.wording import QUALITATIVE
 from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.force_field import ForceField
@@ -12,6 +13,8 @@ from cpmsbii.problem.properties import Dipoles
 from cpmsbii.runs.serving.run_queue import RunQueue
 from cpmsbii.runs.serving.workbench import Workbench
 from cpmsbii.runs.store.records import Context
+from cpmsbii.ui.compare import comparison_view, spectra_view
+from tests.isotopologues import solved
 from tests.stored_runs import ABSOLUTE, FORCE_FIELD, JOB, snapshot
 from tests.stored_spectra import FIELD, SPECTRUM_JOB, spectrum_snapshot
 from tests.ui.test_molecule_page import control
@@ -148,3 +151,24 @@ def test_what_a_link_names_in_vain_is_reported(tmp_path):
     assert f"2 unknown runs, deleted or cut short: {'f' * 32}, {ids[0][:9]}." in words(app.warning)
     assert "leaves out: run-7" in words(app.warning)
     assert not press(app, "Drop from the link").warning
+
+
+def test_an_isotopologue_has_its_shifts_and_no_warning(tmp_path):
+    runs = [
+        recorded(tmp_path / str(at), *solved("h2o", isotopes, "curvilinear"))
+        for at, isotopes in enumerate(("", "2=D"))
+    ]
+    app = compared(*runs)
+    table = next(frame.value for frame in app.dataframe if "Shift" in frame.value)
+    assert table["Shift"][1] == "-934 ± 5" and not app.warning
+    assert "For isotope shifts" in words(compared(runs[1]).caption)
+
+
+@pytest.mark.parametrize(("last", "job"), [(snapshot(), JOB), (spectrum_snapshot(), SPECTRUM_JOB)])
+def test_a_qualitative_run_says_so_on_the_page_and_in_the_files(tmp_path, monkeypatch, last, job):
+    files = {}
+    for view in (comparison_view, spectra_view):
+        monkeypatch.setattr(view, "download", lambda label, make, name: files.update({name: make}))
+    app = compared(recorded(tmp_path / "run", last, job, Context(warnings=(QUALITATIVE,))))
+    assert "is qualitative" in words(app.warning)
+    assert files and all("is qualitative" in str(make()) for make in files.values())

@@ -68,7 +68,7 @@ def _level_downloads(
     # The byte-order mark makes Excel read ν as ν.
     download(
         "Levels (CSV)",
-        lambda: level_csv(snapshot, reference).encode("utf-8-sig"),
+        lambda: level_csv(snapshot, reference, run.folder.context().warnings).encode("utf-8-sig"),
         f"{stem}.csv",
         "Every digit.",
     )

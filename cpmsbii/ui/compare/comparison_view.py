@@ -6,7 +6,14 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from cpmsbii.analysis.caveats import FOR_INFORMATION, reference_caveat
-from cpmsbii.analysis.comparison import Series, differing_settings, model_warning, summary_table
+from cpmsbii.analysis.comparison import (
+    Series,
+    are_isotopologues,
+    differing_settings,
+    model_warning,
+    origins,
+    summary_table,
+)
 from cpmsbii.analysis.table import table_csv
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.exports.report import html_report
@@ -46,7 +53,15 @@ def _overlay(chosen: Chosen, states: dict[str, RunState], standard: Standard) ->
     if standard.runs.isdisjoint(jobs):
         standard = Standard()  # none of its runs has levels yet
     runs = [replace(run, reference=standard.reference) if run.name in standard.runs else run for run in runs]
-    if others := [run.name for run in runs if run.name not in standard.runs]:
+    force_fields = {name: job.problem.force_field for name, job in jobs.items()}
+    others = [run.name for run in runs if run.name not in standard.runs]
+    about = origins(runs)
+    if kin := [
+        run.name for run in runs if run.name in others and are_isotopologues(run, runs[0], force_fields)
+    ]:
+        message = f"With other isotopes, and so measured against its own reference: {'; '.join(kin)}."
+        about.append(Notice("isotopes", message))
+    if others := [name for name in others if name not in kin]:
         cautions.append(
             f"Of another force field, and so measured against its own reference: {'; '.join(others)}."
         )
@@ -54,12 +69,13 @@ def _overlay(chosen: Chosen, states: dict[str, RunState], standard: Standard) ->
     cautions += dict.fromkeys(
         filter(None, (reference_caveat(run.snapshot, run.reference) for run in measured))
     )
-    force_fields = {name: job.problem.force_field for name, job in jobs.items()}
     if warning := runs and model_warning(runs, force_fields):
         cautions.insert(0, warning)
     with st.container():
         show_notices(Notice("comparison", caution) for caution in cautions)
+        show_notices(notice for notice in about if notice.code != "built")
     if runs:
+        cautions += [notice.message for notice in about]
         _draw(runs, standard, {name: _problem_text(job) for name, job in jobs.items()}, cautions)
 
 
@@ -77,11 +93,11 @@ def _comparable(
             cautions.append(f"{name} is left out: its unit is {snapshot.unit}, not {runs[0].snapshot.unit}.")
         else:
             try:
-                jobs[name], references = run.folder.job(), run.folder.context().references
+                jobs[name], context = run.folder.job(), run.folder.context()
             except InputError as error:
                 cautions.append(f"{name} is left out: {error}")
                 continue
-            runs.append(Series(name, snapshot, next(iter(references), None), style))
+            runs.append(Series(name, snapshot, next(iter(context.references), None), style, context.warnings))
             if state.status != "finished" and not state.active:
                 cautions.append(f"{name} was {state.status}: its levels are partial results.")
             cautions += [

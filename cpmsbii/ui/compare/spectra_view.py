@@ -16,11 +16,15 @@ from cpmsbii.analysis.caveats import FOR_INFORMATION
 from cpmsbii.analysis.comparison import (
     UNRELATED,
     Series,
+    are_isotopologues,
     differing_settings,
     force_field_changes,
+    is_substituted,
     model_warning,
+    origins,
 )
 from cpmsbii.analysis.experiment import experiment_of, measured_reference
+from cpmsbii.analysis.isotope_shifts import substitutions
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.wording import with_unit
 from cpmsbii.messages import InputError, Notice
@@ -32,6 +36,7 @@ from cpmsbii.ui.common.downloads import download
 from cpmsbii.ui.common.server_state import tick_seconds
 from cpmsbii.ui.common.status import activity, progress_of, show_notices
 from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.compare.isotopes_view import show_isotope_shifts
 from cpmsbii.ui.compare.standard import Chosen
 from cpmsbii.ui.spectrum.look import look_controls
 from cpmsbii.ui.spectrum.sticks_cache import sticks_of
@@ -53,13 +58,16 @@ def _panel(chosen: Chosen, was_live: bool) -> None:
     if any(state.active for state in states.values()) != was_live:
         st.rerun()  # the whole page, which drops the timer
     compared, cautions = _comparable(chosen, states)
+    about = origins([series for series, _, _ in compared])
     with st.container():
         for name, run, _ in chosen:
             if states[name].active:
                 st.progress(progress_of(states[name]), plain(f"{name}: {activity(run, states[name])}"))
         show_notices(Notice("comparison", caution) for caution in cautions)
+        show_notices(notice for notice in about if notice.code not in FOR_INFORMATION)
     if compared:
-        _draw(compared, cautions)
+        _draw(compared, [*cautions, *(notice.message for notice in about)])
+        show_notices(notice for notice in about if notice.code in FOR_INFORMATION)
 
 
 def _comparable(chosen: Chosen, states: dict[str, RunState]) -> tuple[list[_Compared], list[str]]:
@@ -74,11 +82,11 @@ def _comparable(chosen: Chosen, states: dict[str, RunState]) -> tuple[list[_Comp
             cautions.append(f"{name} is left out: its unit is {snapshot.unit}, not {unit}.")
             continue
         try:
-            problem, references = run.folder.job().problem, run.folder.context().references
+            problem, context = run.folder.job().problem, run.folder.context()
         except InputError as error:
             cautions.append(f"{name} is left out: {error}")
             continue
-        series = Series(name, snapshot, measured_reference(references), style)
+        series = Series(name, snapshot, measured_reference(context.references), style, context.warnings)
         compared.append((series, problem, sticks_of(snapshot, problem.force_field)))
         if not state.active:
             cautions += [f"{name} was {state.status}: its lines are partial."] * (state.status != "finished")
@@ -92,13 +100,26 @@ def _model_cautions(compared: list[_Compared]) -> list[str]:
     force_fields = {series.name: problem.force_field for series, problem, _ in compared}
     cautions = list(filter(None, [model_warning([series for series, _, _ in compared], force_fields)]))
     first, *_ = force_fields.values()
-    for name, force_field in force_fields.items():
+    for series, _, _ in compared:
+        if are_isotopologues(series, compared[0][0], force_fields):
+            continue
+        name, force_field = series.name, force_fields[series.name]
         changes = force_field_changes(force_field, first)
         if changes == [UNRELATED]:
             cautions.append(f"{name} may number its modes differently; the table pairs them by number.")
         elif not changes and force_field.dipoles != first.dipoles:
             cautions.append(f"{name} has another dipole moment than the first run, and so other intensities.")
     return cautions
+
+
+def _isotope_shifts(compared: list[_Compared], cautions: list[str]) -> None:
+    runs = [series for series, _, _ in compared]
+    fields = {series.name: problem.force_field for series, problem, _ in compared}
+    spectra = {series.name: spectrum for series, _, spectrum in compared}
+    if found := substitutions(runs, fields, spectra):
+        show_isotope_shifts(found, marks_notes(list(spectra.values())), cautions)
+    elif any(map(is_substituted, runs)):
+        st.caption("For isotope shifts, add a spectrum of the same force field with other isotopes.")
 
 
 def _draw(compared: list[_Compared], cautions: list[str]) -> None:
@@ -109,6 +130,7 @@ def _draw(compared: list[_Compared], cautions: list[str]) -> None:
     runs = tuple((series.name, spectrum, series.style) for series, _, spectrum in compared)
     with figure_place:
         show_figure(built_once(compared_spectra, runs, look), "compared_spectra")
+    _isotope_shifts(compared, cautions)
     alike = [
         series
         for series, problem, _ in compared

@@ -6,6 +6,7 @@ from cpmsbii.ui.learn.algorithm import ALGORITHM
 from cpmsbii.ui.learn.coordinates import COORDINATES
 from cpmsbii.ui.learn.filtering import FILTER
 from cpmsbii.ui.learn.holes import HOLES
+from cpmsbii.ui.learn.isotopes import ISOTOPE_EFFECT
 from cpmsbii.ui.learn.lesson import Lesson
 from cpmsbii.ui.learn.paper_table import PAPER
 from cpmsbii.ui.learn.rank import RANK
@@ -13,7 +14,8 @@ from cpmsbii.ui.learn.resonance import RESONANCE
 from cpmsbii.ui.learn.shifts import SHIFTS
 
 _LESSONS = {
-    lesson.tab: lesson for lesson in (ALGORITHM, RANK, FILTER, SHIFTS, RESONANCE, HOLES, COORDINATES, PAPER)
+    lesson.tab: lesson
+    for lesson in (ALGORITHM, RANK, FILTER, SHIFTS, RESONANCE, HOLES, COORDINATES, ISOTOPE_EFFECT, PAPER)
 }
 _KEY = "lesson"
 

@@ -13,7 +13,7 @@ from cpmsbii.analysis.band_table import (
     table_note,
 )
 from cpmsbii.analysis.band_wording import model_text
-from cpmsbii.analysis.caveats import table_cautions
+from cpmsbii.analysis.caveats import flagged_title, table_cautions
 from cpmsbii.analysis.experiment import Experiment, experiment_of
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.energy_units import WAVENUMBERS
@@ -79,7 +79,7 @@ def _table_downloads(store: Store, run: Run, state: RunState, snapshot: Snapshot
     cautions = table_cautions(snapshot, state.status == "finished", notices)
     download(
         "Fundamentals (CSV)",
-        lambda: band_csv(spectrum, model, _experiment(store, run, spectrum)).encode(_FOR_EXCEL),
+        lambda: band_csv(spectrum, model, _experiment(store, run, spectrum), notices).encode(_FOR_EXCEL),
         f"{stem}.csv",
         "Every digit.",
     )
@@ -98,7 +98,7 @@ def _table_downloads(store: Store, run: Run, state: RunState, snapshot: Snapshot
         )
     download(
         "All lines (CSV)",
-        lambda: line_csv(snapshot).encode(_FOR_EXCEL),
+        lambda: line_csv(snapshot, notices).encode(_FOR_EXCEL),
         f"{stem}-lines.csv",
         "With overtones and combinations.",
     )
@@ -114,7 +114,7 @@ def _table_downloads(store: Store, run: Run, state: RunState, snapshot: Snapshot
 
 
 def _figure_downloads(run: Run, snapshot: Snapshot, stem: str, notes: list[str]) -> None:
-    drawn, title = drawing(), run.entry.name
+    drawn, title = drawing(), flagged_title(run.entry.name, run.folder.context().warnings)
     purpose = "As drawn, with any measured spectrum and the tables, in one page that needs no network."
     download("Figure (HTML)", lambda: drawn.html(title, notes), f"{stem}.html", purpose)
     if snapshot.unit == WAVENUMBERS:
