@@ -87,9 +87,13 @@ def provenance(notices: Iterable[Notice]) -> list[Notice]:
     return sorted(kept, key=lambda notice: (notice.code in FOR_INFORMATION, notice.code == "built"))
 
 
+def is_qualitative(notices: Iterable[Notice]) -> bool:
+    return any(notice.code == "qualitative" for notice in notices)
+
+
 def flagged_title(title: str, notices: Iterable[Notice]) -> str:
-    """For a file whose reader may show its title and none of its notes."""
-    return f"Qualitative: {title}" if any(notice.code == "qualitative" for notice in notices) else title
+    """For a legend, or a file whose reader may show its title and none of its notes."""
+    return f"Qualitative: {title}" if is_qualitative(notices) else title
 
 
 def table_cautions(snapshot: Snapshot, finished: bool, notices: Sequence[Notice]) -> list[str]:

@@ -44,12 +44,16 @@ _FILL = "rgba(31, 131, 196, 0.14)"
 
 @dataclass(frozen=True)
 class SpectrumLook:
-    """`width` is the full width at half height. Without `overtones` the axis ends after the fundamentals."""
+    """`width` is the full width at half height. Without `overtones` the axis ends after the fundamentals.
+
+    A `qualitative` spectrum says so in its legend, which a saved picture keeps.
+    """
 
     width: float
     shape: str = "Lorentzian"
     descending: bool = True
     overtones: bool = False
+    qualitative: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +77,7 @@ def spectrum_figure(
     peak = float(trace[(span[0] <= grid) & (grid <= span[1])].max(initial=0.0))
     # The harmonic sticks count too, so that the axis stays nearly still while the lines move.
     top = max(peak, *(stick.height for stick in spectrum.harmonic)) or 1.0
-    name = "Computed" if spectrum.computed else "Harmonic"
+    name = ("Computed" if spectrum.computed else "Harmonic") + " (qualitative)" * look.qualitative
     traces = [
         *_harmonic_ghosts(spectrum),
         _curve(name, grid, trace, {"color": BLUE, "width": 1.5}) | {"fill": "tozeroy", "fillcolor": _FILL},

@@ -80,7 +80,7 @@ def test_nothing_cancels_between_two_models_or_for_a_split_band():
 def test_the_table_is_rounded_to_its_bars_and_the_files_carry_their_notes():
     (found,), _ = compared(solved("h2o", "", "curvilinear"), solved("h2o", "2=D", "curvilinear"))
     row = printed_shifts(found).iloc[1]
-    assert list(row[["Symmetry", "Parent", "Shift", "Ratio"]]) == ["A1 → A'", "3655", "-934 ± 5", "1.343"]
+    assert list(row[["Symmetry", "Parent", "Shift", "Ratio"]]) == ["A1 → A'", "3655", "-934 ± 5", "1.3431"]
     table = pd.read_csv(io.StringIO(shifts_csv([found], "Qualitative.")))
     assert table["ratio"].to_numpy() == pytest.approx(table["parent_value"] / table["value"])
     assert set(table["notes"]) == {"Qualitative."}

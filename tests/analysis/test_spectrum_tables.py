@@ -70,7 +70,7 @@ def test_a_split_band_leads_with_its_centre_everywhere():
     assert list(side_by_side([spectrum], EXPERIMENT)["Run 1"][:2]) == ["990 ± 40 †", "1993 ± 5 (centre)"]
     row = pd.read_csv(io.StringIO(band_csv(spectrum, run.model, EXPERIMENT))).iloc[1]
     assert list(row[["value", "total_uncertainty", "energy", "uncertainty"]]) == [1993.2, 5.0, 2020.0, 9.0]
-    assert row["difference"] == pytest.approx(-31.8) == -accuracy(run, MEASURED).largest
+    assert row["value_difference"] == pytest.approx(-31.8) == -accuracy(run, MEASURED).largest
     assert accuracy(run, None).mean == 17.0
     assert "$$ v2 at 1993 +/- 5; centre" in broadened_jcamp("toy", spectrum, 10.0, "Gaussian")
     assert r"$1993 \pm 5$ & $3$ & $4$" in band_latex("toy", spectrum, run.model, EXPERIMENT, details=True)

@@ -16,6 +16,7 @@ from cpmsbii.exports.latex import band_latex, latex_table
 from cpmsbii.exports.method_paragraph import method_paragraph
 from cpmsbii.formats import SourceFile, reference_reading
 from cpmsbii.messages import Notice
+from cpmsbii.plots.spectrum import SpectrumLook, spectrum_figure
 from tests.stored_spectra import FIELD, SPECTRUM_JOB, split_snapshot
 
 LAST, SEEN = split_snapshot(), Experiment("a paper", (("2", 2000.0),))
@@ -52,6 +53,8 @@ def test_every_export_says_how_the_field_was_made(name):
 
 def test_a_title_is_flagged_and_a_paper_gets_no_advice():
     assert (flagged_title("toy", NOTICES), flagged_title("toy", NOTICES[2:])) == ("Qualitative: toy", "toy")
+    figure = spectrum_figure(SPECTRUM, SpectrumLook(10.0, qualitative=True))
+    assert "Computed (qualitative)" in [trace.name for trace in figure.data]
     assert "add a better" in QUALITATIVE.message and "add a better" not in OTHERS["method"]()
 
 

@@ -172,3 +172,12 @@ def test_a_qualitative_run_says_so_on_the_page_and_in_the_files(tmp_path, monkey
     app = compared(recorded(tmp_path / "run", last, job, Context(warnings=(QUALITATIVE,))))
     assert "is qualitative" in words(app.warning)
     assert files and all("is qualitative" in str(make()) for make in files.values())
+
+
+def test_an_isotopologues_levels_are_not_called_another_force_field(tmp_path):
+    runs = []
+    for at, isotopes in enumerate(("", "H=D")):
+        _, job, context = solved("h2o", isotopes, "curvilinear")
+        runs.append(recorded(tmp_path / str(at), snapshot(), replace(job, settings=JOB.settings), context))
+    app = compared(*runs)
+    assert not app.warning and "With other isotopes" in words(app.caption)

@@ -131,7 +131,7 @@ def distinct_names(titles: Sequence[str]) -> list[str]:
 
 def named_column(wanted: str, names: Sequence[str], file: str) -> int:
     """Letter case does not matter, and the beginning of a name is enough."""
-    for fits in (str.__eq__, str.startswith):
+    for fits in (str.__eq__, lambda name, start: name.startswith(f"{start}:"), str.startswith):
         found = [at for at, name in enumerate(names) if fits(name.casefold(), wanted.strip().casefold())]
         if len(found) == 1:
             return found[0]

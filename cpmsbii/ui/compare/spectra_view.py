@@ -12,7 +12,7 @@ from cpmsbii.analysis.band_table import (
     source_text,
 )
 from cpmsbii.analysis.band_wording import model_text, uncertainty_note
-from cpmsbii.analysis.caveats import FOR_INFORMATION
+from cpmsbii.analysis.caveats import FOR_INFORMATION, flagged_title
 from cpmsbii.analysis.comparison import (
     UNRELATED,
     Series,
@@ -127,7 +127,10 @@ def _draw(compared: list[_Compared], cautions: list[str]) -> None:
     figure_place = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         look = look_controls(first)
-    runs = tuple((series.name, spectrum, series.style) for series, _, spectrum in compared)
+    runs = tuple(
+        (flagged_title(series.name, series.notices), spectrum, series.style)
+        for series, _, spectrum in compared
+    )
     with figure_place:
         show_figure(built_once(compared_spectra, runs, look), "compared_spectra")
     _isotope_shifts(compared, cautions)

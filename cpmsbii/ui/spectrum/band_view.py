@@ -1,14 +1,19 @@
 """The figure of a spectrum, and beside it a close look at one band."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import plotly.graph_objects as go
 import streamlit as st
 
 from cpmsbii.analysis.band_wording import bar_text, spread_text
+from cpmsbii.analysis.caveats import is_qualitative
 from cpmsbii.analysis.experiment import Experiment
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.results import Line
 from cpmsbii.formats.references.numbering import quanta_in
+from cpmsbii.messages import Notice
 from cpmsbii.plots.spectrum import spectrum_figure, stick_name, stick_place
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.runs.store.records import Overlay
@@ -25,12 +30,16 @@ _MOST_PARTS, _LEAST_PART = 4, 0.01
 
 
 def show_bands(
-    spectrum: StickSpectrum, force_field: ForceField, experiment: Experiment, overlay: Overlay | None
+    spectrum: StickSpectrum,
+    force_field: ForceField,
+    experiment: Experiment,
+    overlay: Overlay | None,
+    notices: Sequence[Notice],
 ) -> None:
     figure_place, band_place = st.columns([5, 2], gap="small")
     chart_place = figure_place.container(key=_FIGURE)
     with figure_place, st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        look = look_controls(spectrum)
+        look = replace(look_controls(spectrum), qualitative=is_qualitative(notices))
         measured = overlay_menu(force_field, overlay)
     selected, content = _selected(spectrum.sticks), (spectrum, look, experiment, measured)
     drawing().content = content

@@ -43,7 +43,7 @@ def show_harmonic(subject: Choice, settings: Settings) -> None:
     _say_if_weights(spectrum)
     with st.container():
         overlay = settled_overlay(force_field, subject.context.overlay, None)
-    show_bands(spectrum, force_field, experiment, overlay)
+    show_bands(spectrum, force_field, experiment, overlay, subject.context.warnings)
     show_band_table(spectrum, experiment)
     show_notices(snapshot.model.still_true(subject.context.warnings))
     if subject.preset:
@@ -81,7 +81,7 @@ def _results(run: Run, state: RunState) -> None:
         remedy_buttons(run, state)
         _say_if_weights(spectrum)
         overlay = settled_overlay(force_field, context.overlay, run)
-    show_bands(spectrum, force_field, experiment, overlay)
+    show_bands(spectrum, force_field, experiment, overlay, context.warnings)
     editable = spectrum.computed and not state.active and workbench().owns(visitor(), run)
     show_band_table(spectrum, experiment, run if editable else None)
     if doubt := numbering_warning(run, experiment):
