@@ -7,6 +7,8 @@ import pytest
 from scipy.spatial.transform import Rotation as Turn
 
 from cpmsbii import InputError
+from cpmsbii.building.build import build
+from cpmsbii.building.recipe import Recipe
 from cpmsbii.model.intensities import harmonic_intensities
 from cpmsbii.model.transfer import harmonic_part, hybrid, isotopologue
 from cpmsbii.molecule.isotopes import common_mass, substituted
@@ -79,8 +81,14 @@ def test_a_hybrid_takes_the_harmonic_part_of_another_geometry():
     mixed = hybrid(cheap, scrambled(harmonic_part(good, "")), keep_names=False)
     assert mixed.frequencies == pytest.approx(good.frequencies)
     assert harmonic_intensities(mixed) == pytest.approx(harmonic_intensities(good))
-    assert centres(mixed) == pytest.approx(centres(good), abs=3)
-    assert centres(cheap) != pytest.approx(centres(good), abs=100)
+    left, before = (np.abs(np.subtract(centres(each), centres(good))).max() for each in (mixed, cheap))
+    assert left < before / 4
+
+
+def test_gfn2_under_a_good_harmonic_field_is_near_the_whole_field():
+    pytest.importorskip("tblite")
+    *_, last = build(Recipe(harmonic=harmonic_part(field("hocl"), "MP2")), workers=1)
+    assert centres(last.result.force_field) == pytest.approx(centres(field("hocl")), abs=12)
 
 
 @pytest.mark.parametrize(("own", "other"), [("hcn", "hnc"), ("h2o", "h2s")])

@@ -18,6 +18,9 @@ from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.polynomial import Form
 from cpmsbii.problem.properties import Dipoles
 
+# The share of a bond's cubic term that follows its new stiffness, as on a Morse curve; the rest stays.
+# With all of it GFN2's X–H stretches come out 40 cm⁻¹ too low, and with none 25 too high.
+_FOLLOWING = 0.4
 _NOISE = 1e-9  # in mean frequencies
 
 
@@ -28,7 +31,7 @@ def carried_over(
 
     With `keep_names` each mode takes the name and place of the source's that it resembles most.
     """
-    old = Curvilinear.of(source, share=1.0)  # a bond's whole cubic term then follows its new stiffness
+    old = Curvilinear.of(source, _FOLLOWING)
     if keep_names:
         order = linear_sum_assignment(-(_overlaps(source, modes) ** 2))[1]
         modes = replace(modes, frequencies=modes.frequencies[order], vectors=modes.vectors[order])
