@@ -128,5 +128,5 @@ def _harmonic_part(
     start = replace(molecule, positions=rough.structure.positions)
     foreman.later = (engine.effort(start).hessian or 0.0) + minimum_seconds(engine, start) / 10
     (found,) = yield from minima(foreman, engine, [start], np.array(rough.hessian))
-    origin = f"The harmonic field was computed with {engine.credit}.{wording.flat_remark(found.flat)}"
+    origin = f"{wording.HARMONIC_ORIGIN} {engine.credit}.{wording.flat_remark(found.flat)}"
     return found.harmonic, origin

@@ -9,6 +9,8 @@ from cpmsbii.messages import Notice
 HYBRID_ERROR = 18
 """In cm⁻¹: the mean difference of GFN2's hybrids from whole fields of other methods stays below it."""
 
+HARMONIC_ORIGIN = "The harmonic field was computed with"
+
 QUALITATIVE = Notice(
     "qualitative",
     "This spectrum is qualitative: its harmonic frequencies are GFN2-xTB's, which puts X–H stretches 100 to "

@@ -21,6 +21,12 @@ def command_with(option: str, *values: str, merge: bool = False) -> str:
     return command_text(with_option(sys.argv[1:], option, *values, merge=merge))
 
 
+def command_with_smiles(source: str, smiles: str) -> str:
+    arguments = sys.argv[1:]
+    place = arguments.index(source, 1)
+    return command_text(with_option(arguments[:place] + arguments[place + 1 :], "--smiles", smiles))
+
+
 def with_option(arguments: Sequence[str], option: str, *values: str, merge: bool = False) -> list[str]:
     """The arguments with `option` in place of any earlier use of it. A flag has no values.
 
@@ -59,10 +65,7 @@ def way_out(error: InputError) -> str:
     elif isinstance(error, AnharmonicityNeeded):
         commands = {"To add the anharmonic part from GFN2-xTB": command_with("--anharmonicity", GFN2)}
     elif isinstance(error, UnknownSource) and error.name in sys.argv[2:]:
-        arguments = [*sys.argv[1:2], *(each for each in sys.argv[2:] if each != error.name)]
-        commands = {
-            "To build its force field": command_text(with_option(arguments, "--smiles", error.smiles))
-        }
+        commands = {"To build its force field": command_with_smiles(error.name, error.smiles)}
     elif isinstance(error, TableExists):
         commands = {"To replace it": command_with("--overwrite")}
     else:

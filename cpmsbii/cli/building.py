@@ -3,7 +3,9 @@
 import threading
 from pathlib import Path
 
+from cpmsbii.building.names import NAMES
 from cpmsbii.cli import printing
+from cpmsbii.cli.advice import command_with_smiles
 from cpmsbii.cli.progress import CANCELLED, on_interrupt, progress_display
 from cpmsbii.cli.reading import offer_other_jobs
 from cpmsbii.cli.source_printing import cost_text, print_field
@@ -27,10 +29,10 @@ def built_source(unbuilt: Unbuilt, workers: int | str | None, fallback: Path | N
     if stored := stored_field(unbuilt.recipe, folder):
         return unbuilt.source(stored)
     cost = build_cost(unbuilt.recipe, workers, folder)
-    printing.inform(
-        f"Building the force field of {unbuilt.name}: {cost_text(cost)}."
-        + ("" if folder else " It will not be kept, since the data folder cannot be written.")
-    )
+    if cost.seconds:
+        printing.inform(f"Building the force field of {unbuilt.name}: {cost_text(cost)}.")
+        if folder is None:
+            printing.inform("It will not be kept, since the data folder cannot be written.")
     stopping = threading.Event()
     with on_interrupt(stopping.set), progress_display() as show:
         source = unbuilt.build(workers, folder, stopping.is_set, show)
@@ -52,4 +54,8 @@ def write_field_table(
     save_table(source, output)
     print_field(source, output)
     offer_other_jobs(source, reading.job)
+    if source.preset and names[0] in NAMES:
+        printing.inform(
+            f"This is the preset. To build one:\n  {command_with_smiles(names[0], NAMES[names[0]])}"
+        )
     return 0

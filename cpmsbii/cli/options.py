@@ -65,7 +65,9 @@ Anharmonicity = Annotated[
         metavar="METHOD",
     ),
 ]
-Charge = Annotated[int | None, _option(_MOLECULE, "Where the source does not state it.", metavar="N")]
+Charge = Annotated[
+    int | None, _option(_MOLECULE, "In place of a molecule's or a geometry's own.", metavar="N")
+]
 Conformer = Annotated[
     int | None, _option(_MOLECULE, "By energy. The default, 1, is the lowest.", metavar="N")
 ]

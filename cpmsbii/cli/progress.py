@@ -27,13 +27,12 @@ def progress_display() -> Iterator[Callable[[Snapshot | BuildProgress], None]]:
 
 
 def _log_lines() -> Callable[[Snapshot | BuildProgress], None]:
-    shown = ""
+    shown = set()
 
     def show(snapshot: Snapshot | BuildProgress) -> None:
-        nonlocal shown
         block = snapshot.stage.partition(":")[0]
-        if block != shown:
-            shown = block
+        if block not in shown:
+            shown.add(block)
             print(f"{snapshot.progress:4.0%} {snapshot.seconds:7.1f} s  {_text(snapshot)}", file=sys.stderr)
 
     return show
@@ -41,7 +40,7 @@ def _log_lines() -> Callable[[Snapshot | BuildProgress], None]:
 
 def _text(snapshot: Snapshot | BuildProgress) -> str:
     left = snapshot.seconds_left
-    if left is None:
+    if left is None or snapshot.progress >= 1:
         return snapshot.stage
     if isinstance(snapshot, BuildProgress):
         return f"{snapshot.stage}, about {duration(left)} left"

@@ -1,5 +1,6 @@
 """What `run` or `spectrum` was asked for. A run's folder keeps this if its force field has to be built."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -71,6 +72,13 @@ def keep_command(folder: Path, command: RunCommand) -> None:
 def kept_command(folder: Path) -> RunCommand | None:
     path = folder / _FILE
     return from_document("command", RunCommand, read_bytes(path), str(path)) if is_file(path) else None
+
+
+def forget_command(folder: Path) -> None:
+    """That of an unfinished build, which another run takes the place of."""
+    with suppress(InputError, OSError):
+        if kept_command(folder):
+            (folder / _FILE).unlink()
 
 
 def _anchored(name: Any) -> Any:

@@ -11,7 +11,7 @@ from cpmsbii.cli.advice import remedy_lines
 from cpmsbii.cli.building import built_source
 from cpmsbii.cli.progress import CANCELLED, on_interrupt, progress_display
 from cpmsbii.cli.reading import offer_other_jobs, reference_and_warnings
-from cpmsbii.cli.request import RunCommand, Running, keep_command, kept_command
+from cpmsbii.cli.request import RunCommand, Running, forget_command, keep_command, kept_command
 from cpmsbii.cli.spectrum_printing import print_spectrum
 from cpmsbii.engine.requests import LevelsRequest, SpectrumRequest
 from cpmsbii.engine.schemes.registry import request_of
@@ -181,6 +181,9 @@ def _source(request: RunCommand, running: Running, folder: RunFolder | None) -> 
             raise _other_problem(running, ["molecule or its options"])
         return stored and opened.resumed(stored)
     named = _built(opened, request, running, folder) if isinstance(opened, Unbuilt) else opened
+    if named is opened and running.output and not folder:
+        check_unused(running.output)
+        forget_command(running.output)
     if named and stored:
         # The first release stored the potential alone.
         whole = has_properties(stored.problem.force_field)

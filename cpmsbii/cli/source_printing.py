@@ -112,5 +112,5 @@ def _atoms_text(elements: tuple[str, ...]) -> str:
 
 def _part_text(part: Any) -> str:
     if isinstance(part, HarmonicField):
-        return f"read ({part.method})"
-    return part if isinstance(part, str) else "read"
+        return part.method
+    return part if isinstance(part, str) else "the source's own"

@@ -44,6 +44,11 @@ def solve_system(
     return Calculation(plan, 0.0, start_workers(plan, workers), bool, checkpoint)
 
 
+def check_workers(workers: int | str | None) -> None:
+    if not isinstance(workers, str | None) and not 1 <= workers <= _MOST_THREADS:
+        raise InputError(f"The number of workers must be from 1 to {_MOST_THREADS}, not {workers}.")
+
+
 def start_workers(plan: Plan, workers: int | str | None) -> Workers:
     if isinstance(workers, str):
         if find_spec("distributed") is None:
@@ -51,8 +56,7 @@ def start_workers(plan: Plan, workers: int | str | None) -> Workers:
         from cpmsbii.engine.execution.cluster import ClusterWorkers
 
         return ClusterWorkers(workers)
-    if workers is not None and not 1 <= workers <= _MOST_THREADS:
-        raise InputError(f"The number of workers must be from 1 to {_MOST_THREADS}, not {workers}.")
+    check_workers(workers)
     check_memory(plan, workers)
     return LocalWorkers(workers)
 

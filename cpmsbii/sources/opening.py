@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -11,9 +12,10 @@ from typing import Any
 from cpmsbii.building.conformers import structures_of
 from cpmsbii.building.names import NAMES, listed_name
 from cpmsbii.formats import AnharmonicityNeeded, ImaginaryModes, SourceFile, read_force_field, read_structure
-from cpmsbii.messages import InputError
+from cpmsbii.messages import PROVENANCE, InputError, Notice
 from cpmsbii.molecule.structure import HarmonicField
 from cpmsbii.problem.presets import PRESET_NAMES, load_preset
+from cpmsbii.runs.store.folder import RunFolder
 from cpmsbii.runs.store.job import read_job_file
 from cpmsbii.sources.atoms import structure_of_atoms
 from cpmsbii.sources.recipes import names_a_file, rebuilt, unbuilt_anharmonicity, unbuilt_molecule
@@ -75,7 +77,7 @@ def _job_file(path: Path, options: ReadingOptions) -> Source | Unbuilt:
             own[key] = str(beside)
     names = [own.pop("molecule")] if "molecule" in own else []
     if file.job:
-        return _whole(job_source(file.job), replace(options, **own))
+        return _whole(replace(job_source(file.job), warnings=_provenance(path)), replace(options, **own))
     if names and names[0].lower().endswith(".toml"):
         raise InputError(f"{path.name}: the molecule cannot be another job file.")
     opened = open_source(names, replace(options, **own))
@@ -83,6 +85,15 @@ def _job_file(path: Path, options: ReadingOptions) -> Source | Unbuilt:
         return replace(opened, name=file.name or opened.name, asked=file.settings)
     problem = replace(opened.problem, name=file.name or opened.problem.name)
     return with_asked(replace(opened, problem=problem), file.settings)
+
+
+def _provenance(job_file: Path) -> tuple[Notice, ...]:
+    """A run's folder keeps beside its job how the force field was made."""
+    folder = RunFolder(job_file.parent)
+    if folder.job_file == job_file:
+        with suppress(InputError):
+            return tuple(notice for notice in folder.context().warnings if notice.code in PROVENANCE)
+    return ()
 
 
 def _files(names: Sequence[str], options: ReadingOptions) -> Source | Unbuilt:
@@ -104,6 +115,7 @@ def _files(names: Sequence[str], options: ReadingOptions) -> Source | Unbuilt:
             _refuse_file_options("geometry", options)
             return unbuilt_molecule([found], "geometry", options)
         if options.anharmonicity is None:
+            refusal.add_note('For that, pass anharmonicity="gfn2".')  # shown in Python's traceback
             raise
         _refuse_file_options("plain frequency job", options)
         return unbuilt_anharmonicity(found, options)
@@ -133,7 +145,9 @@ def _refuse_unknown(name: str) -> None:
     if re.fullmatch(r"[\w ,()'-]{1,60}", name):
         close = get_close_matches(name.lower(), [*PRESET_NAMES, *NAMES], n=1, cutoff=0.75)
         hint = f"Did you mean {close[0]}?" if close else f"The presets are {', '.join(PRESET_NAMES)}."
-        raise InputError(f"{refusal} {hint} Any other molecule can be given as a SMILES string.")
+        raise InputError(
+            f"{refusal} {hint} Give any other molecule as SMILES, with --smiles (in Python, smiles=)."
+        )
 
 
 def _whole(source: Source, options: ReadingOptions) -> Source | Unbuilt:

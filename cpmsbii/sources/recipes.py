@@ -9,6 +9,7 @@ import numpy as np
 
 from cpmsbii.building.engines import missing_engine
 from cpmsbii.building.recipe import GFN2, Recipe
+from cpmsbii.building.wording import HARMONIC_ORIGIN
 from cpmsbii.formats import SourceFile, read_harmonic_field
 from cpmsbii.formats.structures.finding import found_in
 from cpmsbii.messages import InputError, Notice
@@ -44,14 +45,7 @@ def rebuilt(source: Source, options: ReadingOptions, files: Sequence[SourceFile]
         options = replace(options, basis=tuple(sizes))
     recipe = Recipe((own.structure,), harmonic=own, anharmonicity=problem.force_field)
     unbuilt = _unbuilt(recipe, problem.name, source.format, options)
-    # What was said of a part goes with it. The masses go with a harmonic field's file.
-    stays = {
-        "hybrid": False,
-        "qualitative": options.harmonic is None,
-        "isotopes": not names_a_file(options.harmonic),
-        "jobs": True,
-    }
-    kept = tuple(each for each in source.warnings if stays.get(each.code, options.anharmonicity is None))
+    kept = tuple(notice for notice in source.warnings if _still_holds(notice, options))
     return replace(unbuilt, warnings=kept + unbuilt.warnings, settings=source.settings)
 
 
@@ -60,6 +54,15 @@ def names_a_file(part: Any) -> bool:
     if not isinstance(part, str):
         return isinstance(part, os.PathLike)
     return part.lower().endswith(_FILE_ENDINGS) or (part.lower() != GFN2 and is_file(part))
+
+
+def _still_holds(notice: Notice, options: ReadingOptions) -> bool:
+    """What was said of a part goes with it."""
+    if notice.code == "isotopes":  # a harmonic field's file brings its own masses
+        return not names_a_file(options.harmonic)
+    if notice.code == "qualitative" or notice.message.startswith(HARMONIC_ORIGIN):
+        return options.harmonic is None
+    return notice.code == "jobs" or (notice.code != "hybrid" and options.anharmonicity is None)
 
 
 def _with_electrons(

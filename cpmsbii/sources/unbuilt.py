@@ -47,7 +47,9 @@ class Unbuilt:
     ) -> Source | None:
         """None if it was cancelled."""
         from cpmsbii.building.build import build
+        from cpmsbii.engine.solver import check_workers
 
+        check_workers(workers)
         built = None
         for progress in build(self.recipe, workers=workers, cancelled=cancelled, folder=folder):
             show(progress)

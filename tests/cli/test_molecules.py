@@ -45,6 +45,7 @@ def test_a_field_is_built_once_and_says_how_wherever_it_goes(water, tmp_path, mo
     assert done.stdout.splitlines()[2].startswith("Qualitative") and "--harmonic" in done.stdout
     assert {"built", "qualitative"} <= codes(json.loads((tmp_path / "context.json").read_text()))
     assert {"built", "qualitative"} <= codes(result("inspect", water, "--json"))
+    assert "qualitative" in codes(result("inspect", tmp_path / "job.toml", "--json"))
     again = ("spectrum", "water", *QUICK, "--output", tmp_path, "--resume")
     assert cpmsbii(*again).returncode == 0
     assert "another force field" in cpmsbii(*again, "--isotopes", "H=D").stderr
@@ -154,6 +155,7 @@ def test_the_first_version_of_a_kept_command_reads(tmp_path):
         ("spectrum water --harmonic missing.log", "no file missing.log"),
         ("spectrum water --reference missing.txt", "no file missing.txt"),
         ("spectrum acetonitrile --isotopes H=D", "--smiles 'CC#N'"),
+        ("spectrum water --harmonic b3lyp", "no method"),
         ("spectrum formaldehyde --charge 1", "has one already"),
     ],
 )
