@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -88,13 +89,12 @@ def _steps(foreman: Foreman, recipe: Recipe, cache: FieldCache) -> Reporting[Bui
 
     harmonic, origin = better or (recipe.harmonic, None)
     if isinstance(harmonic, HarmonicField):
-        yield foreman.report("Joining the harmonic and the anharmonic part")
+        joining = partial(hybrid, built.force_field, harmonic, keep_names=not parts.anharmonic)
+        joined = yield from foreman.beside("Joining the harmonic and the anharmonic part", joining)
         by_gfn2 = isinstance(parts.anharmonic, TightBinding)
         notice = wording.hybrid_notice(harmonic.method, parts.anharmonic, by_gfn2)
         notices = (*built.notices, *([Notice("built", origin)] if origin else []), notice)
-        built = BuiltField(
-            hybrid(built.force_field, harmonic, keep_names=not parts.anharmonic), notices, built.conformers
-        )
+        built = BuiltField(joined, notices, built.conformers)
     if isinstance(parts.harmonic if isinstance(harmonic, HarmonicField) else parts.anharmonic, TightBinding):
         built = replace(built, notices=(*built.notices, wording.QUALITATIVE))
     if key := recipe_key(recipe):

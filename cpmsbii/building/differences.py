@@ -82,11 +82,13 @@ def differenced(foreman: Foreman, engine: Engine, harmonic: HarmonicField) -> Re
         [(rows, each / steps[rows].prod(axis=1, keepdims=True)) for rows, each in kind]
         for kind in (single, mixed)
     )
-    yield foreman.report(stage)
-    terms, noise = _constants(single[1:], mixed, count)
-    whole = replace(field, terms=terms, dipoles=_dipoles(single + mixed, count) if dipoles.size else None)
-    yield foreman.report(stage)
-    return Differenced(symmetrised(whole).force_field, computed, noise)
+
+    def assembled() -> Differenced:
+        terms, noise = _constants(single[1:], mixed, count)
+        whole = replace(field, terms=terms, dipoles=_dipoles(single + mixed, count) if dipoles.size else None)
+        return Differenced(symmetrised(whole).force_field, computed, noise)
+
+    return (yield from foreman.beside(stage, assembled))
 
 
 def _mixed(corners: Floats, across: Floats, pairs: Integers) -> _Derivatives:

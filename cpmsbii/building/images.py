@@ -13,7 +13,7 @@ from cpmsbii.molecule.structure import Structure
 from cpmsbii.molecule.symmetry.shape import Shape
 from cpmsbii.problem.properties import Geometry
 
-_BATCH_SECONDS = 0.25
+_BATCH_SECONDS = 0.5  # about what a second child takes to start
 _LEAST_BATCH = 4  # the first point of a batch has no electrons to start from
 
 

@@ -19,11 +19,11 @@ _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", ACC
 
 
 class Children:
-    """Each of `count` threads starts a child when it first needs one, and waits for its replies."""
+    """Up to `count`, each started only when all others are busy. A thread waits for each reply."""
 
     def __init__(self, count: int) -> None:
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="cpmsbii build")
-        self._own = threading.local()
+        self._idle: list[subprocess.Popen[bytes]] = []
         self._started: list[subprocess.Popen[bytes]] = []
         self._lock = threading.Lock()
         self._closed = False
@@ -58,6 +58,7 @@ class Children:
                 f"{work.engine.name} crashed (exit code {child.wait()}), perhaps for lack of memory. "
                 "Start again, with fewer workers or another method if it happens twice."
             ) from None
+        self._idle.append(child)
         if isinstance(reply, InputError):
             raise reply
         return reply
@@ -66,15 +67,16 @@ class Children:
         with self._lock:
             if self._closed:
                 raise CancelledError
-            if not hasattr(self._own, "child"):
-                # A module of its own, since a spawned child would run the app's script again.
-                self._own.child = subprocess.Popen(
-                    [sys.executable, "-m", "cpmsbii.building.execution.child"],
-                    cwd=APP_FOLDER,
-                    env=os.environ | dict.fromkeys(_ONE_THREAD, "1"),
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                )
-                self._started.append(self._own.child)
-            return self._own.child
+            if self._idle:
+                return self._idle.pop()
+            # A module of its own, since a spawned child would run the app's script again.
+            child = subprocess.Popen(
+                [sys.executable, "-m", "cpmsbii.building.execution.child"],
+                cwd=APP_FOLDER,
+                env=os.environ | dict.fromkeys(_ONE_THREAD, "1"),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+            )
+            self._started.append(child)
+            return child

@@ -1,8 +1,9 @@
 """Hands out work, keeps each result, and reports progress meanwhile."""
 
 import math
+import threading
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from dataclasses import replace
@@ -72,6 +73,21 @@ class Foreman(ExitStack):
                     results[index] = future.result()
                     self.cache.write(keys[index], results[index])
         return results
+
+    def beside(self, stage: str, function: Callable[[], _Outcome]) -> Reporting[_Outcome]:
+        """Our own arithmetic, which takes seconds for a large molecule. Cancelling leaves it behind."""
+        future: Future[_Outcome] = Future()
+
+        def settle() -> None:
+            try:
+                future.set_result(function())
+            except Exception as error:
+                future.set_exception(error)
+
+        threading.Thread(target=settle, name="cpmsbii assembly", daemon=True).start()
+        while not wait([future], STEP_SECONDS).done:
+            yield self.report(stage)
+        return future.result()
 
     def _submit(self, work: Work) -> Future[list[Floats]]:
         if isinstance(work.engine, AseEngine):
