@@ -4,22 +4,26 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+from scipy.linalg import orthogonal_procrustes
 
 from cpmsbii.analysis.band_wording import bar_places, marks, plain_places, spread_text
 from cpmsbii.analysis.bands import FundamentalBand
+from cpmsbii.analysis.caveats import is_qualitative
 from cpmsbii.analysis.comparison import Series, are_isotopologues, is_substituted
 from cpmsbii.analysis.sticks import StickSpectrum
 from cpmsbii.analysis.table import table_csv
+from cpmsbii.problem.fermi import degenerate_sets
 from cpmsbii.problem.force_field import ForceField
 
 SHIFTS_NOTE = (
     "The shift is the isotopologue's band less the parent's, and the ratio the parent's over the "
-    "isotopologue's. A mode is paired with the one whose motion it resembles most, which says little where "
-    "the new masses mix them. After ± stand both solvers' bars and the part of the model's uncertainty that "
-    "the two do not share. That covers the exact shifts of HDO, D₂O and D₂CS. It is untested on other "
-    "molecules, and may be too small for a band in resonance. The error of the electronic-structure method "
-    "comes on top."
+    "isotopologue's. Likeness is the share of motion that the two modes have in common: where it is low, the "
+    "new masses have mixed them, and the pairing says little. After ± stand both solvers' bars and the part "
+    "of the model's uncertainty that the two do not share. That covers the exact shifts of HDO, D₂O and "
+    "D₂CS. It is untested on other molecules, and may be too small for a band in resonance. The error of the "
+    "electronic-structure method comes on top."
 )
 
 
@@ -52,13 +56,15 @@ class BandShift:
 
 @dataclass(frozen=True)
 class Substitution:
-    """Two runs by their names, and the isotopologue's colour."""
+    """Two runs by their names, the isotopologue's colour, and for each shift how alike its two modes are."""
 
     parent: str
     name: str
     style: int
     unit: str
     shifts: tuple[BandShift, ...]
+    likeness: tuple[float, ...]
+    qualitative: bool
 
 
 def substitutions(
@@ -71,7 +77,11 @@ def substitutions(
         if parent := next((each for each in kin if _same_model(run, each, fields)), kin[0] if kin else None):
             shared = _same_model(run, parent, fields)
             shifts = band_shifts(spectra[parent.name].bands, spectra[run.name].bands, same_model=shared)
-            found.append(Substitution(parent.name, run.name, run.style, run.snapshot.unit, shifts))
+            likeness = tuple(
+                _likeness(fields[parent.name], fields[run.name], each.band.mode) for each in shifts
+            )
+            unit, rough = run.snapshot.unit, is_qualitative(run.notices)
+            found.append(Substitution(parent.name, run.name, run.style, unit, shifts, likeness, rough))
     return tuple(each for each in found if each.shifts)
 
 
@@ -81,6 +91,21 @@ def _same_model(run: Series, other: Series, fields: Mapping[str, ForceField]) ->
         for name, model in ((each.name, each.snapshot.model) for each in (run, other))
     )
     return first == second
+
+
+def _likeness(parent: ForceField, field: ForceField, mode: str) -> float:
+    """The share of the new mode's motion that is its namesake's, or a degenerate partner's of that."""
+    old, new = parent.geometry, field.geometry
+    assert old and new
+    turn = orthogonal_procrustes(*(each.positions - np.mean(each.positions, axis=0) for each in (new, old)))[
+        0
+    ]
+    sets, roots = degenerate_sets(parent), np.sqrt(old.masses)[:, None]
+    motions = (np.array(old.displacements) * roots).reshape(parent.modes, -1)
+    moved = np.array(new.displacements[field.mode_names.index(mode)]) @ turn * roots
+    shares = (motions @ moved.ravel()) ** 2 / (motions**2).sum(axis=1)
+    # The rest of the motion only moves and turns the whole parent.
+    return float(shares[sets == sets[parent.mode_names.index(mode)]].sum() / shares.sum())
 
 
 def band_shifts(
@@ -110,7 +135,7 @@ def _uncertainty(parent: FundamentalBand, band: FundamentalBand, same_model: boo
 def printed_shifts(substitution: Substitution) -> pd.DataFrame:
     """Text cells, each rounded to its error bar."""
     unit, rows = substitution.unit, []
-    for each in substitution.shifts:
+    for each, likeness in zip(substitution.shifts, substitution.likeness, strict=True):
         places = bar_places(each.uncertainty, unit)
         digits = bar_places(each.uncertainty / each.after, "")
         species = dict.fromkeys(filter(None, (each.parent.symmetry, each.band.symmetry)))
@@ -124,6 +149,7 @@ def printed_shifts(substitution: Substitution) -> pd.DataFrame:
                 "Harmonic shift": f"{each.harmonic_shift:+z.{plain_places(unit)}f}",
                 "Ratio": f"{each.ratio:.{min(digits, 4)}f}",
                 "Harmonic ratio": f"{each.harmonic_ratio:.4f}",
+                "Likeness": f"{likeness:.0%}",
             }
         )
     table = pd.DataFrame(rows)
@@ -147,10 +173,11 @@ def shifts_csv(found: Sequence[Substitution], notes: str) -> str:
             "harmonic_shift": each.harmonic_shift,
             "ratio": each.ratio,
             "harmonic_ratio": each.harmonic_ratio,
+            "likeness": likeness,
             "split": each.parent.split or each.band.split,
             "unit": substitution.unit,
         }
         for substitution in found
-        for each in substitution.shifts
+        for each, likeness in zip(substitution.shifts, substitution.likeness, strict=True)
     ]
     return table_csv(pd.DataFrame(rows).assign(notes=notes))

@@ -20,6 +20,12 @@ from cpmsbii.problem.definition import Reference
 
 _ALIGNMENT = {"Mode": "l", "Symmetry": "l", "Remarks": r"p{0.2\linewidth}", "Lines": r"p{0.29\linewidth}"}
 _IN_PRINT = {"Symmetry": "Sym.", "Experiment": "Expt.", "Difference": "Diff.", "Intensity": "Int."}
+_IN_PRINT |= {
+    "Isotopologue": "Isotop.",
+    "Harmonic shift": "Harm.",
+    "Harmonic ratio": "Harm.",
+    "Likeness": "Like.",
+}
 _ROWS_ON_A_PAGE = 40
 _NUMBER = re.compile(r"[-+]?[\d.][-+\d.e ±]*", re.ASCII)
 # TeX measures a caption or a cell on one line, and fails beyond 16,384 pt. In characters:

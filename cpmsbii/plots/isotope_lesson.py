@@ -71,7 +71,13 @@ def ratio_film(
         return [
             *bars("harmonic", harmonic, -0.18, {"color": GREY, "symbol": "square"}),
             *bars("anharmonic", real, 0.18, {"color": BLUE}),
-            rings | {"mode": "markers", "marker": ring, "hovertemplate": "%{x:.4f}"},
+            rings
+            | {
+                "mode": "markers",
+                "marker": ring,
+                "hovertemplate": "%{x:.4f}",
+                "showlegend": bool(exact[name]),
+            },
         ]
 
     layout = new_layout("Ratio to H₂O’s band", "ν(H₂O) / ν", height=_HEIGHT)

@@ -34,7 +34,7 @@ def isotope_shift_figure(found: Sequence[Substitution]) -> go.Figure:
             y=places,
             error_x={"array": [each.uncertainty for each in shifts], "color": colour},
             mode="markers",
-            name=short_name(substitution.name),
+            name="Qualitative: " * substitution.qualitative + short_name(substitution.name),
             marker={"color": colour, "symbol": SYMBOLS[substitution.style], "size": 11},
             text=[plot_text(f"ν{each.band.mode}: {each.before:.1f} → {each.after:.1f}") for each in shifts],
             hovertemplate="%{text}<br>shift %{x:+.1f}<extra></extra>",

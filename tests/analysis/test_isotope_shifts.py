@@ -51,6 +51,14 @@ def test_the_parent_is_found_in_any_order_and_an_isotopologue_may_stand_in():
     assert compared(heavy, heavy)[0] == ()
 
 
+def test_likeness_tells_kept_modes_from_mixed_ones():
+    found, _ = compared(*(solved("h2o", isotopes, "curvilinear") for isotopes in ("", "2=D", "H=D")))
+    assert found[0].likeness == pytest.approx((1, 0.5, 0.5), abs=0.07)  # a lone bond is half of each stretch
+    assert min(found[1].likeness) > 0.98
+    (linear,), _ = compared(*(solved("hcn", isotopes, "curvilinear") for isotopes in ("", "C=13C")))
+    assert min(linear.likeness) > 0.98
+
+
 def test_another_potential_is_no_parent():
     (last, job, context), heavy = solved("h2o", "", "curvilinear"), solved("h2o", "H=D", "curvilinear")
     field = job.problem.force_field

@@ -12,14 +12,17 @@ from cpmsbii.ui.common.charts import built_once, show_figure
 from cpmsbii.ui.common.downloads import download
 from cpmsbii.ui.common.text import plain
 
+# The grid sizes a column by its first rows, and would cut off a later "(centre)".
+_WIDE = {name: st.column_config.Column(width=112) for name in ("Parent", "Isotopologue")}
+
 
 def show_isotope_shifts(found: tuple[Substitution, ...], marks: Sequence[str], notes: Sequence[str]) -> None:
     """`marks` explain the table's signs. The `notes` on the runs go into the files."""
     st.subheader(plain(with_unit("Isotope shifts", found[0].unit)), anchor=False)
-    table_place, figure_place = st.columns((3, 2), gap="medium")
+    table_place, figure_place = st.columns((2, 1), gap="medium")
     for each in found:
         table_place.markdown(f"**{plain(each.name)}** against {plain(each.parent)}")
-        table_place.dataframe(printed_shifts(each), hide_index=True, height="content")
+        table_place.dataframe(printed_shifts(each), hide_index=True, height="content", column_config=_WIDE)
     with figure_place:
         show_figure(built_once(isotope_shift_figure, found), "isotope_shifts")
     st.caption(" ".join([SHIFTS_NOTE, *marks]))
