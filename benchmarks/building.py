@@ -59,7 +59,12 @@ def times(options: argparse.Namespace) -> None:
         with tempfile.TemporaryDirectory() as data:
             began, used, peak = time.perf_counter(), sum(os.times()[2:4]), 0
             command = [sys.executable, "-m", "cpmsbii", "spectrum", "--smiles", smiles, "--json"]
-            run = psutil.Popen(command, env=os.environ | {"CPMSBII_DATA": data}, stdout=subprocess.DEVNULL)
+            run = psutil.Popen(
+                command,
+                env=os.environ | {"CPMSBII_DATA": data},
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+            )
             while run.poll() is None:
                 with suppress(psutil.Error):
                     peak = max(peak, sum(each.memory_info().rss for each in (run, *run.children())))

@@ -15,7 +15,7 @@ from cpmsbii.messages import Notice
 from cpmsbii.replacing import replace_file
 
 _VERSION = 1
-"""Raised when the layout or the method changes. What another version left is computed again."""
+"""Raise it when the layout, the method or the joining of hybrids changes."""
 
 _Value = TypeVar("_Value")
 
