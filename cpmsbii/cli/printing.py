@@ -129,7 +129,7 @@ def _print_levels(
     ]
     print_table(list(columns), list(zip(*columns.values(), strict=True)))
     if "VPT2" in columns:
-        print_text(VPT2_NOTE)
+        print_text(f"\n{VPT2_NOTE}")
     if reference and matching:
         _print_summary(reference, matching)
 

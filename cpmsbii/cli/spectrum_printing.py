@@ -117,7 +117,7 @@ def _print_fundamentals(bands: tuple[FundamentalBand, ...], experiment: Experime
     }
     _print_filled(columns)
     if any(columns["VPT2"]):
-        printing.print_text(VPT2_NOTE)
+        printing.print_text(f"\n{VPT2_NOTE}")
 
 
 def _print_lines(lines: tuple[Line, ...], unit: str) -> None:

@@ -78,7 +78,7 @@ def test_a_change_touches_only_its_entries_of_the_measured_reference():
 
 def test_descriptions_are_placed_by_nearness_and_in_order():
     bands = [
-        replace(band, energy=energy) for band, energy in zip(SPECTRUM.bands, (1700, 2750, 2800), strict=True)
+        replace(band, value=energy) for band, energy in zip(SPECTRUM.bands, (1700, 2750, 2800), strict=True)
     ]
     given = Reference("seen", (1690.0, 2782.0, 2843.0), ("bend overtone", "CH stretch", ""), relative=True)
     assert dict(experiment_of([given], bands).values) == {"2": 2782.0, "3": 2843.0}
