@@ -86,7 +86,11 @@ def differenced(foreman: Foreman, engine: Engine, harmonic: HarmonicField) -> Re
     def assembled() -> Differenced:
         terms, noise = _constants(single[1:], mixed, count)
         whole = replace(field, terms=terms, dipoles=_dipoles(single + mixed, count) if dipoles.size else None)
-        return Differenced(symmetrised(whole).force_field, computed, noise)
+        whole = symmetrised(whole).force_field
+        if whole.dipoles:
+            at_rest = {"permanent": dipoles[0].tolist(), "charge": harmonic.structure.charge}
+            whole = replace(whole, dipoles=replace(whole.dipoles, **at_rest))
+        return Differenced(whole, computed, noise)
 
     return (yield from foreman.beside(stage, assembled))
 

@@ -51,7 +51,7 @@ def force_field_from(table: dict[str, Any]) -> ForceField:
         table["unit"],
         table["mode_names"],
         rotation and Rotation(rotation["constants"], _mapping(rotation["zetas"])),
-        dipoles and Dipoles(_mapping(dipoles["terms"])),
+        dipoles and Dipoles(**dipoles | {"terms": _mapping(dipoles["terms"])}),
         geometry and Geometry(**geometry),
         table["species"],
     )

@@ -1,5 +1,7 @@
 """From Cartesian second derivatives to a harmonic force field, and back."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cpmsbii.arrays import Floats
@@ -17,6 +19,7 @@ from cpmsbii.problem.properties import Dipoles, Geometry, Rotation
 
 _OFF_THE_LINE = 0.02  # bohr: what an optimisation leaves of a linear molecule's bend
 _SMALLEST_ZETA = 1e-9
+_NO_TURN = 1e-4  # what rounding leaves of a linear molecule's turn about its axis
 
 
 def mode_count(positions: Floats) -> int:
@@ -66,6 +69,22 @@ def dipole_slopes(harmonic: HarmonicField, modes: NormalModes) -> Floats | None:
     return modes.along_modes(np.array(harmonic.dipole_derivatives)) if harmonic.dipole_derivatives else None
 
 
+def with_permanent(dipoles: Dipoles, derivatives: Floats, modes: NormalModes, axes: Floats) -> Dipoles:
+    """The permanent moment and the charge, from what turning and moving the molecule does to its dipole.
+
+    The Cartesian `derivatives` are in the axes of the `modes`, and the dipoles in these `axes`.
+    """
+    moved, turned = np.split(_rigid_motions(modes.centred) @ derivatives, 2)
+    permanent = np.cross(turned, np.eye(3)).sum(axis=0) / 2
+    return replace(dipoles, permanent=(axes @ permanent).tolist(), charge=round(np.trace(moved) / 3, 3) + 0.0)
+
+
+def _rigid_motions(positions: Floats) -> Floats:
+    """Along x, y and z, and then about them."""
+    along = [np.tile(axis, len(positions)) for axis in np.eye(3)]
+    return np.array(along + [np.cross(axis, positions).ravel() for axis in np.eye(3)])
+
+
 def harmonic_force_field(harmonic: HarmonicField) -> ForceField:
     """With ascending modes, in principal axes."""
     modes = normal_modes_of(harmonic)
@@ -74,7 +93,7 @@ def harmonic_force_field(harmonic: HarmonicField) -> ForceField:
 
 
 def harmonic_part(force_field: ForceField, method: str, name: str = "The molecule") -> HarmonicField:
-    """The dipole's derivatives lack what a turn of the whole molecule does, which its own modes never do."""
+    """Without the permanent dipole, its derivatives lack what a turn of the whole molecule does."""
     geometry = whole_geometry(force_field)
     masses, motions = (
         np.repeat(geometry.masses, 3),
@@ -86,7 +105,11 @@ def harmonic_part(force_field: ForceField, method: str, name: str = "The molecul
     derivatives = []
     if dipoles := force_field.dipoles:
         slopes = np.array([dipoles.terms.get((mode,), (0, 0, 0)) for mode in range(force_field.modes)])
-        derivatives = ((forces / lengths).T @ slopes).tolist()
+        rigid = _rigid_motions(centred(np.array(geometry.positions), np.array(geometry.masses)))
+        carried = np.vstack([dipoles.charge * np.eye(3), np.cross(np.eye(3), dipoles.permanent or (0, 0, 0))])
+        derivatives = np.linalg.lstsq(
+            np.vstack([motions, rigid]), np.vstack([slopes, carried]), rcond=_NO_TURN
+        )[0].tolist()
     structure = Structure(name, geometry.elements, geometry.positions, geometry.masses)
     return HarmonicField(
         structure, tuple(map(tuple, hessian.tolist())), tuple(map(tuple, derivatives)), method

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from cpmsbii.messages import InputError
 
@@ -48,9 +48,14 @@ class Rotation:
 
 @dataclass(frozen=True)
 class Dipoles:
-    """The dipole moment, in e·bohr: each sorted monomial of the q with its coefficient (not derivative)."""
+    """The dipole moment, in e·bohr: each sorted monomial of the q with its coefficient (not derivative).
+
+    Other isotopes also need the `permanent` moment, about the centre of mass, and the `charge`.
+    """
 
     terms: Mapping[tuple[int, ...], Vector]
+    permanent: Vector | None = field(default=None, compare=False)
+    charge: float = field(default=0.0, compare=False)
 
     def __post_init__(self) -> None:
         checked = {}
@@ -60,6 +65,8 @@ class Dipoles:
                 raise InputError(f"The dipole term {indices} needs 1 to {HIGHEST_DIPOLE_ORDER} modes, once.")
             checked[monomial] = _vector(vector, f"The dipole term {indices}")
         object.__setattr__(self, "terms", dict(sorted(checked.items())))
+        if self.permanent is not None:
+            object.__setattr__(self, "permanent", _vector(self.permanent, "The permanent dipole"))
 
     @property
     def order(self) -> int:
@@ -67,7 +74,9 @@ class Dipoles:
 
     def among(self, position: Mapping[int, int]) -> "Dipoles":
         kept = {key: vector for key, vector in self.terms.items() if all(mode in position for mode in key)}
-        return Dipoles({tuple(position[mode] for mode in key): vector for key, vector in kept.items()})
+        return replace(
+            self, terms={tuple(position[mode] for mode in key): vector for key, vector in kept.items()}
+        )
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """Isotopologues and hybrids, against fields that were derived on their own from the same surface."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as Turn
 
+import cpmsbii
 from cpmsbii import InputError
 from cpmsbii.building.build import build
 from cpmsbii.building.recipe import Recipe
@@ -13,6 +15,7 @@ from cpmsbii.model.intensities import harmonic_intensities
 from cpmsbii.model.transfer import harmonic_part, hybrid, isotopologue
 from cpmsbii.molecule.isotopes import common_mass, substituted
 from cpmsbii.problem.vpt2 import Vpt2
+from cpmsbii.runs.store.job import job_text, parse_job
 from tests.model.test_curvilinear import field, spectrum
 from tests.triatomic import Triatomic, bond_dipoles, morse_and_bend
 
@@ -45,6 +48,29 @@ def test_one_heavier_atom_lowers_the_symmetry_and_turns_the_axes(rest):
         sorted(Vpt2(heavy, True).fundamentals), abs=0.05
     )
     assert sorted(changed.rotation.constants) == pytest.approx(sorted(heavy.rotation.constants), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("parent", "isotopes", "own"), [("C#N", "H=D", "[2H]C#N"), ("[OH3+]", "2=D", "[2H][OH2+]")]
+)
+def test_an_isotopologues_intensities_follow_the_permanent_dipole_and_the_charge(
+    parent, isotopes, own, tmp_path
+):
+    pytest.importorskip("tblite")
+    cpmsbii.write_field(cpmsbii.load(smiles=parent), tmp_path / "parent.csv")
+    stored = parse_job(job_text(cpmsbii.load(tmp_path / "parent.csv").job()), "job.toml").problem.force_field
+    changed, direct = isotopologue(stored, isotopes)[0], cpmsbii.load(smiles=own).problem.force_field
+    assert sorted(harmonic_intensities(changed)) == pytest.approx(
+        sorted(harmonic_intensities(direct)), rel=0.01
+    )
+
+
+def test_a_log_gives_the_permanent_dipole(samples):
+    log = samples / "gaussian" / "h2o_g09.log"
+    printed = float(re.findall(r"Tot= +(\S+)", log.read_text())[-1]) / 2.541746
+    assert np.linalg.norm(cpmsbii.load(log).problem.force_field.dipoles.permanent) == pytest.approx(
+        printed, rel=0.01
+    )
 
 
 def scrambled(harmonic):

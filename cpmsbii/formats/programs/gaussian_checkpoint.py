@@ -201,4 +201,6 @@ def _add_dipoles(constants: Constants, arrays: CheckpointArrays, modes: NormalMo
             scales = modes.scales[:, None, None]
             assembly.check_mixed_derivatives(scales * second)
             derivatives += [scales * second, scales**2 * third]
-    constants.properties.dipoles = assembly.dipoles_of(assembly.dipole_estimates(*derivatives), modes)
+    constants.properties.dipoles = assembly.dipoles_of(
+        assembly.dipole_estimates(*derivatives), modes, cartesian
+    )

@@ -17,6 +17,7 @@ PROPERTY_ROWS = {
     "rotational_constants": (3, "the constants about x, y and z"),
     "coriolis_zeta": (4, "an axis, two modes and a value"),
     "dipole_term": (4, f"1 to {HIGHEST_DIPOLE_ORDER} modes, then x, y and z"),
+    "permanent_dipole": (4, "the charge, then x, y and z"),
     "atom_position": (6, "the atom's number, its element and its mass, then x, y and z"),
     "atom_motion": (5, "a mode and an atom's number, then x, y and z"),
     "mode_species": (2, "a mode and its symmetry species"),

@@ -17,6 +17,7 @@ from cpmsbii.messages import PROVENANCE, Notice
 from cpmsbii.problem.force_field import MAX_MODES, derivative_factor
 from cpmsbii.problem.properties import HIGHEST_DIPOLE_ORDER, Dipoles, Geometry, Rotation, Vector
 
+_SAME_UNIT = {"atom_motion": "atom_position", "permanent_dipole": "dipole_term"}
 _AXES = {"x": 0, "y": 1, "z": 2, "1": 0, "2": 1, "3": 2}
 
 Key = TypeVar("Key")
@@ -58,14 +59,14 @@ def add_properties(constants: Constants, tables: Sequence[Table]) -> None:
             rows[row.keyword].append(row)
     sizes = {"rotational_constants": WAVENUMBERS_IN[constants.choices.unit or "cm-1"]}
     for keyword, given in rows.items():
-        # A unit that is stated once holds for all rows of its kind; that of positions also for motions.
+        # A unit that is stated once holds for all rows of its kind.
         stated = chain((row.size for row in given), _remarked_sizes(keyword, tables) if given else ())
-        usual = sizes.get("atom_position" if keyword == "atom_motion" else keyword, 1.0)
+        usual = sizes.get(_SAME_UNIT.get(keyword, keyword), 1.0)
         sizes[keyword] = next(filter(None, stated), usual)
         rows[keyword] = [replace(row, size=row.size or sizes[keyword]) for row in given]
     properties = constants.properties
     properties.rotation = _rotation(rows["rotational_constants"], rows["coriolis_zeta"], constants)
-    properties.dipoles = _dipoles(rows["dipole_term"], constants)
+    properties.dipoles = _dipoles(rows["dipole_term"], rows["permanent_dipole"], constants)
     properties.geometry = _geometry(rows["atom_position"], rows["atom_motion"], constants)
     properties.species = _species(rows["mode_species"], constants)
     if properties.rotation and constants.choices.unit != DIMENSIONLESS:
@@ -194,14 +195,19 @@ def _rotation(
     return Rotation(given[None], zetas) if given else None
 
 
-def _dipoles(rows: Sequence[_PropertyRow], constants: Constants) -> Dipoles | None:
+def _dipoles(
+    rows: Sequence[_PropertyRow], permanent: Sequence[_PropertyRow], constants: Constants
+) -> Dipoles | None:
     terms: dict[tuple[int, ...], Vector] = {}
     for row in rows:
         monomial = tuple(sorted(row.mode(column, constants) for column in range(len(row.cells) - 3)))
         factor = 1 if constants.choices.convention == "monomial" else derivative_factor(monomial)
         x, y, z = row.vector
         row.store(terms, monomial, (x / factor, y / factor, z / factor))
-    return Dipoles(terms) if terms else None
+    at_rest: dict[None, tuple[Vector, float]] = {}
+    for row in permanent:
+        row.store(at_rest, None, (row.vector, row.number(0)))
+    return Dipoles(terms, *at_rest.get(None, (None, 0.0))) if terms else None
 
 
 def _geometry(

@@ -18,7 +18,12 @@ _LENGTH_UNITS = {r"[aå]ngstr\w+|ang|[åÅ]|(?-i:(?<=in )A|^A$)": 1.8897261246, 
     "nm": 18.897261246,
     r"bohrs?|a_?0|a\.?u\.?|atomic units?": 1.0,
 }
-_UNITS = {"dipole_term": _DIPOLE_UNITS, "atom_position": _LENGTH_UNITS, "atom_motion": _LENGTH_UNITS}
+_UNITS = {
+    "dipole_term": _DIPOLE_UNITS,
+    "permanent_dipole": _DIPOLE_UNITS,
+    "atom_position": _LENGTH_UNITS,
+    "atom_motion": _LENGTH_UNITS,
+}
 _TOPICS = {
     "rotational_constants": r"rotation|\brot\b|\ba\W+b\W+(?:and )?c\b|\bb_?[e0]\b",
     "dipole_term": r"dipol|debye",

@@ -89,6 +89,8 @@ def _property_rows(force_field: ForceField) -> Iterator[list[object]]:
         for monomial in sorted(terms, key=len):
             derivatives = (_digits(value, derivative_factor(monomial)) for value in terms[monomial])
             yield ["dipole_term", *(mode + 1 for mode in monomial), *derivatives]
+        if dipoles.permanent:
+            yield ["permanent_dipole", dipoles.charge, *dipoles.permanent]
     if geometry := force_field.geometry:
         atoms = zip(geometry.elements, geometry.masses, geometry.positions, strict=True)
         for atom, (element, mass, position) in enumerate(atoms, start=1):

@@ -13,7 +13,7 @@ from cpmsbii.model.curvilinear.dipoles import curved_dipoles, dipole_tensors, di
 from cpmsbii.model.curvilinear.expansion import potential_forms, quartic_excess
 from cpmsbii.model.curvilinear.tensors import cyclic_sum, derivative_tensor, form_of, monomials, semidiagonal
 from cpmsbii.molecule.normal_modes import NormalModes
-from cpmsbii.molecule.vibrations import force_field_of
+from cpmsbii.molecule.vibrations import force_field_of, with_permanent
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.polynomial import Form
 from cpmsbii.problem.properties import Dipoles
@@ -25,9 +25,9 @@ _NOISE = 1e-9  # in mean frequencies
 
 
 def carried_over(
-    source: ForceField, modes: NormalModes, slopes: Floats | None, keep_names: bool
+    source: ForceField, modes: NormalModes, derivatives: Floats | None, keep_names: bool
 ) -> ForceField:
-    """The `modes` and any dipole `slopes` along them are in the source's axes and order of atoms.
+    """The `modes` and the dipole's Cartesian `derivatives` are in the source's axes and order of atoms.
 
     With `keep_names` each mode takes the name and place of the source's that it resembles most.
     """
@@ -35,7 +35,7 @@ def carried_over(
     if keep_names:
         order = linear_sum_assignment(-(_overlaps(source, modes) ** 2))[1]
         modes = replace(modes, frequencies=modes.frequencies[order], vectors=modes.vectors[order])
-        slopes = None if slopes is None else slopes[order]
+    slopes = None if derivatives is None else modes.along_modes(derivatives)
     target = force_field_of(modes)
     new = old.along(source, target)
     # What no internal coordinate describes goes by the atoms' motion.
@@ -43,12 +43,12 @@ def carried_over(
     change = old.inverse @ new.slopes + rest @ _overlaps(source, modes, scaled=False)
     terms, dipoles = _terms(source, old, target, new, change), _dipoles(source, old, new, change, slopes)
     axes = modes.principal_axes()
-    return replace(
-        force_field_of(modes.in_axes(axes)),
-        terms=terms,
-        mode_names=source.mode_names if keep_names else (),
-        dipoles=dipoles and Dipoles({key: (axes @ vector).tolist() for key, vector in dipoles.terms.items()}),
-    )
+    if dipoles:
+        dipoles = Dipoles({key: (axes @ vector).tolist() for key, vector in dipoles.terms.items()})
+        if derivatives is not None:
+            dipoles = with_permanent(dipoles, derivatives, modes, axes)
+    names = source.mode_names if keep_names else ()
+    return replace(force_field_of(modes.in_axes(axes)), terms=terms, mode_names=names, dipoles=dipoles)
 
 
 def _overlaps(source: ForceField, modes: NormalModes, scaled: bool = True) -> Floats:

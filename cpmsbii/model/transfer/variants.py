@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.model.curvilinear.system import curvilinear_obstacle
 from cpmsbii.model.transfer.carrying import carried_over
 from cpmsbii.molecule.isotopes import substituted
 from cpmsbii.molecule.matching import same_molecule, superposition
 from cpmsbii.molecule.structure import HarmonicField
-from cpmsbii.molecule.vibrations import dipole_slopes, harmonic_part, normal_modes_of, whole_geometry
+from cpmsbii.molecule.vibrations import harmonic_part, normal_modes_of, whole_geometry
 from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.properties import Geometry
 
@@ -25,7 +27,10 @@ def hybrid(anharmonic: ForceField, harmonic: HarmonicField, *, keep_names: bool)
         raise InputError(
             f"The harmonic field of {name} is of another conformer. Compute both parts from one geometry."
         )
-    slopes, order = dipole_slopes(harmonic, modes), found.order
+    order, derivatives = found.order, None
+    if harmonic.dipole_derivatives:
+        by_atom = np.reshape(harmonic.dipole_derivatives, (-1, 3, 3))[order]
+        derivatives = (found.turn.T @ by_atom @ found.turn).reshape(-1, 3)
     placed = replace(
         modes,
         elements=geometry.elements,
@@ -33,7 +38,7 @@ def hybrid(anharmonic: ForceField, harmonic: HarmonicField, *, keep_names: bool)
         positions=modes.positions[order] @ found.turn,
         vectors=modes.vectors[:, order] @ found.turn,
     )
-    return carried_over(anharmonic, placed, None if slopes is None else slopes @ found.turn, keep_names)
+    return carried_over(anharmonic, placed, derivatives, keep_names)
 
 
 def isotopologue(force_field: ForceField, text: str) -> tuple[ForceField, Notice]:
@@ -42,12 +47,14 @@ def isotopologue(force_field: ForceField, text: str) -> tuple[ForceField, Notice
     masses = tuple(substituted(geometry.elements, geometry.masses, text))
     modes = normal_modes_of(replace(harmonic, structure=replace(harmonic.structure, masses=masses)))
     message = f"This is the isotopologue {''.join(text.split())}, from the same potential."
-    if force_field.dipoles:
+    dipoles = force_field.dipoles
+    if dipoles and not dipoles.permanent:
         message += (
-            " Its intensities leave out that the permanent dipole turns differently, which in a light, polar "
-            "molecule can change them by tens of per cent."
+            " The file does not give the permanent dipole, which other masses turn differently. If the "
+            "molecule is polar, a weak band's intensity can be several times off."
         )
-    return carried_over(force_field, modes, None, keep_names=True), Notice("isotopes", message)
+    derivatives = np.array(harmonic.dipole_derivatives) if dipoles and dipoles.permanent else None
+    return carried_over(force_field, modes, derivatives, keep_names=True), Notice("isotopes", message)
 
 
 def _carriable(force_field: ForceField) -> Geometry:

@@ -30,7 +30,8 @@ def properties_text(force_field: ForceField) -> str:
         text += _rows_text("zetas", "An axis and two modes, each from 1, then zeta.", zetas)
     if dipoles := force_field.dipoles:
         note = "Modes from 1, then the x, y and z of their product's coefficient, in e bohr."
-        text += _table_text("dipoles") + _rows_text("terms", note, dipoles.terms.items())
+        at_rest = {"permanent": dipoles.permanent, "charge": dipoles.charge} if dipoles.permanent else {}
+        text += _table_text("dipoles", **at_rest) + _rows_text("terms", note, dipoles.terms.items())
     if geometry := force_field.geometry:
         text += _table_text("geometry", elements=geometry.elements, masses=geometry.masses)
         positions = (((atom,), position) for atom, position in enumerate(geometry.positions))
@@ -73,9 +74,11 @@ def _rotation(table: dict[str, Any], modes: int) -> Rotation:
 
 
 def _dipoles(table: dict[str, Any], modes: int) -> Dipoles:
-    check_keys(table, ("terms",), "[force_field.dipoles]")
+    check_keys(table, ("terms", "permanent", "charge"), "[force_field.dipoles]")
     needs = f"1 to {HIGHEST_DIPOLE_ORDER} modes from 1 to {modes} and the dipole's three components"
-    return Dipoles(_vectors(_rows(table, "terms", (modes,) * HIGHEST_DIPOLE_ORDER, 3, needs, ragged=True)))
+    terms = _vectors(_rows(table, "terms", (modes,) * HIGHEST_DIPOLE_ORDER, 3, needs, ragged=True))
+    permanent: Any = several(table, "permanent", NUMBER)
+    return Dipoles(terms, permanent, one(table, "charge", NUMBER) or 0.0)
 
 
 def _geometry(table: dict[str, Any], modes: int) -> Geometry:

@@ -12,6 +12,7 @@ from cpmsbii.formats.constants import Constants
 from cpmsbii.messages import InputError, Notice
 from cpmsbii.molecule.alignment import NEARLY_DEGENERATE
 from cpmsbii.molecule.normal_modes import ROTATION_WAVENUMBERS, NormalModes
+from cpmsbii.molecule.vibrations import with_permanent
 from cpmsbii.problem.force_field import Monomial, derivative_factor
 from cpmsbii.problem.properties import KM_PER_MOL, Dipoles, Geometry, Rotation
 
@@ -64,8 +65,8 @@ def geometry_of(modes: NormalModes) -> Geometry:
     return Geometry(modes.elements, modes.masses.tolist(), positions.tolist(), displacements.tolist())
 
 
-def dipoles_of(estimates: Estimates, modes: NormalModes | None) -> Dipoles:
-    """The estimates are in the axes of `modes`. Those of one derivative are averaged."""
+def dipoles_of(estimates: Estimates, modes: NormalModes | None, cartesian: Floats | None = None) -> Dipoles:
+    """The estimates, and any `cartesian` derivatives, are in the axes of `modes`. Repeats are averaged."""
     axes = modes.principal_axes() if modes else np.eye(3)
     gathered = defaultdict(list)
     for indices, derivative in estimates:
@@ -76,7 +77,8 @@ def dipoles_of(estimates: Estimates, modes: NormalModes | None) -> Dipoles:
         coefficient[np.abs(coefficient) < _SMALLEST_DIPOLE] = 0.0
         if coefficient.any():
             terms[monomial] = coefficient.tolist()
-    return Dipoles(terms)
+    dipoles = Dipoles(terms)
+    return with_permanent(dipoles, cartesian, modes, axes) if modes and cartesian is not None else dipoles
 
 
 def dipole_estimates(first: Floats, *higher: Floats) -> Estimates:

@@ -60,7 +60,9 @@ def add_with_archive(
                 derivatives.append(
                     gaussian_moments.second_derivatives(text, start, constants, first, moments)
                 )
-        constants.properties.dipoles = assembly.dipoles_of(assembly.dipole_estimates(*derivatives), modes)
+        constants.properties.dipoles = assembly.dipoles_of(
+            assembly.dipole_estimates(*derivatives), modes, cartesian
+        )
     return modes
 
 

@@ -97,7 +97,7 @@ def _add_dipoles(constants: Constants, text: Text, modes: NormalModes, stepped: 
         with or_left_out(constants, "the dipole's third derivatives"):
             blocks.append(_with_central_point(dense_block(text, _THIRD, stepped.shape), cartesian, text))
     estimates = assembly.dipole_estimates(*map(modes.along_modes, blocks))
-    constants.properties.dipoles = assembly.dipoles_of(estimates, modes)
+    constants.properties.dipoles = assembly.dipoles_of(estimates, modes, cartesian)
 
 
 def _with_central_point(third: Floats, cartesian: Floats, text: Text) -> Floats:
