@@ -10,10 +10,12 @@ from cpmsbii.ui.common.status import show_outlook
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.explore.preview import show_preview
 from cpmsbii.ui.explore.run_view import show_run
+from cpmsbii.ui.molecule.blueprint_view import stop_if_unbuilt
 
 ensure_navigation()
 
 run = opened_run()
+stop_if_unbuilt(on_new_problem=close_run)
 choice, draft = job_form(on_new_problem=close_run)
 
 page = st.container(key="explore", gap="xsmall")

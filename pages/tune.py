@@ -7,6 +7,7 @@ from cpmsbii.ui.common.navigation import ensure_navigation
 from cpmsbii.ui.common.opened_run import close_run, turn_to_new_molecule
 from cpmsbii.ui.common.refusals import show_pending_refusal, show_refusal
 from cpmsbii.ui.common.text import plain
+from cpmsbii.ui.molecule.blueprint_view import stop_if_unbuilt
 from cpmsbii.ui.tune.opened_sweep import open_sweep, settle_opened_sweep, sweep_selector
 from cpmsbii.ui.tune.sweep_axes import keep_values_to
 from cpmsbii.ui.tune.sweep_form import sweep_form
@@ -23,6 +24,7 @@ def close_results() -> None:
 
 turn_to_new_molecule()
 settle_opened_sweep()
+stop_if_unbuilt(on_new_problem=close_results)
 choice, draft = job_form(on_new_problem=close_results, tolerance=False)
 keep_values_to(choice.problem)
 heading = st.container(horizontal=True, vertical_alignment="center")

@@ -1,4 +1,4 @@
-"""Runs waiting their turn, and the threads that hand them to warm workers."""
+"""Runs and builds waiting their turn, and the threads that hand them to warm workers."""
 
 import threading
 import time
@@ -7,6 +7,7 @@ from typing import Literal
 
 from cpmsbii.runs.serving.limits import ClassroomLimits
 from cpmsbii.runs.serving.worker_process import WorkerProcess
+from cpmsbii.runs.store.build_folder import BuildFolder
 from cpmsbii.runs.store.files import StorageError
 from cpmsbii.runs.store.folder import RunFolder
 from cpmsbii.runs.store.records import RunStatus
@@ -23,7 +24,7 @@ _NO_WORKER = "The worker process could not start. The terminal in which the app 
 
 @dataclass(eq=False)
 class _Ticket:
-    folder: RunFolder
+    folder: RunFolder | BuildFolder
     lane: str
     turn: int
     keep_vectors: bool
@@ -50,20 +51,28 @@ class RunQueue:
         for thread in self._threads:
             thread.start()
 
-    def submit(self, folder: RunFolder, lane: str, *, keep_vectors: bool) -> None:
+    def submit(
+        self, folder: RunFolder | BuildFolder, lane: str, *, keep_vectors: bool = False
+    ) -> threading.Event:
+        """The event is set when it has ended, in whatever way."""
         with self._changed:
             earlier = [ticket.turn + 1 for ticket in self._waiting + self._running if ticket.lane == lane]
-            self._waiting.append(_Ticket(folder, lane, max([self._turn, *earlier]), keep_vectors))
+            self._waiting.append(new := _Ticket(folder, lane, max([self._turn, *earlier]), keep_vectors))
             self._waiting.sort(key=lambda ticket: ticket.turn)
             self._changed.notify()
+        return new.done
 
-    def position(self, folder: RunFolder) -> int | None:
+    @property
+    def closed(self) -> bool:
+        return self._closed
+
+    def position(self, folder: RunFolder | BuildFolder) -> int | None:
         """1 for the next to start; None for a run that is not waiting here."""
         with self._changed:
             folders = [ticket.folder for ticket in self._waiting]
         return folders.index(folder) + 1 if folder in folders else None
 
-    def folders(self) -> set[RunFolder]:
+    def folders(self) -> set[RunFolder | BuildFolder]:
         """Those waiting or running."""
         with self._changed:
             return {ticket.folder for ticket in self._waiting + self._running}
@@ -74,7 +83,7 @@ class RunQueue:
                 return "ready"
             return "compiling" if any(worker.compiling for worker in self._workers) else "starting"
 
-    def cancel(self, folder: RunFolder) -> bool:
+    def cancel(self, folder: RunFolder | BuildFolder) -> bool:
         """Returns once the run has stopped; False if it was not here."""
         with self._changed:
             ticket = next(
@@ -85,6 +94,7 @@ class RunQueue:
             if ticket in self._waiting:
                 self._waiting.remove(ticket)
                 folder.end("cancelled", "It was cancelled before it started.")
+                ticket.done.set()
                 return True
             ticket.cancelled_at = ticket.cancelled_at or time.monotonic()
         try:
@@ -171,11 +181,16 @@ class RunQueue:
             return "cancelled", "It was cancelled."
         if limits and seconds > limits.run_seconds:
             return "interrupted", f"It reached this server's time cap of {limits.run_seconds:g} s."
-        if limits and worker.megabytes() > limits.run_megabytes:
+        if (
+            limits
+            and worker.megabytes(children=isinstance(ticket.folder, BuildFolder)) > limits.run_megabytes
+        ):
             return "interrupted", f"It reached this server's memory cap of {limits.run_megabytes:g} MB."
         return None
 
     def _end_waiting(self, status: RunStatus, reason: str) -> None:
         with self._changed:
             while self._waiting:
-                self._waiting.pop().folder.end(status, reason)
+                ticket = self._waiting.pop()
+                ticket.folder.end(status, reason)
+                ticket.done.set()

@@ -10,8 +10,10 @@ from pathlib import Path
 
 import psutil
 
+from cpmsbii.building.recipe import Recipe
 from cpmsbii.engine.cost import Cost
 from cpmsbii.messages import InputError
+from cpmsbii.runs.serving.builds import Builds, Sequel
 from cpmsbii.runs.serving.limits import ClassroomLimits
 from cpmsbii.runs.serving.naming import default_name, unused_name
 from cpmsbii.runs.serving.pace import Pace
@@ -50,6 +52,7 @@ class Workbench:
         self.cores_each = 1 if limits else None
         workers = min(psutil.cpu_count() or 1, _MAX_CLASSROOM_WORKERS) if limits else 1
         self.queue = RunQueue(workers, self.cores_each, limits)
+        self.builds = Builds(self.store.root, self.queue)
         self.pace = Pace()
         self._shelves = self.store.root / "molecules"
         self._lock = threading.RLock()
@@ -64,17 +67,17 @@ class Workbench:
     def owns(self, visitor: str, run: Run) -> bool:
         return self.limits is None or (bool(visitor) and run.entry.owner == visitor)
 
-    def check_cost(self, cost: Cost) -> None:
+    def check_cost(self, cost: Cost, way_out: str = "Lower the rank or the number of levels.") -> None:
         """Refuse at once what the caps would surely stop. Estimates of time are rough, hence the margin."""
         if self.limits and cost.bytes > self.limits.run_megabytes * 2**20:
             raise InputError(
                 f"This run needs about {cost.bytes / 2**20:,.0f} MB, and this server allows "
-                f"{self.limits.run_megabytes:g} MB. Lower the rank or the number of levels."
+                f"{self.limits.run_megabytes:g} MB. {way_out}"
             )
         if self.limits and cost.seconds > 3 * self.limits.run_seconds:
             raise InputError(
                 f"This run would take about {cost.seconds:,.0f} s, and this server allows "
-                f"{self.limits.run_seconds:g} s. Lower the rank or the number of levels."
+                f"{self.limits.run_seconds:g} s. {way_out}"
             )
 
     def start(self, visitor: str, requests: Sequence[RunRequest]) -> list[Run]:
@@ -88,6 +91,12 @@ class Workbench:
                 names.add(name := name if request.point else unused_name(name, names))
                 started.append(self._start(visitor, replace(request, name=name)))
             return started
+
+    def build(self, visitor: str, key: str, recipe: Recipe, sequel: Sequel) -> None:
+        with self._lock:
+            self._check_queue_limit(visitor, 0 if self.builds.awaited(key) else 1)
+            self._make_room()
+        self.builds.start(visitor, key, recipe, sequel)
 
     def cancel(self, visitor: str, run: Run) -> None:
         with self._lock:
@@ -229,6 +238,7 @@ class Workbench:
         busy = self.queue.folders()
         self._pending = {run_id: run for run_id, run in self._pending.items() if run.folder in busy}
         pending = sum(run.entry.owner == visitor for run in self._pending.values())
+        pending += self.builds.count(visitor)
         if pending + more > self.limits.queued_runs:
             raise InputError(
                 f"This server lets each visitor have {self.limits.queued_runs:g} unfinished runs. "
@@ -252,9 +262,10 @@ class Workbench:
         self._store_bytes += more_bytes
 
     def _tidy(self, keep_hours: float) -> None:
-        """Drop old runs and molecules, and the vectors of all other runs, which are most of their size."""
+        """Drop old runs, molecules and fields, and the vectors of all other runs, which are their bulk."""
         for path in self._shelves.glob("*"):
             Shelf(path).remove_older_than(time.time() - keep_hours * 3600)
+        self.builds.remove_older_than(time.time() - keep_hours * 3600)
         busy = self.queue.folders()
         kept = set(busy)
         for run in self.store.runs():

@@ -1,4 +1,4 @@
-"""A worker process: it loads the kernels once, then computes each run folder named on its standard input.
+"""A worker process: it loads the kernels once, then computes each run or build named on its standard input.
 
 It answers `process ID`, `compiling`, `ready`, and `ready` again after each run.
 """
@@ -10,6 +10,7 @@ import os
 import queue
 import signal
 import threading
+import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
@@ -21,9 +22,12 @@ from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem, Reference
 from cpmsbii.problem.exact import exact_reference
 from cpmsbii.problem.presets import load_preset
+from cpmsbii.runs.store.build_folder import BuildFolder, BuildState
 from cpmsbii.runs.store.files import is_disk_full
 from cpmsbii.runs.store.folder import RunFolder
 from cpmsbii.runs.store.recording import Recording
+
+_REPORT_SECONDS = 0.2
 
 _last_exact: list[tuple[Problem, int, Reference | None]] = []
 
@@ -75,6 +79,27 @@ def _add_exact_levels(recording: Recording, snapshot: Snapshot) -> None:
         recording.folder.write_context(replace(context, references=(*context.brought, exact)))
 
 
+def build_field(folder: BuildFolder, cores: int | None) -> None:
+    from cpmsbii.building.build import build
+
+    reported = 0.0
+    try:
+        for step in build(
+            folder.recipe(), workers=cores, cancelled=folder.cancel_requested, folder=folder.fields
+        ):
+            if time.monotonic() - reported > _REPORT_SECONDS:
+                reported = time.monotonic()
+                folder.write_state(BuildState("running", step.stage, step.progress, step.seconds_left))
+        folder.end("finished" if step.result else "cancelled", "")
+    except InputError as error:
+        folder.end("failed", str(error))
+    except MemoryError:
+        folder.end("failed", "The computer ran out of memory. Try a smaller molecule.")
+    except Exception as error:
+        logging.exception("The build failed in %s", folder.path)
+        folder.end("failed", f"The build met an internal error ({type(error).__name__}: {error}).")
+
+
 def take_standard_input() -> TextIO:
     """The pipe under a descriptor of its own, with the null device in its place.
 
@@ -105,6 +130,9 @@ def main() -> None:
     while True:
         print("ready", flush=True)
         order = orders.get()
+        if "build" in order:
+            build_field(BuildFolder(Path(order["build"])), order["cores"])
+            continue
         folder = RunFolder(Path(order["folder"]))
         try:
             compute(folder, order["cores"], order["keep_vectors"])

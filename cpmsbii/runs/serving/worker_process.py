@@ -11,6 +11,7 @@ import psutil
 
 from cpmsbii.engine.execution.workers import ACCELERATE_THREADS_VARIABLE
 from cpmsbii.locations import APP_FOLDER
+from cpmsbii.runs.store.build_folder import BuildFolder
 from cpmsbii.runs.store.folder import RunFolder
 
 _EXIT_SECONDS = 5
@@ -40,10 +41,11 @@ class WorkerProcess:
             if self._interpreter:
                 self._interpreter.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
 
-    def order(self, folder: RunFolder, cores: int | None, keep_vectors: bool) -> None:
+    def order(self, folder: RunFolder | BuildFolder, cores: int | None, keep_vectors: bool) -> None:
         assert self._process.stdin
         self._idle.clear()
-        order = {"folder": str(folder.path), "cores": cores, "keep_vectors": keep_vectors}
+        kind = "build" if isinstance(folder, BuildFolder) else "folder"
+        order = {kind: str(folder.path), "cores": cores, "keep_vectors": keep_vectors}
         with suppress(OSError):  # a dead worker shows in `wait`
             print(json.dumps(order), file=self._process.stdin, flush=True)
 
@@ -51,14 +53,23 @@ class WorkerProcess:
         """True once the worker is ready for an order, or has ended."""
         return self._idle.wait(seconds) or self.ended
 
-    def megabytes(self) -> float:
+    def megabytes(self, *, children: bool = False) -> float:
+        """Only a build has `children`, and looking for them takes time."""
+        total = 0
+        for process in filter(None, [self._interpreter, *(self._children() if children else ())]):
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+        return total / 2**20
+
+    def _children(self) -> list[psutil.Process]:
         try:
-            return self._interpreter.memory_info().rss / 2**20 if self._interpreter else 0.0
+            return self._interpreter.children(recursive=True) if self._interpreter else []
         except psutil.Error:
-            return 0.0
+            return []
 
     def kill(self) -> None:
         assert self._process.stdin
+        children = self._children()
         if self._interpreter and self._interpreter.pid != self._process.pid:
             # It must have let go of its run's files before they are written to.
             with suppress(psutil.Error):
@@ -66,6 +77,9 @@ class WorkerProcess:
                 self._interpreter.wait(_EXIT_SECONDS)
         self._process.kill()
         self._process.wait()
+        for child in children:
+            with suppress(psutil.Error):
+                child.kill()
         self.ended = True
         with suppress(OSError):
             self._process.stdin.close()

@@ -14,7 +14,8 @@ from cpmsbii.engine.snapshot import Snapshot
 from cpmsbii.messages import InputError
 from cpmsbii.replacing import replace_file
 
-VERSIONS = {"job": 4, "entry": 2, "context": 2, "state": 4, "claim": 1, "run": 5, "molecule": 1, "command": 1}
+VERSIONS = {"job": 4, "entry": 2, "context": 2, "state": 4, "claim": 1, "run": 5, "molecule": 2, "command": 1}
+VERSIONS |= {"order": 1, "build": 1}
 """Each version only added fields, whose defaults mean what the earlier versions did."""
 
 MAX_BYTES = 100 * 2**20

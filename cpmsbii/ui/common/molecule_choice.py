@@ -14,6 +14,8 @@ from cpmsbii.problem.force_field import ForceField
 from cpmsbii.problem.presets import Preset
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
+from cpmsbii.ui.common.derivation import Blueprint, FieldNeeded
+from cpmsbii.ui.common.entries import dismiss_entry
 from cpmsbii.ui.common.server_state import preset
 from cpmsbii.ui.common.upload import current_upload
 
@@ -50,9 +52,15 @@ class Choice:
 def own_choice() -> Choice | None:
     """None while the user's molecule is absent, or cannot be run as it stands."""
     try:
-        return Choice(*current_upload().prepared()) if current_upload().files else None
+        return Choice(*current_upload().prepared()) if current_upload().present else None
     except InputError:
         return None
+
+
+def own_blueprint() -> Blueprint | None:
+    """None unless the user's molecule waits for its force field."""
+    reading = current_upload().reading() if current_upload().present else None
+    return reading.blueprint if isinstance(reading, FieldNeeded) else None
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,7 @@ class Chooser:
     def take_new_molecule(self) -> bool:
         """Turns to the user's molecule, once, when that is new."""
         upload = current_upload()
-        new = bool(upload.files) and upload.record.chosen and self.key not in upload.shown_on
+        new = upload.present and upload.record.chosen and self.key not in upload.shown_on
         if new:
             upload.shown_on.add(self.key)
             st.session_state[self.key] = OWN
@@ -107,9 +115,10 @@ class Chooser:
 
     def show(self, label: str, titles: dict[str, str], on_change: Callable[[], None], **options: Any) -> None:
         def chosen() -> None:
-            if (upload := current_upload()).files:
+            if (upload := current_upload()).present:
                 upload.shown_on.add(self.key)
                 upload.update(chosen=st.session_state[self.key] == OWN)
+            dismiss_entry()
             on_change()
 
         # The browser keeps an option's old title unless the value is set anew.

@@ -6,6 +6,7 @@ import streamlit as st
 
 from cpmsbii.locations import APP_FOLDER
 from cpmsbii.plots.theme import BLUE
+from cpmsbii.ui.common.entries import take_entries
 from cpmsbii.ui.common.refusals import explained
 from cpmsbii.ui.common.visitor import remember_visitor
 
@@ -67,3 +68,4 @@ def ensure_navigation() -> None:
     if _NAVIGATED not in st.session_state:
         navigate()
         st.stop()
+    take_entries()

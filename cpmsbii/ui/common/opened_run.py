@@ -12,7 +12,7 @@ from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.address import addressed, set_address
 from cpmsbii.ui.common.job_form import load_into_form, reset_form
 from cpmsbii.ui.common.model_fields import model_values
-from cpmsbii.ui.common.molecule_choice import own_choice
+from cpmsbii.ui.common.molecule_choice import own_blueprint, own_choice
 from cpmsbii.ui.common.problem_choice import PROBLEMS
 from cpmsbii.ui.common.refusals import explained_later
 from cpmsbii.ui.common.run_page import address_run, is_spectrum, switch_to_page_of
@@ -50,7 +50,7 @@ def opened_run() -> Run | None:
 
 def turn_to_new_molecule(*, linked: bool = False) -> None:
     """A run that is `linked` in the URL stays open, and then fills the form."""
-    if own_choice() and PROBLEMS.take_new_molecule():
+    if (own_choice() or own_blueprint()) and PROBLEMS.take_new_molecule():
         reset_form()
         st.session_state.pop(_IN_FORM, None)
         if not linked:

@@ -10,7 +10,9 @@ from cpmsbii.messages import InputError
 from cpmsbii.problem.presets import PRESET_NAMES
 from cpmsbii.runs.store.job import Job
 from cpmsbii.runs.store.records import Context
-from cpmsbii.ui.common.molecule_choice import OF_A_RUN, OWN, Choice, Chooser, own_choice
+from cpmsbii.ui.common.derivation import Blueprint, FieldNeeded
+from cpmsbii.ui.common.field_orders import build_button, follow_order, show_order
+from cpmsbii.ui.common.molecule_choice import OF_A_RUN, OWN, Choice, Chooser, own_blueprint, own_choice
 from cpmsbii.ui.common.server_state import preset
 from cpmsbii.ui.common.typed_numbers import number_field, within
 
@@ -32,7 +34,13 @@ def current_choice() -> Choice:
     return Choice(chosen.problem, Context(references, tuple(chosen.published.values())), chosen)
 
 
+def unbuilt_problem() -> Blueprint | None:
+    return own_blueprint() if st.session_state.get(_KEY) == OWN else None
+
+
 def check_parameters(choice: Choice) -> None:
+    if blueprint := unbuilt_problem():
+        raise FieldNeeded(blueprint)
     if choice.preset:
         _typed_parameters(choice.preset.name)
 
@@ -45,8 +53,10 @@ def _typed_parameters(name: str) -> dict[str, float]:
     }
 
 
-def problem_selector(on_change: Callable[[], None], width: Any = "stretch") -> None:
-    own = own_choice()
+def problem_selector(on_change: Callable[[], None], width: Any = "stretch", *, offer: bool = True) -> None:
+    """With an `offer` to build a molecule that has no force field yet."""
+    building = follow_order()
+    own = own_choice() or own_blueprint()
     purpose = "A built-in problem, or the molecule that you brought on the Molecule or Spectrum page."
     PROBLEMS.show(
         "Problem",
@@ -55,6 +65,11 @@ def problem_selector(on_change: Callable[[], None], width: Any = "stretch") -> N
         width=width,
         help=purpose,
     )
+    if offer and (blueprint := unbuilt_problem()):
+        with st.container(width=380):
+            show_order(building)
+            if not building:
+                build_button(blueprint)
 
 
 def parameter_inputs(choice: Choice, on_change: Callable[[], None]) -> None:

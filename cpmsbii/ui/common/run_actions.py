@@ -36,16 +36,22 @@ def run_cost_text(draft: Draft) -> str:
     return f"from {duration(draft.cost.seconds)} to about {duration(longest)}"
 
 
-def job_to_run(draft: Draft | InputError) -> Job | None:
-    """Shows Run with its cost, and gives the job once that is pressed.
+def run_pressed(cost: str) -> bool:
+    """Shows Run with its cost.
 
     The click that ends the typing in a field must count, and for the new value. So the button is never
     disabled, stays in its place, and has no callback.
     """
     with st.container(width=125):
-        if isinstance(draft, Draft):
-            st.caption(f"A run takes {run_cost_text(draft)}", text_alignment="right")
-    pressed = st.button("Run", type="primary", icon=":material/play_arrow:")
+        if cost:
+            st.caption(cost, text_alignment="right")
+    return st.button("Run", type="primary", icon=":material/play_arrow:")
+
+
+def job_to_run(draft: Draft | InputError, *, at_once: bool = False) -> Job | None:
+    pressed = (
+        run_pressed(f"A run takes {run_cost_text(draft)}" if isinstance(draft, Draft) else "") or at_once
+    )
     return draft.job if pressed and isinstance(draft, Draft) else None
 
 

@@ -8,8 +8,10 @@ import streamlit as st
 from cpmsbii.analysis.caveats import FOR_INFORMATION, shortfall
 from cpmsbii.analysis.wording import duration, modes_text, time_left
 from cpmsbii.engine.snapshot import Snapshot
-from cpmsbii.messages import Notice
+from cpmsbii.messages import PROVENANCE, Notice
+from cpmsbii.runs.store.build_folder import BuildFolder
 from cpmsbii.runs.store.catalogue import Run
+from cpmsbii.runs.store.folder import RunFolder
 from cpmsbii.runs.store.records import RunState, RunStatus
 from cpmsbii.ui.common.server_state import Draft, workbench
 from cpmsbii.ui.common.text import plain
@@ -42,12 +44,18 @@ def status_badge(state: RunState) -> None:
     st.badge(word, color=colour, icon=f":material/{icon}:")
 
 
-def activity(run: Run, state: RunState) -> str:
-    """What an active run is doing, or waiting for."""
+def place_in_queue(folder: RunFolder | BuildFolder) -> str | None:
     queue = workbench().queue
-    if position := queue.position(run.folder):
+    if position := queue.position(folder):
         waits = {"compiling": COMPILING, "starting": "Starting a worker.", "ready": ""}[queue.readiness()]
         return f"Position {position} in the queue. {waits}".strip()
+    return None
+
+
+def activity(run: Run, state: RunState) -> str:
+    """What an active run is doing, or waiting for."""
+    if waiting := place_in_queue(run.folder):
+        return waiting
     snapshot = state.snapshot
     if snapshot is None or state.status == "queued":
         return "Starting"
@@ -110,7 +118,7 @@ def settled_notices(state: RunState) -> list[Notice]:
 
 def show_notices(notices: Iterable[Notice]) -> None:
     for notice in dict.fromkeys(notices):
-        if notice.code in FOR_INFORMATION:
+        if notice.code in (*FOR_INFORMATION, *PROVENANCE) and notice.code != "qualitative":
             st.caption(f":material/info: {plain(notice.message)}")
         else:
             st.warning(plain(notice.message), icon=":material/warning:")

@@ -4,25 +4,26 @@ import secrets
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
+from cpmsbii.building.build import stored_field
+from cpmsbii.building.recipe import BuiltField, Recipe
 from cpmsbii.formats import ImaginaryModes, Reading, SourceFile, list_jobs, read_force_field
-from cpmsbii.formats.references.numbering import numbering_notice
 from cpmsbii.formats.source import excess
 from cpmsbii.formats.tables.editing import with_changes
-from cpmsbii.messages import InputError, Notice
+from cpmsbii.messages import InputError
 from cpmsbii.problem.definition import Problem
-from cpmsbii.problem.force_field import MAX_MODES, ForceField
+from cpmsbii.problem.force_field import ForceField
 from cpmsbii.runs.store.molecules import MoleculeRecord
 from cpmsbii.runs.store.records import Context
+from cpmsbii.ui.common.derivation import Blueprint, FieldNeeded, origin_of, prepared, title_of, varied
 from cpmsbii.ui.common.server_state import workbench
-from cpmsbii.ui.common.typed_numbers import whole_numbers
 from cpmsbii.ui.common.visitor import browser, visitor_limits
 
 _UPLOAD = "molecule_upload"
-_EDITED = Notice("edited", "The constants were edited, so they are no longer the file's.")
+_Made = TypeVar("_Made")
 
 
 @dataclass
@@ -35,7 +36,17 @@ class Upload:
     mode_names: tuple[str, ...] = ()
     shown_on: set[str] = field(default_factory=set)
     unsaved: str = ""
+    _fields: dict[str, BuiltField] = field(default_factory=dict)
     _made: dict[str, tuple[object, Any]] = field(default_factory=dict)
+
+    @property
+    def present(self) -> bool:
+        return bool(self.files or self.record.typed)
+
+    @property
+    def address(self) -> str:
+        """Its key among the server's builds."""
+        return f"{browser()}/{self.token}"
 
     def key(self, widget: str) -> str:
         """Another molecule has other widgets, so that no answer carries over to it."""
@@ -63,22 +74,47 @@ class Upload:
 
     @property
     def title(self) -> str | None:
-        if not self.files:
+        if not self.present:
             return None
-        return reading.problem.name if isinstance(reading := self.reading(), Reading) else self.files[0].name
+        if isinstance(reading := self.reading(), FieldNeeded):
+            return reading.blueprint.title
+        return (
+            reading.problem.name if isinstance(reading, Reading) else self.record.typed or self.files[0].name
+        )
 
     def jobs(self) -> tuple[str, ...]:
         with suppress(InputError):  # Reading the files reports the same fault.
             return self._once("jobs", self.files, lambda: list_jobs(within_limits(self.files)))
         return ()
 
-    def reading(self) -> Reading | InputError:
-        record = self.record
-        options = {"unit": record.unit, "convention": record.convention, "freeze": record.frozen}
-        return self._once("reading", (self.files, options), lambda: self._read(job=record.job, **options))
+    def origin(self) -> Reading | Blueprint | InputError:
+        """What was read, or what is to be built."""
+        asked = replace(
+            self.record, basis="", changes=(), given=None, waiting_levels=None, with_vpt2=True, chosen=True
+        )
+        return self._once(
+            "origin",
+            (self.files, asked),
+            lambda: _caught(lambda: origin_of(within_limits(self.files), asked)),
+        )
 
-    def _read(self, **options: Any) -> Reading | InputError:
-        outcome = read_files(self.files, **options)
+    def built(self, recipe: Recipe) -> BuiltField | None:
+        """Looked for until it is there."""
+        if recipe.digest not in self._fields and (found := stored_field(recipe, workbench().builds.fields)):
+            self._fields[recipe.digest] = found
+        return self._fields.get(recipe.digest)
+
+    def reading(self) -> Reading | InputError:
+        origin = self.origin()
+        built = self.built(origin.recipe) if isinstance(origin, Blueprint) else None
+        return self._once("reading", (id(origin), origin, built is None), lambda: self._read(origin, built))
+
+    def _read(
+        self, origin: Reading | Blueprint | InputError, built: BuiltField | None
+    ) -> Reading | InputError:
+        outcome = (
+            origin if isinstance(origin, InputError) else _caught(lambda: varied(origin, built, self.record))
+        )
         names = outcome.names if isinstance(outcome, ImaginaryModes) else ()
         if isinstance(outcome, Reading):
             names = outcome.problem.force_field.mode_names
@@ -96,18 +132,11 @@ class Upload:
         """What a run of it gets, or an InputError. A log's `vpt2` values are no experiment."""
         if isinstance(reading := self.reading(), InputError):
             raise reading
-        force_field, basis, given = self.edited(reading), self.record.basis.strip(), self.given
-        sizes = whole_numbers("The basis", basis, most=MAX_MODES) if basis else reading.problem.basis
-        warnings = [*reading.warnings, *given.warnings]
-        warnings += [_EDITED] if force_field != reading.problem.force_field else []
-        warnings += filter(None, (numbering_notice(each, force_field) for each in given.references))
-        logs = (reading.reference,) if reading.reference and vpt2 and self.record.with_vpt2 else ()
-        context = replace(given, references=given.references + logs, warnings=tuple(dict.fromkeys(warnings)))
-        return replace(reading.problem, force_field=force_field, basis=sizes), context
+        return prepared(reading, self.edited(reading), self.record, vpt2=vpt2)
 
     def is_source_of(self, force_field: ForceField) -> bool:
         """Whatever has been frozen or edited since."""
-        if not self.files or isinstance(reading := self.reading(), InputError):
+        if not self.present or isinstance(reading := self.reading(), InputError):
             return False
         own = [_frequencies(each) for each in (reading.problem.force_field, self.edited(reading))]
         shared = {name: value for name, value in _frequencies(force_field).items() if name in own[0]}
@@ -138,9 +167,13 @@ def within_limits(files: Sequence[SourceFile]) -> Sequence[SourceFile]:
     return files
 
 
-def read_files(files: Sequence[SourceFile], **options: Any) -> Reading | InputError:
+def read_files(files: Sequence[SourceFile]) -> Reading | InputError:
+    return _caught(lambda: read_force_field(within_limits(files)))
+
+
+def _caught(make: Callable[[], _Made]) -> _Made | InputError:
     try:
-        return read_force_field(within_limits(files), **options)
+        return make()
     except InputError as error:
         return error.with_traceback(None)
 
@@ -154,8 +187,18 @@ def current_upload() -> Upload:
 
 
 def work_on(upload: Upload) -> None:
+    """The last molecule's build would hold up this one's, out of sight. What it has computed is kept."""
+    if (last := st.session_state.get(_UPLOAD)) and (
+        last.token != upload.token or last.record != upload.record
+    ):
+        withdraw_order(last)
     st.session_state[_UPLOAD] = upload
     upload.save()
+
+
+def withdraw_order(upload: Upload) -> None:
+    workbench().shelf(browser()).put_order(upload.token, None)
+    workbench().builds.withdraw(upload.address)
 
 
 def load(*files: SourceFile) -> None:
@@ -163,11 +206,12 @@ def load(*files: SourceFile) -> None:
 
 
 def earlier_molecules() -> dict[str, str]:
-    """The names of their files, by token."""
+    """What was typed, or the names of their files, by token."""
     shelf, names = workbench().shelf(browser()), {}
     for token in shelf.tokens():
         with suppress(InputError):
-            names[token] = ", ".join(name for name, _ in shelf.record(token).files)
+            record = shelf.record(token)
+            names[token] = title_of(record.typed or ", ".join(name for name, _ in record.files), record)
     return {token: name for token, name in names.items() if name and token != current_upload().token}
 
 

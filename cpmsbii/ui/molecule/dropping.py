@@ -1,4 +1,4 @@
-"""Taking the files that are dropped: as more of the molecule, as another one, or as something else."""
+"""Taking what is typed or dropped: as more of the molecule, as another one, or as something else."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from cpmsbii.formats import (
+    AnharmonicityNeeded,
     CompanionsNeeded,
     ConventionNeeded,
     ImaginaryModes,
@@ -15,7 +16,10 @@ from cpmsbii.formats import (
     SpectrumGiven,
 )
 from cpmsbii.formats.source import MAX_MEGABYTES
+from cpmsbii.formats.structures.finding import found_in
 from cpmsbii.messages import InputError
+from cpmsbii.runs.store.molecules import MoleculeRecord
+from cpmsbii.ui.common.entries import dismiss_entry, entry, show_wrong_entry
 from cpmsbii.ui.common.navigation import page_path
 from cpmsbii.ui.common.refusals import show_refusal
 from cpmsbii.ui.common.text import distinct_titles, plain
@@ -39,12 +43,13 @@ def take_files(new: Sequence[SourceFile]) -> None:
     """What is no force field leaves the molecule as it is."""
     upload, outcome = current_upload(), read_files(new)
     st.session_state.pop(_STRAY, None)
+    dismiss_entry()
     if isinstance(outcome, SpectrumGiven) and (rest := [file for file in new if file != outcome.file]):
         take_files(rest)
         st.session_state[_STRAY] = outcome
     elif together := _joined(upload, new, outcome):
         work_on(replace(upload, files=together, record=replace(upload.record, chosen=True), shown_on=set()))
-    elif isinstance(outcome, NotAForceField) or _is_too_large(new):
+    elif isinstance(outcome, NotAForceField) or _is_past_remedy(new):
         st.session_state[_STRAY] = outcome
     else:
         load(*new)
@@ -65,18 +70,45 @@ def _joined(upload: Upload, new: Sequence[SourceFile], alone: Reading | InputErr
 
 
 def _is_whole(outcome: Reading | InputError) -> bool:
-    return isinstance(outcome, Reading | ConventionNeeded | ImaginaryModes)
+    return isinstance(outcome, Reading | ConventionNeeded | ImaginaryModes | AnharmonicityNeeded)
 
 
-def _is_too_large(files: Sequence[SourceFile]) -> bool:
+def _is_past_remedy(files: Sequence[SourceFile]) -> bool:
+    """Too large, or a faulty geometry or frequency job. No option on the page would make those readable."""
     try:
-        within_limits(files)
+        found_in(within_limits(files), None, plain_only=True)
     except InputError:
         return True
     return False
 
 
-def file_input(label: str) -> None:
+def _take_text(text: str) -> None:
+    if not text.strip():
+        return
+    new = Upload(record=MoleculeRecord(typed=text.strip()))
+    if isinstance(refusal := new.origin(), InputError):
+        raise refusal
+    st.session_state.pop(_STRAY, None)
+    work_on(new)
+
+
+def molecule_box(label: str, *, chosen: bool = True) -> None:
+    """A name, a SMILES string or files. What was typed stays in sight while that molecule is `chosen`."""
+    with st.container(key="molecule_box", gap="xxsmall"):
+        st.text_input(
+            label,
+            placeholder="A name or SMILES: ethanol, CCO",
+            icon=":material/search:",
+            autocomplete="off",
+            help="Type a common molecule's name, or any SMILES string. Or drop a geometry (XYZ, MOL, SDF), a "
+            "frequency job or an anharmonic force field. A file's format is told by its content, and CFOUR's "
+            "or MLCP's files may come in several drops.",
+            key=entry(f"molecule_text_{label}", current_upload().record.typed if chosen else "", _take_text),
+        )
+        _file_input()
+
+
+def _file_input() -> None:
     key = f"molecule_files_{st.session_state.get(_DROPS, 0)}"
 
     def dropped() -> None:
@@ -85,12 +117,12 @@ def file_input(label: str) -> None:
             take_files(files)
 
     st.file_uploader(
-        label,
+        "The molecule's files",
         accept_multiple_files=True,
         key=key,
         on_change=dropped,
         max_upload_size=upload_cap(MAX_MEGABYTES),
-        help="The format is told by content, not by name. CFOUR's or MLCP's files may come in several drops.",
+        label_visibility="collapsed",
     )
 
 
@@ -127,6 +159,7 @@ def show_drop_messages(overlay_on: str | None = None) -> None:
     """`overlay_on` names the spectrum that this page draws, if any."""
     if unsaved := current_upload().unsaved:
         st.warning(plain(unsaved), icon=":material/warning:")
+    show_wrong_entry()
     if (stray := st.session_state.get(_STRAY)) is None:
         return
     if isinstance(stray, SpectrumGiven):

@@ -7,10 +7,14 @@ import streamlit as st
 from cpmsbii.analysis.wording import basis_text
 from cpmsbii.formats import CONVENTIONS, UNITS, CompanionsNeeded, ConventionNeeded, ImaginaryModes, Reading
 from cpmsbii.messages import InputError
+from cpmsbii.problem.force_field import ForceField
 from cpmsbii.runs.store.molecules import MoleculeRecord
+from cpmsbii.ui.common.derivation import Blueprint, FieldNeeded
 from cpmsbii.ui.common.refusals import show_refusal
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.upload import Upload, work_on
+from cpmsbii.ui.molecule.grade import harmonic_field_control
+from cpmsbii.ui.molecule.variants import variant_fields
 
 
 def bound(upload: Upload, name: str) -> dict[str, Any]:
@@ -28,6 +32,18 @@ def bound(upload: Upload, name: str) -> dict[str, Any]:
 def reading_options(upload: Upload) -> Reading | InputError:
     with st.spinner("Reading…"):
         reading = upload.reading()
+    variant_fields(upload)
+    origin = upload.origin()
+    if upload.record.harmonic or (isinstance(origin, Reading) and origin.problem.force_field.geometry):
+        harmonic_field_control(upload)
+    if not isinstance(origin, Blueprint) or isinstance(origin.recipe.anharmonicity, ForceField):
+        _file_options(upload, reading)
+    if not isinstance(reading, FieldNeeded):
+        _mode_options(upload, reading)
+    return reading
+
+
+def _file_options(upload: Upload, reading: Reading | InputError) -> None:
     if upload.jobs():
         _job_choice(upload, reading)
     st.selectbox(
@@ -48,6 +64,9 @@ def reading_options(upload: Upload) -> Reading | InputError:
         help="A derivative φ₁₁₂ adds φ₁₁₂ q₁²q₂ / 2 to V. A monomial coefficient is already divided.",
         **bound(upload, "convention"),
     )
+
+
+def _mode_options(upload: Upload, reading: Reading | InputError) -> None:
     st.multiselect(
         "Frozen modes",
         upload.mode_names,
@@ -64,7 +83,6 @@ def reading_options(upload: Upload) -> Reading | InputError:
             help="One number for all modes, or one for each mode that is not frozen: 10, 12, 8.",
             **bound(upload, "basis"),
         )
-    return reading
 
 
 def _job_choice(upload: Upload, reading: Reading | InputError) -> None:

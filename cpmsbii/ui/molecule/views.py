@@ -21,6 +21,7 @@ _FORMAT_NAMES = {
     "sindo": "SINDO",
     "midascpp": "MidasCpp",
     "table": "Table",
+    "built": "Built here",
 }
 _ORDER_NAMES = {1: "Linear", 2: "Quadratic", 3: "Cubic", 4: "Quartic", 5: "Quintic", 6: "Sextic"}
 

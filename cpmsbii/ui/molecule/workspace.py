@@ -1,10 +1,12 @@
 """The Molecule page's guide, warnings and ways onward."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from cpmsbii.engine.snapshot import ModelRecord
 from cpmsbii.formats import TEMPLATE, Reading, SourceFile, write_table
-from cpmsbii.messages import Notice
+from cpmsbii.messages import PROVENANCE, Notice
 from cpmsbii.problem.definition import Problem
 from cpmsbii.runs.store.records import Context
 from cpmsbii.ui.common.downloads import download, file_stem
@@ -14,6 +16,8 @@ from cpmsbii.ui.common.upload import Upload, load
 FORMATS = """\
 | From | Drop |
 |---|---|
+| A geometry | an XYZ, MOL or SDF file |
+| A plain frequency job | Gaussian's log or `.fchk`, or ORCA's `.hess` |
 | Gaussian 09, 16 | the log or the `.fchk` of a `Freq=Anharmonic` job |
 | CFOUR | `quadratic`, `cubic` and `quartic`; for more, `QUADRATURE`, `coriolis` and the `dipole` files |
 | ORCA | the `.vpt2` file |
@@ -37,14 +41,15 @@ def headline_warnings(context: Context, reading: Reading) -> tuple[Notice, ...]:
     return tuple(
         pointer if notice.code == "numbering" and notice not in reading.warnings else notice
         for notice in by_default.still_true(context.warnings)
+        if notice.code not in PROVENANCE
     )
 
 
-def molecule_actions(upload: Upload, problem: Problem | None) -> None:
+def molecule_actions(upload: Upload, problem: Problem | None, notices: Sequence[Notice]) -> None:
     if problem:
         download(
             "Cleaned force field",
-            lambda: write_table(problem).encode("utf-8-sig"),
+            lambda: write_table(problem, notices).encode("utf-8-sig"),
             f"{file_stem(problem.name)}-cleaned.csv",
             "Our own table, with your changes. It reads back the same, here or on the command line.",
         )

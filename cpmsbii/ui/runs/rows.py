@@ -167,6 +167,7 @@ def _note(run: Run, state: RunState) -> str:
     elif state.status == "finished" and (snapshot := state.snapshot):
         if is_spectrum(run):
             parts.append("spectrum")
+        parts += _grades(run)
         model, name = snapshot.model, run.entry.name
         if model.surface != "given" and model.surface not in name:
             parts.append(SURFACES[model.surface])
@@ -178,6 +179,14 @@ def _note(run: Run, state: RunState) -> str:
             parts.append("warnings: " + ", ".join(dict.fromkeys(codes)))
     origins = {"app": "", "import": "imported", "command line": run.entry.folder}
     return " · ".join(filter(None, [*parts, origins[run.entry.origin]]))
+
+
+def _grades(run: Run) -> list[str]:
+    try:
+        codes = {notice.code for notice in run.folder.context().warnings}
+    except InputError:
+        return []
+    return [code for code in ("qualitative", "hybrid") if code in codes and code not in run.entry.name]
 
 
 def _word(text: str) -> TableCell:

@@ -59,8 +59,7 @@ def describes(job: Job, other: Job) -> bool:
 
 
 def spectrum_form(subject: Choice) -> Job | InputError:
-    for name, value in (_OF_A_MOLECULE | blank_model() | {"quality": "standard"}).items():
-        st.session_state.setdefault(_key(name), value)
+    _accuracy_controls()
     best = spectrum_settings(subject.problem.force_field, subject.preset)
     _model_controls(subject, best)
     _band_controls()
@@ -70,8 +69,19 @@ def spectrum_form(subject: Choice) -> Job | InputError:
         return error
 
 
-def _model_controls(subject: Choice, best: Settings) -> None:
-    force_field = subject.problem.force_field
+def unbuilt_form() -> Settings | InputError:
+    """What can be asked before there is a force field. The model will be its best."""
+    _accuracy_controls()
+    _band_controls()
+    try:
+        return Settings("bands", **_asked())
+    except InputError as error:
+        return error
+
+
+def _accuracy_controls() -> None:
+    for name, value in (_OF_A_MOLECULE | blank_model() | {"quality": "standard"}).items():
+        st.session_state.setdefault(_key(name), value)
     st.segmented_control(
         "Quality",
         ["quick", "standard", "precise"],
@@ -83,6 +93,10 @@ def _model_controls(subject: Choice, best: Settings) -> None:
         persist_state="session",
     )
     tolerance_fields(_key(""))
+
+
+def _model_controls(subject: Choice, best: Settings) -> None:
+    force_field = subject.problem.force_field
     surface_field(
         _key(""),
         force_field,
@@ -131,19 +145,22 @@ def _band_controls() -> None:
 
 
 def _settings(subject: Choice, best: Settings) -> Settings:
+    force_field, coriolis = subject.problem.force_field, None if _get("coriolis") else False
+    settings = spectrum_settings(force_field, subject.preset, coriolis=coriolis, **_asked())
+    return settings.changed(**model_settings(_key(""), force_field, best))
+
+
+def _asked() -> dict[str, Any]:
     low, high = _get("from"), _get("to")
     if (low is None) != (high is None):
         raise InputError("Give both ends of the range of bands, or neither.")
-    return spectrum_settings(
-        subject.problem.force_field,
-        subject.preset,
-        quality=_get("quality"),
-        coriolis=None if _get("coriolis") else False,
-        states=tuple(filter(None, map(str.strip, re.split("[,;]", _get("states"))))),
-        transitions=None if low is None else (low, high),
-        rank=count("Rank R", _get("rank"), LIMITS["rank"]),
+    return {
+        "quality": _get("quality"),
+        "states": tuple(filter(None, map(str.strip, re.split("[,;]", _get("states"))))),
+        "transitions": None if low is None else (low, high),
+        "rank": count("Rank R", _get("rank"), LIMITS["rank"]),
         **tolerance_settings(_key("")),
-    ).changed(**model_settings(_key(""), subject.problem.force_field, best))
+    }
 
 
 def _key(name: str) -> str:

@@ -2,14 +2,19 @@
 
 import streamlit as st
 
+from cpmsbii.analysis.wording import duration
+from cpmsbii.engine.settings import Settings
 from cpmsbii.messages import InputError
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.job import Job
 from cpmsbii.ui.common.address import addressed, set_address
-from cpmsbii.ui.common.molecule_choice import Choice
+from cpmsbii.ui.common.derivation import Blueprint
+from cpmsbii.ui.common.entries import is_entry_wrong
+from cpmsbii.ui.common.field_orders import collect_ordered_run, field_cost, place_order, wanted_at_once
+from cpmsbii.ui.common.molecule_choice import OWN, Choice
 from cpmsbii.ui.common.refusals import explained_later
-from cpmsbii.ui.common.run_actions import job_to_run
+from cpmsbii.ui.common.run_actions import job_to_run, run_pressed
 from cpmsbii.ui.common.run_page import SPECTRUM_PAGE, address_run, is_spectrum, switch_to_page_of
 from cpmsbii.ui.common.server_state import Draft, draft_of, start, workbench
 from cpmsbii.ui.spectrum.form import fill_spectrum_form, reset_spectrum_form
@@ -24,6 +29,8 @@ def opened_spectrum() -> Run | None:
     linked = refill or st.query_params.get("run") not in (None, st.session_state.get(_LAST))
     if (new := SUBJECTS.take_new_molecule()) and not linked:
         start_afresh()
+    if st.session_state.get(SUBJECTS.key) == OWN and not linked and (ordered := collect_ordered_run()):
+        set_address("run", ordered, SPECTRUM_PAGE)
     run_id = st.session_state[_LAST] = addressed("run", SPECTRUM_PAGE)
     run = workbench().store.get(run_id)
     with explained_later():
@@ -66,10 +73,20 @@ def planned(job: Job | InputError) -> Draft | InputError:
 
 
 def spectrum_button(subject: Choice, draft: Draft | InputError) -> None:
-    if (job := job_to_run(draft)) is None:
+    """The click that ends the typing of a wrong name must not start the molecule at hand."""
+    if (job := job_to_run(draft, at_once=wanted_at_once())) is None or is_entry_wrong():
         return
     with explained_later():
         (run,) = start([RunRequest(job, subject.context)])
         address_run(run)
         st.session_state[_IN_FORM] = run.id
+        st.rerun()
+
+
+def build_and_run_button(blueprint: Blueprint, settings: Settings | InputError) -> None:
+    cost = field_cost(blueprint.recipe)
+    text = "" if isinstance(cost, InputError) else f"The force field takes about {duration(cost.seconds)}"
+    pressed = run_pressed(text) | wanted_at_once()
+    if pressed and text and isinstance(settings, Settings) and not is_entry_wrong():
+        place_order(blueprint, settings)
         st.rerun()

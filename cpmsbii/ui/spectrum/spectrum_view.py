@@ -1,5 +1,7 @@
 """A spectrum before its run, during it and after it."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from cpmsbii.analysis.band_wording import model_text
@@ -10,6 +12,7 @@ from cpmsbii.analysis.wording import duration, modes_text, settings_in_use
 from cpmsbii.energy_units import WAVENUMBERS
 from cpmsbii.engine.settings import Settings
 from cpmsbii.engine.snapshot import Snapshot
+from cpmsbii.messages import PROVENANCE, Notice
 from cpmsbii.problem.presets import Preset
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.records import RunState
@@ -27,6 +30,7 @@ from cpmsbii.ui.common.status import (
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.visitor import visitor
 from cpmsbii.ui.explore.remedy_buttons import remedy_buttons
+from cpmsbii.ui.molecule.grade import show_provenance
 from cpmsbii.ui.spectrum.band_view import show_bands
 from cpmsbii.ui.spectrum.overlay import settled_overlay
 from cpmsbii.ui.spectrum.sticks_cache import sticks_of
@@ -38,14 +42,16 @@ def show_harmonic(subject: Choice, settings: Settings) -> None:
     snapshot = before_any_line(force_field, settings)
     spectrum = sticks_of(snapshot, force_field)
     experiment = experiment_of(subject.context.references, spectrum.bands)
-    invitation = " For your own molecule, drop its force field in the sidebar." if subject.preset else ""
+    invitation = (
+        " For your own molecule, type its name or drop its files in the sidebar." if subject.preset else ""
+    )
     st.markdown(f"This is the **harmonic** spectrum. **Run** moves the lines to their places.{invitation}")
     _say_if_weights(spectrum)
     with st.container():
         overlay = settled_overlay(force_field, subject.context.overlay, None)
     show_bands(spectrum, force_field, experiment, overlay, subject.context.warnings)
     show_band_table(spectrum, experiment)
-    show_notices(snapshot.model.still_true(subject.context.warnings))
+    _show_source(snapshot.model.still_true(subject.context.warnings))
     if subject.preset:
         _show_origin(subject.preset)
 
@@ -90,7 +96,7 @@ def _results(run: Run, state: RunState) -> None:
     if about := [notice for notice in notices if notice.code in FOR_INFORMATION]:
         with st.expander("About this model"):
             show_notices(about)
-    show_notices(snapshot.model.still_true(context.warnings))
+    _show_source(snapshot.model.still_true(context.warnings))
     if job.preset:
         _show_origin(preset(job.preset))
     if state.snapshot:
@@ -132,6 +138,11 @@ def _say_if_weights(spectrum: StickSpectrum) -> None:
             ":material/info: This force field has no dipole moment, so the heights are not intensities: each "
             "is the weight of the fundamentals in that line."
         )
+
+
+def _show_source(notices: Sequence[Notice]) -> None:
+    show_notices(notice for notice in notices if notice.code not in PROVENANCE)
+    show_provenance(notices)
 
 
 def _show_origin(origin: Preset) -> None:

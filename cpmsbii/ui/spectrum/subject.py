@@ -14,8 +14,9 @@ from cpmsbii.runs.store.records import Context
 from cpmsbii.ui.common.molecule_choice import OF_A_RUN, OWN, Choice, Chooser
 from cpmsbii.ui.common.server_state import preset
 from cpmsbii.ui.common.upload import current_upload
-from cpmsbii.ui.molecule.dropping import file_input
+from cpmsbii.ui.molecule.dropping import molecule_box
 from cpmsbii.ui.molecule.source import reading_options
+from cpmsbii.ui.molecule.variants import preset_isotopes
 
 SUBJECTS = Chooser("spectrum_subject")
 
@@ -39,7 +40,7 @@ def choose_subject_of(job: Job, context: Context) -> Preset | None:
 
 def subject_choice(on_change: Callable[[], None]) -> Choice | InputError:
     upload = current_upload()
-    file_input("Drop your force field")
+    molecule_box("Your molecule", chosen=st.session_state.get(SUBJECTS.key) == OWN)
     SUBJECTS.show("Molecule", SUBJECTS.titles(_molecules(), upload.title), on_change)
     try:
         subject = _chosen(st.session_state[SUBJECTS.key])
@@ -52,11 +53,14 @@ def subject_choice(on_change: Callable[[], None]) -> Choice | InputError:
 
 def _chosen(name: str) -> Choice:
     if name == OF_A_RUN and SUBJECTS.of_a_run:
+        preset_isotopes(SUBJECTS.of_a_run)
         return SUBJECTS.of_a_run
     if name == OWN:
-        with st.expander("Unit, frozen modes and basis"):
+        with st.expander("Isotopes and other options"):
             reading_options(current_upload())
         return Choice(*current_upload().prepared(vpt2=False))
     chosen = preset(name)
     measured = Context((chosen.experiment,) if chosen.experiment else ())
-    return SUBJECTS.with_additions(name, Choice(chosen.problem, measured, chosen))
+    choice = SUBJECTS.with_additions(name, Choice(chosen.problem, measured, chosen))
+    preset_isotopes(choice)
+    return choice
