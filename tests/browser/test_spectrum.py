@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driving import button, figure, plot, saved, settle, status
@@ -38,3 +39,15 @@ def test_a_band_is_clicked_and_a_typed_value_outlasts_a_reload(server, page):
     expect(page.get_by_text(", edited")).to_be_visible()
     button(page, "Export").first.click()
     assert "$2700.25$" in saved(page, "Fundamentals (LaTeX)").path().read_text(encoding="utf-8")
+
+
+def test_a_typed_name_is_one_click_from_its_spectrum(server, page):
+    pytest.importorskip("tblite")
+    pytest.importorskip("rdkit")
+    page.goto(f"{server.url}/spectrum")
+    expect(button(page, "Run")).to_be_visible()
+    page.get_by_role("textbox", name="Your molecule").fill("water")
+    button(page, "Run").click()
+    expect(status(page, "Finished")).to_be_visible()
+    expect(page.get_by_role("heading", name="water")).to_be_visible()
+    expect(page.get_by_text("This spectrum is qualitative").first).to_be_visible()

@@ -13,6 +13,7 @@ from cpmsbii.runs.store.recording import start_recording
 from cpmsbii.runs.store.records import RunState
 from cpmsbii.ui.common.server_state import preset
 from tests.stored_runs import JOB, snapshot
+from tests.ui.test_molecule_page import control
 from tests.ui.test_workbench_pages import (
     open_page,
     press,
@@ -72,7 +73,7 @@ def test_numbers_show_their_change_only_within_one_problem():
     assert changes(app) == {}
     app.number_input("form_rank").set_value(6)
     assert changes(wait_for_runs(press(app, "Run")))["Mean error"].replace("\u2060", "") == f"was {error}"
-    app.selectbox("form_problem").set_value("fermi-resonance")
+    control(app.selectbox, "Problem").set_value("fermi-resonance")
     assert changes(wait_for_runs(press(rerun(app), "Run"))) == {}
 
 

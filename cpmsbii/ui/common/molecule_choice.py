@@ -79,8 +79,8 @@ class Chooser:
         upload = current_upload()
         new = upload.present and upload.record.chosen and self.key not in upload.shown_on
         if new:
-            upload.shown_on.add(self.key)
             st.session_state[self.key] = OWN
+            upload.shown_on.add(self.key)
         return new
 
     def choose(self, name: str, choice: Choice) -> None:
@@ -114,7 +114,11 @@ class Chooser:
         return titles
 
     def show(self, label: str, titles: dict[str, str], on_change: Callable[[], None], **options: Any) -> None:
+        # A new molecule gets a new list, or a click that is under way would bring the old choice back.
+        widget = current_upload().key(self.key)
+
         def chosen() -> None:
+            st.session_state[self.key] = st.session_state[widget]
             if (upload := current_upload()).present:
                 upload.shown_on.add(self.key)
                 upload.update(chosen=st.session_state[self.key] == OWN)
@@ -122,14 +126,13 @@ class Chooser:
             on_change()
 
         # The browser keeps an option's old title unless the value is set anew.
-        st.session_state[self.key] = st.session_state[self.key]
+        st.session_state[widget] = st.session_state[self.key]
         st.selectbox(
             label,
             titles,
             format_func=lambda name: titles.get(name, name),
-            key=self.key,
+            key=widget,
             on_change=chosen,
-            persist_state="session",
             **options,
         )
 

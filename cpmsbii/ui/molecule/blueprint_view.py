@@ -53,7 +53,7 @@ def show_blueprint(blueprint: Blueprint, building: bool, *, beside_run: bool = F
             for label, value in facts.items():
                 st.metric(label, value, width="content")
         st.markdown(
-            _plan(recipe) + " **Run** does that, and goes on to the spectrum." * (beside_run and not building)
+            _plan(recipe) + " **Run** builds it, and goes on to the spectrum." * (beside_run and not building)
         )
         if building or isinstance(cost, InputError):
             return

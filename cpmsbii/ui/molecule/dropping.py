@@ -97,7 +97,7 @@ def molecule_box(label: str, *, chosen: bool = True) -> None:
     with st.container(key="molecule_box", gap="xxsmall"):
         st.text_input(
             label,
-            placeholder="A name or SMILES: ethanol, CCO",
+            placeholder="ethanol, CCO, or files",
             icon=":material/search:",
             autocomplete="off",
             help="Type a common molecule's name, or any SMILES string. Or drop a geometry (XYZ, MOL, SDF), a "

@@ -27,7 +27,7 @@ def show_grade(choice: Choice) -> None:
     said = {notice.code: plain(notice.message) for notice in choice.context.warnings}
     if "qualitative" in said:
         with st.container(horizontal=True, vertical_alignment="center", key="grade"):
-            st.warning(said["qualitative"], icon=":material/warning:")
+            st.container().warning(said["qualitative"], icon=":material/warning:")
             better_field_button(lambda: as_upload(choice), "grade")
     elif "hybrid" in said:
         st.caption(f":material/info: {said['hybrid']}")
@@ -68,7 +68,7 @@ def _ways(upload: Upload) -> None:
         "The harmonic frequencies need a good method. The anharmonic part is far less demanding, and stays."
     )
     dropped = st.file_uploader(
-        "**Drop a frequency job** of this molecule: Gaussian's log or `.fchk`, or ORCA's `.hess`",
+        "**Drop a frequency job** of this molecule: Gaussian's log or .fchk, or ORCA's .hess",
         max_upload_size=upload_cap(MAX_MEGABYTES),
     )
     with st.container(), explained():
