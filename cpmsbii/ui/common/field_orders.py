@@ -53,11 +53,11 @@ def field_cost(recipe: Recipe) -> Cost | InputError:
 
 def want_at_once() -> None:
     """For a button that stands for Run, and comes before the page knows its settings."""
-    st.session_state[_AT_ONCE] = True
+    st.session_state[_AT_ONCE] = current_upload()
 
 
 def wanted_at_once() -> bool:
-    return bool(st.session_state.pop(_AT_ONCE, False))
+    return st.session_state.pop(_AT_ONCE, None) is current_upload()
 
 
 def place_order(blueprint: Blueprint, settings: Settings | None = None) -> None:

@@ -16,7 +16,7 @@ from cpmsbii.formats import (
     SpectrumGiven,
 )
 from cpmsbii.formats.source import MAX_MEGABYTES
-from cpmsbii.formats.structures.finding import found_in
+from cpmsbii.formats.structures.finding import refuse_structures
 from cpmsbii.messages import InputError
 from cpmsbii.runs.store.molecules import MoleculeRecord
 from cpmsbii.ui.common.entries import dismiss_entry, entry, show_wrong_entry
@@ -76,9 +76,9 @@ def _is_whole(outcome: Reading | InputError) -> bool:
 def _is_past_remedy(files: Sequence[SourceFile]) -> bool:
     """Too large, or a faulty geometry or frequency job. No option on the page would make those readable."""
     try:
-        found_in(within_limits(files), None, plain_only=True)
-    except InputError:
-        return True
+        refuse_structures(within_limits(files), InputError())
+    except InputError as error:
+        return not isinstance(error, AnharmonicityNeeded)
     return False
 
 

@@ -21,7 +21,9 @@ def test_visitors_share_a_build_which_outlasts_the_cancel_of_one(tmp_path):
     water = Recipe(structures_of("water"))
     try:
         for visitor in "abc":
-            bench.build(visitor, visitor, water, lambda state, who=visitor: endings.update({who: state.status}))
+            bench.build(
+                visitor, visitor, water, lambda state, who=visitor: endings.update({who: state.status})
+            )
         assert len(bench.queue.folders()) == 1
         with pytest.raises(InputError, match="1 unfinished"):
             bench.build("a", "another", Recipe(structures_of("ammonia")), print)
