@@ -74,20 +74,24 @@ def times(options: argparse.Namespace) -> None:
 
 
 def names(options: argparse.Namespace) -> None:
-    """A table is whole if every fundamental has a value. Fields and rows are kept, so this can be resumed."""
-    _header("Molecule", "Modes", "Without a value", "Spectrum's CPU seconds")
+    """A table is whole if every stiff mode's band was solved. Fields and rows are kept, to resume from."""
+    _header("Molecule", "Modes", "Not solved", "Widest centre's bar", "Spectrum's CPU seconds")
     kept, whole = FieldCache(options.cache and options.cache / "rows"), 0
-    chosen = options.only or list(NAMES)[:: options.every]
+    chosen = (
+        options.only or sorted(NAMES, key=lambda name: len(structures_of(name)[0].elements))[:: options.every]
+    )
     for name in chosen:
         recipe = Recipe(structures_of(name))
         if not (row := kept.read(recipe.digest, list)):
             try:
                 field = _field(recipe, options)
                 began = time.process_time()
-                missing = [band.mode for band in _bands(field, options, "quick") if band.value is None]
-                row = [field.modes, " ".join(missing), f"{time.process_time() - began:.1f}"]
+                stiff = [band for band in _bands(field, options, "quick") if not band.large_amplitude]
+                missing = " ".join(band.mode for band in stiff if band.method != "variational")
+                widest = max(band.centre_uncertainty or 0.0 for band in stiff)
+                row = [field.modes, missing, f"{widest:.1f}", f"{time.process_time() - began:.1f}"]
             except (cpmsbii.InputError, cpmsbii.RunFailed) as error:
-                row = ["", f"all: {error}", ""]
+                row = ["", f"all: {error}", "", ""]
             if not row[1]:
                 kept.write(recipe.digest, row)
         whole += not row[1]
