@@ -101,7 +101,16 @@ def fundamental_bands(snapshot: Snapshot, force_field: ForceField) -> tuple[Fund
             bands[mode] = _computed(bands[mode], spectrum, fundamental, groups)
             for share in chain(*groups) if bands[mode].split else main:
                 weights[mode, share.level - 1] = share.weight
-    return _with_intensities(bands, spectrum, weights, sets)
+    return _alike_if_degenerate(_with_intensities(bands, spectrum, weights, sets))
+
+
+def _alike_if_degenerate(bands: tuple[FundamentalBand, ...]) -> tuple[FundamentalBand, ...]:
+    """The solver gives partners one centre, while its noise still splits their lines."""
+    first = {band.centre: band for band in reversed(bands)}
+    shown = ("value", "split", "model_uncertainty", "total_uncertainty")
+    return tuple(
+        replace(band, **{name: getattr(first[band.centre], name) for name in shown}) for band in bands
+    )
 
 
 def _computed(

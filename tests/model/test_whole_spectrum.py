@@ -180,5 +180,7 @@ def test_noise_leaves_degenerate_bands_degenerate_and_forbidden_ones_dark():
     result = spectrum(replace(clean, terms=terms, dipoles=Dipoles(slopes)))
     first, second, symmetric, _ = result.fundamentals
     assert "symmetrised" in codes(result.snapshot)
-    assert first.centre == second.centre and first.energy == pytest.approx(second.energy, abs=0.05)
+    assert (first.centre, first.value) == (second.centre, second.value) and first.energy == pytest.approx(
+        second.energy, abs=0.05
+    )
     assert symmetric.intensity < 1e-9 < first.intensity
