@@ -33,7 +33,8 @@ class ModelBars:
         else:  # what only second order knows counts twice
             missing = _MISSING_ORDERS * (anharmonicity + pairs[partition.aside].sum())
         trust = _CURVED_DISAGREEMENT if self.improves_on_vpt2 else _STRAIGHT_DISAGREEMENT
-        return float(np.hypot(missing, trust * disagreement))
+        # VPT2 has no value for modes that bilinear terms mix.
+        return float(np.hypot(missing, trust * np.nan_to_num(disagreement)))
 
     def of_level(self, level: Level | Line, transition: float) -> float:
         """The mean over its configurations. One that was only estimated has the solver's bar for that."""
@@ -43,7 +44,7 @@ class ModelBars:
         if not level.estimated:
             energies, weights = self.partition.theory.mixed(own)
             alike = energies[weights >= _LEAST_SHARE * weights.max()]
-            disagreement = float(np.nan_to_num(np.abs(alike - transition).min()))
+            disagreement = float(np.abs(alike - transition).min())
         states = [(excited_modes(part.label, names), part.weight) for part in level.configurations]
         bars = [self.of_state(excited, disagreement) if excited else 0.0 for excited, _ in states]
         return float(np.average(bars, weights=[weight for _, weight in states]))

@@ -120,6 +120,13 @@ def test_a_split_band_leads_with_its_centre_and_a_shared_line_counts_once():
     assert first.intensity + second.intensity == pytest.approx(held)
 
 
+def test_a_band_without_a_second_order_value_still_has_a_bar():
+    mixed = ForceField(
+        (2000.0, 2001.0), {(0, 1): 40.0, (0, 0, 0): -20.0, (0, 0, 0, 0): 2.0, (1, 1, 1, 1): 2.0}
+    )
+    assert all(0 < band.total_uncertainty < 10 for band in spectrum(mixed).fundamentals)
+
+
 def test_a_vague_line_gives_way_to_the_centre():
     result = spectrum(field("h2o"))
     sharp = result.snapshot.spectrum
