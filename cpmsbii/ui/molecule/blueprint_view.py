@@ -31,6 +31,7 @@ from cpmsbii.ui.common.upload import current_upload
 from cpmsbii.ui.molecule.grade import better_field_button
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_INORGANIC = ("B", "Si", "P", "N", "H", "Se", "S", "I", "Br", "Cl", "O", "F")  # or NH₃ would be H₃N
 _drawing = lru_cache(maxsize=32)(drawing_svg)
 
 
@@ -82,8 +83,10 @@ def stop_if_unbuilt(on_new_problem: Callable[[], None]) -> None:
 
 def _facts(structure: Structure) -> dict[str, str]:
     counts = Counter(symbols_of(structure.elements))
-    first = ("C", "H") if "C" in counts else ()
-    order = sorted(counts, key=lambda symbol: (symbol not in first, symbol))
+    if "C" in counts:
+        order = sorted(counts, key=lambda symbol: (symbol not in ("C", "H"), symbol))
+    else:
+        order = sorted(counts, key=lambda symbol: _INORGANIC.index(symbol) if symbol in _INORGANIC else -1)
     formula = "".join(symbol + str(counts[symbol]) * (counts[symbol] > 1) for symbol in order)
     facts = {
         "Formula": formula.translate(_SUBSCRIPTS),
