@@ -1,6 +1,7 @@
 import streamlit as st
 
 from cpmsbii.ui.common.navigation import ensure_navigation
+from cpmsbii.ui.common.opened_run import turn_to_new_molecule
 from cpmsbii.ui.common.refusals import show_pending_refusal
 from cpmsbii.ui.common.run_page import is_spectrum
 from cpmsbii.ui.compare.comparison_view import show_comparison
@@ -9,6 +10,7 @@ from cpmsbii.ui.compare.spectra_view import SPECTRA_APART, show_spectra
 from cpmsbii.ui.compare.standard import standard_choice
 
 ensure_navigation()
+turn_to_new_molecule()
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     st.header("Compare", anchor=False)
