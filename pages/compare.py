@@ -1,5 +1,6 @@
 import streamlit as st
 
+from cpmsbii.ui.common.departure import depart_if_asked
 from cpmsbii.ui.common.navigation import ensure_navigation
 from cpmsbii.ui.common.opened_run import turn_to_new_molecule
 from cpmsbii.ui.common.refusals import show_pending_refusal
@@ -10,6 +11,7 @@ from cpmsbii.ui.compare.spectra_view import SPECTRA_APART, show_spectra
 from cpmsbii.ui.compare.standard import standard_choice
 
 ensure_navigation()
+depart_if_asked()
 turn_to_new_molecule()
 
 with st.container(horizontal=True, vertical_alignment="bottom"):

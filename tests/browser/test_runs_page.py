@@ -230,3 +230,13 @@ def test_a_stored_run_gains_a_renumbered_reference_and_exports_it(server, page, 
     expect(page.locator("figure .js-plotly-plot")).to_have_count(4)
     for figure in page.locator("figure").all():
         assert figure.locator(".main-svg").first.bounding_box() == pytest.approx(figure.bounding_box(), abs=1)
+
+
+def test_back_returns_to_compare_from_a_run_that_it_opened(server, page):
+    address = f"{server.url}/compare?runs={stored(server, 'quokka').id}"
+    page.goto(address)
+    page.get_by_role("button", name="Open", exact=True).filter(has_text="Open").click()
+    expect(metric(page, "Zero-point energy")).to_have_text("1250.100")
+    page.go_back()
+    expect(button(page, "Remove")).to_be_visible()
+    expect(page).to_have_url(address)

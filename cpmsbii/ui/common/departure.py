@@ -13,7 +13,7 @@ from cpmsbii.ui.common.navigation import page_path
 from cpmsbii.ui.common.refusals import PageEnded
 from cpmsbii.ui.common.run_page import page_of
 
-_DESTINATION = "destination"
+_DESTINATION, _REFILL = "destination", "refill"
 _FOLLOW_LINK = """<script>/* %s */ (function follow(tries) {
   const link = document.querySelector(".st-key-departure a");
   if (link) link.click(); else if (tries) setTimeout(follow, 50, tries - 1);
@@ -26,12 +26,14 @@ def depart_for(page: str, **query: str) -> None:
 
 
 def depart_for_run(run: Run) -> None:
-    depart_for(page_of(run), **opening_query(run))
+    # Not in the URL: taking it out again would add a step of history, on which Back would stick.
+    st.session_state[_REFILL] = True
+    depart_for(page_of(run), run=run.id)
 
 
-def opening_query(run: Run) -> dict[str, str]:
-    """For a link to the run's page that also puts the run's settings in the sidebar."""
-    return {"run": run.id, "refill": "1"}
+def take_refill() -> bool:
+    """Whether a run was just opened from another page, so that its settings belong in the sidebar."""
+    return bool(st.session_state.pop(_REFILL, False))
 
 
 def is_departing() -> bool:

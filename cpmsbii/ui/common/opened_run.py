@@ -10,6 +10,7 @@ from cpmsbii.problem.definition import problem_differences
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.address import addressed, set_address
+from cpmsbii.ui.common.departure import take_refill
 from cpmsbii.ui.common.job_form import load_into_form, reset_form
 from cpmsbii.ui.common.model_fields import model_values
 from cpmsbii.ui.common.molecule_choice import own_blueprint, own_choice
@@ -19,17 +20,16 @@ from cpmsbii.ui.common.run_page import address_run, is_spectrum, switch_to_page_
 from cpmsbii.ui.common.server_state import Draft, start, workbench
 
 _IN_FORM = "run_in_form"
-_REFILL = "refill"
 _LAST_OPENED, _BEFORE = "last_opened_run", "runs_before"
 _FIRST_LEVELS_SECONDS = 1.2
 
 
 def opened_run() -> Run | None:
     """The run that the URL names. When it is first opened, its settings fill the form."""
-    if refill := st.query_params.pop(_REFILL, None):
+    if refill := take_refill():
         st.session_state.pop(_IN_FORM, None)
     turn_to_new_molecule(
-        linked=bool(refill) or st.query_params.get("run") not in (None, st.session_state.get(_LAST_OPENED))
+        linked=refill or st.query_params.get("run") not in (None, st.session_state.get(_LAST_OPENED))
     )
     run_id = addressed("run")
     run = workbench().store.get(run_id)

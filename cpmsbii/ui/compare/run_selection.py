@@ -9,13 +9,11 @@ from cpmsbii.plots.theme import PALETTE
 from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.ui.common.address import addressed, set_address
-from cpmsbii.ui.common.departure import opening_query
+from cpmsbii.ui.common.departure import depart_for_run
 from cpmsbii.ui.common.job_form import form_model, reset_form
-from cpmsbii.ui.common.navigation import page_path
 from cpmsbii.ui.common.opened_run import close_run
 from cpmsbii.ui.common.problem_choice import check_parameters, current_choice, problem_selector
 from cpmsbii.ui.common.refusals import explained_later
-from cpmsbii.ui.common.run_page import page_of
 from cpmsbii.ui.common.server_state import start, workbench
 from cpmsbii.ui.common.text import plain
 from cpmsbii.ui.common.visitor import visitor
@@ -66,7 +64,7 @@ def _chosen_row(run: Run, name: str, style: int, ids: list[str]) -> None:
         look = f"color: {PALETTE[style]}; font-size: 1.4rem; line-height: 1"
         st.html(f'<span aria-hidden="true" style="{look}">{GLYPHS[style]}</span>', width=18)
         st.text(name, width="stretch")
-        st.page_link(page_path(page_of(run)), label="Open", query_params=opening_query(run))
+        st.button("Open", type="tertiary", on_click=depart_for_run, args=(run,), key=f"open_{run.id}")
         st.button(
             "Remove",
             type="tertiary",

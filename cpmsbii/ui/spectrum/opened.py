@@ -9,6 +9,7 @@ from cpmsbii.runs.serving.workbench import RunRequest
 from cpmsbii.runs.store.catalogue import Run
 from cpmsbii.runs.store.job import Job
 from cpmsbii.ui.common.address import addressed, set_address
+from cpmsbii.ui.common.departure import take_refill
 from cpmsbii.ui.common.derivation import Blueprint
 from cpmsbii.ui.common.entries import is_entry_wrong
 from cpmsbii.ui.common.field_orders import collect_ordered_run, field_cost, place_order, wanted_at_once
@@ -25,7 +26,7 @@ _IN_FORM, _LAST = "spectrum_in_form", "spectrum_last_opened"
 
 def opened_spectrum() -> Run | None:
     """The run that the URL names. When it is first opened, its molecule and settings fill the sidebar."""
-    refill = st.query_params.pop("refill", None)
+    refill = take_refill()
     linked = refill or st.query_params.get("run") not in (None, st.session_state.get(_LAST))
     if (new := SUBJECTS.take_new_molecule()) and not linked:
         start_afresh()
