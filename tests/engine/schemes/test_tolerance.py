@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cpmsbii import InputError, Problem, Settings, load, solve
-from cpmsbii.analysis.errors import error_bars
+from cpmsbii.analysis.errors import error_bars, level_errors
 from cpmsbii.engine.schemes.adaptive import loop
 from cpmsbii.engine.tensors.deflated_solve import Solved
 from tests.engine.tools import codes, column, exact, finish
@@ -127,3 +127,10 @@ def test_a_hole_at_high_rank_leaves_the_last_sound_block(monkeypatch):
 def test_an_impossible_tolerance_is_refused(settings, words):
     with pytest.raises(InputError, match=words):
         finish(PROBLEM, **settings)
+
+
+def test_precise_quality_is_not_spoilt_by_aiming_too_early():
+    acetonitrile = load("acetonitrile")
+    errors = level_errors(finish(acetonitrile.problem, levels=51, quality="precise"), acetonitrile.reference)
+    del errors[38]  # the published references disagree on it
+    assert np.mean(np.abs(list(errors.values()))) < 0.006

@@ -45,13 +45,6 @@ def _detuned_levels(plan: LevelsPlan, state: AdaptiveState, result: BlockResult)
     if state.on_last_block:
         may_repeat = wants_more_than_standard(plan) and state.may_improve
         errors *= may_repeat & (errors > negligible_error(plan))
-    share = _worthwhile_share(plan, state)
+    share = _GLARING if state.on_last_block else _WIDESPREAD / state.block  # the first blocks overrate them
     widespread = errors.sum() > share * others[result.wanted].sum()
     return errors > (_HARMLESS * min(share, 1.0) if widespread else _GLARING) * others
-
-
-def _worthwhile_share(plan: LevelsPlan, state: AdaptiveState) -> float:
-    if state.on_last_block:
-        return _GLARING
-    # The first blocks overrate them. But a vector that is aimed early makes better use of its terms.
-    return _WIDESPREAD / state.block * (state.fall if wants_more_than_standard(plan) else 1.0)
