@@ -57,6 +57,16 @@ def _own_or_summed(snapshot: Snapshot, own: Mapping[int, float | None], absolute
     return {index: own.get(index) or bar + ground for index, bar in absolute.items() if index}
 
 
+def headline_bars(snapshot: Snapshot) -> ByLevel:
+    """Of a spectrum only its fundamentals' main lines: its faint and estimated ones would swamp them."""
+    bars = error_bars(snapshot)
+    if not snapshot.spectrum:
+        return bars
+    held = (fundamental.shares for fundamental in snapshot.fundamentals if fundamental.shares)
+    main = {max(shares, key=lambda share: share.weight).level for shares in held}
+    return {index: bar for index, bar in bars.items() if index in main}
+
+
 def accuracy(
     snapshot: Snapshot, reference: Reference | None, indices: Collection[int] | None = None
 ) -> Accuracy | None:

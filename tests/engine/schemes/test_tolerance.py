@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cpmsbii import InputError, Problem, Settings, load, solve
-from cpmsbii.analysis.errors import error_bars, level_errors
+from cpmsbii.analysis.errors import headline_bars, level_errors
 from cpmsbii.engine.schemes.adaptive import loop
 from cpmsbii.engine.tensors.deflated_solve import Solved
 from tests.engine.tools import codes, column, exact, finish
@@ -18,8 +18,7 @@ ROOMY = load("acetonitrile").problem
 
 def widest(snapshot):
     if snapshot.fundamentals:
-        main = (max(each.shares, key=lambda share: share.weight) for each in snapshot.fundamentals)
-        return max(error_bars(snapshot)[share.level] for share in main)
+        return max(headline_bars(snapshot).values())
     return max(column(snapshot, name).max() for name in ("uncertainty", "transition_uncertainty"))
 
 
